@@ -1,0 +1,7 @@
+"""Quadkeep, a repository for research resources.
+
+The public interface is the HTTP API and the `quadkeep` command. Of the Python names, only `__version__` is public.
+"""
+
+__version__ = "0.1.0"
+__all__ = ["__version__"]

@@ -1,0 +1,3 @@
+from quadkeep.cli import main
+
+main()

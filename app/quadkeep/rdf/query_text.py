@@ -1,0 +1,72 @@
+"""Reads what we must know of a caller's query before it runs. Nothing here is trusted to enforce access."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pyoxigraph
+from pyoxigraph import NamedNode, RdfFormat
+
+_TOKEN = re.compile(
+    r"#[^\r\n]*+|(<[^<>\"{}|^`\x00-\x20]*+>"
+    r'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'
+    r"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?"
+    r"|[?$@][\w-]++|(?:\w[\w.-]{0,200}+)?:(?:[\w:%.-]|\\.)*+|\w++|\S)",
+    re.DOTALL,
+)
+_PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
+_UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
+
+
+@dataclass(frozen=True)
+class GraphChoice:
+    """The graphs that a caller asked for, by the protocol or by FROM and FROM NAMED."""
+
+    default: tuple[NamedNode, ...] = ()
+    named: tuple[NamedNode, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.default or self.named)
+
+
+class QueryText:
+    def __init__(self, text: str, base: str) -> None:
+        self._base = base
+        tokens = [token for token in _TOKEN.findall(text) if token]
+        start = 0
+        while start < len(tokens) and tokens[start].upper() in _PROLOGUE_LENGTHS:
+            start += _PROLOGUE_LENGTHS[tokens[start].upper()]
+        self._prologue, self._body = tokens[:start], tokens[start:]
+        self._keywords = [token.upper() for token in self._body]
+
+    @property
+    def is_update(self) -> bool:
+        return bool(self._keywords) and self._keywords[0] in _UPDATES
+
+    @property
+    def has_service(self) -> bool:
+        return "SERVICE" in self._keywords
+
+    @property
+    def graphs(self) -> GraphChoice:
+        """The FROM and FROM NAMED clauses. A clause that cannot be read is left for the engine to report."""
+        default: list[str] = []
+        named: list[str] = []
+        for position, keyword in enumerate(self._keywords):
+            if keyword == "FROM" and self._keywords[position + 1 : position + 2] == ["NAMED"]:
+                named += self._body[position + 2 : position + 3]
+            elif keyword == "FROM":
+                default += self._body[position + 1 : position + 2]
+        return GraphChoice(tuple(self._resolved(default)), tuple(self._resolved(named)))
+
+    def _resolved(self, names: list[str]) -> Iterator[NamedNode]:
+        if not names:
+            return
+        # A SPARQL prologue is also Turtle, so the Turtle parser can expand prefixes and relative IRIs.
+        document = " ".join([*self._prologue, "<a:s> <a:p>", " , ".join(names), "."])
+        try:
+            for quad in pyoxigraph.parse(document, RdfFormat.TURTLE, base_iri=self._base):
+                if isinstance(quad.object, NamedNode):
+                    yield quad.object
+        except SyntaxError:
+            return

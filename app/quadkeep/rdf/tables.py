@@ -1,0 +1,96 @@
+"""Writes tables as SPARQL results, row by row. pyoxigraph can write only the results of its own queries."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from xml.sax.saxutils import escape, quoteattr
+
+from pyoxigraph import BlankNode, Literal, NamedNode
+
+from quadkeep.errors import NotAcceptable
+from quadkeep.rdf.formats import TableFormat
+from quadkeep.rdf.terms import Term, text_of
+from quadkeep.rdf.vocabulary import XSD
+from quadkeep.rdf.writing import exact_in_xml
+
+Row = Sequence[Term | None]
+
+_FORMULA = re.compile(r"(?![+-]?\d+(\.\d+)?([eE][+-]?\d+)?\Z)[=+\-@\t\r]")
+_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Iterable[Row]
+
+
+def write_table(table: Table, format: TableFormat) -> Iterator[str]:
+    writers = {TableFormat.JSON: _json, TableFormat.XML: _xml, TableFormat.CSV: _csv, TableFormat.TSV: _tsv}
+    return writers[format](table)
+
+
+def _cells(table: Table, row: Row) -> Iterator[tuple[str, dict[str, str]]]:
+    for column, term in zip(table.columns, row, strict=True):
+        if term is not None:
+            yield column, _fields(term)
+
+
+def _fields(term: Term) -> dict[str, str]:
+    if isinstance(term, NamedNode):
+        return {"type": "uri", "value": term.value}
+    if isinstance(term, BlankNode):
+        return {"type": "bnode", "value": term.value}
+    if not isinstance(term, Literal):
+        raise NotAcceptable("Triple terms cannot be written in this format. Ask for JSON or TSV.")
+    fields = {"type": "literal", "value": term.value}
+    if term.language:
+        fields["xml:lang"] = term.language
+    elif term.datatype != XSD.string:
+        fields["datatype"] = term.datatype.value
+    return fields
+
+
+def _json(table: Table) -> Iterator[str]:
+    yield f'{{"head":{{"vars":{_to_json(list(table.columns))}}},"results":{{"bindings":['
+    separator = "\n"
+    for row in table.rows:
+        yield separator + _to_json(dict(_cells(table, row)))
+        separator = ",\n"
+    yield "\n]}}\n"
+
+
+def _xml(table: Table) -> Iterator[str]:
+    variables = "".join(f"<variable name={quoteattr(column)}/>" for column in table.columns)
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
+    yield f"<head>{variables}</head>\n<results>\n"
+    for row in table.rows:
+        bindings = "".join(_xml_binding(column, fields) for column, fields in _cells(table, row))
+        yield f"<result>{exact_in_xml(bindings)}</result>\n"
+    yield "</results>\n</sparql>\n"
+
+
+def _xml_binding(column: str, fields: dict[str, str]) -> str:
+    element, value = fields.pop("type"), fields.pop("value")
+    attributes = "".join(f" {name}={quoteattr(text)}" for name, text in fields.items())
+    return f"<binding name={quoteattr(column)}><{element}{attributes}>{escape(value)}</{element}></binding>"
+
+
+def _csv(table: Table) -> Iterator[str]:
+    yield ",".join(table.columns) + "\r\n"
+    for row in table.rows:
+        yield ",".join("" if term is None else _csv_cell(text_of(term)) for term in row) + "\r\n"
+
+
+def _csv_cell(text: str) -> str:
+    # CSV is the format that spreadsheets open, and they would run such a cell as a formula.
+    if _FORMULA.match(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
+
+
+def _tsv(table: Table) -> Iterator[str]:
+    yield "\t".join(f"?{column}" for column in table.columns) + "\n"
+    for row in table.rows:
+        yield "\t".join("" if term is None else str(term) for term in row) + "\n"

@@ -1,0 +1,57 @@
+"""The namespaces that the repository uses."""
+
+from pyoxigraph import NamedNode
+
+
+class Namespace:
+    """Makes terms by attribute: `RDF.type`, or `SH["in"]` where the name is not Python."""
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+
+    def __getattr__(self, name: str) -> NamedNode:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        term = self.__dict__[name] = self[name]
+        return term
+
+    def __getitem__(self, name: str) -> NamedNode:
+        return NamedNode(self._prefix + name)
+
+    def __contains__(self, term: object) -> bool:
+        return isinstance(term, NamedNode) and term.value.startswith(self._prefix)
+
+    def __str__(self) -> str:
+        return self._prefix
+
+
+APP = Namespace("http://eagle-i.org/ont/app/1.0/")
+DCTERMS = Namespace("http://purl.org/dc/terms/")
+OWL = Namespace("http://www.w3.org/2002/07/owl#")
+PROV = Namespace("http://www.w3.org/ns/prov#")
+QK = Namespace("https://w3id.org/quadkeep/ns#")
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+REPO = Namespace("http://eagle-i.org/ont/repo/1.0/")
+SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
+SH = Namespace("http://www.w3.org/ns/shacl#")
+SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+
+PREFIXES = {
+    "app": APP,
+    "dcterms": DCTERMS,
+    "owl": OWL,
+    "prov": PROV,
+    "qk": QK,
+    "rdf": RDF,
+    "rdfs": RDFS,
+    "repo": REPO,
+    "sd": SD,
+    "sh": SH,
+    "skos": SKOS,
+    "xsd": XSD,
+}
+
+LABEL_PROPERTIES = (APP.preferredLabel, SKOS.prefLabel, RDFS.label, DCTERMS.title, NamedNode("https://schema.org/name"))
+"""Properties that name a thing for people, the best first."""

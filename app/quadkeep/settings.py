@@ -1,0 +1,34 @@
+"""What an operator can set. Each field is also the environment variable `QUADKEEP_<NAME>`."""
+
+import re
+from pathlib import Path
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+MEGABYTE = 2**20
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="QUADKEEP_", env_ignore_empty=True, frozen=True)
+
+    data: Path = Path("quadkeep-data")
+    host: str = "127.0.0.1"
+    port: int = Field(8080, ge=0, le=65535)
+    base_url: str | None = None
+    admin_password: SecretStr | None = None
+    threads: int = Field(32, ge=4)
+    max_body_mb: PositiveInt = 64
+    max_import_mb: PositiveInt = 4096
+    max_statements: PositiveInt = 100_000
+    query_workers: PositiveInt = 4
+    query_seconds: PositiveFloat = 30
+    query_memory_mb: int = Field(1024, ge=128)
+    query_result_mb: PositiveInt = 1024
+
+    @field_validator("base_url")
+    @classmethod
+    def _plain_http_url(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~/-]*)?", url, re.ASCII):
+            raise ValueError("must be an http or https URL without a query, such as https://repo.example.org")
+        return url and url.rstrip("/")
