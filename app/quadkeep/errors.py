@@ -87,3 +87,7 @@ class Invalid(Refusal):
 
 class CannotStart(Exception):
     """The data folder or the address cannot be used."""
+
+
+class FolderInUse(CannotStart):
+    """Another process has the data folder."""

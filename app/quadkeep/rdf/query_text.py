@@ -44,10 +44,6 @@ class QueryText:
         return bool(self._keywords) and self._keywords[0] in _UPDATES
 
     @property
-    def has_service(self) -> bool:
-        return "SERVICE" in self._keywords
-
-    @property
     def graphs(self) -> GraphChoice:
         """The FROM and FROM NAMED clauses. A clause that cannot be read is left for the engine to report."""
         default: list[str] = []

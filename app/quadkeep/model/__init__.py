@@ -1,0 +1,1 @@
+"""Immutable values and pure rules. Nothing here touches the store."""

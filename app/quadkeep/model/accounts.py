@@ -1,0 +1,77 @@
+"""Users, their roles, and the workspaces in which they hold them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from enum import IntEnum
+from typing import Self
+
+EVERY_WORKSPACE = "*"
+DEFAULT_WORKSPACE = "default"
+FIRST_ADMINISTRATOR = "admin"
+
+
+class Role(IntEnum):
+    """Each role may do all that the lower ones may."""
+
+    ANYONE = 0
+    READER = 1
+    EDITOR = 2
+    CURATOR = 3
+    ADMINISTRATOR = 4
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class Workspace:
+    name: str
+    label: str
+    public: bool
+
+
+@dataclass(frozen=True)
+class Key:
+    """A bearer key. Only its SHA-256 is kept."""
+
+    id: str
+    digest: str
+    label: str
+    created: datetime
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    password_hash: str = field(repr=False)
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    administrator: bool = False
+    keys: tuple[Key, ...] = ()
+    membership_changes: Mapping[str, datetime] = field(default_factory=dict)
+    """When the user last joined or left each workspace, which changes what their next harvest must report."""
+
+    def noting_moves(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
+        """With a note of each workspace that the user is a member of only `before` or only `after`."""
+        return replace(self, membership_changes={**self.membership_changes, **dict.fromkeys({*before} ^ {*after}, at)})
+
+    def memberships(self, workspaces: Iterable[str]) -> list[str]:
+        return [name for name in workspaces if self.role_in(name) >= Role.READER]
+
+    def role_in(self, workspace: str) -> Role:
+        if self.administrator:
+            return Role.ADMINISTRATOR
+        return max(self.roles.get(workspace, Role.ANYONE), self.roles.get(EVERY_WORKSPACE, Role.ANYONE))
+
+
+@dataclass(frozen=True)
+class Caller:
+    """Who asks. Their rights are looked up afresh at each step, so a long request cannot outlive them."""
+
+    name: str | None = None
+    operator: bool = False
+    """Whoever can open the data folder. They act as the first administrator, whatever became of that account."""
+
+
+ANONYMOUS = Caller()
+OPERATOR = Caller(FIRST_ADMINISTRATOR, operator=True)

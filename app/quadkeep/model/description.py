@@ -1,0 +1,114 @@
+"""What one version of a resource says."""
+
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from hashlib import sha256
+from typing import Self
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from quadkeep.rdf.parsing import read_stored
+from quadkeep.rdf.terms import Node, Term, subject_of
+from quadkeep.rdf.vocabulary import RDF
+from quadkeep.rdf.writing import n_triples
+
+BySubject = Mapping[Node, Sequence[Triple]]
+
+
+class Description:
+    """The statements of a resource, its embedded instances and its blank nodes, held as exact N-Triples.
+
+    Each node's statements are adjacent, and follow a statement that links to the node.
+    """
+
+    def __init__(self, iri: NamedNode, text: str = "") -> None:
+        self.iri = iri
+        self.text = text
+
+    @classmethod
+    def of(cls, iri: NamedNode, statements: Iterable[Triple]) -> Self:
+        """Puts statements in order. Those that `iri` does not reach come last."""
+        nodes = by_subject(sorted(set(statements), key=lambda each: (each.predicate != RDF.type, str(each))))
+        order = dict.fromkeys([*reached_from(iri, nodes), *nodes])
+        ordered = [statement for node in order for statement in nodes.get(node, ())]
+        description = cls(iri, n_triples(ordered))
+        description.__dict__["statements"] = ordered
+        return description
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Description) and (self.iri, self.text) == (other.iri, other.text)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    @cached_property
+    def statements(self) -> Sequence[Triple]:
+        return read_stored(self.text)
+
+    @cached_property
+    def nodes(self) -> BySubject:
+        return by_subject(self.statements)
+
+    @cached_property
+    def blank_nodes(self) -> frozenset[BlankNode]:
+        return frozenset(term for term in (*self.nodes, *self._objects) if isinstance(term, BlankNode))
+
+    @cached_property
+    def instances(self) -> frozenset[NamedNode]:
+        """The embedded instances."""
+        return frozenset(node for node in self.nodes if isinstance(node, NamedNode) and node != self.iri)
+
+    @property
+    def parts(self) -> frozenset[Node]:
+        return self.instances | self.blank_nodes
+
+    @cached_property
+    def links(self) -> frozenset[NamedNode]:
+        """The IRIs that it points to and does not describe."""
+        return frozenset(term for term in self._objects if isinstance(term, NamedNode) and term not in self.nodes)
+
+    @cached_property
+    def _objects(self) -> frozenset[Term]:
+        return frozenset(statement.object for statement in self.statements)
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.text.encode()).hexdigest()
+
+    def values(self, node: Node, predicate: NamedNode) -> list[Term]:
+        return [each.object for each in self.nodes.get(node, ()) if each.predicate == predicate]
+
+    def without(self, properties: Collection[NamedNode]) -> "Description":
+        """Less the statements of these properties, and the nodes that only they reach."""
+        kept = [each for each in self.statements if each.predicate not in properties]
+        if len(kept) == len(self.statements):
+            return self
+        nodes = by_subject(kept)
+        return Description.of(
+            self.iri, (each for node in reached_from(self.iri, nodes) for each in nodes.get(node, ()))
+        )
+
+
+def by_subject(statements: Iterable[Triple]) -> BySubject:
+    nodes: dict[Node, list[Triple]] = defaultdict(list)
+    for statement in statements:
+        nodes[subject_of(statement)].append(statement)
+    return dict(nodes)
+
+
+def reached_from(start: Node, nodes: BySubject) -> list[Node]:
+    """The start, then the described nodes that its links lead to, the nearest first."""
+    reached: dict[Node, None] = {start: None}
+    queue = deque([start])
+    while queue:
+        for statement in nodes.get(queue.popleft(), ()):
+            target = statement.object
+            if not isinstance(target, Literal | Triple) and target in nodes and target not in reached:
+                reached[target] = None
+                queue.append(target)
+    return list(reached)
+
+
+def types_in(statements: Iterable[Triple]) -> set[NamedNode]:
+    return {each.object for each in statements if each.predicate == RDF.type and isinstance(each.object, NamedNode)}

@@ -1,0 +1,71 @@
+"""The IRIs that a repository makes under its base URL."""
+
+import re
+from dataclasses import dataclass
+from urllib.parse import quote
+from uuid import UUID, uuid4
+
+from pyoxigraph import BlankNode, NamedNode
+
+from quadkeep.errors import Malformed
+from quadkeep.rdf.vocabulary import QK, REPO
+
+INTERNAL = "urn:quadkeep:"
+DELETED = "info:/deleted#"
+_GENID = "/.well-known/genid/"
+_OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
+
+
+def check_name(name: str, what: str) -> str:
+    """Names of users, workspaces and documents stand in IRIs, paths and HTTP Basic credentials."""
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}", name):
+        raise Malformed(
+            f"{name!r} cannot name a {what}. Use up to 100 letters, digits and . _ - @. Start with a letter or digit."
+        )
+    return name
+
+
+def new_blank_node() -> BlankNode:
+    # RDF/XML does not allow a label that starts with a digit.
+    return BlankNode("b" + uuid4().hex)
+
+
+@dataclass(frozen=True)
+class Iris:
+    base: str
+
+    def mint(self, identifier: UUID | None = None) -> NamedNode:
+        return self.local(str(identifier or uuid4()))
+
+    def local(self, identifier: str) -> NamedNode:
+        # Characters beyond ASCII stand in an IRI as they are.
+        escaped = re.sub(r"[\x00-\x7f]+", lambda run: quote(run[0], safe="/:@!$&'()*+,;="), identifier)
+        try:
+            return NamedNode(f"{self.base}/i/{escaped}")
+        except ValueError:
+            return NamedNode(f"{self.base}/i/{quote(identifier)}")
+
+    def local_id(self, iri: NamedNode) -> str | None:
+        """The `<id>` under which `/i/<id>` serves the IRI, if it has a plain one."""
+        identifier = iri.value.removeprefix(f"{self.base}/i/")
+        return identifier if re.fullmatch(r"\w[\w.~-]*", identifier, re.ASCII) else None
+
+    def user(self, name: str) -> NamedNode:
+        return NamedNode(f"{self.base}/users/{name}")
+
+    def user_name(self, name_or_iri: str) -> str:
+        return name_or_iri.removeprefix(f"{self.base}/users/")
+
+    def workspace(self, name: str) -> NamedNode:
+        return NamedNode(f"{self.base}/workspaces/{name}")
+
+    def workspace_name(self, name_or_iri: str) -> str:
+        return name_or_iri.removeprefix(f"{self.base}/workspaces/")
+
+    def name_of(self, node: NamedNode | BlankNode) -> NamedNode:
+        """What stands for the node in a graph. `DELETE DATA` cannot name a blank node, so each gets an IRI."""
+        return NamedNode(self.base + _GENID + node.value) if isinstance(node, BlankNode) else node
+
+    def is_reserved(self, iri: NamedNode) -> bool:
+        own = tuple(self.base + path for path in _OWN_PATHS)
+        return iri.value.startswith((INTERNAL, DELETED, str(REPO), str(QK), *own))

@@ -1,0 +1,119 @@
+"""The state of one resource, and how each kind of change leads to the next state."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Self
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Conflict, Malformed
+from quadkeep.model.description import Description
+from quadkeep.model.lifecycle import Status, Transition
+from quadkeep.rdf.terms import Node
+
+
+@dataclass(frozen=True)
+class Stamp:
+    at: datetime
+    by: NamedNode
+
+
+@dataclass(frozen=True)
+class Version:
+    number: int
+    stamp: Stamp
+    description: Description
+
+
+@dataclass(frozen=True)
+class Event:
+    transition: Transition
+    stamp: Stamp
+    version: int
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Token:
+    secret: str
+    stamp: Stamp
+
+
+@dataclass(frozen=True)
+class Resource:
+    iri: NamedNode
+    workspace: str
+    status: Status
+    created: Stamp
+    current: Version
+    changed: datetime
+    """When what members see last changed."""
+    published: datetime | None = None
+    """When what the public sees last changed."""
+    release: Version | None = None
+    withdrawal: Event | None = None
+    claimant: NamedNode | None = None
+    token: Token | None = None
+
+    @classmethod
+    def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
+        return cls(description.iri, workspace, Status.PENDING, stamp, Version(1, stamp, description), stamp.at)
+
+    @property
+    def parts(self) -> frozenset[Node]:
+        """The embedded instances and blank nodes that the current version or the release holds."""
+        return self.current.description.parts | (self.release.description.parts if self.release else frozenset())
+
+    def require_changeable(self) -> None:
+        if self.status is Status.WITHDRAWN:
+            raise Conflict(f"{self.iri} is withdrawn, and a withdrawn resource cannot be changed.")
+
+    def require_unclaimed_by_others(self, user: NamedNode) -> None:
+        if self.claimant not in (None, user):
+            raise Conflict(f"{self.iri} is claimed by {self.claimant}, who or an administrator can give the claim up.")
+
+    def changed_to(self, description: Description, stamp: Stamp) -> Self:
+        self.require_changeable()
+        status = Status.PENDING if self.status is Status.RELEASED else self.status
+        return replace(self, current=Version(self.current.number + 1, stamp, description), status=status, token=None)
+
+    def deleted(self, stamp: Stamp) -> Self:
+        """A tombstone, which keeps the IRI from being used again."""
+        if self.release:
+            raise Conflict(f"{self.iri} has been released, so it cannot be deleted. A curator can withdraw it.")
+        if self.status is not Status.PENDING:
+            raise Conflict(f"{self.iri} is {self.status}. A curator must revise it before it can be deleted.")
+        nothing = Version(self.current.number, stamp, Description(self.iri))
+        return replace(self, status=Status.DELETED, current=nothing, claimant=None, token=None)
+
+    def allows(self, transition: Transition) -> bool:
+        if transition is Transition.WITHDRAW:
+            return self.release is not None and self.status is not Status.WITHDRAWN
+        return self.status is transition.source
+
+    def event(self, transition: Transition, stamp: Stamp, comment: str = "") -> Event:
+        """The event that takes the transition, if the resource can take it."""
+        if not self.allows(transition):
+            raise Conflict(f"{self.iri} is {self.status}, and {transition} needs it to be {transition.source}.")
+        if transition is Transition.WITHDRAW and not comment.strip():
+            raise Malformed("To withdraw a resource, give a `comment`. The public will see it in the resource's place.")
+        return Event(transition, stamp, self.current.number, comment)
+
+    def after(self, event: Event) -> Self:
+        return replace(
+            self,
+            status=event.transition.target,
+            release=self.current if event.transition is Transition.RELEASE else self.release,
+            withdrawal=event if event.transition is Transition.WITHDRAW else None,
+            claimant=None,
+            token=None,
+        )
+
+
+@dataclass(frozen=True)
+class VersionNote:
+    """A version as the history lists it, without its statements."""
+
+    number: int
+    stamp: Stamp
+    digest: str
