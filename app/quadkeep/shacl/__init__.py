@@ -1,0 +1,1 @@
+"""Validation by pySHACL. This is the only package that uses rdflib."""

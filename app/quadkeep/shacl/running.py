@@ -1,0 +1,72 @@
+"""Runs one pySHACL shape and reads its results."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import rdflib
+from pyoxigraph import NamedNode
+from pyshacl import Shape, ShapesGraph
+from pyshacl.helper.path_helper import shacl_path_to_sparql_path
+from pyshacl.pytypes import SHACLExecutor
+from pyshacl.rdfutil.stringify import stringify_blank_node
+from rdflib.namespace import SH
+
+from quadkeep.errors import Finding
+from quadkeep.shacl.terms import from_rdflib
+
+# rdflib's SPARQL parser and pySHACL's caches are not safe to share between threads.
+ONE_AT_A_TIME = threading.RLock()
+
+_QUIET = logging.getLogger(__name__)
+_QUIET.setLevel(logging.CRITICAL)
+
+
+def shapes_in(graph: rdflib.Graph) -> list[Shape]:
+    return list(ShapesGraph(graph, logger=_QUIET).shapes)
+
+
+def run(shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None) -> list[Finding]:
+    """The results for the focus nodes, or for the shape's own targets."""
+    with ONE_AT_A_TIME:
+        try:
+            _, reports = shape.validate(SHACLExecutor(), data, focus)
+            return [_finding(shape, triples) for _, _, triples in reports]
+        finally:
+            _forget_blank_nodes(data)
+
+
+def _forget_blank_nodes(data: rdflib.Graph) -> None:
+    """pySHACL caches each blank node's text for ever by the graph's address, where a later writer could meet it."""
+    cache = stringify_blank_node.dict_cache
+    for key in [key for key in cache if key[0] == id(data)]:
+        del cache[key]
+
+
+def _finding(shape: Shape, triples: Sequence[tuple[Any, Any, Any]]) -> Finding:
+    result = triples[0][0]
+    own = [(field, value[1] if isinstance(value, tuple) else value) for node, field, value in triples if node == result]
+    fields = dict(own)
+    messages = [value for field, value in own if field == SH.resultMessage]
+    english = [message for message in messages if (getattr(message, "language", None) or "en").startswith("en")]
+    component = fields[SH.sourceConstraintComponent]
+    return Finding(
+        node=from_rdflib(fields[SH.focusNode]),
+        message=" ".join(sorted(english or messages)) or f"Breaks {component}.",
+        path=_path(shape, fields.get(SH.resultPath)),
+        value=from_rdflib(fields[SH.value]) if SH.value in fields else None,
+        severity=NamedNode(str(fields[SH.resultSeverity])),
+        shape=_named(fields[SH.sourceShape]) or _named(shape.node),
+        component=_named(component),
+    )
+
+
+def _named(term: Any) -> NamedNode | None:
+    return NamedNode(str(term)) if isinstance(term, rdflib.URIRef) else None
+
+
+def _path(shape: Shape, path: Any) -> NamedNode | str | None:
+    if isinstance(path, rdflib.BNode):
+        return str(shacl_path_to_sparql_path(shape.sg, path))
+    return _named(path)

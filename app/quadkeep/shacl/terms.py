@@ -1,0 +1,49 @@
+"""Carries terms between pyoxigraph and rdflib."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+import rdflib
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from quadkeep.rdf.terms import Term
+from quadkeep.rdf.vocabulary import PREFIXES, XSD
+
+# rdflib logs a traceback for each ill-typed literal. Those are for the shapes to report.
+logging.getLogger("rdflib.term").setLevel(logging.ERROR)
+
+RdflibTriple = tuple[Any, Any, Any]
+
+
+def to_rdflib(term: Term) -> Any:
+    if isinstance(term, NamedNode):
+        return rdflib.URIRef(term.value)
+    if isinstance(term, BlankNode):
+        return rdflib.BNode(term.value)
+    assert isinstance(term, Literal)
+    if term.language or term.datatype == XSD.string:
+        return rdflib.Literal(term.value, lang=term.language)
+    # Normalising would turn "yes"^^xsd:boolean into a valid `false`.
+    return rdflib.Literal(term.value, datatype=term.datatype.value, normalize=False)
+
+
+def from_rdflib(term: Any) -> NamedNode | BlankNode | Literal:
+    if isinstance(term, rdflib.URIRef):
+        return NamedNode(str(term))
+    if isinstance(term, rdflib.BNode):
+        return BlankNode(str(term))
+    return Literal(str(term), language=term.language, datatype=term.datatype and NamedNode(str(term.datatype)))
+
+
+def to_rdflib_triple(statement: Triple) -> RdflibTriple:
+    return to_rdflib(statement.subject), to_rdflib(statement.predicate), to_rdflib(statement.object)
+
+
+def graph_of(statements: Iterable[Triple]) -> rdflib.Graph:
+    graph = rdflib.Graph(bind_namespaces="core")
+    for name, namespace in PREFIXES.items():
+        graph.bind(name, str(namespace))
+    for statement in statements:
+        graph.add(to_rdflib_triple(statement))
+    return graph

@@ -1,0 +1,33 @@
+"""The data folder, which one process has at a time."""
+
+import fcntl
+import shutil
+from pathlib import Path
+
+from quadkeep.errors import CannotStart, FolderInUse
+
+_LOCK = "quadkeep.lock"
+
+
+class DataFolder:
+    def __init__(self, path: Path) -> None:
+        self.scratch = path.absolute() / "scratch"
+        try:
+            path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not (path / _LOCK).exists() and any((path / name).exists() for name in ("store", "scratch")):
+                raise CannotStart(f"{path} has a `store` or `scratch` that Quadkeep did not make. Name another folder.")
+            self._lock = (path / _LOCK).open("w")
+        except OSError as error:
+            raise CannotStart(f"The data folder {path} cannot be used: {error.strerror}.") from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._lock.close()
+            raise FolderInUse(f"Another Quadkeep process is using the data folder {path}.") from None
+        # Checkpoints and spooled files of a process that was killed.
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.scratch.mkdir(exist_ok=True)
+
+    def close(self) -> None:
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self._lock.close()

@@ -1,0 +1,31 @@
+"""What passes between the server and a query worker."""
+
+from dataclasses import dataclass
+from typing import IO
+
+from quadkeep.rdf.formats import Syntax, TableFormat
+
+
+@dataclass(frozen=True)
+class Dataset:
+    default: tuple[str, ...]
+    named: tuple[str, ...] | None
+    """None stands for every named graph in the store."""
+
+
+@dataclass(frozen=True)
+class QueryJob:
+    text: str
+    base: str
+    dataset: Dataset
+    seconds: float
+    table_format: TableFormat | None
+    syntax: Syntax | None
+    """The form of the query decides which of the two formats is used. None if the caller takes none of that kind."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    format: TableFormat | Syntax
+    content: IO[bytes]
+    size: int

@@ -1,0 +1,122 @@
+"""The worker processes that run callers' queries. Python cannot cancel a query, but it can end a process."""
+
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from multiprocessing.connection import Connection
+from pathlib import Path
+from queue import Empty, LifoQueue
+from uuid import uuid4
+
+from quadkeep.errors import OverLimit, Refusal, Unavailable
+from quadkeep.settings import Settings
+from quadkeep.storage.query_job import Answer, QueryJob
+
+_START_SECONDS = 30
+
+
+class Worker:
+    """One process, started when it is first needed and again after it has been ended."""
+
+    def __init__(self, settings: Settings, scratch: Path) -> None:
+        self._settings = settings
+        self._scratch = scratch
+        self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
+
+    def run(self, job: QueryJob, checkpoint: Path) -> Answer:
+        # The whole result is written before any of it is sent, so a late failure still gets a clear error.
+        result = self._scratch / f"result-{uuid4().hex}"
+        try:
+            reply = self._ask(job, checkpoint, result)
+            if isinstance(reply, Refusal):
+                raise reply
+            return Answer(reply, result.open("rb"), result.stat().st_size)  # type: ignore[arg-type]
+        finally:
+            result.unlink(missing_ok=True)
+
+    def stop(self) -> int | None:
+        """Ends the process and returns its exit status."""
+        running, self._running = self._running, None
+        if running is None:
+            return None
+        process, connection = running
+        process.kill()
+        connection.close()
+        return process.wait()
+
+    def _ask(self, job: QueryJob, checkpoint: Path, result: Path) -> object:
+        try:
+            connection = self._connection()
+            connection.send((job, checkpoint, result))
+            if connection.poll(job.seconds):
+                return connection.recv()
+        except (EOFError, OSError):
+            return self._cause_of_death(self.stop())
+        self.stop()
+        return OverLimit(f"The query ran past its time limit of {job.seconds:g} seconds. Narrow it, or add a LIMIT.")
+
+    def _connection(self) -> Connection:
+        if self._running and self._running[0].poll() is None:
+            return self._running[1]
+        self.stop()
+        ours, theirs = socket.socketpair()
+        limits = (theirs.fileno(), self._settings.query_memory_mb, self._settings.query_result_mb)
+        with theirs:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "quadkeep.storage.query_worker", *map(str, limits)],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        connection = Connection(ours.detach())
+        self._running = process, connection
+        # Starting up does not count against the query's time.
+        if not connection.poll(_START_SECONDS):
+            raise EOFError
+        connection.recv()
+        return connection
+
+    def _cause_of_death(self, status: int | None) -> Refusal:
+        if status in (-signal.SIGSEGV, -signal.SIGBUS):
+            return OverLimit("The query is nested too deeply, or has too long an expression. Simplify it.")
+        if status == -signal.SIGABRT:
+            limit = self._settings.query_memory_mb
+            return OverLimit(f"The query ran past its memory limit of {limit} MB. Sort, group or join fewer rows.")
+        return Unavailable("The process that ran the query ended without an answer. Try again.")
+
+
+class QueryPool:
+    def __init__(self, settings: Settings, scratch: Path) -> None:
+        self._workers = [Worker(settings, scratch) for _ in range(settings.query_workers)]
+        self._patience = settings.query_seconds
+        # The most recently used worker comes first, so a quiet server keeps only one process.
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+        # Half of the server's threads stay free for requests that are not queries.
+        self._admitted = threading.BoundedSemaphore(settings.threads // 2)
+
+    @contextmanager
+    def worker(self) -> Iterator[Worker]:
+        busy = Unavailable("All query workers are busy. Try again shortly.")
+        if not self._admitted.acquire(blocking=False):
+            raise busy
+        try:
+            try:
+                worker = self._idle.get(timeout=self._patience)
+            except Empty:
+                raise busy from None
+            try:
+                yield worker
+            finally:
+                self._idle.put(worker)
+        finally:
+            self._admitted.release()
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.stop()

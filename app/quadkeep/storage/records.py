@@ -1,0 +1,174 @@
+"""The state of each resource, as `repo:NG_Metadata` holds it."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.model.description import Description
+from quadkeep.model.iris import Iris
+from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
+from quadkeep.model.resource import Event, Resource, Token, Version
+from quadkeep.rdf.vocabulary import QK, REPO
+from quadkeep.storage import graphs
+from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.history import History, VersionKey
+from quadkeep.storage.nodes import Properties, describe
+
+Claim = NamedNode | bool
+"""Claimed by this user, by anyone, or by nobody."""
+
+_BATCH = 500
+
+
+def record(resource: Resource | None, iris: Iris) -> set[Triple]:
+    if resource is None:
+        return set()
+    iri, token, withdrawal = resource.iri, resource.token, resource.withdrawal
+    deletion = resource.current.stamp if resource.status is Status.DELETED else None
+    statements = describe(
+        iri,
+        {
+            REPO.hasWorkflowState: resource.status.iri,
+            QK.workspace: iris.workspace(resource.workspace),
+            QK.created: resource.created.at,
+            QK.createdBy: resource.created.by,
+            QK.version: resource.current.number,
+            QK.releasedVersion: resource.release.number if resource.release else None,
+            QK.changed: resource.changed,
+            QK.published: resource.published,
+            QK.claimedBy: resource.claimant,
+        },
+    )
+    if token:
+        statements |= describe(
+            iri, {QK.token: token.secret, QK.tokenCreated: token.stamp.at, QK.tokenBy: token.stamp.by}
+        )
+    if withdrawal:
+        at, by = withdrawal.stamp.at, withdrawal.stamp.by
+        statements |= describe(iri, {QK.withdrawn: at, QK.withdrawnBy: by, QK.comment: withdrawal.comment})
+    if deletion:
+        return statements | describe(iri, {QK.deleted: deletion.at, QK.deletedBy: deletion.by})
+    claims: list[Claim] = [True, resource.claimant] if resource.claimant else [False]
+    statements |= {Triple(iri, QK.queue, _queue(resource.workspace, resource.status, claim)) for claim in claims}
+    return statements | {Triple(iris.name_of(part), QK.partOf, iri) for part in resource.parts}
+
+
+def _queue(workspace: str, status: Status, claim: Claim) -> NamedNode:
+    """One key for the three things that curators filter by, so that a listing reads only what it lists."""
+    holder = graphs.key_of(claim) if isinstance(claim, NamedNode) else "claimed" if claim else "unclaimed"
+    return graphs.internal("queue", workspace, status, holder)
+
+
+def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:
+    remaining = iter(iris)
+    while batch := list(islice(remaining, _BATCH)):
+        yield batch
+
+
+class Records:
+    """Reads committed state."""
+
+    def __init__(self, engine: EmbeddedEngine, iris: Iris) -> None:
+        self._engine = engine
+        self._iris = iris
+        self.history = History(engine)
+
+    def load(self, iri: NamedNode) -> Resource | None:
+        return self.load_all([iri]).get(iri)
+
+    def load_all(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Resource]:
+        """The resources among these IRIs, tombstones included."""
+        return {resource.iri: resource for batch in batches(iris) for resource in self._load(batch)}
+
+    def owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
+        """The resource whose current version or release holds each part."""
+        return {part: owner for batch in batches(parts) for part, owner in self._engine.select("owners", parts=batch)}
+
+    def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
+        """The IRIs that are or were in use: True for a resource, False for a part."""
+        nodes = self._engine.nodes(graphs.METADATA, iris) if iris else {}
+        return {iri: REPO.hasWorkflowState in properties for iri, properties in nodes.items()}
+
+    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each node with each resource whose current version or release links to it."""
+        rows = (row for batch in batches(nodes) for row in self._engine.select("links-to", nodes=batch))
+        links = [(node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)]
+        owners = self.owners({subject for _, subject in links})
+        return [(node, owners.get(subject, subject)) for node, subject in links]
+
+    def using(self, properties: Collection[NamedNode]) -> set[NamedNode]:
+        """The resources that use these properties, and some IRIs that are not resources."""
+        subjects = [subject for (subject,) in self._engine.select("users-of-properties", properties=properties)]
+        owners = self.owners(subjects)
+        return {owners.get(subject, subject) for subject in subjects}
+
+    def released_in(self, workspace: str) -> list[NamedNode]:
+        """Those that may have a release."""
+        statuses = (Status.PENDING, Status.SUBMITTED, Status.RELEASED)
+        return self.queued([workspace], statuses, [True, False], None, 0, 2**62)
+
+    def is_empty(self, workspace: str) -> bool:
+        return not self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, 1)
+
+    def queued(
+        self,
+        workspaces: Sequence[str],
+        statuses: Sequence[Status],
+        claims: Sequence[Claim],
+        types: Collection[NamedNode] | None,
+        offset: int,
+        limit: int,
+    ) -> list[NamedNode]:
+        queues = [
+            _queue(workspace, status, claim) for workspace in workspaces for status in statuses for claim in claims
+        ]
+        rows = self._engine.select(
+            "queued", queues=queues, any_type=types is None, type_list=types or (), offset=offset, limit=limit
+        )
+        return [iri for (iri,) in rows]
+
+    def _load(self, iris: list[NamedNode]) -> list[Resource]:
+        previous = None
+        while True:
+            nodes = self._engine.nodes(graphs.METADATA, iris)
+            states = {iri: state for iri, state in nodes.items() if REPO.hasWorkflowState in state}
+            keys = {key for iri, state in states.items() for key in _version_keys(iri, state)}
+            versions = self.history.versions(keys)
+            if len(versions) == len(keys):
+                return [self._resource(iri, state, versions) for iri, state in states.items()]
+            # A commit between the two reads can remove a version. Then the state has moved too.
+            if states == previous:
+                raise RuntimeError(f"The store has lost these versions: {keys - versions.keys()}")
+            previous = states
+
+    def _resource(self, iri: NamedNode, state: Properties, versions: Mapping[VersionKey, Version]) -> Resource:
+        number = state.number(QK.version)
+        if QK.deleted in state:
+            current = Version(number, state.stamp(QK.deleted, QK.deletedBy), Description(iri))
+        else:
+            current = versions[iri, number]
+        withdrawal = None
+        if QK.withdrawn in state:
+            withdrawal = Event(
+                Transition.WITHDRAW, state.stamp(QK.withdrawn, QK.withdrawnBy), number, state.text(QK.comment)
+            )
+        return Resource(
+            iri=iri,
+            workspace=self._iris.workspace_name(state.text(QK.workspace)),
+            status=Status(state[REPO.hasWorkflowState]),
+            created=state.stamp(QK.created, QK.createdBy),
+            current=current,
+            changed=state.time(QK.changed),
+            published=state.time(QK.published) if QK.published in state else None,
+            release=versions[iri, state.number(QK.releasedVersion)] if QK.releasedVersion in state else None,
+            withdrawal=withdrawal,
+            claimant=state.iri(QK.claimedBy) if QK.claimedBy in state else None,
+            token=Token(state.text(QK.token), state.stamp(QK.tokenCreated, QK.tokenBy)) if QK.token in state else None,
+        )
+
+
+def _version_keys(iri: NamedNode, state: Properties) -> list[VersionKey]:
+    if QK.deleted in state:
+        return []
+    return [(iri, state.number(name)) for name in (QK.version, QK.releasedVersion) if name in state]

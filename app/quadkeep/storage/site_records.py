@@ -1,0 +1,160 @@
+"""How the store holds the site: its base URL, workspaces, accounts, ontologies and shapes."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import CannotStart
+from quadkeep.model.accounts import Account, Key, Role, Workspace
+from quadkeep.model.iris import Iris
+from quadkeep.model.site import Document, Folder, Schema, Site
+from quadkeep.rdf.vocabulary import QK, RDF, RDFS
+from quadkeep.storage import graphs
+from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.nodes import Properties, describe, nodes_in
+from quadkeep.storage.projection import as_stored
+from quadkeep.storage.sparql import Update
+
+FORMAT_VERSION = 1
+
+_STORE = graphs.internal("store")
+_KINDS = {Folder.ONTOLOGIES: QK.OntologyDocument, Folder.SHAPES: QK.ShapesDocument}
+
+
+def found(update: Update, base_url: str, at: datetime) -> None:
+    update.insert(
+        graphs.METADATA, describe(_STORE, {QK.formatVersion: FORMAT_VERSION, QK.baseUrl: base_url, QK.at: at})
+    )
+
+
+def read_founding(engine: EmbeddedEngine) -> tuple[Iris, datetime] | None:
+    """The base URL, and when the store was made. None for a new store."""
+    node = engine.nodes(graphs.METADATA, [_STORE]).get(_STORE)
+    if node and node.number(QK.formatVersion) > FORMAT_VERSION:
+        raise CannotStart(
+            f"The store has format version {node.number(QK.formatVersion)}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade Quadkeep."
+        )
+    return (Iris(node.text(QK.baseUrl)), node.time(QK.at)) if node else None
+
+
+def write_changes(update: Update, old: Site, new: Site) -> None:
+    iris = new.iris
+    for name in _differing(old.workspaces, new.workspaces):
+        update.change(_workspace(old.workspaces.get(name), iris), _workspace(new.workspaces.get(name), iris))
+    for name in _differing(old.accounts, new.accounts):
+        update.change(_account(old.accounts.get(name)), _account(new.accounts.get(name)))
+    for folder in Folder:
+        before, after = old.schema.folder(folder), new.schema.folder(folder)
+        for name in _differing(before, after):
+            update.change(_document(folder, before.get(name)), _document(folder, after.get(name)))
+    if old.schema.ontologies != new.schema.ontologies:
+        update.change(merged_ontology(old), merged_ontology(new))
+
+
+def merged_ontology(site: Site) -> Graphs:
+    """One graph for all ontologies, since each further graph in a dataset slows every query."""
+    statements = (each for document in site.schema.ontologies.values() for each in document.statements)
+    return {graphs.ONTOLOGY: as_stored(statements, site.iris)}
+
+
+def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> Iterable[str]:
+    return [name for name in old.keys() | new.keys() if old.get(name) != new.get(name)]
+
+
+def _workspace(workspace: Workspace | None, iris: Iris) -> Graphs:
+    if workspace is None:
+        return {}
+    properties = {RDF.type: QK.Workspace, RDFS.label: workspace.label, QK.public: workspace.public}
+    return {graphs.METADATA: describe(iris.workspace(workspace.name), properties)}  # type: ignore[arg-type]
+
+
+def _document(folder: Folder, document: Document | None) -> Graphs:
+    if document is None:
+        return {}
+    statements = describe(
+        graphs.internal(folder.value, document.name),
+        {
+            RDF.type: _KINDS[folder],
+            QK.name: document.name,
+            QK.modified: document.stamp.at,
+            QK.modifiedBy: document.stamp.by,
+            QK.document: document.text,
+        },
+    )
+    return {graphs.DOCUMENTS: statements}
+
+
+def _account(account: Account | None) -> Graphs:
+    if account is None:
+        return {}
+    node = graphs.internal("account", account.name)
+    statements = describe(
+        node,
+        {
+            RDF.type: QK.Account,
+            QK.name: account.name,
+            QK.passwordHash: account.password_hash,
+            QK.administrator: account.administrator,
+        },
+    )
+
+    def add(kind: NamedNode, name: str, properties: dict[NamedNode, str | datetime]) -> None:
+        part = NamedNode(f"{node.value}:{kind.value.partition('#')[2]}:{name}")
+        statements.update(describe(part, {RDF.type: kind, QK.account: node, QK.name: name, **properties}))
+
+    for workspace, role in account.roles.items():
+        add(QK.Grant, workspace, {QK.role: str(role)})
+    for workspace, at in account.membership_changes.items():
+        add(QK.MembershipChange, workspace, {QK.at: at})
+    for key in account.keys:
+        add(QK.Key, key.id, {QK.sha256: key.digest, RDFS.label: key.label, QK.created: key.created})
+    return {graphs.SECRETS: statements}
+
+
+def read_site(engine: EmbeddedEngine, iris: Iris) -> Site:
+    def of_type(graph: NamedNode, kind: NamedNode) -> dict[NamedNode, Properties]:
+        subjects = engine.select("subjects-with", graph=graph, predicate=RDF.type, values=[kind])
+        return engine.nodes(graph, [subject for (subject,) in subjects])
+
+    def documents(folder: Folder) -> dict[str, Document]:
+        return {
+            node.text(QK.name): Document(
+                node.text(QK.name), node.text(QK.document), node.stamp(QK.modified, QK.modifiedBy)
+            )
+            for node in of_type(graphs.DOCUMENTS, _KINDS[folder]).values()
+        }
+
+    workspaces = [
+        Workspace(iris.workspace_name(iri.value), node.text(RDFS.label), node.flag(QK.public))
+        for iri, node in of_type(graphs.METADATA, QK.Workspace).items()
+    ]
+    return Site(
+        iris,
+        {workspace.name: workspace for workspace in workspaces},
+        {account.name: account for account in _read_accounts(nodes_in(engine.select("secrets")))},
+        Schema(documents(Folder.ONTOLOGIES), documents(Folder.SHAPES)),
+    )
+
+
+def _read_accounts(nodes: Mapping[NamedNode, Properties]) -> Iterable[Account]:
+    parts: dict[tuple[NamedNode, NamedNode], dict[str, Properties]] = {}
+    for node in nodes.values():
+        if QK.account in node:
+            parts.setdefault((node.iri(QK.account), node.iri(RDF.type)), {})[node.text(QK.name)] = node
+    for iri, node in nodes.items():
+        if node.get(RDF.type) == QK.Account:
+            grants, changes, keys = (parts.get((iri, kind), {}) for kind in (QK.Grant, QK.MembershipChange, QK.Key))
+            made = [
+                Key(id_, key.text(QK.sha256), key.text(RDFS.label), key.time(QK.created)) for id_, key in keys.items()
+            ]
+            yield Account(
+                name=node.text(QK.name),
+                password_hash=node.text(QK.passwordHash),
+                roles={workspace: Role[grant.text(QK.role).upper()] for workspace, grant in grants.items()},
+                administrator=node.flag(QK.administrator),
+                keys=tuple(sorted(made, key=lambda key: key.created)),
+                membership_changes={workspace: change.time(QK.at) for workspace, change in changes.items()},
+            )
