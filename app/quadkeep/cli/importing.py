@@ -1,0 +1,58 @@
+"""`quadkeep import`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from quadkeep.cli.connection import connected
+from quadkeep.cli.jobs import Json, list_findings, list_lines, run_job
+from quadkeep.cli.options import target_options
+
+_ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_run", "base", "encoding")
+
+
+@click.command("import")
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--workspace", default="default", show_default=True, help="Where new resources land.")
+@click.option("--status", type=click.Choice(["pending", "released"]), default="pending", show_default=True)
+@click.option(
+    "--duplicate",
+    type=click.Choice(["abort", "ignore", "replace"]),
+    default="abort",
+    show_default=True,
+    help="What to do with an IRI that exists with other content.",
+)
+@click.option(
+    "--invalid",
+    type=click.Choice(["abort", "skip"]),
+    default="abort",
+    show_default=True,
+    help="What to do with a resource that breaks a rule or a shape.",
+)
+@click.option("--transform", is_flag=True, help="Mint local IRIs and rewrite the links.")
+@click.option("--dry-run", is_flag=True, help="Check and report, but write nothing.")
+@click.option("--base", metavar="IRI", help="The base for relative IRIs in the files.")
+@click.option("--encoding", help="The encoding of files that are not UTF-8 and do not say so.")
+@target_options
+def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
+    """Split RDF files into resources, check them all, and write them."""
+    arguments = {name: value for name in _ARGUMENTS if (value := options.pop(name))}
+    with connected(**options) as client, ExitStack() as opened:
+        parts = [
+            ("file", (path.name, opened.enter_context(path.open("rb")), "application/octet-stream")) for path in files
+        ]
+        run_job(client, "/import", as_json, _summarise, params=arguments, files=parts)
+
+
+def _summarise(report: Json) -> None:
+    list_findings("warning", report["warnings"][:5])
+    list_lines([f"skipped: {each['uri']}: {each['reason']}" for each in report["skipped"]])
+    counts = {
+        **{name: report[name] for name in ("created", "replaced", "unchanged")},
+        "skipped": len(report["skipped"]),
+    }
+    summary = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    warnings = f", with {report['warning_count']:,} warnings" if report["warning_count"] else ""
+    click.echo(f"{summary}{warnings}.{' This was a dry run: nothing was written.' if report['dry_run'] else ''}")

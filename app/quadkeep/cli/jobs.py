@@ -1,0 +1,70 @@
+"""Follows a long job on the server, and prints how it ended."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+import httpx
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
+
+Json = dict[str, Any]
+
+_JSON_LINES = "application/x-ndjson"
+_MAX_LINES = 20
+
+
+def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[[Json], None], **request: Any) -> Json:
+    """Returns the report. A refusal ends the command with status 1."""
+    with client.stream("POST", path, headers={"Accept": _JSON_LINES}, **request) as response:
+        media_type = response.headers.get("Content-Type", "")
+        if media_type.startswith(_JSON_LINES):
+            last = _follow(json.loads(line) for line in response.iter_lines())
+        elif media_type.startswith("application/problem+json"):
+            last = {"problem": json.loads(response.read())}
+        else:
+            raise click.ClickException(f"{response.url} answered {response.status_code} {response.reason_phrase}.")
+    outcome: Json = last.get("report") or last["problem"]
+    if as_json:
+        click.echo(json.dumps(outcome, indent=2))
+    elif "report" in last:
+        summarise(outcome)
+    if "problem" in last:
+        list_findings("violation", outcome.get("violations", [])[1:])
+        raise click.ClickException(printable(outcome["detail"]))
+    return outcome
+
+
+def list_findings(what: str, findings: list[Json]) -> None:
+    list_lines(
+        [f"{what}: {' '.join(filter(None, (each['node'], each['path'])))}: {each['message']}" for each in findings]
+    )
+
+
+def list_lines(lines: list[str]) -> None:
+    for line in lines[:_MAX_LINES]:
+        click.echo(printable(line), err=True)
+    if len(lines) > _MAX_LINES:
+        click.echo(f"... and {len(lines) - _MAX_LINES:,} more. --json lists them.", err=True)
+
+
+def printable(text: str) -> str:
+    """Messages quote users' data, which must not be able to drive the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def _follow(events: Iterable[Json]) -> Json:
+    console = Console(stderr=True)
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    stages: dict[str, TaskID] = {}
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
+        for event in events:
+            if "progress" not in event:
+                return event
+            step = event["progress"]
+            if step["stage"] not in stages:
+                stages[step["stage"]] = bars.add_task(step["stage"], total=step["total"])
+            bars.update(stages[step["stage"]], completed=step["done"])
+    raise click.ClickException("The server stopped before it had finished. Run the command again.")

@@ -1,0 +1,43 @@
+"""`quadkeep serve`."""
+
+import logging
+import signal
+import sys
+from typing import Any
+
+import click
+
+from quadkeep.cli.options import base_url_option, data_option, settings_from
+from quadkeep.errors import CannotStart
+
+
+@click.command()
+@data_option
+@click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
+@click.option("--port", type=int, help="The port to listen on, or 0 for any free one.  [default: 8080]")
+@base_url_option
+@click.option("--demo", is_flag=True, help="Fill a new store with a small catalogue and three demo users.")
+def serve(demo: bool, **options: Any) -> None:
+    """Serve the repository in a data folder, which is made if it is missing."""
+    # These take a second to import, which `--help` and commands with --url need not pay.
+    from quadkeep.services.demo import PASSWORD, USERS, load_demo
+    from quadkeep.web.server import Server
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    try:
+        server = Server(settings_from(**options))
+    except CannotStart as error:
+        raise click.ClickException(str(error)) from None
+    with server:
+        repository = server.repository
+        if password := repository.ensure_administrator():
+            click.echo(f"The password of the user admin is {password} (shown only this once).")
+        if demo and repository.is_untouched:
+            load_demo(repository)
+            click.echo(f"Demo users: {', '.join(USERS)}. Each has the password {PASSWORD!r}.")
+        elif demo:
+            click.echo("The store already has content, so --demo adds nothing.")
+        minting = "" if repository.iris.base == server.address else f", with the base URL {repository.iris.base}"
+        click.echo(f"Quadkeep is serving {repository.settings.data} at {server.address}{minting}")
+        server.run()

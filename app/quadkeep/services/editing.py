@@ -1,0 +1,113 @@
+"""Creating, changing and deleting one resource."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from secrets import token_urlsafe
+
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.errors import Finding, Malformed, OverLimit
+from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.drafts import root_of
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.patches import patched
+from quadkeep.model.resource import Token
+from quadkeep.model.views import PROVENANCE, member_view
+from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import time_literal
+from quadkeep.services.service import Service
+from quadkeep.services.writer import Guard, Outcome, Writer
+
+MAX_NEW_IRIS = 10_000
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a writer is told of a write."""
+
+    iri: NamedNode
+    version: int
+    status: Status
+    changed: bool
+    tag: str | None
+    warnings: Sequence[Finding]
+
+    @classmethod
+    def of(cls, outcome: Outcome, writer: Writer, warnings: Sequence[Finding] = ()) -> "Receipt":
+        resource = outcome.resource
+        tag = None if resource.status is Status.DELETED else member_view(resource, writer.change.site).tag
+        number = resource.current.number
+        return cls(resource.iri, number, resource.status, outcome.changed, tag, [*warnings, *outcome.warnings])
+
+
+class Editing(Service):
+    def new_iris(self, caller: Caller, count: int) -> Table:
+        self._access(caller).require_editor_somewhere("mint IRIs")
+        if count > MAX_NEW_IRIS:
+            raise OverLimit(f"Ask for at most {MAX_NEW_IRIS:,} IRIs at a time.")
+        return Table(["new"], [[self._store.site.iris.mint()] for _ in range(count)])
+
+    def token(self, caller: Caller, iri: NamedNode) -> Table:
+        """The resource's edit token, which stays the same until a write spends it."""
+        with self._writing(caller) as writer:
+            resource = writer.open(iri)
+            writer.access.require(Role.EDITOR, resource.workspace, f"get a token for {iri}")
+            token = resource.token or Token(token_urlsafe(18), writer.stamp)
+            writer.change.save(replace(resource, token=token))
+        at, by = token.stamp.at, token.stamp.by
+        label = Literal(self._store.site.iris.user_name(by.value))
+        row: Row = [Literal(token.secret), time_literal(at), by, Literal(resource.token is None), label]
+        return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
+
+    def create(
+        self, caller: Caller, iri: NamedNode | None, insert: Source, workspace: str, *, dry_run: bool = False
+    ) -> Receipt:
+        iri, statements = self._read(caller, iri, insert)
+        with self._writing(caller, dry_run=dry_run) as writer:
+            return Receipt.of(writer.create(iri, statements, workspace), writer)
+
+    def replace(
+        self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False
+    ) -> Receipt:
+        iri, statements = self._read(caller, iri, insert)
+        with self._writing(caller, dry_run=dry_run) as writer:
+            return Receipt.of(writer.replace(writer.open_for_change(iri, guard), statements), writer)
+
+    def update(
+        self,
+        caller: Caller,
+        iri: NamedNode | None,
+        delete: Source | None,
+        insert: Source | None,
+        guard: Guard,
+        *,
+        dry_run: bool = False,
+    ) -> Receipt:
+        if delete is None and insert is None:
+            raise Malformed("An update needs `delete`, `insert` or both.")
+        iri, inserts = self._read(caller, iri, insert)
+        deletes = read_triples(delete, iri) if delete else []
+        with self._writing(caller, dry_run=dry_run) as writer:
+            resource = writer.open_for_change(iri, guard)
+            statements, warnings = patched(resource.current.description, deletes, inserts, writer.change.site.iris)
+            if all(each.predicate in PROVENANCE for each in statements):
+                return Receipt.of(writer.delete(resource), writer, warnings)
+            return Receipt.of(writer.replace(resource, statements), writer, warnings)
+
+    def delete(self, caller: Caller, iri: NamedNode, guard: Guard, *, dry_run: bool = False) -> Receipt:
+        with self._writing(caller, dry_run=dry_run) as writer:
+            return Receipt.of(writer.delete(writer.open_for_change(iri, guard)), writer)
+
+    def _read(self, caller: Caller, iri: NamedNode | None, source: Source | None) -> tuple[NamedNode, list[Triple]]:
+        """The statements and the resource that they are about. Parsing is done before the writer's turn begins."""
+        self._access(caller).require_login()
+        site = self._store.site
+        this = iri or site.iris.mint()
+        statements = read_triples(source, this) if source else []
+        if iri is None and source is None:
+            raise Malformed("The argument `uri` is missing.")
+        root = iri or root_of(statements, site)
+        if root != this and any(f"<{this.value}" in str(each) for each in statements):
+            raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
+        return root, statements

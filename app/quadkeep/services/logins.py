@@ -1,0 +1,66 @@
+"""Finds out who a caller is."""
+
+import hmac
+import secrets
+import threading
+from functools import cached_property
+from hashlib import sha256
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from quadkeep.errors import Unauthenticated
+from quadkeep.model.accounts import OPERATOR, Caller
+from quadkeep.services.service import Service
+from quadkeep.settings import Settings
+from quadkeep.storage.store import Store
+
+# OWASP's recommended cost for Argon2id.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+_HASHING = threading.BoundedSemaphore(2)
+
+
+def hash_password(password: str) -> str:
+    with _HASHING:
+        return _HASHER.hash(password)
+
+
+def key_digest(secret: str) -> str:
+    """A key is random and long, so a fast hash is enough."""
+    return sha256(secret.encode()).hexdigest()
+
+
+class Logins(Service):
+    def __init__(self, store: Store, settings: Settings) -> None:
+        super().__init__(store, settings)
+        self.operator_key = secrets.token_urlsafe(32)
+        """Good for this process only. It lets a command that can read the data folder work through the server."""
+        self._pepper = secrets.token_bytes(32)
+        self._proven: dict[str, bytes] = {}
+
+    def by_password(self, name: str, password: str) -> Caller:
+        """Pays for the slow hash once. The proof that is kept covers the stored hash, so a new password voids it."""
+        account = self._store.site.accounts.get(name)
+        stored = account.password_hash if account else self._decoy
+        proof = hmac.digest(self._pepper, f"{stored}\n{password}".encode(), "sha256")
+        if not hmac.compare_digest(self._proven.get(name, b""), proof):
+            try:
+                with _HASHING:
+                    _HASHER.verify(stored, password)
+            except VerificationError:
+                raise Unauthenticated("The user name or the password is wrong.") from None
+            self._proven[name] = proof
+        return Caller(name)
+
+    def by_key(self, secret: str) -> Caller:
+        digest = key_digest(secret)
+        if hmac.compare_digest(digest, key_digest(self.operator_key)):
+            return OPERATOR
+        if name := self._store.site.key_holders.get(digest):
+            return Caller(name)
+        raise Unauthenticated("The bearer key is unknown or has been revoked.")
+
+    @cached_property
+    def _decoy(self) -> str:
+        """Makes an unknown user take as long to refuse as a wrong password."""
+        return hash_password(secrets.token_urlsafe(32))

@@ -1,0 +1,77 @@
+"""The named documents that hold ontologies and shapes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from quadkeep.errors import Finding, Invalid, Malformed, NotFound
+from quadkeep.model.accounts import Caller
+from quadkeep.model.iris import check_name, new_blank_node
+from quadkeep.model.resource import Stamp
+from quadkeep.model.site import Document, Folder, own_vocabulary
+from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import renamed, time_literal
+from quadkeep.rdf.writing import n_triples
+from quadkeep.services.service import Service
+from quadkeep.shacl.validation import faults_in_shapes
+
+
+@dataclass(frozen=True)
+class Loaded:
+    is_new: bool
+    statements: int
+    warnings: Sequence[Finding]
+
+
+class Schemas(Service):
+    def vocabulary(self) -> Sequence[Triple]:
+        return own_vocabulary()
+
+    def listing(self, folder: Folder) -> Table:
+        site = self._store.site
+        rows: list[Row] = [
+            [
+                Literal(name),
+                NamedNode(f"{site.iris.base}/{folder.value}/{name}"),
+                Literal(document.text.count("\n")),
+                time_literal(document.stamp.at),
+            ]
+            for name, document in sorted(site.schema.folder(folder).items())
+        ]
+        return Table(["name", "document", "statements", "modified"], rows)
+
+    def get(self, folder: Folder, name: str) -> Document:
+        if document := self._store.site.schema.folder(folder).get(name):
+            return document
+        raise NotFound(f"There is no document {name!r} among the {folder.value}.")
+
+    def put(self, caller: Caller, folder: Folder, name: str, source: Source, *, strict: bool = False) -> Loaded:
+        """Takes effect at once. What it hides or shows is republished in the same commit."""
+        doing, access = f"change the {folder.value}", self._access(caller)
+        access.require_administrator(doing)
+        address = NamedNode(f"{access.site.iris.base}/{folder.value}/{check_name(name, 'document')}")
+        statements = list(dict.fromkeys(read_triples(source, address)))
+        if not statements:
+            raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
+        blank = {term for each in statements for term in (each.subject, each.object) if isinstance(term, BlankNode)}
+        text = n_triples(list(renamed(statements, {node: new_blank_node() for node in blank})))
+        with self._administering(caller, doing) as change:
+            before = change.site.schema
+            document = Document(name, text, Stamp(change.now, access.user))
+            change.site = change.site.with_document(folder, name, document)
+            warnings = []
+            if folder is Folder.SHAPES:
+                known, subjects = set(faults_in_shapes(before)), {each.subject for each in document.statements}
+                warnings = [
+                    each for each in faults_in_shapes(change.site.schema) if each.node in subjects or each not in known
+                ]
+            if strict and warnings:
+                raise Invalid(warnings)
+            return Loaded(name not in before.folder(folder), len(statements), warnings)
+
+    def delete(self, caller: Caller, folder: Folder, name: str) -> None:
+        with self._administering(caller, f"change the {folder.value}") as change:
+            self.get(folder, name)
+            change.site = change.site.with_document(folder, name, None)

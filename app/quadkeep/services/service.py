@@ -1,0 +1,33 @@
+"""What all services stand on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import Caller
+from quadkeep.services.writer import Writer
+from quadkeep.settings import Settings
+from quadkeep.storage.store import Store
+from quadkeep.storage.transaction import Transaction
+
+
+class Service:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+        self._settings = settings
+
+    def _access(self, caller: Caller) -> Access:
+        return Access(caller, self._store.site)
+
+    @contextmanager
+    def _writing(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Writer]:
+        self._access(caller).require_login()
+        with self._store.transaction(dry_run=dry_run) as change:
+            yield Writer(caller, change, self._settings)
+
+    @contextmanager
+    def _administering(self, caller: Caller, to: str) -> Iterator[Transaction]:
+        self._access(caller).require_administrator(to)
+        with self._store.transaction() as change:
+            Access(caller, change.site).require_administrator(to)
+            yield change

@@ -1,0 +1,117 @@
+"""Accounts and their bearer keys."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from quadkeep.errors import Conflict, Malformed, NotFound
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import EVERY_WORKSPACE, Account, Caller, Key, Role
+from quadkeep.model.iris import check_name
+from quadkeep.model.site import Site
+from quadkeep.services.logins import hash_password, key_digest
+from quadkeep.services.service import Service
+
+_MANAGE = "manage accounts"
+
+
+@dataclass(frozen=True)
+class UserChange:
+    """What is None stays as it is."""
+
+    password: str | None = None
+    roles: Mapping[str, Role] | None = None
+    administrator: bool | None = None
+
+
+class Users(Service):
+    def own_account(self, caller: Caller) -> Account | None:
+        return self._access(caller).account
+
+    def listing(self, caller: Caller) -> list[Account]:
+        self._access(caller).require_administrator(_MANAGE)
+        return [account for _, account in sorted(self._store.site.accounts.items())]
+
+    def get(self, caller: Caller, name: str) -> Account:
+        self._access(caller).require_administrator(_MANAGE)
+        return _account(self._store.site, name)
+
+    def put(self, caller: Caller, name: str, wanted: UserChange) -> tuple[Account, bool]:
+        """The account, and whether it is new."""
+        self._access(caller).require_administrator(_MANAGE)
+        check_name(name, "user")
+        password_hash = None if wanted.password is None else hash_password(wanted.password)
+        with self._administering(caller, _MANAGE) as change:
+            site = change.site
+            old = site.accounts.get(name)
+            if old is None and password_hash is None:
+                raise Malformed("A new user needs a `password`.")
+            account = old or Account(name, "")
+            account = replace(
+                account,
+                password_hash=password_hash or account.password_hash,
+                roles=account.roles if wanted.roles is None else _by_workspace_name(wanted.roles, site),
+                administrator=account.administrator if wanted.administrator is None else wanted.administrator,
+            )
+            if old:
+                account = account.noting_moves(
+                    old.memberships(site.workspaces), account.memberships(site.workspaces), change.now
+                )
+            change.site = _with_an_administrator(site, site.with_account(name, account))
+        return account, old is None
+
+    def delete(self, caller: Caller, name: str) -> None:
+        with self._administering(caller, _MANAGE) as change:
+            _account(change.site, name)
+            change.site = _with_an_administrator(change.site, change.site.with_account(name, None))
+
+    def keys(self, caller: Caller, user: str | None = None) -> tuple[Key, ...]:
+        return _key_holder(self._access(caller), user).keys
+
+    def add_key(self, caller: Caller, label: str, user: str | None = None) -> tuple[Key, str]:
+        """The key and its secret, which cannot be had again."""
+        secret = "qk_" + secrets.token_urlsafe(32)
+        with self._writing(caller) as writer:
+            account = _key_holder(writer.access, user)
+            key = Key(secrets.token_hex(6), key_digest(secret), label, writer.change.now)
+            writer.change.site = writer.change.site.with_account(
+                account.name, replace(account, keys=(*account.keys, key))
+            )
+        return key, secret
+
+    def revoke_key(self, caller: Caller, key_id: str, user: str | None = None) -> None:
+        with self._writing(caller) as writer:
+            account = _key_holder(writer.access, user)
+            kept = tuple(key for key in account.keys if key.id != key_id)
+            if kept == account.keys:
+                raise NotFound(f"The user {account.name!r} has no key {key_id!r}.")
+            writer.change.site = writer.change.site.with_account(account.name, replace(account, keys=kept))
+
+
+def _account(site: Site, name: str) -> Account:
+    if name not in site.accounts:
+        raise NotFound(f"There is no user {name!r}.")
+    return site.accounts[name]
+
+
+def _key_holder(access: Access, user: str | None) -> Account:
+    access.require_login()
+    if user not in (None, access.caller.name):
+        access.require_administrator("manage another user's keys")
+    return _account(access.site, user or access.caller.name or "")
+
+
+def _by_workspace_name(roles: Mapping[str, Role], site: Site) -> dict[str, Role]:
+    named = {site.iris.workspace_name(workspace): role for workspace, role in roles.items()}
+    if unknown := sorted(named.keys() - site.workspaces.keys() - {EVERY_WORKSPACE}):
+        raise Malformed(f"`roles` names the workspace {unknown[0]!r}, which does not exist. Make it first.")
+    return named
+
+
+def _with_an_administrator(before: Site, after: Site) -> Site:
+    def has_one(site: Site) -> bool:
+        return any(account.administrator for account in site.accounts.values())
+
+    if has_one(before) and not has_one(after):
+        raise Conflict("This would leave no administrator. Make another one first.")
+    return after

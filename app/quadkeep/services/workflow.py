@@ -1,0 +1,126 @@
+"""Moving resources through their life cycle, and sharing out the work."""
+
+from dataclasses import dataclass, replace
+
+from pyoxigraph import Literal, NamedNode
+
+from quadkeep.errors import Conflict
+from quadkeep.model.access import ROLE_FOR, Access
+from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.description import types_in
+from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
+from quadkeep.model.ontology import best_labels
+from quadkeep.model.resource import Resource
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import parse_iri, time_literal
+from quadkeep.rdf.vocabulary import OWL
+from quadkeep.services.editing import Receipt
+from quadkeep.services.service import Service
+from quadkeep.services.writer import Guard, Outcome
+from quadkeep.storage.records import Claim
+
+
+@dataclass(frozen=True)
+class WorkFilter:
+    status: Status | None = None
+    type: NamedNode | None = None
+    workspace: str | None = None
+    owner: str | None = None
+    unclaimed: bool | None = None
+
+
+class Workflow(Service):
+    def push(
+        self, caller: Caller, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard | None = None
+    ) -> Receipt:
+        with self._writing(caller) as writer:
+            return Receipt.of(writer.move(iri, transition, comment, guard), writer)
+
+    def claim(self, caller: Caller, iri: NamedNode) -> Receipt:
+        with self._writing(caller) as writer:
+            resource = writer.open_for_change(iri, None)
+            writer.change.save(replace(resource, claimant=writer.stamp.by))
+            return Receipt.of(Outcome(resource, resource.claimant is None), writer)
+
+    def unclaim(self, caller: Caller, iri: NamedNode) -> Receipt:
+        with self._writing(caller) as writer:
+            resource = writer.open(iri)
+            writer.access.require_end_of_claim(resource)
+            if resource.claimant is None:
+                raise Conflict(f"{iri} is not claimed.")
+            writer.change.save(replace(resource, claimant=None))
+            return Receipt.of(Outcome(resource), writer)
+
+    def transitions(self, caller: Caller, workspace: str | None = None, iri: NamedNode | None = None) -> Table:
+        """Each transition, and whether the caller may take it: on the resource, in the workspace, or anywhere."""
+        self._access(caller).require_login()
+        resource = None
+        if iri:
+            with self._writing(caller, dry_run=True) as writer:
+                resource = writer.open(iri)
+        access = self._access(caller)
+        names = (
+            [resource.workspace]
+            if resource
+            else [access.workspace(workspace).name]
+            if workspace
+            else access.memberships
+        )
+        role = max(map(access.role_in, names), default=Role.ANYONE)
+
+        def row(each: Transition) -> Row:
+            fits = resource is None or (resource.allows(each) and resource.claimant in (None, access.user))
+            allowed = Literal(fits and role >= ROLE_FOR[each])
+            return [
+                each.iri,
+                Literal(str(each)),
+                each.source.iri,
+                each.target.iri,
+                Literal(str(ROLE_FOR[each])),
+                allowed,
+            ]
+
+        return Table(["transition", "label", "from", "to", "role", "allowed"], [row(each) for each in Transition])
+
+    def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
+        """A page of the resources in the caller's workspaces, and whether more follow."""
+        access = self._access(caller)
+        access.require_login()
+        workspaces = access.memberships
+        if wanted.workspace:
+            workspaces = [access.workspace(wanted.workspace).name]
+            access.require(Role.READER, workspaces[0], "list work")
+        statuses = [wanted.status] if wanted.status else LIVE_STATUSES
+        types = access.site.ontology.with_subclasses(wanted.type) if wanted.type else None
+        iris = self._store.records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
+        found = self._store.records.load_all(iris[:limit])
+        rows = [_row(found[iri], access) for iri in iris[:limit]]
+        columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
+        return Table(columns, rows), len(iris) > limit
+
+
+def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
+    if wanted.owner is None:
+        return [True, False] if wanted.unclaimed is None else [not wanted.unclaimed]
+    iris = access.site.iris
+    owner = (
+        access.user
+        if wanted.owner == "self"
+        else parse_iri(iris.user("").value + iris.user_name(wanted.owner), "owner")
+    )
+    return [owner, False] if wanted.unclaimed else [owner]
+
+
+def _row(resource: Resource, access: Access) -> Row:
+    own = resource.current.description.nodes.get(resource.iri, ())
+    label = best_labels(own).get(resource.iri)
+    return [
+        resource.iri,
+        Literal(label) if label else None,
+        min(types_in(own), key=lambda each: (each == OWL.NamedIndividual, each.value), default=None),
+        resource.status.iri,
+        access.site.iris.workspace(resource.workspace),
+        resource.claimant,
+        Literal(resource.current.number),
+        time_literal(resource.current.stamp.at),
+    ]

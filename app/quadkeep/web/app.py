@@ -1,0 +1,58 @@
+"""The Flask application."""
+
+from flask import Flask, Response, g, request
+from flask.json.provider import DefaultJSONProvider
+
+from quadkeep.errors import Forbidden
+from quadkeep.services.repository import Repository
+from quadkeep.web.context import authenticate, caller, link
+from quadkeep.web.problems import problem_response
+from quadkeep.web.routes import accounts, harvest, home, importing, reading, schemas, sparql, workflow, writing
+
+_BLUEPRINTS = [
+    each.routes for each in (accounts, harvest, home, importing, reading, schemas, sparql, workflow, writing)
+]
+_READ_BY_POST = ("/sparql", "/harvest")
+_POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+class _Json(DefaultJSONProvider):
+    sort_keys = False
+    compact = False
+
+
+def create_app(repository: Repository) -> Flask:
+    app = Flask(__name__)
+    app.json = _Json(app)
+    app.extensions["quadkeep"] = repository
+    app.jinja_env.globals["link"] = link
+    app.before_request(_refuse_writes_from_other_sites)
+    app.before_request(authenticate)
+    app.after_request(_finish)
+    app.register_error_handler(Exception, problem_response)
+    for blueprint in _BLUEPRINTS:
+        app.register_blueprint(blueprint)
+        app.register_blueprint(blueprint, url_prefix="/repository", name=f"repository-{blueprint.name}")
+    return app
+
+
+def _refuse_writes_from_other_sites() -> None:
+    """A browser remembers Basic credentials, and would add them to a form that another site's page submits."""
+    only_reads = (
+        request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix("/repository") in _READ_BY_POST
+    )
+    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and not only_reads:
+        raise Forbidden("A page on another site cannot write to this repository.")
+
+
+def _finish(response: Response) -> Response:
+    response.vary.update(["Accept", "Authorization"])
+    response.headers.setdefault("Cache-Control", "private, no-cache" if caller().name else "no-cache")
+    response.headers.setdefault("Content-Security-Policy", _POLICY)
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    if "arguments" in g:
+        # A streamed answer may still be reading the request's files.
+        response.call_on_close(g.arguments.files.close)
+    return response

@@ -1,0 +1,156 @@
+"""A request's arguments, from its query string, its URL-encoded form or its multipart form."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import TypeVar
+
+from flask import g, request
+from pydantic import BaseModel, ValidationError
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Malformed
+from quadkeep.rdf.decoding import decode_text
+from quadkeep.rdf.parsing import Source
+from quadkeep.rdf.terms import parse_iri
+from quadkeep.services.writer import Guard
+from quadkeep.settings import MEGABYTE
+from quadkeep.web.bodies import Part, parts_of
+from quadkeep.web.context import repository
+
+_Model = TypeVar("_Model", bound=BaseModel)
+_FLAGS = {"true": True, "yes": True, "1": True, "on": True, "false": False, "no": False, "0": False, "off": False}
+
+
+def arguments(max_mb: int | None = None) -> "Arguments":
+    """Those of the request in hand. The first call reads the body, and so sets its limit."""
+    if "arguments" not in g:
+        usual = repository().settings.max_body_mb
+        g.arguments = Arguments((max_mb or usual) * MEGABYTE, usual * MEGABYTE)
+    found: Arguments = g.arguments
+    return found
+
+
+class Arguments:
+    """An argument that is empty counts as missing, since forms send their blank fields."""
+
+    def __init__(self, max_bytes: int, max_form_bytes: int) -> None:
+        self._max_bytes = max_bytes
+        with ExitStack() as files:
+            self.parts = [part for part in parts_of(request, max_bytes, max_form_bytes, files) if not part.is_empty]
+            self.files = files.pop_all()
+        self.body = next((part for part in self.parts if part.name is None), None)
+
+    def texts(self, name: str) -> list[str]:
+        return [decode_text(part.read(), f"The argument `{name}`") for part in self._named(name)]
+
+    def text(self, name: str) -> str | None:
+        values = self.texts(name)
+        if len(set(values)) > 1:
+            raise Malformed(f"The argument `{name}` is given more than once, with different values.")
+        return values[0] if values else None
+
+    def required(self, name: str) -> str:
+        if (value := self.text(name)) is None:
+            raise Malformed(f"The argument `{name}` is missing.")
+        return value
+
+    def iri(self, name: str) -> NamedNode | None:
+        return parse_iri(value, f"`{name}`") if (value := self.text(name)) else None
+
+    def iris(self, name: str) -> tuple[NamedNode, ...]:
+        return tuple(parse_iri(value, f"`{name}`") for value in self.texts(name))
+
+    def uri(self) -> NamedNode:
+        return parse_iri(self.required("uri"), "`uri`")
+
+    def choice(self, name: str, choices: Collection[str], default: str | None = None) -> str:
+        value = self.text(name) or default or self.required(name)
+        if value not in choices:
+            raise Malformed(f"`{name}` cannot be {value!r}. Use one of {', '.join(choices)}.")
+        return value
+
+    def optional_flag(self, name: str) -> bool | None:
+        value = self.text(name)
+        if value is not None and value.lower() not in _FLAGS:
+            raise Malformed(f"`{name}` must be true or false, not {value!r}.")
+        return None if value is None else _FLAGS[value.lower()]
+
+    def flag(self, name: str) -> bool:
+        return bool(self.optional_flag(name))
+
+    def integer(self, name: str, minimum: int = 1) -> int | None:
+        value = self.text(name)
+        if value is not None and not (re.fullmatch(r"[0-9]{1,15}", value) and int(value) >= minimum):
+            raise Malformed(f"`{name}` must be a whole number from {minimum} up, not {value!r}.")
+        return None if value is None else int(value)
+
+    def seconds(self, name: str) -> float | None:
+        if (value := self.text(name)) is None:
+            return None
+        if not (re.fullmatch(r"[0-9]*\.?[0-9]+", value) and 0 < float(value) < math.inf):
+            raise Malformed(f"`{name}` must be a number of seconds above 0, not {value!r}.")
+        return float(value)
+
+    def time(self, name: str) -> datetime | None:
+        return parse_time(value, f"`{name}`") if (value := self.text(name)) else None
+
+    def rdf(self, name: str) -> Source | None:
+        found = self._named(name)
+        if len(found) > 1:
+            raise Malformed(f"The argument `{name}` is given more than once. Send one document.")
+        return self.source(found[0]) if found else None
+
+    def source(self, part: Part) -> Source:
+        encoding = self.text("encoding") or part.charset
+        media_type = part.media_type or next(iter(self.texts("format")), None)
+        return Source(part.stream, self._max_bytes, part.filename or part.name, media_type, encoding, self.text("base"))
+
+    def documents(self) -> list[Source]:
+        """The RDF of a request that is all about its documents: the body, or the files of a form."""
+        parts = [part for part in self.parts if part.filename or part.name in (None, "content", "insert", "file")]
+        if not parts:
+            raise Malformed("Send the RDF as the body of the request.")
+        return [self.source(part) for part in parts]
+
+    def json(self, model: type[_Model]) -> _Model:
+        if self.body is None and (self.parts or request.content_length):
+            raise Malformed("Send a JSON object as the body of the request.")
+        try:
+            return model.model_validate_json(decode_text(self.body.read(), "The body") if self.body else "{}")
+        except ValidationError as error:
+            faults = [f"{'.'.join(map(str, each['loc'])) or 'the body'}: {each['msg']}" for each in error.errors()]
+            raise Malformed(f"The JSON is not as expected. {'; '.join(faults)}.") from None
+
+    def guard(self) -> Guard:
+        """An ETag is a view's tag, with a suffix for its format. A proxy that compresses may have marked it weak."""
+        if "If-Match" not in request.headers:
+            return Guard(self.text("token"))
+        given = ["*"] if request.if_match.star_tag else request.if_match.as_set(include_weak=True)
+        return Guard(self.text("token"), frozenset(tag.partition("-")[0] for tag in given))
+
+    def _named(self, name: str) -> Sequence[Part]:
+        for part in self.parts:
+            # Passing over `dryrun=true` would make a real write of a rehearsal.
+            if part.name and part.name != name and _loosely(part.name) == _loosely(name):
+                raise Malformed(f"There is no argument `{part.name}`. Did you mean `{name}`?")
+        return [part for part in self.parts if part.name == name]
+
+
+def _loosely(name: str) -> str:
+    return name.lower().replace("_", "").replace("-", "")
+
+
+def parse_time(text: str, what: str) -> datetime:
+    """An XSD date or dateTime, or an HTTP date. Without a zone it is UTC."""
+    # An unescaped + in a query string arrives as a space.
+    spelt = re.sub(r"^(\d{4}-\d\d-\d\d(?:T[\d:.]+)?) (\d\d:\d\d)$", r"\1+\2", text.strip())
+    spelt = re.sub(r"^(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)$", r"\1T00:00:00\2", spelt)
+    try:
+        moment = datetime.fromisoformat(spelt) if re.match(r"\d{4}-", spelt) else parsedate_to_datetime(spelt)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise Malformed(f"{what} must be a date such as 2026-01-31T12:00:00Z, or an HTTP date, not {text!r}.") from None

@@ -1,0 +1,106 @@
+"""Splits a request into named parts and a body, all as the bytes that were sent.
+
+Werkzeug's own form parser replaces bytes that are not UTF-8 and drops a field's media type. Both would alter RDF.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+from typing import IO
+from urllib.parse import unquote_to_bytes
+
+from flask import Request
+from werkzeug.http import parse_options_header
+from werkzeug.sansio import multipart
+
+from quadkeep.errors import Malformed, OverLimit
+
+_CHUNK = 2**16
+_MAX_PARTS = 1000
+_FORM_START = re.compile(rb"[\w.%-]+[=&]")
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str | None
+    """None for the body itself."""
+    stream: IO[bytes]
+    content_type: str | None = None
+    filename: str | None = None
+
+    @property
+    def media_type(self) -> str | None:
+        return parse_options_header(self.content_type)[0].lower() or None
+
+    @property
+    def charset(self) -> str | None:
+        return parse_options_header(self.content_type)[1].get("charset")
+
+    @property
+    def is_empty(self) -> bool:
+        return self.stream.seek(0, io.SEEK_END) == 0
+
+    def read(self) -> bytes:
+        self.stream.seek(0)
+        return self.stream.read()
+
+
+def parts_of(request: Request, max_bytes: int, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
+    """`files` closes what is spooled to disk."""
+    yield from _url_encoded(request.query_string)
+    if not request.content_length:
+        return
+    _check_size(request.content_length, max_bytes)
+    if request.mimetype == "multipart/form-data":
+        yield from _multipart(request, files)
+        return
+    head = request.stream.read(_CHUNK)
+    # curl labels any body as a form. No RDF, query or JSON starts like one.
+    if request.mimetype == "application/x-www-form-urlencoded" and _FORM_START.match(head):
+        _check_size(request.content_length, max_form_bytes)
+        yield from _url_encoded(head + request.stream.read())
+        return
+    body = _spool(files)
+    body.write(head)
+    while chunk := request.stream.read(_CHUNK):
+        body.write(chunk)
+    yield Part(None, body, request.content_type)
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise OverLimit(f"The request is larger than the limit of {limit // 2**20} MB.")
+
+
+def _spool(files: ExitStack) -> IO[bytes]:
+    return files.enter_context(SpooledTemporaryFile(4 * _CHUNK))
+
+
+def _url_encoded(text: bytes) -> Iterator[Part]:
+    if text.count(b"&") > 10 * _MAX_PARTS:
+        raise OverLimit(f"The request has more than {10 * _MAX_PARTS:,} arguments.")
+    for pair in filter(None, text.replace(b"+", b" ").split(b"&")):
+        name, _, value = pair.partition(b"=")
+        yield Part(unquote_to_bytes(name).decode(errors="replace"), io.BytesIO(unquote_to_bytes(value)))
+
+
+def _multipart(request: Request, files: ExitStack) -> list[Part]:
+    decoder = multipart.MultipartDecoder(
+        request.mimetype_params.get("boundary", "").encode(), 2**20, max_parts=_MAX_PARTS
+    )
+    parts: list[Part] = []
+    try:
+        while not isinstance(event := decoder.next_event(), multipart.Epilogue):
+            if isinstance(event, multipart.NeedData):
+                decoder.receive_data(request.stream.read(_CHUNK) or None)
+            elif isinstance(event, multipart.Field | multipart.File):
+                filename = event.filename if isinstance(event, multipart.File) else None
+                parts.append(Part(event.name or "", _spool(files), event.headers.get("Content-Type"), filename))
+            elif isinstance(event, multipart.Data):
+                parts[-1].stream.write(event.data)
+    except ValueError as error:
+        raise Malformed(f"The multipart form cannot be read: {error}.") from None
+    return parts

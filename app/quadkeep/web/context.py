@@ -1,0 +1,51 @@
+"""The repository and the caller of the request in hand, and the addresses that answers link to."""
+
+from collections.abc import Iterable
+from urllib.parse import urlencode, urlsplit
+
+from flask import current_app, g, request
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Unauthenticated
+from quadkeep.model.accounts import ANONYMOUS, Caller
+from quadkeep.services.repository import Repository
+
+
+def repository() -> Repository:
+    found: Repository = current_app.extensions["quadkeep"]
+    return found
+
+
+def caller() -> Caller:
+    found: Caller = g.get("caller", ANONYMOUS)
+    return found
+
+
+def authenticate() -> None:
+    """Wrong credentials are refused on every route. Taking them for none would pass a part off as the whole."""
+    if "Authorization" not in request.headers:
+        return
+    given = request.authorization
+    if given and given.type == "basic":
+        g.caller = repository().logins.by_password(given.username or "", given.password or "")
+    elif given and given.type == "bearer" and given.token:
+        g.caller = repository().logins.by_key(given.token)
+    else:
+        raise Unauthenticated("The Authorization header is neither HTTP Basic nor a bearer key.")
+
+
+def link(path: str, arguments: Iterable[tuple[str, object]] = ()) -> str:
+    """A URL on this server. A loopback base URL is only the first start's address, and the port may differ today."""
+    base = repository().iris.base
+    if urlsplit(base).hostname in ("127.0.0.1", "localhost", "::1"):
+        base = request.root_url.rstrip("/")
+    query = urlencode(list(arguments))
+    return f"{base}{path}?{query}" if query else base + path
+
+
+def link_to(iri: NamedNode, **arguments: object) -> str:
+    """Where this server serves a resource, whatever host its IRI names."""
+    given = [(name, value) for name, value in arguments.items() if value is not None]
+    if identifier := repository().iris.local_id(iri):
+        return link(f"/i/{identifier}", given)
+    return link("/resource", [("uri", iri.value), *given])

@@ -1,0 +1,1 @@
+"""The blueprints, one for each group of routes."""

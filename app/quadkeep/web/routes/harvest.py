@@ -1,0 +1,85 @@
+"""/harvest."""
+
+from collections.abc import Iterator, Sequence
+
+from flask import Blueprint, Response
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.errors import Malformed
+from quadkeep.model.iris import DELETED
+from quadkeep.rdf.formats import Syntax, TableFormat
+from quadkeep.rdf.tables import Table, write_table
+from quadkeep.rdf.terms import format_time
+from quadkeep.rdf.vocabulary import REPO
+from quadkeep.rdf.writing import write_rdf
+from quadkeep.services.harvesting import Bookmark, Harvest, HarvestRequest
+from quadkeep.services.querying import PUBLISHED_VIEWS, USER_VIEWS
+from quadkeep.web.arguments import Arguments, arguments, parse_time
+from quadkeep.web.context import caller, repository
+from quadkeep.web.negotiation import negotiate
+from quadkeep.web.responses import link_to_next, streamed_response
+
+routes = Blueprint("harvest", __name__)
+
+_FULL_FORMATS: list[TableFormat | Syntax] = [*TableFormat, Syntax.N_QUADS, Syntax.N_TRIPLES, Syntax.TRIG, Syntax.TURTLE]
+
+
+@routes.route("/harvest", methods=["GET", "POST"])
+def harvest() -> Response:
+    given = arguments()
+    full = given.choice("detail", ("identifier", "full"), "full") == "full"
+    format = negotiate(_FULL_FORMATS if full else _FULL_FORMATS[: len(TableFormat)])
+    result = repository().harvesting.harvest(caller(), _request(given))
+    if isinstance(format, Syntax):
+        pieces: Iterator[str] = (write_rdf(each, format, iri, abbreviate=False) for iri, each in _descriptions(result))
+    else:
+        pieces = write_table(_statement_table(result) if full else _identifier_table(result), format)
+    response = streamed_response(pieces, format)
+    response.headers["X-Precise-Last-Modified"] = format_time(result.through)
+    response.last_modified = result.through
+    if bookmark := result.next:
+        link_to_next(response, resume=f"{format_time(bookmark.through)},{format_time(bookmark.at)},{bookmark.iri}")
+    return response
+
+
+def _request(given: Arguments) -> HarvestRequest:
+    start, after = given.time("from"), given.time("after")
+    if start and after:
+        raise Malformed("Give `from` or `after`, not both.")
+    return HarvestRequest(
+        since=start or after,
+        inclusive=start is not None,
+        published_only=given.choice("view", (*USER_VIEWS, *PUBLISHED_VIEWS), "user") in PUBLISHED_VIEWS,
+        workspace=given.text("workspace"),
+        limit=given.integer("limit"),
+        resume=_bookmark(text) if (text := given.text("resume")) else None,
+    )
+
+
+def _bookmark(text: str) -> Bookmark:
+    try:
+        through, at, iri = text.split(",", 2)
+        return Bookmark(parse_time(through, "`resume`"), parse_time(at, "`resume`"), iri)
+    except (ValueError, Malformed):
+        raise Malformed("`resume` is not one that this server gave out. Follow the Link header as it is.") from None
+
+
+def _descriptions(result: Harvest) -> Iterator[tuple[NamedNode, Sequence[Triple]]]:
+    for iri, view in result.items:
+        yield iri, view.statements if view else [Triple(iri, REPO.isDeleted, Literal(True))]
+
+
+def _statement_table(result: Harvest) -> Table:
+    rows = (
+        (each.subject, each.predicate, each.object) for _, statements in _descriptions(result) for each in statements
+    )
+    return Table(["subject", "predicate", "object"], rows)
+
+
+def _identifier_table(result: Harvest) -> Table:
+    return Table(["subject"], ([iri if view else _deleted(iri)] for iri, view in result.items))
+
+
+def _deleted(iri: NamedNode) -> NamedNode:
+    # A fragment cannot hold these characters. Escaping keeps the marker an IRI that every client can parse.
+    return NamedNode(DELETED + iri.value.replace("#", "%23").replace("[", "%5B").replace("]", "%5D"))

@@ -1,0 +1,44 @@
+"""/ontologies, /shapes and /ns."""
+
+from flask import Blueprint, Response, jsonify
+
+from quadkeep.errors import Malformed
+from quadkeep.model.site import Folder
+from quadkeep.web.arguments import arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.responses import finding_json, rdf_response, table_response
+
+routes = Blueprint("schemas", __name__)
+
+_FOLDER = "/<any(ontologies, shapes):folder>"
+
+
+@routes.get("/ns")
+def vocabulary() -> Response:
+    return rdf_response(repository().schemas.vocabulary())
+
+
+@routes.get(f"{_FOLDER}/", strict_slashes=False)
+def listing(folder: str) -> Response:
+    return table_response(repository().schemas.listing(Folder(folder)))
+
+
+@routes.get(f"{_FOLDER}/<name>")
+def get(folder: str, name: str) -> Response:
+    return rdf_response(repository().schemas.get(Folder(folder), name).statements)
+
+
+@routes.put(f"{_FOLDER}/<name>")
+def put(folder: str, name: str) -> tuple[Response, int]:
+    source, *more = arguments().documents()
+    if more:
+        raise Malformed("Send one document under each name.")
+    loaded = repository().schemas.put(caller(), Folder(folder), name, source, strict=arguments().flag("strict"))
+    warnings = [finding_json(each) for each in loaded.warnings]
+    return jsonify(name=name, statements=loaded.statements, warnings=warnings), 201 if loaded.is_new else 200
+
+
+@routes.delete(f"{_FOLDER}/<name>")
+def delete(folder: str, name: str) -> Response:
+    repository().schemas.delete(caller(), Folder(folder), name)
+    return Response(status=204)

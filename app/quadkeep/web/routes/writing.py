@@ -1,0 +1,68 @@
+"""/new and /update."""
+
+from flask import Blueprint, Response
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Malformed
+from quadkeep.model.accounts import DEFAULT_WORKSPACE
+from quadkeep.rdf.parsing import Source
+from quadkeep.web.arguments import Arguments, arguments
+from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.responses import receipt_response, table_response
+
+routes = Blueprint("writing", __name__)
+
+_TAKES = {
+    "create": {"insert"},
+    "gettoken": set(),
+    "update": {"insert", "delete"},
+    "replace": {"insert"},
+    "delete": set(),
+}
+
+
+@routes.post("/new")
+def new() -> Response:
+    return table_response(repository().editing.new_iris(caller(), arguments().integer("count") or 1))
+
+
+@routes.post("/update")
+@routes.post("/update/<path:identifier>")
+def update(identifier: str | None = None) -> Response:
+    given, editing = arguments(), repository().editing
+    iri, insert, delete = _target(given, identifier), _insert(given), given.rdf("delete")
+    action = given.choice("action", _TAKES, "create" if given.body else None)
+    for name, source in (("insert", insert), ("delete", delete)):
+        if source and name not in _TAKES[action]:
+            raise Malformed(f"action={action} takes no `{name}`. Use action=update.")
+    dry_run = given.flag("dry_run")
+    if action == "gettoken":
+        return table_response(editing.token(caller(), iri or given.uri()))
+    if action == "delete":
+        receipt = editing.delete(caller(), iri or given.uri(), given.guard(), dry_run=dry_run)
+    elif action == "update":
+        receipt = editing.update(caller(), iri, delete, insert, given.guard(), dry_run=dry_run)
+    elif insert is None:
+        raise Malformed("The argument `insert` is missing.")
+    elif action == "replace":
+        receipt = editing.replace(caller(), iri, insert, given.guard(), dry_run=dry_run)
+    else:
+        receipt = editing.create(caller(), iri, insert, given.text("workspace") or DEFAULT_WORKSPACE, dry_run=dry_run)
+    response = receipt_response(receipt, dry_run=dry_run)
+    if action == "create" and not dry_run:
+        response.status_code, response.location = 201, link_to(receipt.iri)
+    return response
+
+
+def _target(given: Arguments, identifier: str | None) -> NamedNode | None:
+    named, in_path = given.iri("uri"), repository().iris.local(identifier) if identifier else None
+    if named and in_path and named != in_path:
+        raise Malformed(f"The path names {in_path}, and `uri` names {named}. Give one of them.")
+    return named or in_path
+
+
+def _insert(given: Arguments) -> Source | None:
+    named = given.rdf("insert")
+    if named and given.body:
+        raise Malformed("The RDF is given both as the body and as `insert`. Give one of them.")
+    return given.source(given.body) if given.body else named

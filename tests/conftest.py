@@ -1,0 +1,54 @@
+from os import environ
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("harness")
+
+from harness import Server  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts servers for one test, each on an empty folder."""
+    started = []
+
+    def start(*flags, **settings):
+        started.append(Server(tmp_path / f"data-{len(started)}", *flags, **settings))
+        return started[-1]
+
+    yield start
+    for server in started:
+        server.stop()
+
+
+@pytest.fixture(scope="module")
+def empty_server(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("server") / "data")
+    yield server
+    server.stop()
+
+
+@pytest.fixture(scope="module")
+def server(empty_server):
+    """One furnished server for all tests of a module."""
+    return empty_server.furnish()
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = Path(environ.get("QUADKEEP_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        (pytest.fail if environ.get("CI") else pytest.skip)(f"The public test data is not in {folder}.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def url_map():
+    from quadkeep.web.app import create_app
+
+    return create_app(repository=None).url_map

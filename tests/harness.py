@@ -1,0 +1,242 @@
+"""A real `quadkeep serve` process, and clients that speak to it as users do."""
+
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from os import environ
+from pathlib import Path
+from uuid import uuid4
+
+import httpx
+import pyoxigraph
+from pyoxigraph import NamedNode, RdfFormat
+
+ADMIN_PASSWORD = "admin-secret"
+NAMESPACES = {
+    "app": "http://eagle-i.org/ont/app/1.0/",
+    "dcterms": "http://purl.org/dc/terms/",
+    "ex": "http://example.org/",
+    "obo": "http://purl.obolibrary.org/obo/",
+    "owl": "http://www.w3.org/2002/07/owl#",
+    "qk": "https://w3id.org/quadkeep/ns#",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "repo": "http://eagle-i.org/ont/repo/1.0/",
+    "sh": "http://www.w3.org/ns/shacl#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
+}
+PREFIXES = "".join(f"PREFIX {name}: <{iri}> " for name, iri in NAMESPACES.items())
+TURTLE = {"Content-Type": "text/turtle"}
+ONTOLOGY = """
+ex:Part app:inClassGroup app:ClassGroup_embedded_class . ex:SubPart rdfs:subClassOf ex:Part .
+ex:secret app:inPropertyGroup app:PropertyGroup_AdminData . ex:subSecret rdfs:subPropertyOf ex:secret .
+ex:SubThing rdfs:subClassOf ex:Thing .
+"""
+
+
+def term(name):
+    prefix, _, local = name.partition(":")
+    return NAMESPACES[prefix] + local
+
+
+def fresh_iri():
+    return f"http://example.org/r/{uuid4().hex}"
+
+
+def triples(text, format=RdfFormat.TURTLE, base=None):
+    return {quad.triple for quad in pyoxigraph.parse(text, format, base_iri=base)}
+
+
+def turtle(text, base=None):
+    return triples(PREFIXES + text, base=base)
+
+
+_MAINTAINED = ("qk:created", "qk:createdBy", "qk:modified", "qk:modifiedBy", "qk:version", "qk:workspace")
+PROVENANCE = {NamedNode(term(name)) for name in (*_MAINTAINED, "repo:hasWorkflowState")}
+
+
+def content(statements):
+    return {each for each in statements if each.predicate not in PROVENANCE}
+
+
+def canonical(statements):
+    dataset = pyoxigraph.Dataset(pyoxigraph.Quad(*each) for each in statements)
+    dataset.canonicalize(pyoxigraph.CanonicalizationAlgorithm.UNSTABLE)
+    return set(map(str, dataset))
+
+
+def values(statements, name):
+    return sorted(each.object.value for each in statements if each.predicate.value == term(name))
+
+
+def ok(response, status=None):
+    assert response.status_code == status if status else response.is_success, (response.status_code, response.text)
+    return response
+
+
+def refused(response, status, *words):
+    """Holds the response to be a problem document with that status, which has each of the words."""
+    assert response.status_code == status, (response.status_code, response.text)
+    assert response.headers["Content-Type"] == "application/problem+json"
+    problem = response.json()
+    assert problem["status"] == status
+    for word in words:
+        assert word in str(problem), problem
+    return problem
+
+
+def rows(response):
+    return [{name: cell["value"] for name, cell in row.items()} for row in ok(response).json()["results"]["bindings"]]
+
+
+def column(response, name):
+    return [row[name] for row in rows(response)]
+
+
+def quadkeep(*arguments, **options):
+    command = [sys.executable, "-m", "quadkeep", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+class Client(httpx.Client):
+    def deposit(self, text, **arguments):
+        return self.post("/update", params=arguments, content=PREFIXES + text, headers=TURTLE)
+
+    def create(self, text="<> a ex:Thing .", **arguments):
+        return ok(self.deposit(text, **arguments), 201).json()["uri"]
+
+    def token(self, uri):
+        return column(self.post("/update", data={"action": "gettoken", "uri": uri}), "token")[0]
+
+    def write(self, action, uri, **arguments):
+        rdf = {name: PREFIXES + arguments[name] for name in ("insert", "delete") if name in arguments}
+        token = arguments.get("token") or self.token(uri)
+        return self.post("/update", data={**arguments, **rdf, "action": action, "uri": uri, "token": token})
+
+    def update(self, uri, **arguments):
+        return self.write("update", uri, **arguments)
+
+    def push(self, uri, transition, **arguments):
+        return self.post("/workflow/push", data={"uri": uri, "transition": transition, **arguments})
+
+    def release(self, uri):
+        ok(self.push(uri, "submit"))
+        ok(self.push(uri, "release"))
+        return uri
+
+    def publish(self, text="<> a ex:Thing .", **arguments):
+        return self.release(self.create(text, **arguments))
+
+    def withdraw(self, uri):
+        ok(self.push(uri, "withdraw", comment="No longer held."))
+
+    def fetch(self, uri, headers=None, **arguments):
+        return self.get("/resource", params={"uri": uri, **arguments}, headers=headers)
+
+    def read(self, uri, **arguments):
+        return triples(ok(self.fetch(uri, **arguments)).content)
+
+    def sparql(self, query, headers=None, **arguments):
+        return self.post("/sparql", data={"query": PREFIXES + query, **arguments}, headers=headers)
+
+    def select(self, query, **arguments):
+        return rows(self.sparql(query, **arguments))
+
+    def ask(self, pattern, **arguments):
+        return ok(self.sparql(f"ASK {{ {pattern} }}", **arguments)).json()["boolean"]
+
+    def put_rdf(self, path, text, **arguments):
+        return self.put(path, params=arguments, content=PREFIXES + text, headers=TURTLE)
+
+    def import_(self, text, **arguments):
+        return self.post("/import", params=arguments, content=PREFIXES + text, headers=TURTLE)
+
+    def harvest(self, **arguments):
+        """Each resource's statements, or None for a removal, from all pages; and the mark for the next harvest."""
+        response = ok(self.get("/harvest", params={"format": "application/n-quads", **arguments}))
+        mark, found = response.headers["X-Precise-Last-Modified"], {}
+        while True:
+            page = defaultdict(set)
+            for quad in pyoxigraph.parse(response.content, RdfFormat.N_QUADS):
+                page[quad.graph_name.value].add(quad.triple)
+            assert not page.keys() & found.keys()
+            found |= {iri: None if values(each, "repo:isDeleted") else each for iri, each in page.items()}
+            if "next" not in response.links:
+                return found, mark
+            response = ok(self.get(response.links["next"]["url"]))
+            assert response.headers["X-Precise-Last-Modified"] == mark
+
+    def mark(self):
+        return ok(self.get("/harvest", params={"from": "9999-01-01"})).headers["X-Precise-Last-Modified"]
+
+    def changes(self, mark, **arguments):
+        return self.harvest(after=mark, **arguments)[0]
+
+
+class Server:
+    def __init__(self, data, *flags, program=("-m", "quadkeep"), **settings):
+        self.data = Path(data)
+        self._clients = []
+        settings = {"admin_password": ADMIN_PASSWORD, **settings}
+        self._environment = environ | {f"QUADKEEP_{name.upper()}": str(value) for name, value in settings.items()}
+        self._command = [sys.executable, *program, "serve", "--data", str(data), *flags]
+        self.start()
+
+    def start(self):
+        command = [*self._command, "--port", "0"]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=self._environment)
+        self.output = ""
+        for line in self.process.stdout:
+            self.output += line
+            if address := re.search(r"serving .* at (http://[\d.:]+)", line):
+                self.url = address[1]
+                break
+        else:
+            raise AssertionError(f"The server did not start: {self.output}")
+        self.anonymous = self.client()
+        self.admin = self.client("admin", ADMIN_PASSWORD)
+
+    def stop(self, kill=False):
+        for client in self._clients:
+            client.close()
+        self.process.kill() if kill else self.process.terminate()
+        self.process.wait(timeout=30)
+        self.process.stdout.close()
+
+    def restart(self, kill=False):
+        self.stop(kill)
+        self.start()
+
+    def client(self, name=None, password=None, **options):
+        login = name and (name, password or f"{name}-secret")
+        self._clients.append(
+            Client(base_url=self.url, auth=login, timeout=120, trust_env=False, verify=False, **options)
+        )
+        return self._clients[-1]
+
+    def user(self, name=None, **roles):
+        name = name or f"user-{uuid4().hex[:8]}"
+        ok(self.admin.put(f"/admin/users/{name}", json={"password": f"{name}-secret", "roles": roles}))
+        client = self.client(name)
+        client.name = name
+        return client
+
+    def workspace(self, name=None, public=True):
+        name = name or f"space{uuid4().hex[:8]}"
+        ok(self.admin.put(f"/admin/workspaces/{name}", json={"public": public}))
+        return name
+
+    def furnish(self):
+        """Adds the small test ontology, and a user of each role in the workspace `default`."""
+        ok(self.admin.put_rdf("/ontologies/test", ONTOLOGY))
+        self.reader, self.editor, self.curator = (
+            self.user(role, default=role) for role in ("reader", "editor", "curator")
+        )
+        return self
+
+    def snapshot(self):
+        """Every quad in the store but for edit tokens, to show that a refused request changed nothing."""
+        query = "SELECT * { GRAPH ?g { ?s ?p ?o } FILTER (?g != qk:NG_Ontology && ?g != qk:NG_Documents) }"
+        lines = ok(self.admin.sparql(query, view="all", format="tsv")).text.splitlines()
+        return {line for line in lines if "quadkeep/ns#token" not in line}

@@ -1,0 +1,261 @@
+"""Each role against each route. Restricted text carries a marker, which must not reach the wrong caller."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from harness import PREFIXES, fresh_iri, ok, term
+
+ROLES = ["anonymous", "outsider", "reader", "editor", "curator", "admin"]
+# Seen by the members of `default`, by administrators alone, and by nobody.
+MEMBERS, PRIVATE, SECRETS = "members-only", "private-lab", ["argon2", "admin-secret", "passwordHash"]
+
+
+def forbidden_for(role):
+    return SECRETS + ([] if role == "admin" else [PRIVATE] if role in ROLES[2:] else [PRIVATE, MEMBERS])
+
+
+@pytest.fixture(scope="module")
+def world(server):
+    admin, mark = server.admin, f"http://example.org/{MEMBERS}"
+    server.outsider = server.user("outsider", **{server.workspace("elsewhere"): "curator"})
+    hidden = f"""ex:secret "{MEMBERS} value" ; ex:subSecret [ ex:n "{MEMBERS} blank" ], <{mark}/part> .
+                 <{mark}/part> a ex:Part ; ex:n "{MEMBERS} part" ."""
+    released = admin.create(f'<> a ex:Thing ; ex:n "{MEMBERS} first draft" .')
+    for number in (2, 3):
+        ok(admin.write("replace", released, insert=f'<> a ex:Thing ; ex:n "public {number}" ; {hidden}'))
+        ok(admin.push(released, "submit", comment=f"{MEMBERS} comment"))
+        ok(admin.push(released, "release", comment=f"{MEMBERS} comment"))
+    ok(admin.update(released, insert=f'<> ex:n "{MEMBERS} pending" ; ex:p <{mark}/new> . <{mark}/new> a ex:Part .'))
+    withdrawn = admin.publish(f'<> a ex:Thing ; ex:n "{MEMBERS} withdrawn" .')
+    admin.withdraw(withdrawn)
+    ok(admin.write("delete", admin.create(f"<{mark}/deleted> a ex:Thing .")))
+    draft = admin.create(f'<{mark}/draft> a ex:Thing ; rdfs:label "{MEMBERS} draft" ; ex:link <{released}> .')
+    private = admin.publish(
+        f'<> a ex:Thing ; ex:n "{PRIVATE} value" ; ex:link <{released}> ; ex:p <#part> . <#part> a ex:Part .',
+        workspace=server.workspace(PRIVATE, public=False),
+        uri=f"http://example.org/{PRIVATE}/one",
+    )
+    return SimpleNamespace(
+        released=released,
+        withdrawn=withdrawn,
+        draft=draft,
+        private=private,
+        deleted=f"{mark}/deleted",
+        hidden_part=f"{mark}/part",
+        pending_part=f"{mark}/new",
+        private_part=f"{private}#part",
+    )
+
+
+def assert_no_leak(role, response, *asked_for):
+    """An answer may repeat what the request itself said."""
+    text = response.text + str(response.headers.items())
+    for said in asked_for:
+        text = text.replace(said, "")
+    assert [marker for marker in forbidden_for(role) if marker in text] == []
+
+
+def submitted(server):
+    uri = server.admin.create()
+    ok(server.admin.push(uri, "submit"))
+    return uri
+
+
+def claimed(server):
+    uri = server.admin.create()
+    ok(server.admin.post("/workflow/claim", data={"uri": uri}))
+    return uri
+
+
+def write(action, make, **form):
+    def request(server):
+        uri = make(server)
+        return {"data": {"action": action, "uri": uri, "token": server.admin.token(uri), **form}}
+
+    return request
+
+
+def on(make, **form):
+    return lambda server: {"data": {"uri": make(server), **form}}
+
+
+def after_put(path, **request):
+    return lambda server: ok(server.admin.put(path, **request)) and {}
+
+
+def draft(server):
+    return server.admin.create()
+
+
+def release(server):
+    return server.admin.publish()
+
+
+RDF = {"content": PREFIXES + "ex:a ex:b ex:c ."}
+THING = "<> a <x:Other> ."
+ANYONE, LOGGED_IN, ADMIN = "200 " * 6, "401 " + "200 " * 5, "401 403 403 403 403 "
+ROUTES = [
+    # Method, path, the request, and the status for each role in the order of ROLES.
+    ("GET", "/", {}, ANYONE),
+    ("GET", "/health", {}, ANYONE),
+    ("GET", "/whoami", {}, ANYONE),
+    ("GET", "/ns", {}, ANYONE),
+    ("GET", "/harvest", {}, ANYONE),
+    ("POST", "/harvest", {"data": {"from": "2000-01-01"}}, ANYONE),
+    ("GET", "/sparql", {}, ANYONE),
+    ("POST", "/sparql", {"data": {"query": "ASK {}", "view": "all"}}, ADMIN + "200"),
+    ("POST", "/sparql", {"data": {"query": "ASK {}", "view": "metadata"}}, ADMIN + "200"),
+    ("GET", "/i/none", {}, "404 " * 6),
+    ("GET", "/resource", lambda server: {"params": {"uri": draft(server)}}, "404 404 200 200 200 200"),
+    ("GET", "/versions", lambda server: {"params": {"uri": draft(server)}}, "404 404 200 200 200 200"),
+    ("POST", "/new", {}, "401 200 403 200 200 200"),
+    ("POST", "/update", {"content": THING}, "401 403 403 201 201 201"),
+    ("POST", "/update", {"content": THING, "params": {"workspace": PRIVATE}}, "401 404 404 404 404 201"),
+    ("POST", "/update/none", {"data": {"action": "gettoken"}}, "401 404 404 404 404 404"),
+    ("POST", "/update", write("gettoken", draft), "401 404 403 200 200 200"),
+    ("POST", "/update", write("update", draft, insert=THING), "401 404 403 200 200 200"),
+    ("POST", "/update", write("update", draft, insert=THING, dry_run="true"), "401 404 403 200 200 200"),
+    ("POST", "/update", write("replace", release, insert=THING), "401 403 403 200 200 200"),
+    ("POST", "/update", write("replace", submitted, insert=THING), "401 404 403 403 200 200"),
+    ("POST", "/update", write("delete", draft), "401 404 403 200 200 200"),
+    ("POST", "/import", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, "401 403 403 200 200 200"),
+    ("POST", "/import?status=released", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, "401 403 403 403 200 200"),
+    ("POST", "/workflow/push", on(draft, transition="submit"), "401 404 403 200 200 200"),
+    ("POST", "/workflow/push", on(submitted, transition="revise"), "401 404 403 403 200 200"),
+    ("POST", "/workflow/push", on(submitted, transition="release"), "401 404 403 403 200 200"),
+    ("POST", "/workflow/push", on(release, transition="withdraw", comment="c"), "401 403 403 403 200 200"),
+    ("POST", "/workflow/claim", on(draft), "401 404 403 200 200 200"),
+    ("POST", "/workflow/release", on(claimed), "401 404 403 403 403 200"),
+    ("GET", "/workflow/transitions", {}, LOGGED_IN),
+    ("GET", "/workflow/resources", {"params": {"limit": 1000}}, LOGGED_IN),
+    ("GET", "/workflow/resources?workspace=default", {}, "401 403 200 200 200 200"),
+    ("GET", "/keys", {}, LOGGED_IN),
+    ("POST", "/keys", {}, "401 " + "201 " * 5),
+    ("POST", "/keys?user=admin", {}, ADMIN + "201"),
+    ("DELETE", "/keys/none?user=admin", {}, ADMIN + "404"),
+    *[
+        route
+        for folder in ("ontologies", "shapes")
+        for route in [
+            ("GET", f"/{folder}/", {}, ANYONE),
+            ("GET", f"/{folder}/x", after_put(f"/{folder}/x", **RDF), ANYONE),
+            ("PUT", f"/{folder}/y", RDF, ADMIN + "201"),
+            ("DELETE", f"/{folder}/x", after_put(f"/{folder}/x", **RDF), ADMIN + "204"),
+        ]
+    ],
+    *[
+        route
+        for folder, body in (("users", {"password": "p"}), ("workspaces", {}))
+        for route in [
+            ("GET", f"/admin/{folder}/", {}, ADMIN + "200"),
+            ("GET", f"/admin/{folder}/x", after_put(f"/admin/{folder}/x", json=body), ADMIN + "200"),
+            ("PUT", f"/admin/{folder}/y", {"json": body}, ADMIN + "201"),
+            ("DELETE", f"/admin/{folder}/x", after_put(f"/admin/{folder}/x", json=body), ADMIN + "204"),
+        ]
+    ],
+]
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "request_", "statuses"), ROUTES, ids=[f"{each[0]} {each[1]}" for each in ROUTES]
+)
+def test_each_role_gets_its_status(server, world, method, path, request_, statuses):
+    for role, status in zip(ROLES, statuses.split(), strict=True):
+        response = getattr(server, role).request(method, path, **(request_(server) if callable(request_) else request_))
+        assert (role, response.status_code) == (role, int(status)), response.text
+        assert_no_leak(role, response, f"'{PRIVATE}'")
+
+
+def test_the_table_has_every_route(url_map):
+    adapter = url_map.bind("localhost")
+    covered = {
+        (adapter.match(path.partition("?")[0], method, return_rule=True)[0].rule, method) for method, path, *_ in ROUTES
+    }
+    offered = {(rule.rule, method) for rule in url_map.iter_rules() for method in rule.methods - {"HEAD", "OPTIONS"}}
+    main = {(rule, method) for rule, method in offered if not rule.startswith(("/repository/", "/static/"))}
+    assert main == covered
+    assert {(f"/repository{rule}", method) for rule, method in main} <= offered
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_nothing_leaks_through_dissemination_or_versions(server, world, role):
+    for uri in vars(world).values():
+        requests = [("/versions", {}), ("/resource", {"format": "text/html"}), ("/resource", {})]
+        requests += [("/resource", {"version": number}) for number in range(1, 5)]
+        for path, arguments in requests:
+            response = getattr(server, role).get(path, params={"uri": uri, **arguments})
+            assert_no_leak(role, response, *([uri] if response.status_code == 404 else []))
+
+
+@pytest.mark.parametrize("role", ROLES[:2])
+def test_what_a_caller_may_not_know_of_looks_like_what_does_not_exist(server, world, role):
+    client, nothing = getattr(server, role), fresh_iri()
+    requests = [
+        lambda uri: client.fetch(uri),
+        lambda uri: client.get("/versions", params={"uri": uri}),
+        lambda uri: client.get("/workflow/transitions", params={"uri": uri}),
+        lambda uri: client.push(uri, "submit"),
+        lambda uri: client.update(uri, insert="<> ex:n 1 .", token="t"),
+        lambda uri: client.sparql(f"SELECT * FROM <{uri}> {{ ?s ?p ?o }}"),
+    ]
+    for request in requests:
+        for uri in set(vars(world).values()) - {world.released, world.withdrawn}:
+            assert request(uri).text.replace(uri, nothing) == request(nothing).text
+    for path in ("/harvest", "/sparql", "/workflow/resources"):
+        private, missing = (client.get(path, params={"workspace": name}).text for name in (PRIVATE, "missing"))
+        assert private.replace(PRIVATE, "missing") == missing
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_nothing_leaks_through_harvests(server, world, role):
+    for arguments in ({}, {"from": "2000-01-01"}, {"detail": "identifier", "from": "2000-01-01"}, {"limit": 1}):
+        assert_no_leak(role, ok(getattr(server, role).get("/harvest", params=arguments)))
+    assert_no_leak("anonymous", ok(getattr(server, role).get("/harvest?view=published&from=2000-01-01")))
+
+
+@pytest.mark.parametrize("role", ROLES[1:5])
+def test_a_refused_link_does_not_name_a_parent_that_the_caller_may_not_know_of(server, world, role):
+    workspace = "elsewhere" if role == "outsider" else "default"
+    for part in (world.hidden_part, world.pending_part, world.private_part):
+        response = getattr(server, role).deposit(f"<> a ex:Thing ; ex:p <{part}> .", workspace=workspace)
+        assert response.status_code in (403, 422)
+        assert_no_leak(role, response, part)
+        assert role != "outsider" or world.released not in response.text
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_nothing_leaks_through_sparql(server, world, role):
+    client = getattr(server, role)
+    every_graph = [row["g"] for row in server.admin.select("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }", view="all")]
+    assert {term("repo:NG_Metadata"), term("qk:NG_History"), world.private} <= set(every_graph)
+    graphs = " ".join(f"<{graph}>" for graph in every_graph)
+    anywhere = "{ { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
+    queries = [
+        f"SELECT * {anywhere}",
+        "SELECT ?g { GRAPH ?g {} }",
+        f"SELECT * {{ VALUES ?g {{ {graphs} }} GRAPH ?g {{ ?s ?p ?o }} }}",
+        f"SELECT * {graphs.replace('<', 'FROM <')} {anywhere}",
+        f"SELECT * {graphs.replace('<', 'FROM NAMED <')} {anywhere}",
+        f"SELECT * {graphs.replace('<', 'FROM<').replace('FROM', 'FROMNAMED')} {anywhere}",
+        f"DESCRIBE {graphs}",
+        f"DESCRIBE ?s {graphs.replace('<', 'FROM <')} {anywhere}",
+        f"SELECT ?o {{ <{world.released}> (!ex:none|^ex:link)* ?o }}",
+        *(f"SELECT * {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}" for graph in (world.private, term("qk:NG_History"))),
+    ]
+    views = ["user", "published", "ontology", *(["all", "metadata"] if role == "admin" else [])]
+    for view in views:
+        seen_as = role if view in ("user", "all", "metadata") else "anonymous"
+        for query in queries:
+            assert_no_leak(seen_as, ok(client.sparql(query, view=view)))
+        by_protocol = {"default-graph-uri": every_graph, "named-graph-uri": every_graph}
+        assert_no_leak(seen_as, ok(client.sparql(queries[0], view=view, **by_protocol)))
+
+
+@pytest.mark.parametrize(("role", "members", "private"), [(role, role in ROLES[2:], role == "admin") for role in ROLES])
+def test_counts_hold_just_what_the_caller_may_read(server, world, role, members, private):
+    def count(marker):
+        query = f'SELECT (COUNT(*) AS ?n) {{ ?s ?p ?o FILTER (isLiteral(?o) && CONTAINS(STR(?o), "{marker}")) }}'
+        return int(getattr(server, role).select(query)[0]["n"])
+
+    assert (count("public "), count(MEMBERS), count(f"{PRIVATE} value")) == (1, 6 * members, int(private))

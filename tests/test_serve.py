@@ -1,0 +1,100 @@
+"""`quadkeep serve`: first start, restarts, durability and the demo."""
+
+import re
+import textwrap
+
+from harness import column, ok, quadkeep, refused, term
+
+
+def patched(code):
+    """Runs the real command after some lines that stand in for the machine."""
+    return ("-c", textwrap.dedent(code) + "\nfrom quadkeep.cli import main\nmain()")
+
+
+def test_a_new_repository_is_empty_and_prints_its_password_once(start):
+    server = start(admin_password="")
+    admin = server.client("admin", re.search(r"admin is (\S+)", server.output)[1])
+    assert ok(server.anonymous.get("/health")).json()["status"] == "ok"
+    assert [(each["name"], each["public"]) for each in admin.get("/admin/workspaces").json()] == [("default", True)]
+    assert (admin.harvest()[0], admin.ask("?s ?p ?o")) == ({}, False)
+    server.restart()
+    assert "password" not in server.output
+
+
+def test_all_that_was_acknowledged_survives_a_kill(start):
+    server = start().furnish()
+    ok(server.admin.put_rdf("/shapes/s", "ex:S sh:targetClass ex:Odd ; sh:in () ."))
+    uri = server.curator.publish('<> a ex:Thing ; ex:secret "s" ; ex:p [ a ex:Part ; ex:n 1.50 ] .')
+    ok(server.curator.update(uri, insert="<> ex:n 2 ."))
+    ok(server.curator.post("/workflow/claim", data={"uri": uri}))
+    key, token = server.curator.post("/keys").json()["key"], server.curator.token(uri)
+    before = server.snapshot(), server.anonymous.harvest(), server.admin.get("/admin/users").json()
+    server.restart(kill=True)
+    assert (server.snapshot(), server.anonymous.harvest(), server.admin.get("/admin/users").json()) == before
+    tool = server.client(headers={"Authorization": f"Bearer {key}"})
+    ok(tool.update(uri, insert="<> ex:n 3 .", token=token))
+    refused(tool.deposit("<> a ex:Odd ."), 422)
+
+
+def test_the_log_is_synced_before_each_answer(start, tmp_path):
+    trace = tmp_path / "synced"
+    spy = f"""
+        import os
+        real = os.fdatasync
+        def fdatasync(descriptor):
+            real(descriptor)
+            with open({str(trace)!r}, "ab") as trace, open(descriptor, "rb", closefd=False) as log:
+                trace.write(log.read())
+        os.fdatasync = fdatasync
+    """
+    server = start(program=patched(spy))
+    for marker in ("the first marker of this test", "the second marker of this test"):
+        server.admin.create(f'<> a ex:Thing ; ex:n "{marker}" .')
+        assert marker.encode() in trace.read_bytes()
+
+
+def test_commit_times_rise_when_the_clock_steps_back(start):
+    falling = """
+        import datetime, itertools, quadkeep.storage.store as store
+        days = itertools.count()
+        store.wall_clock = lambda: datetime.datetime(2030, 1, 1, tzinfo=datetime.UTC) - datetime.timedelta(next(days))
+    """
+    server = start(program=patched(falling))
+    for restart in (False, True, False):
+        if restart:
+            server.restart()
+        mark = server.admin.mark()
+        uri = server.admin.create()
+        assert list(server.admin.changes(mark)) == [uri]
+
+
+def test_the_base_url_is_stored_and_cannot_be_changed(start):
+    server = start("--base-url", "https://repo.example.org/")
+    response = ok(server.admin.deposit("<> a ex:Thing ."))
+    assert response.json()["uri"] == response.headers["Location"]
+    ok(server.admin.get(response.headers["Location"].removeprefix("https://repo.example.org")))
+    second = quadkeep("serve", "--data", server.data, "--port", 0)
+    assert (second.returncode, "Another Quadkeep process" in second.stderr) == (1, True)
+    server.stop()
+    moved = quadkeep("serve", "--data", server.data, "--port", 0, "--base-url", "https://other.example.org")
+    assert (moved.returncode, "https://repo.example.org" in moved.stderr) == (1, True)
+
+
+def test_a_folder_with_others_files_is_left_alone(tmp_path):
+    (tmp_path / "scratch").mkdir()
+    (tmp_path / "scratch" / "notes.txt").write_text("mine")
+    assert quadkeep("serve", "--data", tmp_path, "--port", 0).returncode == 1
+    assert (tmp_path / "scratch" / "notes.txt").exists()
+
+
+def test_the_demo_has_each_status_and_hides_its_contacts(start):
+    server = start("--demo")
+    editor = server.client("editor", "demo")
+    states = set(column(editor.get("/workflow/resources"), "state"))
+    assert states == {term(f"repo:WFS_{name}") for name in ("Draft", "Curation", "Published", "Withdrawn")}
+    assert "@example.org" in editor.get("/harvest").text
+    assert "@example.org" not in server.anonymous.get("/harvest").text
+    assert "pTol2-sox10:EGFP" in server.anonymous.get("/").text
+    before = server.snapshot()
+    server.restart()
+    assert server.snapshot() == before
