@@ -32,6 +32,7 @@ REFUSED = {
     "a remote context": ('{"@context": "http://127.0.0.1:1/c", "@id": ""}', 400, "remote context"),
     "a JSON-LD key without an IRI": ('{"@id": "", "@type": "x:T", "name": "lost"}', 400, "<name>"),
     "a bad IRI in JSON-LD": ('{"@id": "", "@type": "x:T", "x:p": {"@id": "x:a b"}}', 400, "x:a b"),
+    "a text direction": ('{"@id": "", "x:p": {"@value": "x", "@direction": "rtl"}}', 400, "directions"),
     "a relative IRI": ("<> a <x:T> ; <x:p> <other> .", 400, "<other> is relative"),
     "a relative datatype": ('<> a <x:T> ; <x:p> "1"^^<#t> .', 400, "is relative"),
     "XML that breaks off": (rdf_xml("<ex:p>1</ex:p>").removesuffix("</rdf:RDF>"), 400, "not well-formed"),
@@ -76,3 +77,22 @@ def test_limits_on_size_are_refused_by_name(start):
     refused(admin.deposit("#" * 2**20), 413, "1 MB")
     refused(admin.post("/update", content=gzip.compress(b" " * 2**21)), 413, "1 MB")
     refused(admin.deposit("<> a ex:Thing ; ex:n 1, 2, 3 ."), 413, "limit is 3")
+
+
+@pytest.mark.parametrize(
+    ("element", "literal"),
+    [
+        ("<ex:p>\n<![CDATA[a<b]]> c</ex:p>", '"\\na<b c"'),
+        ("<ex:p> <!-- note -->a<!-- note -->b&#13;</ex:p>", '" ab\\r"'),
+        ('<ex:p xml:lang="">a</ex:p>', '"a"'),
+    ],
+)
+def test_xml_text_is_read_as_xml_means_it(server, element, literal):
+    body = rdf_xml(element).replace("<ex:Thing", '<ex:Thing xml:lang="en"' if "lang" in element else "<ex:Thing")
+    uri = ok(server.editor.post("/update", content=body)).json()["uri"]
+    assert content(server.editor.read(uri)) == turtle(f"<{uri}> a ex:Thing ; ex:p {literal} .")
+
+
+def test_an_unknown_parse_type_is_an_xml_literal(server):
+    uri = ok(server.editor.post("/update", content=rdf_xml('<ex:p rdf:parseType="Other">kept</ex:p>'))).json()["uri"]
+    assert content(server.editor.read(uri)) == turtle(f'<{uri}> a ex:Thing ; ex:p "kept"^^rdf:XMLLiteral .')

@@ -160,3 +160,17 @@ def test_hiding_and_showing_a_property_republishes_at_once(server, load):
 
 def test_the_repositorys_own_vocabulary_is_served(server):
     assert term("qk:modifiedBy") in {each.subject.value for each in triples(ok(server.anonymous.get("/ns")).content)}
+
+
+@pytest.mark.parametrize(
+    ("datatype", "good", "bad"),
+    [
+        ("decimal", ["1.", "-.5"], ["INF", "1e3", "1_0.5", "NaN"]),
+        ("date", ["-0044-03-15", "12021-03-15", "2021-03-15Z"], ["2021-03-15T10:00:00", "2021-W11-1", "2021-02-30"]),
+    ],
+)
+def test_datatypes_are_judged_by_xsds_spelling(server, load, datatype, good, bad):
+    ok(load("/shapes/s", shape(f"sh:property [ sh:path ex:n ; sh:datatype xsd:{datatype} ]")))
+    literals = ", ".join(f'"{text}"^^xsd:{datatype}' for text in good + bad)
+    problem = refused(server.editor.deposit(f"<> a ex:Thing ; ex:n {literals} ."), 422)
+    assert sorted(each["value"] for each in problem["violations"]) == sorted(bad)

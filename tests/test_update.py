@@ -289,3 +289,22 @@ def test_a_caller_that_takes_only_rdf_gets_a_shacl_report(server):
     response = server.editor.post("/update", content=f"<{uri}> <x:p> 1 .", headers={"Accept": "application/rdf+xml"})
     report = {quad.triple for quad in pyoxigraph.parse(ok(response, 422).content, RdfFormat.RDF_XML)}
     assert (values(report, "sh:conforms"), values(report, "sh:focusNode")) == (["false"], [uri])
+
+
+def test_a_route_without_a_dry_run_refuses_one(server):
+    uri = server.editor.create()
+    refused(server.editor.push(uri, "submit", dry_run="true"), 400, "no dry run")
+    refused(server.admin.delete("/ontologies/test?dry_run=true"), 400, "no dry run")
+    assert values(server.editor.read(uri), "repo:hasWorkflowState") == [term("repo:WFS_Draft")]
+
+
+def test_an_update_cannot_move_a_resource_to_another_workspace(server):
+    uri = server.editor.create()
+    refused(server.editor.update(uri, insert="<> ex:n 1 .", workspace="other"), 409, "cannot move")
+    ok(server.editor.update(uri, insert="<> ex:n 1 .", workspace="default"))
+
+
+@pytest.mark.parametrize("identifier", ["été", "%C3%A9x"])
+def test_a_local_iri_beyond_ascii_is_served_at_its_address(server, identifier):
+    uri = server.editor.create(f"<{server.url}/i/{identifier}> a ex:Thing .")
+    assert uri in ok(server.editor.get(uri)).text

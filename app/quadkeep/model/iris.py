@@ -37,11 +37,11 @@ class Iris:
     def mint(self, identifier: UUID | None = None) -> NamedNode:
         return self.local(str(identifier or uuid4()))
 
-    def local(self, identifier: str) -> NamedNode:
-        # Characters beyond ASCII stand in an IRI as they are.
-        escaped = re.sub(r"[\x00-\x7f]+", lambda run: quote(run[0], safe="/:@!$&'()*+,;="), identifier)
+    def local(self, identifier: str, *, escaped: bool = False) -> NamedNode:
+        """The IRI at `/i/<identifier>`. Characters beyond ASCII stand in it as they are, unless `escaped`."""
+        spelt = re.sub(".+" if escaped else r"[\x00-\x7f]+", lambda run: quote(run[0], "/:@!$&'()*+,;="), identifier)
         try:
-            return NamedNode(f"{self.base}/i/{escaped}")
+            return NamedNode(f"{self.base}/i/{spelt}")
         except ValueError:
             return NamedNode(f"{self.base}/i/{quote(identifier)}")
 

@@ -33,7 +33,13 @@ XML_START = r"\s*<(?:[?!]|[\w.:-]+\s)"
 @contextmanager
 def decoded(stream: IO[bytes], encoding: str | None, max_bytes: int) -> Iterator[Text]:
     """The content unzipped, in UTF-8 without a byte-order mark or an XML declaration, and with Unix line ends."""
-    chunks = (text.encode() for text in _with_unix_lines(_characters(_unzipped(stream, max_bytes), encoding)))
+    texts = _with_unix_lines(_characters(_unzipped(stream, max_bytes), encoding))
+    with gathered(text.encode() for text in texts) as content:
+        yield content
+
+
+@contextmanager
+def gathered(chunks: Iterator[bytes]) -> Iterator[Text]:
     first, second = next(chunks, b""), next(chunks, None)
     if second is None:
         yield first

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Self
@@ -12,8 +13,9 @@ from pyoxigraph import Literal, NamedNode, Quad, Triple
 
 from quadkeep.errors import Malformed, Refusal
 from quadkeep.rdf import guards
-from quadkeep.rdf.decoding import XML_START, Text, decoded
+from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered
 from quadkeep.rdf.formats import Syntax, media_types
+from quadkeep.rdf.plain_xml import NO_LANGUAGE, plain_xml
 from quadkeep.rdf.terms import parse_iri
 
 _NO_BASE = "x-quadkeep://no-base/"
@@ -49,11 +51,17 @@ def read_triples(source: Source, this: NamedNode | None = None) -> list[Triple]:
 
 def read_quads(source: Source, this: NamedNode | None = None, *, fresh_blank_nodes: bool = False) -> Iterator[Quad]:
     try:
-        with decoded(source.stream, source.encoding, source.max_bytes) as text:
-            yield from _parse(text, source, None if source.base else this, fresh_blank_nodes)
+        with ExitStack() as opened:
+            text = opened.enter_context(decoded(source.stream, source.encoding, source.max_bytes))
+            syntax = _syntax_of(text[: 2**16], source)
+            if syntax is Syntax.RDF_XML:
+                text = opened.enter_context(gathered(filter(None, plain_xml(text, 2 * source.max_bytes + 2**20))))
+            else:
+                (guards.check_json if syntax is Syntax.JSON_LD else guards.check_turtle)(text)
+            yield from _parse(text, syntax, source, None if source.base else this, fresh_blank_nodes)
     except Refusal as refusal:
-        if source.name:
-            refusal.args = (f"{source.name}: {refusal}",)
+        message = str(refusal).replace(_NO_BASE, "")
+        refusal.args = (f"{source.name}: {message}" if source.name else message,)
         raise
 
 
@@ -62,9 +70,9 @@ def read_stored(text: str) -> list[Triple]:
     return [quad.triple for quad in pyoxigraph.parse(text, Syntax.N_TRIPLES.oxigraph, lenient=True)]
 
 
-def _parse(text: Text, source: Source, this: NamedNode | None, fresh_blank_nodes: bool) -> Iterator[Quad]:
-    syntax = _syntax_of(text[: 2**16], source)
-    {Syntax.RDF_XML: guards.check_xml, Syntax.JSON_LD: guards.check_json}.get(syntax, guards.check_turtle)(text)
+def _parse(
+    text: Text, syntax: Syntax, source: Source, this: NamedNode | None, fresh_blank_nodes: bool
+) -> Iterator[Quad]:
     base = parse_iri(source.base, "base").value if source.base else this and _THIS
     content: Any = text
     # A strict JSON-LD parser drops each statement that has a bad IRI in silence. A lenient one lets us name it.
@@ -76,6 +84,8 @@ def _parse(text: Text, source: Source, this: NamedNode | None, fresh_blank_nodes
             value = quad.object
             if isinstance(value, Triple) or (isinstance(value, Literal) and value.direction):
                 raise Malformed(guards.NO_RDF_12)
+            if isinstance(value, Literal) and value.language == NO_LANGUAGE:
+                quad = Quad(quad.subject, quad.predicate, Literal(value.value))
             if lenient:
                 _check_terms(quad)
             yield _relative_to(this, quad) if this and "<x-quadkeep:" in str(quad) else quad
@@ -114,7 +124,7 @@ def _relative_to(this: NamedNode, quad: Quad) -> Quad:
             return term
         document, mark, fragment = named.value.partition("#")
         if document != _THIS or named is not term:
-            raise Malformed(f"The IRI <{named.value.removeprefix(_NO_BASE)}> is relative. {_BASE_HINT}")
+            raise Malformed(f"The IRI <{named.value}> is relative. {_BASE_HINT}")
         return NamedNode(this.value.partition("#")[0] + mark + fragment) if mark else this
 
     return Quad(resolve(quad.subject), resolve(quad.predicate), resolve(quad.object))

@@ -25,6 +25,8 @@ class Guard:
 
     token: str | None = None
     tags: frozenset[str] | None = None
+    workspace: str | None = None
+    """Where the writer takes the resource to be."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Writer:
         self.access.require_change(resource)
         resource.require_changeable()
         resource.require_unclaimed_by_others(self.stamp.by)
-        if guard == Guard():
+        if guard and guard.token is None and guard.tags is None:
             raise Malformed("Give a `token` from action=gettoken, or the resource's ETag in If-Match.")
         self._check(resource, guard)
         return resource
@@ -69,7 +71,7 @@ class Writer:
         name = self.access.workspace(workspace).name
         self.access.require(Role.EDITOR, name, "create a resource")
         if not self.change.site.iris.is_reserved(iri) and self.change.used([iri]):
-            raise Conflict(f"{iri} is or was in use. Change it with action=replace, or get a new IRI from /new.")
+            raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = self._draft(iri, statements, None)
         return self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
 
@@ -105,6 +107,8 @@ class Writer:
 
     def _check(self, resource: Resource, guard: Guard | None) -> None:
         token, tags = (guard.token, guard.tags) if guard else (None, None)
+        if guard and guard.workspace and self.change.site.iris.workspace_name(guard.workspace) != resource.workspace:
+            raise Conflict(f"{resource.iri} is in the workspace {resource.workspace!r}, and cannot move to another.")
         if tags is not None and tags.isdisjoint({"*", member_view(resource, self.change.site).tag}):
             raise Stale(f"{resource.iri} has changed since that ETag. Read it again, and redo the change.")
         if token is not None and not (

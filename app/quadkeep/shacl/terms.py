@@ -1,6 +1,7 @@
 """Carries terms between pyoxigraph and rdflib."""
 
 import logging
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,9 +10,11 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import PREFIXES, XSD
+from quadkeep.shacl.datatypes import typed_literal
 
 # rdflib logs a traceback for each ill-typed literal. Those are for the shapes to report.
 logging.getLogger("rdflib.term").setLevel(logging.ERROR)
+warnings.filterwarnings("ignore", category=UserWarning, module="rdflib.term")
 
 RdflibTriple = tuple[Any, Any, Any]
 
@@ -24,8 +27,7 @@ def to_rdflib(term: Term) -> Any:
     assert isinstance(term, Literal)
     if term.language or term.datatype == XSD.string:
         return rdflib.Literal(term.value, lang=term.language)
-    # Normalising would turn "yes"^^xsd:boolean into a valid `false`.
-    return rdflib.Literal(term.value, datatype=term.datatype.value, normalize=False)
+    return typed_literal(term.value, term.datatype.value)
 
 
 def from_rdflib(term: Any) -> NamedNode | BlankNode | Literal:

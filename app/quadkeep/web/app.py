@@ -3,8 +3,9 @@
 from flask import Flask, Response, g, request
 from flask.json.provider import DefaultJSONProvider
 
-from quadkeep.errors import Forbidden
+from quadkeep.errors import Forbidden, Malformed
 from quadkeep.services.repository import Repository
+from quadkeep.web.arguments import arguments
 from quadkeep.web.context import authenticate, caller, link
 from quadkeep.web.problems import problem_response
 from quadkeep.web.routes import accounts, harvest, home, importing, reading, schemas, sparql, workflow, writing
@@ -28,8 +29,8 @@ def create_app(repository: Repository) -> Flask:
     app.json = _Json(app)
     app.extensions["quadkeep"] = repository
     app.jinja_env.globals["link"] = link
-    app.before_request(_refuse_writes_from_other_sites)
     app.before_request(authenticate)
+    app.before_request(_guard_writes)
     app.after_request(_finish)
     app.register_error_handler(Exception, problem_response)
     for blueprint in _BLUEPRINTS:
@@ -38,13 +39,14 @@ def create_app(repository: Repository) -> Flask:
     return app
 
 
-def _refuse_writes_from_other_sites() -> None:
-    """A browser remembers Basic credentials, and would add them to a form that another site's page submits."""
-    only_reads = (
-        request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix("/repository") in _READ_BY_POST
-    )
-    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and not only_reads:
+def _guard_writes() -> None:
+    if request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix("/repository") in _READ_BY_POST:
+        return
+    # A browser remembers Basic credentials, and would add them to a form that another site's page submits.
+    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         raise Forbidden("A page on another site cannot write to this repository.")
+    if request.endpoint and arguments().flag("dry_run") and not arguments().intake.dry_run:
+        raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
 
 
 def _finish(response: Response) -> Response:

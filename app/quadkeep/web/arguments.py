@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
 
-from flask import g, request
+from flask import current_app, g, request
 from pydantic import BaseModel, ValidationError
 from pyoxigraph import NamedNode
 
@@ -18,18 +19,38 @@ from quadkeep.rdf.parsing import Source
 from quadkeep.rdf.terms import parse_iri
 from quadkeep.services.writer import Guard
 from quadkeep.settings import MEGABYTE
-from quadkeep.web.bodies import Part, parts_of
+from quadkeep.web.bodies import Part, body_parts, check_size, url_encoded
 from quadkeep.web.context import repository
 
 _Model = TypeVar("_Model", bound=BaseModel)
+_View = TypeVar("_View", bound=Callable[..., object])
 _FLAGS = {"true": True, "yes": True, "1": True, "on": True, "false": False, "no": False, "0": False, "off": False}
 
 
-def arguments(max_mb: int | None = None) -> "Arguments":
-    """Those of the request in hand. The first call reads the body, and so sets its limit."""
+@dataclass(frozen=True)
+class Intake:
+    """What a route takes, where that is not the usual."""
+
+    max_mb: str = "max_body_mb"
+    """The setting that limits its body."""
+    raw_body: bool = False
+    """The body is never a form, and the route reads it itself."""
+    dry_run: bool = False
+
+    def __call__(self, view: _View) -> _View:
+        view.intake = self  # type: ignore[attr-defined]
+        return view
+
+    @staticmethod
+    def of(view: object) -> "Intake":
+        return getattr(view, "intake", Intake())
+
+
+def arguments() -> "Arguments":
+    """Those of the request in hand."""
     if "arguments" not in g:
-        usual = repository().settings.max_body_mb
-        g.arguments = Arguments((max_mb or usual) * MEGABYTE, usual * MEGABYTE)
+        settings, intake = repository().settings, Intake.of(current_app.view_functions.get(request.endpoint or ""))
+        g.arguments = Arguments(intake, getattr(settings, intake.max_mb) * MEGABYTE, settings.max_body_mb * MEGABYTE)
     found: Arguments = g.arguments
     return found
 
@@ -37,10 +58,15 @@ def arguments(max_mb: int | None = None) -> "Arguments":
 class Arguments:
     """An argument that is empty counts as missing, since forms send their blank fields."""
 
-    def __init__(self, max_bytes: int, max_form_bytes: int) -> None:
-        self._max_bytes = max_bytes
+    def __init__(self, intake: Intake, max_bytes: int, max_form_bytes: int) -> None:
+        self.intake, self._max_bytes = intake, max_bytes
+        check_size(request.content_length or 0, max_bytes)
         with ExitStack() as files:
-            self.parts = [part for part in parts_of(request, max_bytes, max_form_bytes, files) if not part.is_empty]
+            parts = [
+                *url_encoded(request.query_string),
+                *(() if intake.raw_body else body_parts(request, max_form_bytes, files)),
+            ]
+            self.parts = [part for part in parts if not part.is_empty]
             self.files = files.pop_all()
         self.body = next((part for part in self.parts if part.name is None), None)
 
@@ -127,10 +153,9 @@ class Arguments:
 
     def guard(self) -> Guard:
         """An ETag is a view's tag, with a suffix for its format. A proxy that compresses may have marked it weak."""
-        if "If-Match" not in request.headers:
-            return Guard(self.text("token"))
         given = ["*"] if request.if_match.star_tag else request.if_match.as_set(include_weak=True)
-        return Guard(self.text("token"), frozenset(tag.partition("-")[0] for tag in given))
+        tags = frozenset(tag.partition("-")[0] for tag in given) if "If-Match" in request.headers else None
+        return Guard(self.text("token"), tags, self.text("workspace"))
 
     def _named(self, name: str) -> Sequence[Part]:
         for part in self.parts:
@@ -150,7 +175,9 @@ def parse_time(text: str, what: str) -> datetime:
     spelt = re.sub(r"^(\d{4}-\d\d-\d\d(?:T[\d:.]+)?) (\d\d:\d\d)$", r"\1+\2", text.strip())
     spelt = re.sub(r"^(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)$", r"\1T00:00:00\2", spelt)
     try:
+        spelt, days = re.subn("T24:00:00", "T00:00:00", spelt)
         moment = datetime.fromisoformat(spelt) if re.match(r"\d{4}-", spelt) else parsedate_to_datetime(spelt)
+        moment += timedelta(days)
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
     except (ValueError, OverflowError):
         raise Malformed(f"{what} must be a date such as 2026-01-31T12:00:00Z, or an HTTP date, not {text!r}.") from None

@@ -48,20 +48,18 @@ class Part:
         return self.stream.read()
 
 
-def parts_of(request: Request, max_bytes: int, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
+def body_parts(request: Request, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
     """`files` closes what is spooled to disk."""
-    yield from _url_encoded(request.query_string)
     if not request.content_length:
         return
-    _check_size(request.content_length, max_bytes)
     if request.mimetype == "multipart/form-data":
         yield from _multipart(request, files)
         return
     head = request.stream.read(_CHUNK)
     # curl labels any body as a form. No RDF, query or JSON starts like one.
     if request.mimetype == "application/x-www-form-urlencoded" and _FORM_START.match(head):
-        _check_size(request.content_length, max_form_bytes)
-        yield from _url_encoded(head + request.stream.read())
+        check_size(request.content_length, max_form_bytes)
+        yield from url_encoded(head + request.stream.read())
         return
     body = _spool(files)
     body.write(head)
@@ -70,7 +68,7 @@ def parts_of(request: Request, max_bytes: int, max_form_bytes: int, files: ExitS
     yield Part(None, body, request.content_type)
 
 
-def _check_size(size: int, limit: int) -> None:
+def check_size(size: int, limit: int) -> None:
     if size > limit:
         raise OverLimit(f"The request is larger than the limit of {limit // 2**20} MB.")
 
@@ -79,7 +77,7 @@ def _spool(files: ExitStack) -> IO[bytes]:
     return files.enter_context(SpooledTemporaryFile(4 * _CHUNK))
 
 
-def _url_encoded(text: bytes) -> Iterator[Part]:
+def url_encoded(text: bytes) -> Iterator[Part]:
     if text.count(b"&") > 10 * _MAX_PARTS:
         raise OverLimit(f"The request has more than {10 * _MAX_PARTS:,} arguments.")
     for pair in filter(None, text.replace(b"+", b" ").split(b"&")):

@@ -4,7 +4,7 @@ from flask import Blueprint, Response
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.services.import_report import ImportOptions, ImportReport, OnDuplicate
-from quadkeep.web.arguments import arguments
+from quadkeep.web.arguments import Intake, arguments
 from quadkeep.web.context import caller, repository
 from quadkeep.web.progress import reported
 from quadkeep.web.responses import finding_json
@@ -13,8 +13,9 @@ routes = Blueprint("importing", __name__)
 
 
 @routes.post("/import")
+@Intake(max_mb="max_import_mb", dry_run=True)
 def import_() -> Response:
-    given = arguments(repository().settings.max_import_mb)
+    given = arguments()
     options = ImportOptions(
         workspace=given.text("workspace") or DEFAULT_WORKSPACE,
         release=given.choice("status", ("pending", "released"), "pending") == "released",

@@ -18,7 +18,14 @@ routes = Blueprint("reading", __name__)
 
 @routes.get("/i/<path:identifier>")
 def local(identifier: str) -> Response:
-    return _disseminate(repository().iris.local(identifier))
+    iris = repository().iris
+    try:
+        return _disseminate(iris.local(identifier))
+    except NotFound:
+        if identifier.isascii():
+            raise
+        # Two IRIs share this address: one with the characters themselves, and one with their escapes.
+        return _disseminate(iris.local(identifier, escaped=True))
 
 
 @routes.get("/resource")

@@ -6,7 +6,7 @@ from pyoxigraph import NamedNode
 from quadkeep.errors import Malformed
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.parsing import Source
-from quadkeep.web.arguments import Arguments, arguments
+from quadkeep.web.arguments import Arguments, Intake, arguments
 from quadkeep.web.context import caller, link_to, repository
 from quadkeep.web.responses import receipt_response, table_response
 
@@ -28,9 +28,12 @@ def new() -> Response:
 
 @routes.post("/update")
 @routes.post("/update/<path:identifier>")
+@Intake(dry_run=True)
 def update(identifier: str | None = None) -> Response:
     given, editing = arguments(), repository().editing
     iri, insert, delete = _target(given, identifier), _insert(given), given.rdf("delete")
+    if given.body is None and given.text("action") is None:
+        raise Malformed("The body is empty and the argument `action` is missing. Send RDF, or name an action.")
     action = given.choice("action", _TAKES, "create" if given.body else None)
     for name, source in (("insert", insert), ("delete", delete)):
         if source and name not in _TAKES[action]:
