@@ -15,6 +15,8 @@ from pyoxigraph import NamedNode, RdfFormat
 ADMIN_PASSWORD = "admin-secret"
 NAMESPACES = {
     "app": "http://eagle-i.org/ont/app/1.0/",
+    "dc": "http://purl.org/dc/elements/1.1/",
+    "dcat": "http://www.w3.org/ns/dcat#",
     "dcterms": "http://purl.org/dc/terms/",
     "ex": "http://example.org/",
     "obo": "http://purl.obolibrary.org/obo/",
@@ -53,7 +55,7 @@ def turtle(text, base=None):
 
 
 _MAINTAINED = ("qk:created", "qk:createdBy", "qk:modified", "qk:modifiedBy", "qk:version", "qk:workspace")
-PROVENANCE = {NamedNode(term(name)) for name in (*_MAINTAINED, "repo:hasWorkflowState")}
+PROVENANCE = {NamedNode(term(name)) for name in (*_MAINTAINED, "qk:pid", "repo:hasWorkflowState")}
 
 
 def content(statements):
@@ -152,6 +154,47 @@ class Client(httpx.Client):
     def import_(self, text, **arguments):
         return self.post("/import", params=arguments, content=PREFIXES + text, headers=TURTLE)
 
+    def model(self, terms="qk:primaryType qk:Item"):
+        return self.publish(f"<> a qk:ContentModel, sh:NodeShape ; {terms} .")
+
+    def modelled(self, model, more="", **arguments):
+        return self.create(f"<> a ex:Thing ; qk:contentModel <{model}> ; {more} .", **arguments)
+
+    def upload(self, uri, name, content, media_type="text/plain", folder="files", headers=None, **arguments):
+        headers = {
+            "Content-Type": media_type,
+            "If-Match": self.part(uri, "properties").headers.get("ETag", "*"),
+            **(headers or {}),
+        }
+        return self.put(f"/{folder}/{name}", params={"uri": uri, **arguments}, content=content, headers=headers)
+
+    def download(self, uri, name, folder="files", headers=None, **arguments):
+        return self.get(f"/{folder}/{name}", params={"uri": uri, **arguments}, headers=headers)
+
+    def part(self, uri, part, **arguments):
+        return self.get(f"/resource/{part}", params={"uri": uri, **arguments})
+
+    def read_part(self, uri, part, **arguments):
+        return triples(ok(self.part(uri, part, **arguments)).content)
+
+    def add(self, uri, *members, **arguments):
+        return self.post("/members", data={"uri": uri, "member": list(members), **arguments})
+
+    def remove(self, uri, *members):
+        return self.delete("/members", params={"uri": uri, "member": list(members)})
+
+    def members(self, uri, **arguments):
+        return column(self.get("/members", params={"uri": uri, **arguments}), "member")
+
+    def status(self, uri):
+        return values(self.read_part(uri, "properties"), "repo:hasWorkflowState")[0].rpartition("_")[2]
+
+    def search(self, text="", **arguments):
+        return ok(self.get("/search", params={"q": text, **arguments})).json()
+
+    def found(self, text="", **arguments):
+        return [hit["uri"] for hit in self.search(text, **arguments)["hits"]]
+
     def harvest(self, **arguments):
         """Each resource's statements, or None for a removal, from all pages; and the mark for the next harvest."""
         response = ok(self.get("/harvest", params={"format": "application/n-quads", **arguments}))
@@ -240,3 +283,21 @@ class Server:
         query = "SELECT * { GRAPH ?g { ?s ?p ?o } FILTER (?g != qk:NG_Ontology && ?g != qk:NG_Documents) }"
         lines = ok(self.admin.sparql(query, view="all", format="tsv")).text.splitlines()
         return {line for line in lines if "quadkeep/ns#token" not in line}
+
+
+def pdf(*lines):
+    """A one-page PDF with these lines of text."""
+    stream = "BT /F1 13 Tf 20 TL 60 780 Td " + " ".join(f"({line}) '" for line in lines) + " ET"
+    objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 595 842] /Contents 4 0 R"
+        " /Resources << /Font << /F1 5 0 R >> >> >>",
+        f"<< /Length {len(stream)} >>\nstream\n{stream}\nendstream",
+        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>",
+    ]
+    text, table = "%PDF-1.4\n", "xref\n0 6\n0000000000 65535 f \n"
+    for number, body in enumerate(objects, 1):
+        table += f"{len(text):010} 00000 n \n"
+        text += f"{number} 0 obj\n{body}\nendobj\n"
+    return f"{text}{table}trailer\n<< /Size 6 /Root 1 0 R >>\nstartxref\n{len(text)}\n%%EOF\n".encode()

@@ -92,6 +92,29 @@ def release(server):
     return server.admin.publish()
 
 
+def furnished(server):
+    uri = server.admin.create('<> a ex:Thing ; qk:record [ a qk:MetadataRecord ; qk:name "extra" ] .')
+    for folder in ("files", "streams"):
+        ok(server.admin.upload(uri, "f", b"bytes", folder=folder))
+    return uri
+
+
+def container(server):
+    uri = server.admin.modelled(server.admin.model("qk:primaryType qk:Container"))
+    ok(server.admin.add(uri, "x:held"))
+    return uri
+
+
+def tag(uri):
+    return f'{PREFIXES} <> a qk:Relation ; rdf:subject <{uri}> ; rdf:predicate qk:taggedWith ; rdf:object "tag" .'
+
+
+def identified(server, pid):
+    return ok(server.admin.post("/pid", data={"uri": draft(server), "pid": pid})).json()["pid"]
+
+
+MODEL = PREFIXES + "<> a qk:ContentModel, sh:NodeShape ; qk:primaryType qk:Item ."
+FOR_MEMBERS, FOR_EDITORS = "404 404 200 200 200 200", "401 404 403 200 200 200"
 RDF = {"content": PREFIXES + "ex:a ex:b ex:c ."}
 THING = "<> a <x:Other> ."
 ANYONE, LOGGED_IN, ADMIN = "200 " * 6, "401 " + "200 " * 5, "401 403 403 403 403 "
@@ -130,6 +153,49 @@ ROUTES = [
     ("GET", "/workflow/transitions", {}, LOGGED_IN),
     ("GET", "/workflow/resources", {"params": {"limit": 1000}}, LOGGED_IN),
     ("GET", "/workflow/resources?workspace=default", {}, "401 403 200 200 200 200"),
+    *[
+        ("GET", path, lambda server: {"params": {"uri": furnished(server)}}, FOR_MEMBERS)
+        for path in ("/resource/properties", "/resource/dc", "/resource/records/extra", "/files/f", "/streams/f")
+    ],
+    *[
+        (
+            method,
+            path,
+            lambda server, body=body: {"params": {"uri": furnished(server)}, "headers": {"If-Match": "*"}, **body},
+            FOR_EDITORS,
+        )
+        for method, path, body in [
+            ("PUT", "/resource/properties", {"content": THING}),
+            ("PUT", "/resource/records/extra", {"content": "<> <x:p> 1 ."}),
+            ("DELETE", "/resource/records/extra", {}),
+            ("PUT", "/files/f", {"content": "new"}),
+            ("DELETE", "/streams/f", {}),
+        ]
+    ],
+    ("GET", "/members", lambda server: {"params": {"uri": container(server)}}, FOR_MEMBERS),
+    ("POST", "/members", on(container, member="x:other"), FOR_EDITORS),
+    ("DELETE", "/members", lambda server: {"params": {"uri": container(server), "member": "x:held"}}, FOR_EDITORS),
+    ("GET", "/models/shape", lambda server: {"params": {"uri": server.admin.model()}}, ANYONE),
+    ("POST", "/update", {"content": MODEL}, ADMIN + "201"),
+    ("POST", "/update", write("replace", lambda server: server.admin.model(), insert=MODEL), ADMIN + "200"),
+    (
+        "POST",
+        "/workflow/push",
+        on(lambda server: server.admin.create(MODEL), transition="submit"),
+        "401 404 403 403 403 200",
+    ),
+    ("POST", "/update", lambda server: {"content": tag(release(server))}, "401 " + "201 " * 5),
+    ("POST", "/update", write("delete", lambda server: server.admin.publish(tag(release(server)))), ADMIN + "200"),
+    ("GET", "/relations", {}, ANYONE),
+    ("GET", "/relations/predicates", {}, ANYONE),
+    ("GET", "/search", {"params": {"limit": 1000}}, ANYONE),
+    ("POST", "/pid", on(draft), "401 404 403 201 201 201"),
+    ("GET", "/pid", lambda server: {"params": {"pid": identified(server, fresh_iri())}}, "404 404 303 303 303 303"),
+    ("GET", "/ark:/99999/none", {}, "404 " * 6),
+    ("GET", "/ark:99999/none", {}, "404 " * 6),
+    ("POST", "/admin/validate", {}, ADMIN + "200"),
+    ("POST", "/admin/migrate", {}, ADMIN + "200"),
+    ("POST", "/import?migrate=true", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, ADMIN + "200"),
     ("GET", "/keys", {}, LOGGED_IN),
     ("POST", "/keys", {}, "401 " + "201 " * 5),
     ("POST", "/keys?user=admin", {}, ADMIN + "201"),
@@ -182,6 +248,7 @@ def test_the_table_has_every_route(url_map):
 def test_nothing_leaks_through_dissemination_or_versions(server, world, role):
     for uri in vars(world).values():
         requests = [("/versions", {}), ("/resource", {"format": "text/html"}), ("/resource", {})]
+        requests += [(f"/resource/{part}", {}) for part in ("properties", "records", "relations", "resources", "dc")]
         requests += [("/resource", {"version": number}) for number in range(1, 5)]
         for path, arguments in requests:
             response = getattr(server, role).get(path, params={"uri": uri, **arguments})

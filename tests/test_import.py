@@ -56,7 +56,7 @@ def test_an_import_can_neither_replace_nor_guess_what_the_caller_may_not_read(se
     uri = server.admin.publish("<> a ex:Thing ; ex:secret 7 .", workspace=server.workspace())
     guesses = [server.editor.import_(f"<{uri}> a ex:Thing ; ex:secret {guess} .").text for guess in (7, 8)]
     assert guesses[0] == guesses[1]
-    refused(server.editor.import_(f"<{uri}> a ex:Other .", duplicate="replace"), 422, "role editor")
+    refused(server.editor.import_(f"<{uri}> a ex:Other .", duplicate="replace"), 409, "role editor")
 
 
 def test_an_abort_changes_nothing_even_where_the_fault_comes_last(server):

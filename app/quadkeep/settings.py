@@ -17,14 +17,21 @@ class Settings(BaseSettings):
     port: int = Field(8080, ge=0, le=65535)
     base_url: str | None = None
     admin_password: SecretStr | None = None
+    files: str | None = None
+    ark_naan: str = Field("99999", pattern=r"^[0-9bcdfghjkmnpqrstvwxz]{5,16}$")
     threads: int = Field(32, ge=4)
     max_body_mb: PositiveInt = 64
     max_import_mb: PositiveInt = 4096
+    max_file_mb: PositiveInt = 16384
     max_statements: PositiveInt = 100_000
     query_workers: PositiveInt = 4
     query_seconds: PositiveFloat = 30
     query_memory_mb: int = Field(1024, ge=128)
     query_result_mb: PositiveInt = 1024
+
+    @property
+    def has_store(self) -> bool:
+        return (self.data / "store").exists()
 
     @field_validator("base_url")
     @classmethod

@@ -19,7 +19,13 @@ _PATIENCE = httpx.Timeout(None, connect=10)
 
 @contextmanager
 def connected(
-    data: Path | None, base_url: str | None, url: str | None, user: str | None, password: str | None, key: str | None
+    data: Path | None,
+    base_url: str | None,
+    url: str | None,
+    user: str | None,
+    password: str | None,
+    key: str | None,
+    create: bool = False,
 ) -> Iterator[httpx.Client]:
     """A client for the server at `url`, else for the one that has the data folder, else for one started here."""
     if url and data:
@@ -29,7 +35,10 @@ def connected(
             with _remote(url, user, password, key) as client:
                 yield client
         else:
-            with _local(settings_from(data=data, base_url=base_url)) as client:
+            settings = settings_from(data=data, base_url=base_url)
+            if not create and not settings.has_store:
+                raise click.UsageError(f"There is no repository in {settings.data}. Name its folder with --data.")
+            with _local(settings) as client:
                 yield client
     except CannotStart as error:
         raise click.ClickException(str(error)) from None

@@ -39,7 +39,7 @@ _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_r
 def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
     """Split RDF files into resources, check them all, and write them."""
     arguments = {name: value for name in _ARGUMENTS if (value := options.pop(name))}
-    with connected(**options) as client, ExitStack() as opened:
+    with connected(**options, create=True) as client, ExitStack() as opened:
         parts = [
             ("file", (path.name, opened.enter_context(path.open("rb")), "application/octet-stream")) for path in files
         ]

@@ -1,13 +1,17 @@
 """The one place that decides who may see and do what."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Forbidden, Gone, NotFound, Unauthenticated
 from quadkeep.model import views
-from quadkeep.model.accounts import Caller, Role, Workspace
+from quadkeep.model.accounts import EVERY_WORKSPACE, Caller, Role, Workspace
+from quadkeep.model.audiences import ALL_SEEING, ANY_WORKSPACE, THE_PUBLIC, Reader, members_of, the_user
+from quadkeep.model.content_models import Kind
 from quadkeep.model.lifecycle import Status, Transition
+from quadkeep.model.relations import knowers
 from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View
@@ -19,6 +23,7 @@ ROLE_FOR = {
     Transition.RELEASE: Role.CURATOR,
     Transition.WITHDRAW: Role.CURATOR,
 }
+OWNED_PARTS = ("properties", "records", "relations", "resources")
 
 
 def unknown(iri: NamedNode) -> NotFound:
@@ -42,23 +47,34 @@ class Access:
             raise Unauthenticated("Log in first, with HTTP Basic or a bearer key.")
         return self.site.iris.user(self.caller.name)
 
+    @cached_property
+    def reader(self) -> Reader:
+        if self.is_administrator or self.account is None:
+            return ALL_SEEING if self.is_administrator else THE_PUBLIC
+        principals = frozenset({the_user(self.user), *map(members_of, self.account.roles)})
+        return Reader(principals, (ANY_WORKSPACE,) if EVERY_WORKSPACE in self.account.roles else ())
+
+    # Workspaces
+
     def role_in(self, workspace: str) -> Role:
         if self.is_administrator:
             return Role.ADMINISTRATOR
         return self.account.role_in(workspace) if self.account else Role.ANYONE
 
-    def is_member(self, workspace: str) -> bool:
-        return self.role_in(workspace) >= Role.READER
-
     @property
     def memberships(self) -> list[str]:
-        return sorted(name for name in self.site.workspaces if self.is_member(name))
+        return sorted(name for name in self.site.workspaces if self.role_in(name))
 
-    def workspace(self, name_or_iri: str) -> Workspace:
+    def workspace(self, name_or_iri: str, *, formerly: bool = False) -> Workspace:
+        """With `formerly`, also one that the caller could once see into, whose removals a harvest must report."""
         workspace = self.site.workspaces.get(self.site.iris.workspace_name(name_or_iri))
-        if workspace is None or not (workspace.public or self.is_member(workspace.name)):
-            raise NotFound(f"There is no workspace {name_or_iri!r} that you may use.")
-        return workspace
+        if workspace and (workspace.public or self.role_in(workspace.name)):
+            return workspace
+        if workspace and formerly and (workspace.was_public or (self.account and workspace.name in self.account.moves)):
+            return workspace
+        raise NotFound(f"There is no workspace {name_or_iri!r} that you may use.")
+
+    # Doing
 
     def require_login(self) -> None:
         _ = self.user
@@ -78,53 +94,103 @@ class Access:
         if not self.is_administrator and all(self.role_in(name) < Role.EDITOR for name in self.site.workspaces):
             raise Forbidden(f"To {to} you need the role {Role.EDITOR} in a workspace.")
 
+    def require_creation(self, kind: Kind, workspace: str) -> str:
+        """The new resource's workspace. Anyone who is logged in may make a relation, which has none."""
+        self.require_login()
+        if kind is Kind.RELATION:
+            return ""
+        name = self.workspace(workspace).name
+        self.require(Role.EDITOR, name, "create a resource")
+        if kind is Kind.MODEL:
+            self.require_administrator("write a content model")
+        return name
+
+    def role_on(self, resource: Resource) -> Role:
+        if self.is_administrator or resource.kind not in (Kind.RELATION, Kind.MODEL):
+            return self.role_in(resource.workspace)
+        if resource.kind is Kind.MODEL:
+            return min(Role.READER, self.role_in(resource.workspace))
+        return Role.CURATOR if self.keeps(resource) else Role.ANYONE
+
+    def require_on(self, role: Role, resource: Resource, to: str) -> None:
+        self.require_login()
+        if self.role_on(resource) >= role:
+            return
+        if resource.kind is Kind.RELATION:
+            raise Forbidden(f"Only its creator or an administrator may {to}.")
+        if resource.kind is Kind.MODEL:
+            raise Forbidden(f"Only an administrator may {to}, since it is a content model.")
+        self.require(role, resource.workspace, to)
+
+    def role_to_change(self, resource: Resource) -> Role:
+        is_seen_at_once = resource.release is not None and not resource.versioned
+        return Role.CURATOR if resource.status is Status.SUBMITTED or is_seen_at_once else Role.EDITOR
+
     def require_change(self, resource: Resource) -> None:
-        if resource.status is Status.SUBMITTED:
-            self.require(Role.CURATOR, resource.workspace, f"change {resource.iri} while it is submitted")
-        self.require(Role.EDITOR, resource.workspace, f"change {resource.iri}")
+        self.require_on(Role.EDITOR, resource, f"change {resource.iri}")
+        self.require_on(self.role_to_change(resource), resource, f"change {resource.iri} while it is {resource.status}")
 
     def require_transition(self, resource: Resource, transition: Transition) -> None:
-        self.require(ROLE_FOR[transition], resource.workspace, f"{transition} {resource.iri}")
+        self.require_on(ROLE_FOR[transition], resource, f"{transition} {resource.iri}")
+
+    def may_take(self, resource: Resource, transition: Transition) -> bool:
+        allowed = self.role_on(resource) >= ROLE_FOR[transition]
+        return allowed and resource.allows(transition) and resource.claimant in (None, self.user)
 
     def require_end_of_claim(self, resource: Resource) -> None:
         if resource.claimant != self.user:
-            self.require(Role.EDITOR, resource.workspace, f"give up a claim on {resource.iri}")
+            self.require_on(Role.EDITOR, resource, f"give up a claim on {resource.iri}")
         if resource.claimant not in (None, self.user):
             self.require_administrator("give up another user's claim")
 
+    # Seeing
+
+    def keeps(self, resource: Resource) -> bool:
+        """Whether the caller reads all of it: drafts, history and hidden properties."""
+        return self.reader.holds(resource.keepers)
+
+    def knows_of(self, resource: Resource) -> bool:
+        return self.reader.is_in(knowers(resource, self.site))
+
+    def reads(self, resource: Resource) -> bool:
+        is_there = resource.status is not Status.DELETED and self.knows_of(resource)
+        return is_there and (self.keeps(resource) or views.is_open(resource, self.site))
+
     def view(self, resource: Resource | None) -> View | None:
         """The latest version that the caller may read, if there is one."""
-        if resource is None or resource.status is Status.DELETED:
-            return None
-        if self.is_member(resource.workspace):
-            return views.member_view(resource, self.site)
-        return views.public_view(resource, self.site)
+        return views.view_for(self.reader, resource, self.site) if resource else None
 
     def as_seen(self, resource: Resource) -> Resource | None:
         """The resource as if the caller's view were all there is to it. For comparing, never for saving."""
         view = self.view(resource)
-        if view is None or self.is_member(resource.workspace):
+        if view is None or self.keeps(resource):
             return resource if view else None
         assert resource.release is not None
-        version = replace(resource.release, description=view.description)
+        version = replace(resource.release, description=view.own)
         return replace(resource, status=view.status, current=version, release=version)
 
     def readable(self, iri: NamedNode, resource: Resource | None) -> Resource:
         """The resource, or the refusal that tells the caller as much as they may know."""
-        if resource is None:
+        if resource is None or not self.knows_of(resource):
             raise unknown(iri)
-        if self.is_member(resource.workspace):
-            if resource.status is Status.DELETED:
-                raise Gone(f"{iri} was deleted.", date=format_time(resource.current.stamp.at))
-        elif resource.withdrawal and self.site.is_public(resource.workspace):
+        if resource.status is Status.DELETED:
+            raise Gone(f"{iri} was deleted.", date=format_time(resource.current.stamp.at))
+        if resource.withdrawal and not self.keeps(resource):
             date, comment = format_time(resource.withdrawal.stamp.at), resource.withdrawal.comment
             raise Gone(f"{iri} was withdrawn on {date[:10]}: {comment}", date=date, comment=comment)
-        elif not views.is_public(resource, self.site):
-            raise unknown(iri)
         return resource
 
+    def require_origin(self, resource: Resource) -> None:
+        """A surrogate is read and changed as a whole only by those who may read its origin."""
+        if resource.origin and views.origin_for(self.reader, resource, self.site) is None:
+            links = {part: self.site.iris.address(f"/resource/{part}", uri=resource.iri.value) for part in OWNED_PARTS}
+            raise Forbidden(
+                f"{resource.iri} is a surrogate, and you may not read its origin. Its own parts are still open to you.",
+                links=links,
+            )
+
     def sees_instance(self, instance: NamedNode, parent: Resource | None) -> bool:
-        if parent and self.is_member(parent.workspace):
-            return instance in parent.parts
         view = self.view(parent)
-        return view is not None and instance in view.description.instances
+        if view is None or parent is None:
+            return False
+        return instance in view.description.instances or (self.keeps(parent) and instance in parent.parts)

@@ -29,6 +29,7 @@ class Workspace:
     name: str
     label: str
     public: bool
+    was_public: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,18 @@ class Account:
     roles: Mapping[str, Role] = field(default_factory=dict)
     administrator: bool = False
     keys: tuple[Key, ...] = ()
-    membership_changes: Mapping[str, datetime] = field(default_factory=dict)
-    """When the user last joined or left each workspace, which changes what their next harvest must report."""
+    moves: Mapping[str, tuple[datetime, ...]] = field(default_factory=dict)
+    """Each time that the user joined or left a workspace, which changes what their harvests must report."""
 
     def noting_moves(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
         """With a note of each workspace that the user is a member of only `before` or only `after`."""
-        return replace(self, membership_changes={**self.membership_changes, **dict.fromkeys({*before} ^ {*after}, at)})
+        moved = {name: (*self.moves.get(name, ()), at) for name in {*before} ^ {*after}}
+        return replace(self, moves={**self.moves, **moved})
+
+    def was_member(self, workspace: str, start: datetime, end: datetime, *, is_now: bool) -> bool:
+        """Whether the user was a member at any moment from `start` to `end`."""
+        moves = self.moves.get(workspace, ())
+        return any(start <= at <= end for at in moves) or is_now == (sum(at > end for at in moves) % 2 == 0)
 
     def memberships(self, workspaces: Iterable[str]) -> list[str]:
         return [name for name in workspaces if self.role_in(name) >= Role.READER]

@@ -9,7 +9,7 @@ from typing import Self
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.rdf.parsing import read_stored
-from quadkeep.rdf.terms import Node, Term, subject_of
+from quadkeep.rdf.terms import Node, Term, subject_of, text_of
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.rdf.writing import n_triples
 
@@ -79,14 +79,27 @@ class Description:
     def values(self, node: Node, predicate: NamedNode) -> list[Term]:
         return [each.object for each in self.nodes.get(node, ()) if each.predicate == predicate]
 
-    def without(self, properties: Collection[NamedNode]) -> "Description":
-        """Less the statements of these properties, and the nodes that only they reach."""
-        kept = [each for each in self.statements if each.predicate not in properties]
-        if len(kept) == len(self.statements):
-            return self
-        nodes = by_subject(kept)
-        return Description.of(
-            self.iri, (each for node in reached_from(self.iri, nodes) for each in nodes.get(node, ()))
+    def link(self, predicate: NamedNode, node: Node | None = None) -> NamedNode | None:
+        """The IRI that the resource, or one of its nodes, has for a property."""
+        return next((each for each in self.values(node or self.iri, predicate) if isinstance(each, NamedNode)), None)
+
+    def text_value(self, predicate: NamedNode, node: Node | None = None) -> str | None:
+        return next(map(text_of, self.values(node or self.iri, predicate)), None)
+
+    def number(self, predicate: NamedNode) -> int | None:
+        return None if (text := self.text_value(predicate)) is None else int(text)
+
+    def following(self, of_root: Iterable[Triple]) -> list[Triple]:
+        """Some of the resource's own statements, and then those of the parts that they reach."""
+        return reachable(self.iri, {**self.nodes, self.iri: list(of_root)})
+
+    def without(self, properties: Collection[NamedNode], parts: Collection[Node] = ()) -> "Description":
+        """Less the statements of these properties, the links to these parts, and the nodes that only they reach."""
+        kept = [each for each in self.statements if each.predicate not in properties and each.object not in parts]
+        return (
+            self
+            if len(kept) == len(self.statements)
+            else Description.of(self.iri, reachable(self.iri, by_subject(kept)))
         )
 
 
@@ -108,6 +121,10 @@ def reached_from(start: Node, nodes: BySubject) -> list[Node]:
                 reached[target] = None
                 queue.append(target)
     return list(reached)
+
+
+def reachable(start: Node, nodes: BySubject) -> list[Triple]:
+    return [statement for node in reached_from(start, nodes) for statement in nodes.get(node, ())]
 
 
 def types_in(statements: Iterable[Triple]) -> set[NamedNode]:

@@ -2,19 +2,33 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding, Invalid, Malformed
 from quadkeep.model.comparison import says_the_same
+from quadkeep.model.content_models import Kind
 from quadkeep.model.description import BySubject, Description, by_subject, reached_from, types_in
-from quadkeep.model.iris import new_blank_node
+from quadkeep.model.iris import new_blank_node, surrogate_behind
+from quadkeep.model.parts import PROVENANCE, Parts
 from quadkeep.model.patches import ANYTHING, with_own_blank_nodes
 from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
-from quadkeep.model.views import PROVENANCE, member_view
-from quadkeep.rdf.terms import Node, renamed
+from quadkeep.model.surrogates import without_inherited
+from quadkeep.model.views import whole_view
+from quadkeep.rdf.terms import Node, Term, renamed
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
+
+_WRITABLE_NAMES = """
+    contentModel record name profile component stream category visibility mediaType sha256
+    primaryType versioned defaultProfile contentStreams componentRule minCount maxCount memberModel parentUnique ordered
+    submitRule releaseRule withdrawRule dcMapping contentsOf entry pointsTo position
+    origin originVersion subjectVersion objectVersion
+"""
+MIGRATE = "It dates from before that class became embedded. An administrator mends such data with `quadkeep migrate`."
+_MAINTAINED = PROVENANCE | {QK.member}
+WRITABLE = frozenset(QK[name] for name in _WRITABLE_NAMES.split())
 
 
 @dataclass(frozen=True)
@@ -22,27 +36,59 @@ class Draft:
     description: Description
     is_change: bool
     warnings: Sequence[Finding]
+    members: Sequence[Term]
+    """Those that the writer listed. They are stored apart from the description."""
 
 
 def draft(iri: NamedNode, sent: Iterable[Triple], previous: Resource | None, site: Site) -> Draft:
-    """Sets provenance aside, names the embedded instances sent as blank nodes, and refuses what is not one resource."""
+    """Sets aside what the repository maintains, names blank instances, and refuses what is not one resource."""
     before = previous.current.description if previous else Description(iri)
     content: list[Triple] = []
-    provenance: list[Triple] = []
+    maintained: list[Triple] = []
     for each in with_own_blank_nodes(sent, before, site.iris):
-        (provenance if each.predicate in PROVENANCE and each.subject == iri else content).append(each)
+        is_maintained = each.predicate in _MAINTAINED and each.subject == iri
+        (maintained if is_maintained else content).append(each)
     nodes = by_subject(content)
     held = previous.parts if previous else frozenset()
-    findings = [*_root_faults(iri, nodes, site), *_node_faults(iri, nodes, held, site), *_term_faults(nodes, held, iri)]
+    findings = [
+        *_root_faults(iri, nodes, before, site),
+        *_node_faults(iri, nodes, held, site),
+        *_term_faults(nodes, held, iri),
+    ]
     if findings:
         raise Invalid(findings)
     names = _new_names(content, nodes, before, site)
     description = Description.of(iri, renamed(content, names))
     minted = [name for name in names.values() if isinstance(name, NamedNode)]
-    warnings = _ignored(provenance, previous, site)
+    warnings = _ignored([each for each in maintained if each.predicate != QK.member], previous, site)
+    members = [each.object for each in maintained if each.predicate == QK.member]
     if previous and says_the_same(before, description, minted):
-        return Draft(before, False, warnings)
-    return Draft(description, True, warnings)
+        return Draft(before, False, warnings, members)
+    return Draft(description, True, warnings, members)
+
+
+def own_statements(
+    iri: NamedNode, sent: Sequence[Triple], previous: Resource | None, site: Site
+) -> tuple[Sequence[Triple], list[Triple]]:
+    """What was sent for a surrogate, less the parts that are marked as inherited; and those parts."""
+    if not (previous and previous.origin) and not any(each.predicate == QK.origin for each in sent):
+        return sent, []
+    description = Description.of(iri, sent)
+    model = site.schema.model_of(description) or site.schema.model_of(
+        previous.current.description if previous else description
+    )
+    return without_inherited(Parts(description, model))
+
+
+def declared_kind(iri: NamedNode, statements: Iterable[Triple], site: Site) -> Kind:
+    """What its own statements make of a resource. Its content model can still make an item a container."""
+    own = [each for each in statements if each.subject == iri]
+    classes = site.ontology.with_superclasses(types_in(own))
+    if QK.ContentModel in classes:
+        return Kind.MODEL
+    if QK.Relation in classes:
+        return Kind.RELATION
+    return Kind.SURROGATE if any(each.predicate == QK.origin for each in own) else Kind.ITEM
 
 
 def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
@@ -60,17 +106,15 @@ def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     raise Malformed(f"The RDF has no single root subject: {listed}. Name it with `uri`, or send several to /import.")
 
 
-def _root_faults(iri: NamedNode, nodes: BySubject, site: Site) -> Iterator[Finding]:
+def _root_faults(iri: NamedNode, nodes: BySubject, before: Description, site: Site) -> Iterator[Finding]:
     types = types_in(nodes.get(iri, ()))
     if site.iris.is_reserved(iri):
         yield Finding(iri, "The repository uses this IRI itself. Choose another, or get one from /new.")
     if not types:
         yield Finding(iri, "A resource needs at least one rdf:type.", RDF.type)
     for type_ in sorted(types & site.ontology.embedded_classes, key=str):
-        message = (
-            f"{type_} is an embedded class, so this node needs a parent. Write it inside the resource that holds it."
-        )
-        yield Finding(iri, message, RDF.type, type_)
+        advice = MIGRATE if type_ in before.values(iri, RDF.type) else "Write it inside the resource that holds it."
+        yield Finding(iri, f"{type_} is an embedded class, so this node needs a parent. {advice}", RDF.type, type_)
 
 
 def _node_faults(iri: NamedNode, nodes: BySubject, held: frozenset[Node], site: Site) -> Iterator[Finding]:
@@ -100,8 +144,16 @@ def _term_faults(nodes: BySubject, held: frozenset[Node], iri: NamedNode) -> Ite
             predicate, value = each.predicate, each.object
             if predicate in PROVENANCE:
                 yield Finding(node, f"Only {iri} has provenance and a status. Its parts share them.", predicate, value)
-            elif predicate == REPO.isDeleted or predicate in QK:
-                yield Finding(node, "Only the repository writes this property.", predicate, value)
+            elif predicate == REPO.isDeleted or (predicate in QK and predicate not in WRITABLE):
+                name = predicate.value.removeprefix(str(QK))
+                guess = "".join(
+                    f" Did you mean qk:{close}?" for close in get_close_matches(name, _WRITABLE_NAMES.split(), 1, 0.8)
+                )
+                yield Finding(node, f"Only the repository writes this property, if it exists.{guess}", predicate, value)
+            elif surrogate := surrogate_behind(value):
+                yield Finding(
+                    value, f"This is an inherited part of {surrogate}, and cannot have a second parent.", predicate
+                )
             elif ANYTHING in (predicate, value):
                 yield Finding(node, "repo:MatchAnything belongs in `delete`, not in `insert`.", predicate, value)
             elif isinstance(value, NamedNode) and value in held and value not in nodes:
@@ -121,7 +173,7 @@ def _new_names(content: Sequence[Triple], nodes: BySubject, before: Description,
 
 
 def _ignored(provenance: Sequence[Triple], previous: Resource | None, site: Site) -> list[Finding]:
-    true = member_view(previous, site).provenance if previous and provenance else ()
+    true = whole_view(previous, site).provenance if previous and provenance else ()
     message = "The repository maintains this property, so the value sent was ignored."
     return [
         Finding(each.subject, message, each.predicate, each.object, WARNING) for each in provenance if each not in true

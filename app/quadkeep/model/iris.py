@@ -2,16 +2,19 @@
 
 import re
 from dataclasses import dataclass
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
 from pyoxigraph import BlankNode, NamedNode
 
 from quadkeep.errors import Malformed
+from quadkeep.rdf.terms import parse_iri
 from quadkeep.rdf.vocabulary import QK, REPO
 
 INTERNAL = "urn:quadkeep:"
 DELETED = "info:/deleted#"
+INHERITED_MARK = "inherited-"
+_INHERITED = re.compile(rf"(.+)[#-]{INHERITED_MARK}[0-9a-f]{{32}}")
 _GENID = "/.well-known/genid/"
 _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
 
@@ -28,6 +31,15 @@ def check_name(name: str, what: str) -> str:
 def new_blank_node() -> BlankNode:
     # RDF/XML does not allow a label that starts with a digit.
     return BlankNode("b" + uuid4().hex)
+
+
+def surrogate_behind(term: object) -> NamedNode | None:
+    """The surrogate from whose IRI that of an inherited part was made."""
+    found = isinstance(term, NamedNode) and INHERITED_MARK in term.value and _INHERITED.fullmatch(term.value)
+    try:
+        return NamedNode(found[1]) if found else None
+    except ValueError:
+        return None
 
 
 @dataclass(frozen=True)
@@ -50,8 +62,14 @@ class Iris:
         identifier = iri.value.removeprefix(f"{self.base}/i/")
         return identifier if re.fullmatch(r"\w[\w.~-]*", identifier, re.ASCII) else None
 
+    def address(self, path: str, **arguments: object) -> str:
+        return f"{self.base}{path}?{urlencode(arguments)}" if arguments else self.base + path
+
     def user(self, name: str) -> NamedNode:
         return NamedNode(f"{self.base}/users/{name}")
+
+    def named_user(self, name_or_iri: str) -> NamedNode:
+        return parse_iri(name_or_iri, "A user") if ":" in name_or_iri else self.user(check_name(name_or_iri, "user"))
 
     def user_name(self, name_or_iri: str) -> str:
         return name_or_iri.removeprefix(f"{self.base}/users/")
@@ -68,4 +86,4 @@ class Iris:
 
     def is_reserved(self, iri: NamedNode) -> bool:
         own = tuple(self.base + path for path in _OWN_PATHS)
-        return iri.value.startswith((INTERNAL, DELETED, str(REPO), str(QK), *own))
+        return iri.value.startswith((INTERNAL, DELETED, str(REPO), str(QK), *own)) or surrogate_behind(iri) is not None

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.rdf.terms import Term
-from quadkeep.rdf.vocabulary import APP, LABEL_PROPERTIES, RDF, RDFS
+from quadkeep.rdf.vocabulary import APP, LABEL_PROPERTIES, QK, RDF, RDFS
 
 _Index = Mapping[NamedNode, set[NamedNode]]
 
 _EMBEDDED_GROUPS = (APP.ClassGroup_embedded_class, APP.ClassGroup_EmbeddedResourceType)
 _HIDDEN_GROUPS = (APP.PropertyGroup_AdminData, APP.PropertyGroup_ContactInformation)
-_INDEXED = (RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, APP.inClassGroup, APP.inPropertyGroup)
+_INDEXED = (RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.range, APP.inClassGroup, APP.inPropertyGroup)
 
 
 class Ontology:
@@ -30,6 +30,14 @@ class Ontology:
         self.labels = best_labels(labels)
         self.embedded_classes = self._in_groups(APP.inClassGroup, _EMBEDDED_GROUPS, RDFS.subClassOf)
         self.hidden_properties = self._in_groups(APP.inPropertyGroup, _HIDDEN_GROUPS, RDFS.subPropertyOf)
+        ranges = self._objects[RDFS.range].items()
+        self.instance_properties = frozenset(
+            name for name, classes in ranges if self.is_embedded(classes) and name not in QK
+        )
+
+    def expects_instance(self, link: Triple) -> bool:
+        """Whether the link's object should be an embedded instance. One that the ontology defines is a term instead."""
+        return link.predicate in self.instance_properties and link.object not in self._objects[RDF.type]
 
     def is_embedded(self, types: Iterable[NamedNode]) -> bool:
         return not self.embedded_classes.isdisjoint(types)

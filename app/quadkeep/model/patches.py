@@ -8,9 +8,9 @@ from pyoxigraph import BlankNode, NamedNode, Triple
 from quadkeep.errors import WARNING, Finding, Invalid
 from quadkeep.model.description import Description, by_subject, reached_from
 from quadkeep.model.iris import Iris
-from quadkeep.model.views import PROVENANCE
+from quadkeep.model.parts import PROVENANCE
 from quadkeep.rdf.terms import Term, normalised, renamed
-from quadkeep.rdf.vocabulary import REPO
+from quadkeep.rdf.vocabulary import QK, REPO
 
 ANYTHING = REPO.MatchAnything
 
@@ -63,6 +63,8 @@ class _Matcher:
 
 def _foreign_nodes(patterns: Iterable[Triple], description: Description) -> Iterable[Finding]:
     for pattern in patterns:
+        if pattern.predicate == QK.member:
+            yield Finding(pattern.subject, "Members are removed with DELETE /members.", QK.member, pattern.object)
         for term in (pattern.subject, pattern.object):
             if isinstance(term, BlankNode) and term not in description.blank_nodes:
                 yield Finding(

@@ -7,9 +7,12 @@ from typing import Self
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Conflict, Malformed
+from quadkeep.model.audiences import EVERYONE, Audience, Principal, members_of, the_user
+from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
 from quadkeep.model.lifecycle import Status, Transition
 from quadkeep.rdf.terms import Node
+from quadkeep.rdf.vocabulary import QK
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,24 @@ class Token:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """A surrogate's origin. It is loaded with the surrogate, and stored only as a reference."""
+
+    resource: "Resource"
+    fixed: Version | None = None
+
+    @property
+    def version(self) -> Version:
+        version = self.fixed or self.resource.release
+        assert version is not None, "An origin has been released."
+        return version
+
+
+@dataclass(frozen=True)
 class Resource:
     iri: NamedNode
     workspace: str
+    """Empty for a relation."""
     status: Status
     created: Stamp
     current: Version
@@ -54,10 +72,27 @@ class Resource:
     withdrawal: Event | None = None
     claimant: NamedNode | None = None
     token: Token | None = None
+    kind: Kind = Kind.ITEM
+    versioned: bool = True
+    pid: str | None = None
+    origin: Origin | None = None
+    audience: Audience = EVERYONE
+    """A relation is shown to nobody outside its audience."""
+    past_audiences: frozenset[Audience] = frozenset()
+    """Who must be told when a relation leaves their view."""
 
     @classmethod
     def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
         return cls(description.iri, workspace, Status.PENDING, stamp, Version(1, stamp, description), stamp.at)
+
+    @property
+    def keepers(self) -> Principal:
+        """Who reads all of it: its workspace's members, or a relation's creator."""
+        return members_of(self.workspace) if self.workspace else the_user(self.created.by)
+
+    @property
+    def model(self) -> NamedNode | None:
+        return self.current.description.link(QK.contentModel)
 
     @property
     def parts(self) -> frozenset[Node]:
@@ -73,18 +108,39 @@ class Resource:
             raise Conflict(f"{self.iri} is claimed by {self.claimant}, who or an administrator can give the claim up.")
 
     def changed_to(self, description: Description, stamp: Stamp) -> Self:
+        """With a new version, unless this same commit made the current one."""
         self.require_changeable()
+        is_fresh = stamp.at in (self.current.stamp.at, self.changed) and self.release is not self.current
+        version = (
+            replace(self.current, description=description)
+            if is_fresh
+            else Version(self.current.number + 1, stamp, description)
+        )
+        if self.release and not self.versioned:
+            return replace(self, current=version, release=version, token=None)
         status = Status.PENDING if self.status is Status.RELEASED else self.status
-        return replace(self, current=Version(self.current.number + 1, stamp, description), status=status, token=None)
+        return replace(self, current=version, status=status, token=None)
 
     def deleted(self, stamp: Stamp) -> Self:
-        """A tombstone, which keeps the IRI from being used again."""
-        if self.release:
+        if self.kind is not Kind.RELATION and self.release:
             raise Conflict(f"{self.iri} has been released, so it cannot be deleted. A curator can withdraw it.")
-        if self.status is not Status.PENDING:
+        if self.kind is not Kind.RELATION and self.status is not Status.PENDING:
             raise Conflict(f"{self.iri} is {self.status}. A curator must revise it before it can be deleted.")
+        return self.tombstone(stamp)
+
+    def tombstone(self, stamp: Stamp) -> Self:
+        """It keeps the IRI from being used for another resource."""
         nothing = Version(self.current.number, stamp, Description(self.iri))
-        return replace(self, status=Status.DELETED, current=nothing, claimant=None, token=None)
+        return replace(
+            self,
+            status=Status.DELETED,
+            current=nothing,
+            release=None,
+            withdrawal=None,
+            claimant=None,
+            token=None,
+            origin=None,
+        )
 
     def allows(self, transition: Transition) -> bool:
         if transition is Transition.WITHDRAW:

@@ -3,20 +3,27 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from hashlib import sha256
 from typing import Self, TypeVar
 
-from pyoxigraph import Triple
+from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
 from quadkeep.model.accounts import Account, Workspace
+from quadkeep.model.content_models import ContentModel
+from quadkeep.model.description import Description
 from quadkeep.model.iris import Iris
 from quadkeep.model.ontology import Ontology
+from quadkeep.model.parts import Parts
 from quadkeep.model.resource import Stamp
 from quadkeep.rdf.parsing import Source, read_stored, read_triples
+from quadkeep.rdf.vocabulary import OWL, QK, RDF
 
+_Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
+_OWL_KINDS = ("Object", "Datatype", "Annotation", "Symmetric", "Transitive", "Functional", "InverseFunctional")
+_PROPERTY_TYPES = {RDF.Property, *(OWL[f"{kind}Property"] for kind in _OWL_KINDS)}
 
 
 class Folder(Enum):
@@ -31,6 +38,8 @@ class Document:
     name: str
     text: str
     stamp: Stamp
+    relations: bool = False
+    """Whether its properties may be the predicates of content relations."""
 
     @cached_property
     def statements(self) -> Sequence[Triple]:
@@ -42,21 +51,45 @@ class Document:
 
 
 @cache
-def own_vocabulary() -> Sequence[Triple]:
-    return read_triples(Source.of_file(bundled.ONTOLOGY / "quadkeep.ttl"))
+def built_in(name: str) -> Sequence[Triple]:
+    return read_triples(Source.of_file(bundled.ONTOLOGY / f"{name}.ttl"))
+
+
+@lru_cache(maxsize=2)
+def _ontology_of(documents: tuple[Document, ...]) -> Ontology:
+    loaded = (statement for document in documents for statement in document.statements)
+    return Ontology([*built_in("quadkeep"), *built_in("relations"), *loaded])
 
 
 @dataclass(frozen=True, eq=False)
 class Schema:
-    """The ontologies and the shapes."""
+    """The ontologies, the shapes, and the content models that are in force."""
 
     ontologies: Mapping[str, Document] = field(default_factory=dict)
     shapes: Mapping[str, Document] = field(default_factory=dict)
+    models: Mapping[NamedNode, ContentModel] = field(default_factory=dict)
 
     @cached_property
     def ontology(self) -> Ontology:
-        loaded = (statement for document in self.ontologies.values() for statement in document.statements)
-        return Ontology([*own_vocabulary(), *loaded])
+        return _ontology_of(tuple(self.ontologies.values()))
+
+    @cached_property
+    def predicates(self) -> Mapping[NamedNode, str | None]:
+        """The predicates of content relations, each with the name of its ontology unless it is built in."""
+        sources = {name: each.statements for name, each in sorted(self.ontologies.items()) if each.relations}
+        return {
+            each.subject: name
+            for name, statements in [*sources.items(), (None, built_in("relations"))]
+            for each in statements
+            if each.predicate == RDF.type and each.object in _PROPERTY_TYPES and isinstance(each.subject, NamedNode)
+        }
+
+    def model_of(self, description: Description) -> ContentModel | None:
+        iri = description.link(QK.contentModel)
+        return self.models.get(iri) if iri else None
+
+    def parts_of(self, description: Description) -> Parts:
+        return Parts(description, self.model_of(description))
 
     def folder(self, folder: Folder) -> Mapping[str, Document]:
         return self.ontologies if folder is Folder.ONTOLOGIES else self.shapes
@@ -89,9 +122,16 @@ class Site:
 
     def with_document(self, folder: Folder, name: str, document: Document | None) -> Self:
         documents = _with(self.schema.folder(folder), name, document)
-        return replace(self, schema=replace(self.schema, **{folder.value: documents}))
+        if folder is Folder.SHAPES:
+            return replace(self, schema=replace(self.schema, shapes=documents))
+        return replace(self, schema=replace(self.schema, ontologies=documents))
+
+    def with_model(self, iri: NamedNode, model: ContentModel | None) -> Self:
+        if self.schema.models.get(iri) == model:
+            return self
+        return replace(self, schema=replace(self.schema, models=_with(self.schema.models, iri, model)))
 
 
-def _with(mapping: Mapping[str, _Value], name: str, value: _Value | None) -> Mapping[str, _Value]:
+def _with(mapping: Mapping[_Key, _Value], name: _Key, value: _Value | None) -> Mapping[_Key, _Value]:
     changed = {key: each for key, each in mapping.items() if key != name}
     return changed if value is None else {**changed, name: value}

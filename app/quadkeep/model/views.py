@@ -1,4 +1,4 @@
-"""What members and the public see of a resource. Dissemination, harvests and the SPARQL graphs all start here."""
+"""What a reader sees of a resource. Dissemination, harvests, search and the SPARQL graphs all start here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,65 +6,120 @@ from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
 
-from pyoxigraph import Literal, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.audiences import ALL_SEEING, THE_PUBLIC, Reader
 from quadkeep.model.description import Description
+from quadkeep.model.files import files_in
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.resource import Resource, Version
 from quadkeep.model.site import Site
+from quadkeep.model.surrogates import merged
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.rdf.writing import n_triples
 
-PROVENANCE = frozenset(
-    {QK.created, QK.createdBy, QK.modified, QK.modifiedBy, QK.version, QK.workspace, REPO.hasWorkflowState}
-)
-
 
 @dataclass(frozen=True)
 class View:
-    """One version of a resource, as one audience sees it."""
+    """One version of a resource, as one reader sees it."""
 
     description: Description
+    own: Description
+    """The description without what a surrogate inherits."""
     provenance: Sequence[Triple]
     version: int
     status: Status
     last_changed: datetime
+    origin_withheld: bool = False
+    members: Sequence[NamedNode] = ()
 
     @cached_property
     def statements(self) -> Sequence[Triple]:
-        content = self.description.statements
-        of_root = len(self.description.nodes.get(self.description.iri, ()))
-        return [*content[:of_root], *self.provenance, *content[of_root:]]
+        iri, content = self.description.iri, self.description.statements
+        of_root = len(self.description.nodes.get(iri, ()))
+        members = (Triple(iri, QK.member, member) for member in self.members)
+        return [*content[:of_root], *members, *self.provenance, *content[of_root:]]
 
     @cached_property
     def tag(self) -> str:
-        """Changes when the view does. It is made from what the audience sees, so it gives nothing else away."""
-        return sha256((self.description.text + n_triples(self.provenance)).encode()).hexdigest()[:32]
+        """Changes with the resource's own state. It is made from what the reader sees, and gives away no more."""
+        return _digest(self.own.text + n_triples(self.provenance))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The tag, with a suffix for what comes from other resources."""
+        if self.description is self.own and not self.members:
+            return self.tag
+        return f"{self.tag}-{_digest(self.description.text + ' '.join(map(str, self.members)))[:12]}"
 
 
-def member_view(resource: Resource, site: Site) -> View:
-    return version_view(resource, resource.current, resource.status, site)
-
-
-def public_view(resource: Resource, site: Site, release: Version | None = None) -> View | None:
-    """The latest release, or the one given, without its hidden properties. None if the public may not read it."""
-    if not is_public(resource, site):
+def view_for(
+    reader: Reader,
+    resource: Resource,
+    site: Site,
+    earlier: tuple[Version, Status] | None = None,
+    origin_reader: Reader | None = None,
+) -> View | None:
+    """The latest version that the reader may read, or an `earlier` one that they have been found to be allowed."""
+    if resource.status is Status.DELETED or not reader.is_in(resource.audience):
         return None
-    version = release or resource.release
-    assert version is not None
-    visible = version.description.without(site.ontology.hidden_properties)
-    provenance = _provenance(resource, version, Status.RELEASED, site)
-    return View(visible, provenance, version.number, Status.RELEASED, resource.published or version.stamp.at)
+    if reader.holds(resource.keepers):
+        version, status = earlier or (resource.current, resource.status)
+        own, last_changed = version.description, resource.changed
+    elif resource.release and is_open(resource, site):
+        version, status = earlier[0] if earlier else resource.release, Status.RELEASED
+        own = public_part(version.description, site)
+        last_changed = resource.changed if resource.audience else resource.published or version.stamp.at
+    else:
+        return None
+    whole = own
+    source = origin_for(origin_reader or reader, resource, site)
+    if source is not None:
+        whole = merged(site.schema.parts_of(version.description), own, site.schema.parts_of(source))
+    withheld = resource.origin is not None and source is None
+    return View(
+        whole, own, _provenance(resource, version, status, site), version.number, status, last_changed, withheld
+    )
 
 
-def version_view(resource: Resource, version: Version, status: Status, site: Site) -> View:
-    provenance = _provenance(resource, version, status, site)
-    return View(version.description, provenance, version.number, status, resource.changed)
+def origin_for(reader: Reader, surrogate: Resource, site: Site) -> Description | None:
+    """The origin's version, as far as the reader may read it."""
+    origin = surrogate.origin
+    if origin is None:
+        return None
+    if reader.holds(origin.resource.keepers):
+        return origin.version.description
+    return public_part(origin.version.description, site) if is_public(origin.resource, site) else None
+
+
+def public_view(resource: Resource, site: Site) -> View | None:
+    return view_for(THE_PUBLIC, resource, site)
+
+
+def whole_view(resource: Resource, site: Site) -> View:
+    view = view_for(ALL_SEEING, resource, site)
+    assert view is not None, "A tombstone has no view."
+    return view
+
+
+def public_part(description: Description, site: Site) -> Description:
+    private = {file.node for file in files_in(description) if file.private}
+    return description.without(site.ontology.hidden_properties, private)
+
+
+def is_open(resource: Resource, site: Site) -> bool:
+    """Whether others than its keepers may read its release. A relation's audience narrows that down."""
+    in_the_open = not resource.workspace or site.is_public(resource.workspace)
+    return in_the_open and resource.release is not None and not resource.withdrawal
 
 
 def is_public(resource: Resource, site: Site) -> bool:
-    return resource.release is not None and not resource.withdrawal and site.is_public(resource.workspace)
+    return is_open(resource, site) and not resource.audience
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:32]
 
 
 def _provenance(resource: Resource, version: Version, status: Status, site: Site) -> list[Triple]:
@@ -75,6 +130,7 @@ def _provenance(resource: Resource, version: Version, status: Status, site: Site
         Triple(iri, QK.modified, time_literal(version.stamp.at)),
         Triple(iri, QK.modifiedBy, version.stamp.by),
         Triple(iri, QK.version, Literal(version.number)),
-        Triple(iri, QK.workspace, site.iris.workspace(resource.workspace)),
+        *([Triple(iri, QK.workspace, site.iris.workspace(resource.workspace))] if resource.workspace else []),
+        *([Triple(iri, QK.pid, Literal(resource.pid))] if resource.pid else []),
         Triple(iri, REPO.hasWorkflowState, status.iri),
     ]

@@ -26,6 +26,8 @@ class Namespace:
 
 
 APP = Namespace("http://eagle-i.org/ont/app/1.0/")
+DC = Namespace("http://purl.org/dc/elements/1.1/")
+DCAT = Namespace("http://www.w3.org/ns/dcat#")
 DCTERMS = Namespace("http://purl.org/dc/terms/")
 OWL = Namespace("http://www.w3.org/2002/07/owl#")
 PROV = Namespace("http://www.w3.org/ns/prov#")
@@ -40,6 +42,8 @@ XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
 PREFIXES = {
     "app": APP,
+    "dc": DC,
+    "dcat": DCAT,
     "dcterms": DCTERMS,
     "owl": OWL,
     "prov": PROV,

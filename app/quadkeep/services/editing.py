@@ -1,44 +1,24 @@
 """Creating, changing and deleting one resource."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from secrets import token_urlsafe
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.errors import Finding, Malformed, OverLimit
+from quadkeep.errors import Malformed, OverLimit
 from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.drafts import root_of
-from quadkeep.model.lifecycle import Status
+from quadkeep.model.parts import PROVENANCE
 from quadkeep.model.patches import patched
 from quadkeep.model.resource import Token
-from quadkeep.model.views import PROVENANCE, member_view
 from quadkeep.rdf.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
+from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
-from quadkeep.services.writer import Guard, Outcome, Writer
+from quadkeep.services.writer import Guard
 
 MAX_NEW_IRIS = 10_000
-
-
-@dataclass(frozen=True)
-class Receipt:
-    """What a writer is told of a write."""
-
-    iri: NamedNode
-    version: int
-    status: Status
-    changed: bool
-    tag: str | None
-    warnings: Sequence[Finding]
-
-    @classmethod
-    def of(cls, outcome: Outcome, writer: Writer, warnings: Sequence[Finding] = ()) -> "Receipt":
-        resource = outcome.resource
-        tag = None if resource.status is Status.DELETED else member_view(resource, writer.change.site).tag
-        number = resource.current.number
-        return cls(resource.iri, number, resource.status, outcome.changed, tag, [*warnings, *outcome.warnings])
 
 
 class Editing(Service):
@@ -52,7 +32,7 @@ class Editing(Service):
         """The resource's edit token, which stays the same until a write spends it."""
         with self._writing(caller) as writer:
             resource = writer.open(iri)
-            writer.access.require(Role.EDITOR, resource.workspace, f"get a token for {iri}")
+            writer.access.require_on(Role.EDITOR, resource, f"get a token for {iri}")
             token = resource.token or Token(token_urlsafe(18), writer.stamp)
             writer.change.save(replace(resource, token=token))
         at, by = token.stamp.at, token.stamp.by
@@ -72,7 +52,7 @@ class Editing(Service):
     ) -> Receipt:
         iri, statements = self._read(caller, iri, insert)
         with self._writing(caller, dry_run=dry_run) as writer:
-            return Receipt.of(writer.replace(writer.open_for_change(iri, guard), statements), writer)
+            return Receipt.of(writer.replace(writer.open_for_change(iri, guard, whole=True), statements), writer)
 
     def update(
         self,
@@ -89,8 +69,11 @@ class Editing(Service):
         iri, inserts = self._read(caller, iri, insert)
         deletes = read_triples(delete, iri) if delete else []
         with self._writing(caller, dry_run=dry_run) as writer:
-            resource = writer.open_for_change(iri, guard)
-            statements, warnings = patched(resource.current.description, deletes, inserts, writer.change.site.iris)
+            resource = writer.open_for_change(iri, guard, whole=True)
+            inserted, warnings = writer.own(iri, inserts, resource)
+            deleted, _ = writer.own(iri, deletes, resource)
+            statements, misses = patched(resource.current.description, deleted, inserted, writer.change.site.iris)
+            warnings += misses
             if all(each.predicate in PROVENANCE for each in statements):
                 return Receipt.of(writer.delete(resource), writer, warnings)
             return Receipt.of(writer.replace(resource, statements), writer, warnings)

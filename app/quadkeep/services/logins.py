@@ -12,7 +12,6 @@ from argon2.exceptions import VerificationError
 from quadkeep.errors import Unauthenticated
 from quadkeep.model.accounts import OPERATOR, Caller
 from quadkeep.services.service import Service
-from quadkeep.settings import Settings
 from quadkeep.storage.store import Store
 
 # OWASP's recommended cost for Argon2id.
@@ -31,8 +30,8 @@ def key_digest(secret: str) -> str:
 
 
 class Logins(Service):
-    def __init__(self, store: Store, settings: Settings) -> None:
-        super().__init__(store, settings)
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
         self.operator_key = secrets.token_urlsafe(32)
         """Good for this process only. It lets a command that can read the data folder work through the server."""
         self._pepper = secrets.token_bytes(32)

@@ -65,6 +65,12 @@ class Querying(Service):
             dataset = datasets.resources(memberships, only, access.site.iris)
         if scope.view == "all" and only is None:
             dataset = datasets.with_every_named_graph(dataset)
-        named = self._store.records.load_all({*choice.default, *choice.named}) if memberships else {}
-        own = {iri for iri, each in named.items() if each.workspace in memberships and only in (None, each.workspace)}
+        named = (
+            self._store.records.load_all({*choice.default, *choice.named}) if scope.view in (*USER_VIEWS, "all") else {}
+        )
+        own = {
+            iri
+            for iri, each in named.items()
+            if access.keeps(each) and access.reads(each) and only in (None, each.workspace)
+        }
         return datasets.narrowed(dataset, choice, own.__contains__)

@@ -5,11 +5,19 @@ import secrets
 from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPERATOR
 from quadkeep.services.dissemination import Dissemination
 from quadkeep.services.editing import Editing
+from quadkeep.services.files import Files
 from quadkeep.services.harvesting import Harvesting
-from quadkeep.services.importing import Importing
+from quadkeep.services.identifiers import Identifiers
+from quadkeep.services.importing.job import Importing
 from quadkeep.services.logins import Logins
+from quadkeep.services.members import Members
+from quadkeep.services.migration import Migration
+from quadkeep.services.modelling import Modelling
 from quadkeep.services.querying import Querying
+from quadkeep.services.relations import Relations
+from quadkeep.services.resource_parts import ResourceParts
 from quadkeep.services.schemas import Schemas
+from quadkeep.services.searching import Searching
 from quadkeep.services.users import UserChange, Users
 from quadkeep.services.workflow import Workflow
 from quadkeep.services.workspaces import Workspaces
@@ -23,16 +31,24 @@ class Repository:
         self.settings = settings
         self.iris = store.site.iris
         self.scratch = store.scratch
-        self.dissemination = Dissemination(store, settings)
-        self.editing = Editing(store, settings)
-        self.harvesting = Harvesting(store, settings)
-        self.importing = Importing(store, settings)
-        self.logins = Logins(store, settings)
-        self.querying = Querying(store, settings)
-        self.schemas = Schemas(store, settings)
-        self.users = Users(store, settings)
-        self.workflow = Workflow(store, settings)
-        self.workspaces = Workspaces(store, settings)
+        self.dissemination = Dissemination(store)
+        self.editing = Editing(store)
+        self.harvesting = Harvesting(store)
+        self.importing = Importing(store)
+        self.logins = Logins(store)
+        self.querying = Querying(store)
+        self.schemas = Schemas(store)
+        self.files = Files(store)
+        self.identifiers = Identifiers(store)
+        self.members = Members(store)
+        self.migration = Migration(store)
+        self.modelling = Modelling(store)
+        self.parts = ResourceParts(store)
+        self.relations = Relations(store)
+        self.searching = Searching(store)
+        self.users = Users(store)
+        self.workflow = Workflow(store)
+        self.workspaces = Workspaces(store)
         if DEFAULT_WORKSPACE not in store.site.workspaces:
             self.workspaces.put(OPERATOR, DEFAULT_WORKSPACE, "Default workspace", public=True)
 

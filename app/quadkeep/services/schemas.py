@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from quadkeep.errors import Finding, Invalid, Malformed, NotFound
+from quadkeep.errors import Conflict, Finding, Invalid, Malformed, NotFound
 from quadkeep.model.accounts import Caller
 from quadkeep.model.iris import check_name, new_blank_node
 from quadkeep.model.resource import Stamp
-from quadkeep.model.site import Document, Folder, own_vocabulary
+from quadkeep.model.site import Document, Folder, built_in
 from quadkeep.rdf.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import renamed, time_literal
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
-from quadkeep.shacl.validation import faults_in_shapes
+from quadkeep.shacl.validation import faults_in_model, faults_in_shapes
+from quadkeep.storage.keys import By
+from quadkeep.storage.transaction import Transaction
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Loaded:
 
 class Schemas(Service):
     def vocabulary(self) -> Sequence[Triple]:
-        return own_vocabulary()
+        return built_in("quadkeep")
 
     def listing(self, folder: Folder) -> Table:
         site = self._store.site
@@ -47,7 +49,16 @@ class Schemas(Service):
             return document
         raise NotFound(f"There is no document {name!r} among the {folder.value}.")
 
-    def put(self, caller: Caller, folder: Folder, name: str, source: Source, *, strict: bool = False) -> Loaded:
+    def put(
+        self,
+        caller: Caller,
+        folder: Folder,
+        name: str,
+        source: Source,
+        *,
+        strict: bool = False,
+        relations: bool | None = None,
+    ) -> Loaded:
         """Takes effect at once. What it hides or shows is republished in the same commit."""
         doing, access = f"change the {folder.value}", self._access(caller)
         access.require_administrator(doing)
@@ -59,8 +70,10 @@ class Schemas(Service):
         text = n_triples(list(renamed(statements, {node: new_blank_node() for node in blank})))
         with self._administering(caller, doing) as change:
             before = change.site.schema
-            document = Document(name, text, Stamp(change.now, access.user))
-            change.site = change.site.with_document(folder, name, document)
+            old = before.folder(folder).get(name)
+            for_relations = bool(old and old.relations) if relations is None else relations
+            document = Document(name, text, Stamp(change.now, access.user), for_relations)
+            _exchange(change, folder, name, document)
             warnings = []
             if folder is Folder.SHAPES:
                 known, subjects = set(faults_in_shapes(before)), {each.subject for each in document.statements}
@@ -74,4 +87,17 @@ class Schemas(Service):
     def delete(self, caller: Caller, folder: Folder, name: str) -> None:
         with self._administering(caller, f"change the {folder.value}") as change:
             self.get(folder, name)
-            change.site = change.site.with_document(folder, name, None)
+            _exchange(change, folder, name, None)
+
+
+def _exchange(change: Transaction, folder: Folder, name: str, document: Document | None) -> None:
+    """Nothing that relations or content models rely on can be taken away."""
+    before = change.site.schema
+    change.site = change.site.with_document(folder, name, document)
+    after = change.site.schema
+    for predicate in sorted(before.predicates.keys() - after.predicates.keys(), key=str):
+        if any(change.keyed(By.PREDICATE.key(predicate))):
+            raise Conflict(f"Relations use the predicate {predicate}, so it cannot be removed.")
+    for model in after.models.values() if folder is Folder.SHAPES else ():
+        if fault := next(faults_in_model(model, after), None):
+            raise Conflict(f"The content model {model.iri} needs the shape {fault.value}, so it cannot be removed.")

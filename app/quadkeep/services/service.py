@@ -6,15 +6,14 @@ from contextlib import contextmanager
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.services.writer import Writer
-from quadkeep.settings import Settings
 from quadkeep.storage.store import Store
 from quadkeep.storage.transaction import Transaction
 
 
 class Service:
-    def __init__(self, store: Store, settings: Settings) -> None:
+    def __init__(self, store: Store) -> None:
         self._store = store
-        self._settings = settings
+        self._settings = store.settings
 
     def _access(self, caller: Caller) -> Access:
         return Access(caller, self._store.site)
@@ -23,7 +22,7 @@ class Service:
     def _writing(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Writer]:
         self._access(caller).require_login()
         with self._store.transaction(dry_run=dry_run) as change:
-            yield Writer(caller, change, self._settings)
+            yield Writer(caller, change, self._store)
 
     @contextmanager
     def _administering(self, caller: Caller, to: str) -> Iterator[Transaction]:

@@ -12,11 +12,12 @@ from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.model.ontology import best_labels
 from quadkeep.model.resource import Resource
 from quadkeep.rdf.tables import Row, Table
-from quadkeep.rdf.terms import parse_iri, time_literal
+from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import OWL
-from quadkeep.services.editing import Receipt
+from quadkeep.services import cascades
+from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
-from quadkeep.services.writer import Guard, Outcome
+from quadkeep.services.writer import UNGUARDED, Guard, Outcome
 from quadkeep.storage.records import Claim
 
 
@@ -31,14 +32,15 @@ class WorkFilter:
 
 class Workflow(Service):
     def push(
-        self, caller: Caller, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard | None = None
+        self, caller: Caller, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard = UNGUARDED
     ) -> Receipt:
         with self._writing(caller) as writer:
-            return Receipt.of(writer.move(iri, transition, comment, guard), writer)
+            outcome, members = cascades.push(writer, iri, transition, comment, guard)
+            return Receipt.of(outcome, writer, members=members)
 
     def claim(self, caller: Caller, iri: NamedNode) -> Receipt:
         with self._writing(caller) as writer:
-            resource = writer.open_for_change(iri, None)
+            resource = writer.open_for_change(iri, UNGUARDED)
             writer.change.save(replace(resource, claimant=writer.stamp.by))
             return Receipt.of(Outcome(resource, resource.claimant is None), writer)
 
@@ -59,18 +61,11 @@ class Workflow(Service):
             with self._writing(caller, dry_run=True) as writer:
                 resource = writer.open(iri)
         access = self._access(caller)
-        names = (
-            [resource.workspace]
-            if resource
-            else [access.workspace(workspace).name]
-            if workspace
-            else access.memberships
-        )
+        names = [access.workspace(workspace).name] if workspace else access.memberships
         role = max(map(access.role_in, names), default=Role.ANYONE)
 
         def row(each: Transition) -> Row:
-            fits = resource is None or (resource.allows(each) and resource.claimant in (None, access.user))
-            allowed = Literal(fits and role >= ROLE_FOR[each])
+            allowed = Literal(access.may_take(resource, each) if resource else role >= ROLE_FOR[each])
             return [
                 each.iri,
                 Literal(str(each)),
@@ -102,12 +97,7 @@ class Workflow(Service):
 def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
     if wanted.owner is None:
         return [True, False] if wanted.unclaimed is None else [not wanted.unclaimed]
-    iris = access.site.iris
-    owner = (
-        access.user
-        if wanted.owner == "self"
-        else parse_iri(iris.user("").value + iris.user_name(wanted.owner), "owner")
-    )
+    owner = access.user if wanted.owner == "self" else access.site.iris.named_user(wanted.owner)
     return [owner, False] if wanted.unclaimed else [owner]
 
 

@@ -25,7 +25,8 @@ class Workspaces(Service):
         with self._administering(caller, _MANAGE) as change:
             old = change.site.workspaces.get(check_name(name, "workspace"))
             base = old or Workspace(name, name, public=False)
-            workspace = Workspace(name, label or base.label, base.public if public is None else public)
+            is_public = base.public if public is None else public
+            workspace = Workspace(name, label or base.label, is_public, base.was_public or is_public)
             change.site = change.site.with_workspace(name, workspace)
         return workspace, old is None
 

@@ -1,21 +1,28 @@
 """The one write path. Whoever asks, a change to a resource is authorised, computed and validated here."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from hmac import compare_digest
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import BlankNode, NamedNode, Triple
 
-from quadkeep.errors import VIOLATION, Conflict, Finding, Invalid, Malformed, OverLimit, Stale
+from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid, Malformed, OverLimit, Stale
 from quadkeep.model.access import Access
-from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.accounts import Caller
+from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
-from quadkeep.model.drafts import Draft, draft
-from quadkeep.model.lifecycle import Transition
-from quadkeep.model.resource import Resource, Stamp
-from quadkeep.model.views import member_view
-from quadkeep.settings import Settings
-from quadkeep.shacl.validation import validate
+from quadkeep.model.drafts import Draft, declared_kind, draft, own_statements
+from quadkeep.model.files import File, files_in, forgeries
+from quadkeep.model.lifecycle import Status, Transition
+from quadkeep.model.resource import Event, Resource, Stamp, Version
+from quadkeep.model.site import Site
+from quadkeep.model.views import whole_view
+from quadkeep.services.rules import containers, kinds, models, ownership, relations
+from quadkeep.services.rules.conformance import content_findings, minimum_findings
+from quadkeep.services.rules.scene import Scene
+from quadkeep.shacl.surroundings import Lookup
+from quadkeep.shacl.validation import check_structure
+from quadkeep.storage.store import Store
 from quadkeep.storage.transaction import Transaction
 
 
@@ -27,6 +34,10 @@ class Guard:
     tags: frozenset[str] | None = None
     workspace: str | None = None
     """Where the writer takes the resource to be."""
+    required: bool = True
+
+
+UNGUARDED = Guard(required=False)
 
 
 @dataclass(frozen=True)
@@ -39,116 +50,185 @@ class Outcome:
 class Writer:
     """One caller's changes within one transaction. A refused change leaves the transaction as it was."""
 
-    def __init__(self, caller: Caller, change: Transaction, settings: Settings) -> None:
+    def __init__(self, caller: Caller, change: Transaction, store: Store) -> None:
         self.change = change
         self.access = Access(caller, change.site)
+        self.scene = Scene(change, self.access)
         self.stamp = Stamp(change.now, self.access.user)
-        self.validate: Callable[[Description], list[Finding]] = self.validate_against(self.linked)
-        self._max_statements = settings.max_statements
+        self.lookup: Lookup = self.linked
+        """What shapes see of other resources."""
+        self.rehearsed = False
+        """Set by a caller that has just held the same content to the same shapes, so that they need not run twice."""
+        self._store = store
 
     def open(self, iri: NamedNode) -> Resource:
         """The resource that a write is aimed at."""
         resource = self.change.load(iri)
-        if resource is None and (parent := self._visible_owner(iri)):
+        if (resource is None or resource.status is Status.DELETED) and (parent := self.scene.visible_owner(iri)):
             message = (
                 f"This is an embedded instance of {parent}. It is changed, and moves through the workflow, with it."
             )
             raise Invalid([Finding(iri, message)])
         return self.access.readable(iri, resource)
 
-    def open_for_change(self, iri: NamedNode, guard: Guard | None) -> Resource:
-        """Only a writer that has read the resource within this transaction may go without a guard."""
+    def open_for_change(self, iri: NamedNode, guard: Guard, *, whole: bool = False) -> Resource:
         resource = self.open(iri)
         self.access.require_change(resource)
+        if whole:
+            self.access.require_origin(resource)
         resource.require_changeable()
         resource.require_unclaimed_by_others(self.stamp.by)
-        if guard and guard.token is None and guard.tags is None:
-            raise Malformed("Give a `token` from action=gettoken, or the resource's ETag in If-Match.")
         self._check(resource, guard)
         return resource
 
     def create(self, iri: NamedNode, statements: Sequence[Triple], workspace: str) -> Outcome:
-        name = self.access.workspace(workspace).name
-        self.access.require(Role.EDITOR, name, "create a resource")
-        if not self.change.site.iris.is_reserved(iri) and self.change.used([iri]):
+        site = self.change.site
+        name = self.access.require_creation(declared_kind(iri, statements, site), workspace)
+        if not site.iris.is_reserved(iri) and self.change.used([iri]):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
-        drafted = self._draft(iri, statements, None)
+        drafted = self.draft(iri, statements, None)
         return self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
 
-    def replace(self, resource: Resource, statements: Sequence[Triple]) -> Outcome:
-        drafted = self._draft(resource.iri, statements, resource)
+    def replace(self, resource: Resource, statements: Sequence[Triple], upload: File | None = None) -> Outcome:
+        drafted = self.draft(resource.iri, statements, resource)
         if not drafted.is_change:
+            _refuse_violations(containers.listing_faults(self.scene, resource, drafted.members))
             return Outcome(resource, False, drafted.warnings)
-        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource)
+        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, upload)
 
     def delete(self, resource: Resource) -> Outcome:
+        if resource.kind is Kind.MODEL:
+            models.require_unused(self.scene, resource)
         tombstone = resource.deleted(self.stamp)
+        if resource.kind is Kind.CONTAINER and any(each.is_current for each in self.change.members_of(resource.iri)):
+            raise Conflict(f"{resource.iri} has members, so it cannot be deleted. Remove them first.")
         self.change.save(tombstone)
         return Outcome(tombstone)
 
-    def move(self, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard | None = None) -> Outcome:
+    def move(self, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard = UNGUARDED) -> Outcome:
+        """Moves this resource alone. `cascades.push` also applies a container's rule."""
         resource = self.open(iri)
         self.access.require_transition(resource, transition)
         resource.require_unclaimed_by_others(self.stamp.by)
         self._check(resource, guard)
         event = resource.event(transition, self.stamp, comment)
+        if resource.kind is Kind.MODEL:
+            models.check_model_transition(self.scene, resource, transition)
+        if transition in (Transition.SUBMIT, Transition.RELEASE):
+            _refuse_violations(minimum_findings(resource, self.access, self.change.site))
         self.change.save(moved := resource.after(event), event)
         return Outcome(moved)
 
+    def rewrite(self, resource: Resource, current: Sequence[Triple], release: Sequence[Triple] | None) -> None:
+        """For a migration, which also replaces the release. Stored data is not held to the site's shapes."""
+        self.access.require_administrator("migrate a resource")
+        changed, events = resource, []
+        if release is not None and resource.release:
+            drafted = self._restructured(replace(resource, current=resource.release), release)
+            if drafted.is_change:
+                version = Version(resource.current.number + 1, self.stamp, drafted.description)
+                changed = replace(resource, current=version, release=version)
+                events = [Event(Transition.RELEASE, self.stamp, version.number, "Embedded instances were migrated.")]
+        drafted = self._restructured(changed, current)
+        if drafted.is_change or (events and resource.status in (Status.PENDING, Status.SUBMITTED)):
+            status = Status.PENDING if resource.status is Status.RELEASED else resource.status
+            changed = replace(
+                changed, current=Version(changed.current.number + 1, self.stamp, drafted.description), status=status
+            )
+        if changed is not resource:
+            self.change.save(replace(changed, token=None), *events)
+
+    def dissolve(self, resource: Resource) -> None:
+        """For a migration: the resource has become an embedded instance, or was an orphan."""
+        self.access.require_administrator("migrate a resource")
+        self.change.save(resource.tombstone(self.stamp))
+
+    def change_site(self, site: Site) -> None:
+        self.change.site = site
+        self.access = Access(self.access.caller, site)
+        self.scene = Scene(self.change, self.access)
+
+    def _restructured(self, resource: Resource, statements: Sequence[Triple]) -> Draft:
+        drafted = self.draft(resource.iri, statements, resource)
+        _refuse_violations(check_structure(drafted.description, self.change.site.schema) if drafted.is_change else ())
+        return drafted
+
     def linked(self, iri: NamedNode) -> Sequence[Triple]:
-        """What the shapes may see of another resource: no more than the writer may read."""
+        """No more of another resource than the writer may read."""
         view = self.access.view(self.change.load(iri))
         return view.description.statements if view else ()
 
-    def validate_against(
-        self, linked: Callable[[NamedNode], Iterable[Triple]]
-    ) -> Callable[[Description], list[Finding]]:
-        return lambda description: validate(description, self.change.site.schema, linked)
+    def draft(self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None) -> Draft:
+        if len(statements) > (limit := self._store.settings.max_statements):
+            raise OverLimit(f"{iri} has {len(statements):,} statements, and the limit is {limit:,}.")
+        own, warnings = self.own(iri, statements, previous)
+        drafted = draft(iri, own, previous, self.change.site)
+        return Draft(drafted.description, drafted.is_change, [*warnings, *drafted.warnings], drafted.members)
 
-    def _check(self, resource: Resource, guard: Guard | None) -> None:
-        token, tags = (guard.token, guard.tags) if guard else (None, None)
-        if guard and guard.workspace and self.change.site.iris.workspace_name(guard.workspace) != resource.workspace:
-            raise Conflict(f"{resource.iri} is in the workspace {resource.workspace!r}, and cannot move to another.")
-        if tags is not None and tags.isdisjoint({"*", member_view(resource, self.change.site).tag}):
-            raise Stale(f"{resource.iri} has changed since that ETag. Read it again, and redo the change.")
+    def own(
+        self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None
+    ) -> tuple[Sequence[Triple], list[Finding]]:
+        """Less what is marked as inherited, with a warning for each such statement that the writer had altered."""
+        own, aside = own_statements(iri, statements, previous, self.change.site)
+        view = self.access.view(previous) if aside else None
+        true = {(each.predicate, each.object) for each in view.description.statements} if view else set()
+        altered = [
+            each
+            for each in aside
+            if (each.predicate, each.object) not in true and not isinstance(each.object, BlankNode)
+        ]
+        message = "This is marked as inherited, so it was ignored. Remove the mark to make the record your own."
+        return own, [Finding(each.subject, message, each.predicate, each.object, WARNING) for each in altered]
+
+    def _check(self, resource: Resource, guard: Guard) -> None:
+        iri, token, tags = resource.iri, guard.token, guard.tags
+        if guard.required and token is None and tags is None:
+            raise Malformed("Give a `token` from /update?action=gettoken, or the resource's ETag in If-Match.")
+        if guard.workspace and resource.workspace not in ("", self.change.site.iris.workspace_name(guard.workspace)):
+            raise Conflict(f"{iri} is in the workspace {resource.workspace!r}, and cannot move to another.")
+        if tags is not None and tags.isdisjoint({"*", whole_view(resource, self.change.site).tag}):
+            raise Stale(f"{iri} has changed since that ETag. Read it again, and redo the change.")
         if token is not None and not (
             resource.token and compare_digest(resource.token.secret.encode(), token.encode())
         ):
-            raise Conflict(
-                f"The token for {resource.iri} is spent or wrong. Get a new one, and read the resource again."
+            raise Conflict(f"The token for {iri} is spent or wrong. Get a new one, and read the resource again.")
+
+    def _save(
+        self, resource: Resource, drafted: Draft, previous: Resource | None, upload: File | None = None
+    ) -> Outcome:
+        description, site = drafted.description, self.change.site
+        before = previous.current.description if previous else Description(resource.iri)
+        structure = [] if self.rehearsed else check_structure(description, site.schema)
+        warnings = _refuse_violations([*forgeries(description, before, upload), *structure])
+        resource = kinds.classified(self.scene, resource, previous)
+        findings = list(self._faults_among_resources(resource, drafted, previous))
+        if not self.rehearsed:
+            findings += content_findings(resource, self.access, site, self.lookup)
+        warnings += _refuse_violations(findings)
+        self.change.save(resource)
+        return Outcome(resource, True, [*drafted.warnings, *warnings])
+
+    def _faults_among_resources(
+        self, resource: Resource, drafted: Draft, previous: Resource | None
+    ) -> Iterator[Finding]:
+        scene = self.scene
+        yield from ownership.ownership_faults(scene, resource, previous)
+        yield from containers.listing_faults(scene, resource, drafted.members)
+        yield from containers.placement_faults(scene, resource, previous)
+        yield from containers.contents_faults(scene, resource, previous)
+        if resource.kind is Kind.MODEL:
+            yield from models.model_faults(scene, resource, self._store.construct)
+        if resource.kind is Kind.RELATION:
+            yield from relations.relation_faults(scene, resource, previous)
+        if resource.kind is not Kind.ITEM and files_in(drafted.description):
+            yield Finding(
+                resource.iri, f"Only a regular item has files and streams of its own. This is a {resource.kind}."
             )
 
-    def _draft(self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None) -> Draft:
-        if len(statements) > self._max_statements:
-            raise OverLimit(f"{iri} has {len(statements):,} statements, and the limit is {self._max_statements:,}.")
-        return draft(iri, statements, previous, self.change.site)
 
-    def _save(self, resource: Resource, drafted: Draft, previous: Resource | None) -> Outcome:
-        findings = [*self._ownership_faults(drafted.description, previous), *self.validate(drafted.description)]
-        if violations := [each for each in findings if each.severity == VIOLATION]:
-            raise Invalid(violations)
-        self.change.save(resource)
-        return Outcome(resource, True, [*drafted.warnings, *findings])
-
-    def _ownership_faults(self, description: Description, previous: Resource | None) -> Iterator[Finding]:
-        """The rule of one parent, as far as it spans resources."""
-        gained = description.instances - (previous.parts if previous else frozenset())
-        owners = self.change.owners(gained | description.links)
-        for node, owner in sorted(owners.items(), key=str):
-            if owner != description.iri:
-                parent = self._visible_owner(node) or "another resource"
-                yield Finding(
-                    node, f"This is a part of {parent} and cannot have a second parent. Copy it under a new IRI."
-                )
-        fresh = gained - owners.keys()
-        if not fresh:
-            return
-        for node, is_resource in self.change.used(fresh).items():
-            if is_resource:
-                yield Finding(node, "This IRI is or was a resource of its own, so it cannot name an embedded instance.")
-        for node in {node for node, holder in self.change.linking_to(fresh) if holder != description.iri}:
-            yield Finding(node, "Another resource links to this IRI, and would be its second parent. Use a new IRI.")
-
-    def _visible_owner(self, part: NamedNode) -> NamedNode | None:
-        owner = self.change.owners([part]).get(part)
-        return owner if owner and self.access.sees_instance(part, self.change.load(owner)) else None
+def _refuse_violations(findings: Iterable[Finding]) -> list[Finding]:
+    """Returns the findings if they are all milder than a violation."""
+    found = list(findings)
+    if violations := [each for each in found if each.severity == VIOLATION]:
+        raise Invalid(violations)
+    return found

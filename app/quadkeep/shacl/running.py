@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import rdflib
@@ -27,12 +27,12 @@ def shapes_in(graph: rdflib.Graph) -> list[Shape]:
     return list(ShapesGraph(graph, logger=_QUIET).shapes)
 
 
-def run(shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None) -> list[Finding]:
+def run(shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None, *, detailed: bool = True) -> list[Finding]:
     """The results for the focus nodes, or for the shape's own targets."""
     with ONE_AT_A_TIME:
         try:
             _, reports = shape.validate(SHACLExecutor(), data, focus)
-            return [_finding(shape, triples) for _, _, triples in reports]
+            return [each for _, _, triples in reports for each in _findings(shape, triples, detailed)]
         finally:
             _forget_blank_nodes(data)
 
@@ -44,9 +44,22 @@ def _forget_blank_nodes(data: rdflib.Graph) -> None:
         del cache[key]
 
 
-def _finding(shape: Shape, triples: Sequence[tuple[Any, Any, Any]]) -> Finding:
-    result = triples[0][0]
-    own = [(field, value[1] if isinstance(value, tuple) else value) for node, field, value in triples if node == result]
+def _findings(shape: Shape, triples: Sequence[tuple[Any, Any, Any]], detailed: bool) -> Iterator[Finding]:
+    """pySHACL says only "does not conform" for sh:node. Unless the shape has its own message, its details say more."""
+    results: dict[Any, list[tuple[Any, Any]]] = {}
+    for node, field, value in triples:
+        results.setdefault(node, []).append((field, value[1] if isinstance(value, tuple) else value))
+    queue = [triples[0][0]]
+    severity = dict(results[queue[0]])[SH.resultSeverity]
+    for result in queue:
+        details = [value for field, value in results[result] if field == SH.detail]
+        if detailed and details and (dict(results[result])[SH.sourceShape], SH.message, None) not in shape.sg.graph:
+            queue += details
+        else:
+            yield _finding(shape, results[result], severity)
+
+
+def _finding(shape: Shape, own: Sequence[tuple[Any, Any]], severity: Any) -> Finding:
     fields = dict(own)
     messages = [value for field, value in own if field == SH.resultMessage]
     english = [message for message in messages if (getattr(message, "language", None) or "en").startswith("en")]
@@ -56,7 +69,7 @@ def _finding(shape: Shape, triples: Sequence[tuple[Any, Any, Any]]) -> Finding:
         message=" ".join(sorted(english or messages)) or f"Breaks {component}.",
         path=_path(shape, fields.get(SH.resultPath)),
         value=from_rdflib(fields[SH.value]) if SH.value in fields else None,
-        severity=NamedNode(str(fields[SH.resultSeverity])),
+        severity=NamedNode(str(severity)),
         shape=_named(fields[SH.sourceShape]) or _named(shape.node),
         component=_named(component),
     )

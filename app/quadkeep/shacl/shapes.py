@@ -1,7 +1,7 @@
 """Validates one resource against a set of shapes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import rdflib
@@ -12,7 +12,8 @@ from pyshacl.errors import ReportableRuntimeError
 from quadkeep.errors import Finding
 from quadkeep.model.description import Description, types_in
 from quadkeep.model.ontology import Ontology
-from quadkeep.rdf.terms import Term
+from quadkeep.rdf.terms import Node, Term
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.shacl.running import run, shapes_in
 from quadkeep.shacl.surroundings import Lookup, Surroundings
 from quadkeep.shacl.terms import from_rdflib, graph_of, to_rdflib
@@ -29,21 +30,24 @@ class Shapes:
         self._by_subject_of: _Targets = defaultdict(list)
         self._by_object_of: _Targets = defaultdict(list)
         indexes = (self._by_node, self._by_class, self._by_class, self._by_object_of, self._by_subject_of)
-        for shape in shapes_in(graph_of(statements)):
+        self._by_name = {from_rdflib(shape.node): shape for shape in shapes_in(graph_of(statements))}
+        for shape in self._by_name.values():
             for index, targets in zip(indexes, shape.target(), strict=True):  # type: ignore[no-untyped-call]
                 for target in targets:
                     index[from_rdflib(target)].append(shape)
 
     def check(self, description: Description, ontology: Ontology, lookup: Lookup) -> list[Finding]:
         """The results, of any severity, of the shapes that target the resource, its own nodes or its literals."""
-        focus: dict[Shape, dict[Term, None]] = defaultdict(dict)
-        for shape, node in self._targeted(description, ontology):
-            focus[shape][node] = None
-        if not focus:
-            return []
-        data = rdflib.Graph(Surroundings(description, ontology, lookup), bind_namespaces="none")
-        findings = (each for shape, nodes in focus.items() for each in _run(shape, data, list(nodes)))
-        return sorted(dict.fromkeys(findings), key=str)
+        return _run_all(self._targeted(description, ontology), description, ontology, lookup)
+
+    def apply(
+        self, pairs: Sequence[tuple[Node, Node]], description: Description, ontology: Ontology, lookup: Lookup
+    ) -> list[Finding]:
+        """The results of each named shape on its node."""
+        message = "No shape of this name is loaded. An administrator can PUT it under /shapes."
+        missing = [Finding(node, message, QK.profile, name) for name, node in pairs if name not in self._by_name]
+        known = [(self._by_name[name], node) for name, node in pairs if name in self._by_name]
+        return missing + _run_all(known, description, ontology, lookup)
 
     def _targeted(self, description: Description, ontology: Ontology) -> Iterator[tuple[Shape, Term]]:
         for node, statements in description.nodes.items():
@@ -54,6 +58,19 @@ class Shapes:
                 yield from ((shape, node) for shape in self._by_subject_of.get(each.predicate, ()))
                 if each.predicate in self._by_object_of and each.object not in description.links:
                     yield from ((shape, each.object) for shape in self._by_object_of[each.predicate])
+
+
+def _run_all(
+    pairs: Iterable[tuple[Shape, Term]], description: Description, ontology: Ontology, lookup: Lookup
+) -> list[Finding]:
+    focus: dict[Shape, dict[Term, None]] = defaultdict(dict)
+    for shape, node in pairs:
+        focus[shape][node] = None
+    if not focus:
+        return []
+    data = rdflib.Graph(Surroundings(description, ontology, lookup), bind_namespaces="none")
+    findings = (each for shape, nodes in focus.items() for each in _run(shape, data, list(nodes)))
+    return sorted(dict.fromkeys(findings), key=str)
 
 
 def _run(shape: Shape, data: rdflib.Graph, nodes: list[Term]) -> list[Finding]:

@@ -74,7 +74,7 @@ def _unknown_terms(statements: Iterable[Triple]) -> Iterator[Finding]:
 
 
 def _syntax_faults(graph: rdflib.Graph) -> list[Finding]:
-    faults = [finding for shape in _shapes_for_shapes() for finding in run(shape, graph)]
+    faults = [finding for shape in _shapes_for_shapes() for finding in run(shape, graph, detailed=False)]
     for name in ("and", "or", "xone"):
         empty = graph.subjects(rdflib.SH[name], rdflib.RDF.nil)
         faults += (

@@ -1,36 +1,98 @@
-"""The one function that holds a description to the built-in shapes and the site's."""
+"""Holds a description to the built-in shapes, the site's, and those of its content model."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from pyoxigraph import Triple
+from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
-from quadkeep.errors import Finding
-from quadkeep.model.description import Description
+from quadkeep.errors import VIOLATION, Finding
+from quadkeep.model.content_models import ContentModel
+from quadkeep.model.description import BySubject, Description, by_subject
 from quadkeep.model.drafts import parent_links
+from quadkeep.model.model_shapes import derived_shapes, minimum_shape
 from quadkeep.model.site import Document, Schema
 from quadkeep.rdf.parsing import Source, read_triples
-from quadkeep.rdf.vocabulary import OWL, QK, RDF
+from quadkeep.rdf.terms import Node
+from quadkeep.rdf.vocabulary import OWL, QK, RDF, SH
 from quadkeep.shacl.shapes import Shapes
 from quadkeep.shacl.soundness import sound_part
 from quadkeep.shacl.surroundings import Lookup
 
+_STRUCTURE = ("parts.ttl", "content-models.ttl", "tables-of-contents.ttl", "surrogates.ttl", "relations.ttl")
 
-def validate(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
-    """All results, of any severity."""
-    findings = []
+
+def _no_links(_: NamedNode) -> Sequence[Triple]:
+    return ()
+
+
+def check_structure(description: Description, schema: Schema) -> list[Finding]:
+    """The results of the shapes in `shapes/`, on which the repository's other rules rely."""
+    findings = _built_in(*_STRUCTURE).check(description, schema.ontology, _no_links)
     if description.instances:
         outline = Description.of(description.iri, _outline(description))
-        for each in _built_in("embedded-instances.ttl").check(outline, schema.ontology, lambda _: ()):
+        for each in _built_in("embedded-instances.ttl").check(outline, schema.ontology, _no_links):
             findings.append(replace(each, path=RDF.type if each.path == QK.assertedType else None))
-    return findings + _site_shapes(_documents(schema))[0].check(description, schema.ontology, lookup)
+    return findings
+
+
+def check_content(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
+    """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
+    model, documents = schema.model_of(description), _documents(schema)
+    findings = _site_shapes(documents).shapes.check(description, schema.ontology, lookup)
+    records = schema.parts_of(description).named_records.values()
+    profiled = [(profile, node) for node in records if (profile := description.link(QK.profile, node))]
+    applied: list[tuple[Node, Node]] = [*profiled]
+    if model:
+        applied += [(shape, description.iri) for shape in (model.iri, model.default_profile) if shape]
+    if applied:
+        further = frozenset(profile for profile, _ in profiled if not (model and profile in model.profiles))
+        findings += _model_shapes(model, further, documents).apply(applied, description, schema.ontology, lookup)
+    return findings
+
+
+def check_minimums(description: Description, schema: Schema) -> list[Finding]:
+    model = schema.model_of(description)
+    if model is None:
+        return []
+    shapes = _model_shapes(model, frozenset(), _documents(schema))
+    return shapes.apply([(minimum_shape(model), description.iri)], description, schema.ontology, _no_links)
+
+
+def faults_in_model(model: ContentModel, schema: Schema) -> Iterator[Finding]:
+    """A model's own shapes must be sound, and each shape that it names must be loaded."""
+    library = shape_library(schema)
+    named = [
+        each
+        for each in model.description.statements
+        if each.predicate in (QK.defaultProfile, QK.profile, SH.node, SH.property)
+    ]
+    missing = [each for each in named if isinstance(each.object, NamedNode) and each.object not in library]
+    for each in missing:
+        yield Finding(
+            model.iri, "No shape of this name is loaded. PUT it under /shapes first.", each.predicate, each.object
+        )
+    if not missing:
+        faults = sound_part(derived_shapes(model, (), library))[1]
+        yield from (replace(each, severity=VIOLATION) for each in faults if each.node not in library)
 
 
 def faults_in_shapes(schema: Schema) -> Sequence[Finding]:
     """Shape documents may build on one another, so they are checked together."""
-    return _site_shapes(_documents(schema))[1]
+    return _site_shapes(_documents(schema)).faults
+
+
+def shape_library(schema: Schema) -> BySubject:
+    """The site's well-formed shapes."""
+    return _site_shapes(_documents(schema)).library
+
+
+@dataclass(frozen=True)
+class _SiteShapes:
+    shapes: Shapes
+    library: BySubject
+    faults: Sequence[Finding]
 
 
 def _documents(schema: Schema) -> tuple[Document, ...]:
@@ -38,16 +100,34 @@ def _documents(schema: Schema) -> tuple[Document, ...]:
 
 
 @lru_cache(maxsize=4)
-def _site_shapes(documents: tuple[Document, ...]) -> tuple[Shapes, list[Finding]]:
-    if not documents:
-        return Shapes(()), []
-    sound, faults = sound_part([statement for document in documents for statement in document.statements])
-    return Shapes(sound), faults
+def _site_shapes(documents: tuple[Document, ...]) -> _SiteShapes:
+    statements = [statement for document in documents for statement in document.statements]
+    sound, faults = sound_part(statements) if statements else ([], [])
+    return _SiteShapes(Shapes(sound), by_subject(sound), faults)
+
+
+@lru_cache(maxsize=256)
+def _model_shapes(model: ContentModel | None, profiles: Iterable[Node], documents: tuple[Document, ...]) -> Shapes:
+    library = _site_shapes(documents).library
+    statements = derived_shapes(model, profiles, library)
+    # pySHACL takes an untyped node with no target for a shape only if another shape holds it.
+    applied = [*profiles, *([*model.profiles, model.default_profile] if model else [])]
+    described = by_subject(statements)
+    typed = [
+        Triple(each, RDF.type, SH.NodeShape)
+        for each in applied
+        if each and each in described and not _has_path(described[each])
+    ]
+    return Shapes([*statements, *typed])
+
+
+def _has_path(statements: Iterable[Triple]) -> bool:
+    return any(each.predicate == SH.path for each in statements)
 
 
 @cache
-def _built_in(name: str) -> Shapes:
-    return Shapes(read_triples(Source.of_file(bundled.SHAPES / name)))
+def _built_in(*names: str) -> Shapes:
+    return Shapes(each for name in names for each in read_triples(Source.of_file(bundled.SHAPES / name)))
 
 
 def _outline(description: Description) -> Iterator[Triple]:

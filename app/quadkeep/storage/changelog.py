@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from enum import Enum
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode, Triple
@@ -27,7 +28,15 @@ _BATCH = 200
 
 
 def feed_of(workspace: str) -> Feed:
+    """Relations, which have no workspace, share the feed of the empty name."""
     return graphs.internal("feed", "members", workspace)
+
+
+class Change(Enum):
+    PLAIN = QK.Change
+    LEANING = QK.LeaningChange
+    """Of a resource whose view also depends on what else its reader may read."""
+    REMOVAL = QK.Removal
 
 
 class Position(NamedTuple):
@@ -53,7 +62,7 @@ class Head:
 class Entry:
     at: datetime
     iri: NamedNode
-    is_removal: bool
+    change: Change
     workspace: str
     created: datetime
 
@@ -62,13 +71,13 @@ class Entry:
         return Position(self.at, self.iri.value)
 
 
-def append(update: Update, feed: Feed, head: Head | None, removals: Mapping[NamedNode, bool], at: datetime) -> Head:
-    """Enters the resources that one commit changed, each with whether it left the feed's view."""
+def append(update: Update, feed: Feed, head: Head | None, changes: Mapping[NamedNode, Change], at: datetime) -> Head:
+    """Enters the resources that one commit changed."""
     length = head.length if head else 0
-    for number, iri in enumerate(sorted(removals, key=lambda each: each.value), length):
-        kind = QK.Removal if removals[iri] else QK.Change
+    for number, iri in enumerate(sorted(changes, key=lambda each: each.value), length):
+        kind = changes[iri].value
         update.insert(graphs.METADATA, describe(_entry(feed, number), {QK.at: at, QK.entryFor: iri, QK.kind: kind}))
-    longer = Head(length + len(removals), at)
+    longer = Head(length + len(changes), at)
     update.change({graphs.METADATA: _head_record(feed, head)}, {graphs.METADATA: _head_record(feed, longer)})
     return longer
 
@@ -109,7 +118,7 @@ class ChangeLog:
     def _row(self, row: Sequence[NamedNode]) -> tuple[Entry, datetime]:
         at, iri, kind, latest, workspace, created = row
         name = self._iris.workspace_name(workspace.value)
-        return Entry(time_of(at), iri, kind == QK.Removal, name, time_of(created)), time_of(latest)
+        return Entry(time_of(at), iri, Change(kind), name, time_of(created)), time_of(latest)
 
     def _is_repeated(self, feed: Feed, entry: Entry, until: datetime) -> bool:
         rows = self._engine.select("log-entries-for", resource=entry.iri)

@@ -1,11 +1,13 @@
 """The data folder, which one process has at a time."""
 
 import fcntl
+import os
 import shutil
 from pathlib import Path
 
 from quadkeep.errors import CannotStart, FolderInUse
 
+_OWN_FOLDERS = ("store", "scratch", "files", "index")
 _LOCK = "quadkeep.lock"
 
 
@@ -14,8 +16,10 @@ class DataFolder:
         self.scratch = path.absolute() / "scratch"
         try:
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not (path / _LOCK).exists() and any((path / name).exists() for name in ("store", "scratch")):
-                raise CannotStart(f"{path} has a `store` or `scratch` that Quadkeep did not make. Name another folder.")
+            if not (path / _LOCK).exists() and any((path / name).exists() for name in _OWN_FOLDERS):
+                raise CannotStart(
+                    f"{path} has folders that Quadkeep did not make, and would write to. Name another folder."
+                )
             self._lock = (path / _LOCK).open("w")
         except OSError as error:
             raise CannotStart(f"The data folder {path} cannot be used: {error.strerror}.") from None
@@ -31,3 +35,12 @@ class DataFolder:
     def close(self) -> None:
         shutil.rmtree(self.scratch, ignore_errors=True)
         self._lock.close()
+
+
+def sync_path(path: Path) -> None:
+    """Makes a file's content durable, or the names in a folder."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode, QuerySolutions
 from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
 from quadkeep.storage.checkpoints import Checkpoints
+from quadkeep.storage.data_folder import sync_path
 from quadkeep.storage.nodes import Properties, nodes_in
 from quadkeep.storage.query_job import Answer, QueryJob
 from quadkeep.storage.query_pool import QueryPool
@@ -21,7 +22,7 @@ _sync_file = getattr(os, "fdatasync", os.fsync)
 
 
 class EmbeddedEngine:
-    def __init__(self, settings: Settings, scratch: Path) -> None:
+    def __init__(self, settings: Settings, scratch: Path, pool: QueryPool) -> None:
         self._folder = settings.data / "store"
         try:
             self._store = pyoxigraph.Store(self._folder)
@@ -31,7 +32,7 @@ class EmbeddedEngine:
         self._syncing = threading.Lock()
         self._synced_logs: set[str] = set()
         self._checkpoints = Checkpoints(scratch, lambda target: self._store.backup(target))
-        self._pool = QueryPool(settings, scratch)
+        self._pool = pool
 
     def select(self, name: str, **parameters: Parameter) -> list[tuple[Any, ...]]:
         """The rows of a fixed query. They are read at once, since results must stay on the thread that asked."""
@@ -71,7 +72,7 @@ class EmbeddedEngine:
             finally:
                 os.close(descriptor)
         if not logs <= self._synced_logs:
-            sync_folder(self._folder)
+            sync_path(self._folder)
         self._synced_logs = logs
 
     def answer(self, job: QueryJob) -> Answer:
@@ -80,15 +81,5 @@ class EmbeddedEngine:
             return worker.run(job, checkpoint)
 
     def close(self) -> None:
-        self._pool.close()
         self._store.flush()
         del self._store
-
-
-def sync_folder(folder: Path) -> None:
-    """Makes the names of new files durable."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -36,6 +36,6 @@ def internal(*steps: object) -> NamedNode:
     return NamedNode(INTERNAL + ":".join(map(str, steps)))
 
 
-def key_of(iri: NamedNode) -> str:
-    """Stands for a resource inside another IRI."""
-    return sha256(iri.value.encode()).hexdigest()[:32]
+def key_of(value: NamedNode | str) -> str:
+    """Stands for a resource or a text inside another IRI."""
+    return sha256((value if isinstance(value, str) else value.value).encode()).hexdigest()[:32]

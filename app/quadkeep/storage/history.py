@@ -72,3 +72,6 @@ class History:
             Event(Transition(transition), Stamp(time_of(at), by), int(number.value), comment.value)
             for transition, at, by, number, comment in self._engine.select("event-list", resource=iri)
         ]
+
+    def releases(self, iri: NamedNode) -> set[int]:
+        return {event.version for event in self.events(iri) if event.transition is Transition.RELEASE}

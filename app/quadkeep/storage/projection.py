@@ -4,12 +4,16 @@ from collections.abc import Iterable
 
 from pyoxigraph import BlankNode, Triple
 
+from quadkeep.model.audiences import ALL_SEEING, THE_PUBLIC, Reader, members_of, workspaces_in
 from quadkeep.model.iris import Iris
 from quadkeep.model.lifecycle import Status
-from quadkeep.model.resource import Resource
+from quadkeep.model.memberships import Membership
+from quadkeep.model.parts import PROVENANCE
+from quadkeep.model.resource import Resource, Version
 from quadkeep.model.site import Site
-from quadkeep.model.views import member_view, public_view, version_view
+from quadkeep.model.views import is_public, view_for
 from quadkeep.rdf.terms import normalised
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.graphs import Graphs
 
@@ -18,18 +22,50 @@ def project(resource: Resource | None, site: Site) -> Graphs:
     if resource is None or resource.status is Status.DELETED:
         return {}
     iris = site.iris
-    current = as_stored(resource.current.description.statements, iris)
-    for_members = current | as_stored(member_view(resource, site).provenance, iris)
-    if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
-        for_members |= as_stored(version_view(resource, resource.release, Status.RELEASED, site).statements, iris)
-    view = public_view(resource, site)
-    published = as_stored(view.statements, iris) if view else set()
-    return {
-        resource.iri: current,
+
+    def seen_by(reader: Reader, earlier: tuple[Version, Status] | None = None) -> set[Triple]:
+        # What a surrogate inherits enters the graphs only as far as it is public.
+        view = view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
+        return as_stored(view.statements, iris) if view else set()
+
+    current, published = seen_by(ALL_SEEING), seen_by(THE_PUBLIC)
+    projected: Graphs = {
+        resource.iri: {each for each in current if each.predicate not in PROVENANCE},
         graphs.PUBLISHED: published,
-        graphs.published_in(resource.workspace, iris): published,
-        graphs.for_members(resource.workspace, iris): for_members - published,
     }
+    if not resource.workspace:
+        return projected | {
+            graphs.for_members(name, iris): seen_by(Reader.of(members_of(name)))
+            for name in workspaces_in(resource.audience)
+        }
+    if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
+        current |= seen_by(ALL_SEEING, (resource.release, Status.RELEASED))
+    projected[graphs.published_in(resource.workspace, iris)] = published
+    projected[graphs.for_members(resource.workspace, iris)] = current - published
+    return projected
+
+
+def project_membership(
+    membership: Membership, container: Resource | None, member: Resource | None, site: Site
+) -> Graphs:
+    """The `qk:member` statement, in the graph whose readers may read both sides. An outside member is None.
+
+    No graph is read by just those who are in two workspaces, so a statement that only they may see is left out.
+    """
+    if container is None:
+        return {}
+    iris, workspace = site.iris, container.workspace
+    released = membership.is_in_release_of(container) and not container.withdrawal
+    member_is_public = member is None or is_public(member, site)
+    for_keepers = member is None or member_is_public or member.workspace == workspace
+    names = [container.iri] if membership.is_current and for_keepers else []
+    if released and is_public(container, site) and member_is_public:
+        names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
+    elif released and is_public(container, site) and member:
+        names.append(graphs.for_members(member.workspace, iris))
+    elif (released or membership.is_current) and for_keepers:
+        names.append(graphs.for_members(workspace, iris))
+    return {name: {Triple(container.iri, QK.member, membership.member)} for name in names}
 
 
 def as_stored(statements: Iterable[Triple], iris: Iris) -> set[Triple]:

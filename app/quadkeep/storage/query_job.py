@@ -22,6 +22,8 @@ class QueryJob:
     table_format: TableFormat | None
     syntax: Syntax | None
     """The form of the query decides which of the two formats is used. None if the caller takes none of that kind."""
+    this: str | None = None
+    """The IRI for `$this`, in a query that runs on N-Triples rather than on the store."""
 
 
 @dataclass(frozen=True)

@@ -27,11 +27,12 @@ class Worker:
         self._scratch = scratch
         self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
 
-    def run(self, job: QueryJob, checkpoint: Path) -> Answer:
+    def run(self, job: QueryJob, source: Path | str) -> Answer:
+        """`source` is a checkpoint, or N-Triples."""
         # The whole result is written before any of it is sent, so a late failure still gets a clear error.
         result = self._scratch / f"result-{uuid4().hex}"
         try:
-            reply = self._ask(job, checkpoint, result)
+            reply = self._ask(job, source, result)
             if isinstance(reply, Refusal):
                 raise reply
             return Answer(reply, result.open("rb"), result.stat().st_size)  # type: ignore[arg-type]
@@ -48,10 +49,10 @@ class Worker:
         connection.close()
         return process.wait()
 
-    def _ask(self, job: QueryJob, checkpoint: Path, result: Path) -> object:
+    def _ask(self, job: QueryJob, source: Path | str, result: Path) -> object:
         try:
             connection = self._connection()
-            connection.send((job, checkpoint, result))
+            connection.send((job, source, result))
             if connection.poll(job.seconds):
                 return connection.recv()
         except (EOFError, OSError):

@@ -13,7 +13,17 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import IO, Any
 
-from pyoxigraph import NamedNode, QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples, Store
+from pyoxigraph import (
+    NamedNode,
+    QueryBoolean,
+    QueryResultsFormat,
+    QuerySolutions,
+    QueryTriples,
+    RdfFormat,
+    Store,
+    Variable,
+    parse,
+)
 
 from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
@@ -33,12 +43,12 @@ def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
     server.send("ready")
     while True:
         try:
-            job, checkpoint, result = server.recv()
+            job, source, result = server.recv()
         except (EOFError, OSError):
             return
         # The server ends a slow query. This ends it where the server is gone and the query holds the interpreter.
         signal.setitimer(signal.ITIMER_REAL, job.seconds + 2)
-        server.send(_reply(job, checkpoint, result, result_mb))
+        server.send(_reply(job, source, result, result_mb))
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
@@ -48,11 +58,13 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _reply(job: QueryJob, checkpoint: Path, result: Path, result_mb: int) -> TableFormat | Syntax | Refusal:
+def _reply(job: QueryJob, source: Path | str, result: Path, result_mb: int) -> TableFormat | Syntax | Refusal:
     try:
         _refuse_service(job)
         with result.open("wb") as output:
-            return _write(_evaluate(job, _opened(checkpoint)), job, output)
+            return _write(
+                _evaluate(job, _opened(source)) if isinstance(source, Path) else _map(job, source), job, output
+            )
     except Refusal as refusal:
         return refusal
     except SyntaxError as error:
@@ -98,6 +110,15 @@ def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | Qu
     default: Any = [NamedNode(graph) for graph in job.dataset.default]
     named: Any = None if job.dataset.named is None else [NamedNode(graph) for graph in job.dataset.named]
     return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
+
+
+def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+    store = Store()
+    store.extend(parse(data, RdfFormat.N_TRIPLES))
+    try:
+        return store.query(job.text, base_iri=job.base, substitutions={Variable("this"): NamedNode(job.this or "")})
+    except RuntimeError:  # The query has no $this.
+        return store.query(job.text, base_iri=job.base)
 
 
 def _write(

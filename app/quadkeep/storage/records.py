@@ -1,30 +1,34 @@
 """The state of each resource, as `repo:NG_Metadata` holds it."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
 
 from pyoxigraph import NamedNode, Triple
 
+from quadkeep.model.audiences import EVERYONE, read_audience, spell_audience
+from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
 from quadkeep.model.iris import Iris
 from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
-from quadkeep.model.resource import Event, Resource, Token, Version
+from quadkeep.model.resource import Event, Origin, Resource, Token, Version
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.embedded import EmbeddedEngine
 from quadkeep.storage.history import History, VersionKey
+from quadkeep.storage.keys import keys_of
+from quadkeep.storage.membership_records import Memberships
 from quadkeep.storage.nodes import Properties, describe
+from quadkeep.storage.sparql import batches
 
 Claim = NamedNode | bool
 """Claimed by this user, by anyone, or by nobody."""
 
-_BATCH = 500
+_PAGE = 1000
 
 
 def record(resource: Resource | None, iris: Iris) -> set[Triple]:
     if resource is None:
         return set()
-    iri, token, withdrawal = resource.iri, resource.token, resource.withdrawal
+    iri, token, withdrawal, origin = resource.iri, resource.token, resource.withdrawal, resource.origin
     deletion = resource.current.stamp if resource.status is Status.DELETED else None
     statements = describe(
         iri,
@@ -38,8 +42,16 @@ def record(resource: Resource | None, iris: Iris) -> set[Triple]:
             QK.changed: resource.changed,
             QK.published: resource.published,
             QK.claimedBy: resource.claimant,
+            QK.kind: None if resource.kind is Kind.ITEM else str(resource.kind),
+            QK.versioned: None if resource.versioned else False,
+            QK.pid: resource.pid,
+            QK.origin: origin.resource.iri if origin else None,
+            QK.originVersion: origin.fixed.number if origin and origin.fixed else None,
+            QK.audience: spell_audience(resource.audience) or None,
+            QK.pastAudiences: "".join(sorted(f"{spell_audience(each)}\n" for each in resource.past_audiences)) or None,
         },
     )
+    statements |= {Triple(iri, QK.key, key) for key in keys_of(resource)}
     if token:
         statements |= describe(
             iri, {QK.token: token.secret, QK.tokenCreated: token.stamp.at, QK.tokenBy: token.stamp.by}
@@ -60,12 +72,6 @@ def _queue(workspace: str, status: Status, claim: Claim) -> NamedNode:
     return graphs.internal("queue", workspace, status, holder)
 
 
-def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:
-    remaining = iter(iris)
-    while batch := list(islice(remaining, _BATCH)):
-        yield batch
-
-
 class Records:
     """Reads committed state."""
 
@@ -73,6 +79,7 @@ class Records:
         self._engine = engine
         self._iris = iris
         self.history = History(engine)
+        self.memberships = Memberships(engine)
 
     def load(self, iri: NamedNode) -> Resource | None:
         return self.load_all([iri]).get(iri)
@@ -99,9 +106,28 @@ class Records:
 
     def using(self, properties: Collection[NamedNode]) -> set[NamedNode]:
         """The resources that use these properties, and some IRIs that are not resources."""
-        subjects = [subject for (subject,) in self._engine.select("users-of-properties", properties=properties)]
-        owners = self.owners(subjects)
-        return {owners.get(subject, subject) for subject in subjects}
+        return self._holders(self._engine.select("users-of-properties", properties=properties))
+
+    def typed(self, classes: Collection[NamedNode]) -> set[NamedNode]:
+        """The resources that are or hold instances of these classes, and some IRIs that are not resources."""
+        return self._holders(self._engine.select("typed", types=classes))
+
+    def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
+        return [row for batch in batches(iris) for row in self._engine.select("own-types", resources=batch)]
+
+    def _holders(self, rows: Sequence[tuple[NamedNode, ...]]) -> set[NamedNode]:
+        owners = self.owners(subject for (subject,) in rows)
+        return {owners.get(subject, subject) for (subject,) in rows}
+
+    def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
+        """The resources under a key, read as they are asked for, in an order that means nothing but is stable."""
+        offset, limit = 0, _PAGE
+        while True:
+            rows = self._engine.select("keyed", key=key, offset=offset, limit=limit)
+            yield from (iri for (iri,) in rows)
+            if len(rows) < limit:
+                return
+            offset, limit = offset + limit, limit * 2
 
     def released_in(self, workspace: str) -> list[NamedNode]:
         """Those that may have a release."""
@@ -136,13 +162,20 @@ class Records:
             keys = {key for iri, state in states.items() for key in _version_keys(iri, state)}
             versions = self.history.versions(keys)
             if len(versions) == len(keys):
-                return [self._resource(iri, state, versions) for iri, state in states.items()]
+                origins = self.load_all({state.iri(QK.origin) for state in states.values() if QK.origin in state})
+                return [self._resource(iri, state, versions, origins) for iri, state in states.items()]
             # A commit between the two reads can remove a version. Then the state has moved too.
             if states == previous:
                 raise RuntimeError(f"The store has lost these versions: {keys - versions.keys()}")
             previous = states
 
-    def _resource(self, iri: NamedNode, state: Properties, versions: Mapping[VersionKey, Version]) -> Resource:
+    def _resource(
+        self,
+        iri: NamedNode,
+        state: Properties,
+        versions: Mapping[VersionKey, Version],
+        origins: Mapping[NamedNode, Resource],
+    ) -> Resource:
         number = state.number(QK.version)
         if QK.deleted in state:
             current = Version(number, state.stamp(QK.deleted, QK.deletedBy), Description(iri))
@@ -152,6 +185,12 @@ class Records:
         if QK.withdrawn in state:
             withdrawal = Event(
                 Transition.WITHDRAW, state.stamp(QK.withdrawn, QK.withdrawnBy), number, state.text(QK.comment)
+            )
+        origin = None
+        if QK.origin in state:
+            source = origins[state.iri(QK.origin)]
+            origin = Origin(
+                source, versions[source.iri, state.number(QK.originVersion)] if QK.originVersion in state else None
             )
         return Resource(
             iri=iri,
@@ -165,10 +204,19 @@ class Records:
             withdrawal=withdrawal,
             claimant=state.iri(QK.claimedBy) if QK.claimedBy in state else None,
             token=Token(state.text(QK.token), state.stamp(QK.tokenCreated, QK.tokenBy)) if QK.token in state else None,
+            kind=Kind(state.text(QK.kind)) if QK.kind in state else Kind.ITEM,
+            versioned=QK.versioned not in state,
+            pid=state.text(QK.pid) if QK.pid in state else None,
+            origin=origin,
+            audience=read_audience(state.text(QK.audience)) if QK.audience in state else EVERYONE,
+            past_audiences=frozenset(
+                map(read_audience, state.text(QK.pastAudiences).splitlines() if QK.pastAudiences in state else ())
+            ),
         )
 
 
 def _version_keys(iri: NamedNode, state: Properties) -> list[VersionKey]:
     if QK.deleted in state:
         return []
-    return [(iri, state.number(name)) for name in (QK.version, QK.releasedVersion) if name in state]
+    keys = [(iri, state.number(name)) for name in (QK.version, QK.releasedVersion) if name in state]
+    return [*keys, (state.iri(QK.origin), state.number(QK.originVersion))] if QK.originVersion in state else keys

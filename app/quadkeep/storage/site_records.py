@@ -7,14 +7,18 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import CannotStart
 from quadkeep.model.accounts import Account, Key, Role, Workspace
+from quadkeep.model.content_models import ContentModel, Kind
 from quadkeep.model.iris import Iris
 from quadkeep.model.site import Document, Folder, Schema, Site
+from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.storage import graphs
 from quadkeep.storage.embedded import EmbeddedEngine
 from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.keys import By
 from quadkeep.storage.nodes import Properties, describe, nodes_in
 from quadkeep.storage.projection import as_stored
+from quadkeep.storage.records import Records
 from quadkeep.storage.sparql import Update
 
 FORMAT_VERSION = 1
@@ -67,7 +71,12 @@ def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> Iterable
 def _workspace(workspace: Workspace | None, iris: Iris) -> Graphs:
     if workspace is None:
         return {}
-    properties = {RDF.type: QK.Workspace, RDFS.label: workspace.label, QK.public: workspace.public}
+    properties = {
+        RDF.type: QK.Workspace,
+        RDFS.label: workspace.label,
+        QK.public: workspace.public,
+        QK.wasPublic: workspace.was_public,
+    }
     return {graphs.METADATA: describe(iris.workspace(workspace.name), properties)}  # type: ignore[arg-type]
 
 
@@ -82,6 +91,7 @@ def _document(folder: Folder, document: Document | None) -> Graphs:
             QK.modified: document.stamp.at,
             QK.modifiedBy: document.stamp.by,
             QK.document: document.text,
+            QK.relations: document.relations,
         },
     )
     return {graphs.DOCUMENTS: statements}
@@ -107,14 +117,14 @@ def _account(account: Account | None) -> Graphs:
 
     for workspace, role in account.roles.items():
         add(QK.Grant, workspace, {QK.role: str(role)})
-    for workspace, at in account.membership_changes.items():
-        add(QK.MembershipChange, workspace, {QK.at: at})
+    for workspace, times in account.moves.items():
+        add(QK.Moves, workspace, {QK.times: " ".join(map(format_time, times))})
     for key in account.keys:
         add(QK.Key, key.id, {QK.sha256: key.digest, RDFS.label: key.label, QK.created: key.created})
     return {graphs.SECRETS: statements}
 
 
-def read_site(engine: EmbeddedEngine, iris: Iris) -> Site:
+def read_site(engine: EmbeddedEngine, records: Records, iris: Iris) -> Site:
     def of_type(graph: NamedNode, kind: NamedNode) -> dict[NamedNode, Properties]:
         subjects = engine.select("subjects-with", graph=graph, predicate=RDF.type, values=[kind])
         return engine.nodes(graph, [subject for (subject,) in subjects])
@@ -122,20 +132,27 @@ def read_site(engine: EmbeddedEngine, iris: Iris) -> Site:
     def documents(folder: Folder) -> dict[str, Document]:
         return {
             node.text(QK.name): Document(
-                node.text(QK.name), node.text(QK.document), node.stamp(QK.modified, QK.modifiedBy)
+                node.text(QK.name),
+                node.text(QK.document),
+                node.stamp(QK.modified, QK.modifiedBy),
+                node.flag(QK.relations),
             )
             for node in of_type(graphs.DOCUMENTS, _KINDS[folder]).values()
         }
 
     workspaces = [
-        Workspace(iris.workspace_name(iri.value), node.text(RDFS.label), node.flag(QK.public))
+        Workspace(iris.workspace_name(iri.value), node.text(RDFS.label), node.flag(QK.public), node.flag(QK.wasPublic))
         for iri, node in of_type(graphs.METADATA, QK.Workspace).items()
     ]
+    models = records.load_all(records.keyed(By.KIND.key(Kind.MODEL))).values()
+    in_force = {
+        each.iri: ContentModel(each.release.description) for each in models if each.release and not each.withdrawal
+    }
     return Site(
         iris,
         {workspace.name: workspace for workspace in workspaces},
         {account.name: account for account in _read_accounts(nodes_in(engine.select("secrets")))},
-        Schema(documents(Folder.ONTOLOGIES), documents(Folder.SHAPES)),
+        Schema(documents(Folder.ONTOLOGIES), documents(Folder.SHAPES), in_force),
     )
 
 
@@ -146,7 +163,7 @@ def _read_accounts(nodes: Mapping[NamedNode, Properties]) -> Iterable[Account]:
             parts.setdefault((node.iri(QK.account), node.iri(RDF.type)), {})[node.text(QK.name)] = node
     for iri, node in nodes.items():
         if node.get(RDF.type) == QK.Account:
-            grants, changes, keys = (parts.get((iri, kind), {}) for kind in (QK.Grant, QK.MembershipChange, QK.Key))
+            grants, changes, keys = (parts.get((iri, kind), {}) for kind in (QK.Grant, QK.Moves, QK.Key))
             made = [
                 Key(id_, key.text(QK.sha256), key.text(RDFS.label), key.time(QK.created)) for id_, key in keys.items()
             ]
@@ -156,5 +173,8 @@ def _read_accounts(nodes: Mapping[NamedNode, Properties]) -> Iterable[Account]:
                 roles={workspace: Role[grant.text(QK.role).upper()] for workspace, grant in grants.items()},
                 administrator=node.flag(QK.administrator),
                 keys=tuple(sorted(made, key=lambda key: key.created)),
-                membership_changes={workspace: change.time(QK.at) for workspace, change in changes.items()},
+                moves={
+                    name: tuple(map(datetime.fromisoformat, each.text(QK.times).split()))
+                    for name, each in changes.items()
+                },
             )

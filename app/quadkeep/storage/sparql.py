@@ -1,8 +1,9 @@
 """The only place where terms enter SPARQL text, always through pyoxigraph's serialiser."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 from string import Template
 
 from pyoxigraph import DefaultGraph, Literal, NamedNode, Triple
@@ -69,3 +70,10 @@ def _data(verb: str, graphs: Graphs) -> list[str]:
         if triples
     ]
     return [f"{verb} DATA {{\n{''.join(blocks)}}}"] if blocks else []
+
+
+def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:
+    """As many at a time as suit one VALUES clause."""
+    remaining = iter(iris)
+    while batch := list(islice(remaining, 500)):
+        yield batch

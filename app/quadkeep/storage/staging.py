@@ -4,9 +4,10 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
-from pyoxigraph import BlankNode, NamedNode, Triple
+from pyoxigraph import BlankNode, NamedNode, Quad, Triple
 
 from quadkeep.rdf.parsing import read_stored
 from quadkeep.rdf.terms import Node
@@ -15,24 +16,32 @@ _SCHEMA = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 CREATE TABLE statement (subject TEXT, line TEXT);
-CREATE TABLE node (name TEXT PRIMARY KEY, embedded INTEGER, verdict TEXT, checks INTEGER);
-CREATE TABLE holding (part TEXT, root TEXT, PRIMARY KEY (part, root)) WITHOUT ROWID;
+CREATE TABLE metadata (subject TEXT, line TEXT);
+CREATE TABLE node (name TEXT PRIMARY KEY, graph TEXT, embedded INTEGER DEFAULT 0, verdict TEXT, outcome TEXT);
+CREATE TABLE holding (part TEXT, root TEXT, UNIQUE (part, root));
 CREATE TABLE reliance (linked TEXT, root TEXT, PRIMARY KEY (linked, root)) WITHOUT ROWID;
+CREATE TABLE alias (name TEXT PRIMARY KEY, original TEXT) WITHOUT ROWID;
 """
 
 
 class Verdict(StrEnum):
     UNCHECKED = "unchecked"
     WRITE = "write"
-    UNCHANGED = "unchanged"
+    DONE = "done"
     SKIP = "skip"
 
 
 def _node(name: str) -> Node:
-    return NamedNode(name[1:-1]) if name.startswith("<") else BlankNode(name[2:])
+    return _iri(name) if name.startswith("<") else BlankNode(name[2:])
+
+
+def _iri(name: str) -> NamedNode:
+    return NamedNode(name[1:-1])
 
 
 class Staging:
+    """A root is a named subject that is not an embedded instance. Only roots have a verdict."""
+
     def __init__(self, scratch: Path) -> None:
         self._path = scratch / f"import-{uuid4().hex}.sqlite"
         self._database = sqlite3.connect(self._path, check_same_thread=False)
@@ -42,19 +51,92 @@ class Staging:
         self._database.close()
         self._path.unlink(missing_ok=True)
 
-    def add(self, statements: Iterable[Triple], embedded: Iterable[Node]) -> None:
+    # Filling
+
+    def add(self, quads: Iterable[Quad], embedded: Iterable[Node]) -> None:
         """Adds statements, of whose subjects `embedded` are embedded instances."""
-        rows = [(str(each.subject), f"{each} .\n") for each in statements]
+        rows, graphs = [], {}
+        for quad in quads:
+            rows.append((subject := str(quad.subject), f"{quad.triple} .\n"))
+            if subject not in graphs:
+                graphs[subject] = graph.value if isinstance(graph := quad.graph_name, NamedNode) else None
         self._database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
-        subjects = ((name,) for name in dict.fromkeys(subject for subject, _ in rows))
-        self._database.executemany("INSERT OR IGNORE INTO node VALUES (?, 0, NULL, 0)", subjects)
+        self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", graphs.items())
         self._database.executemany("UPDATE node SET embedded = 1 WHERE name = ?", ((str(node),) for node in embedded))
 
+    def add_metadata(self, statements: Iterable[Triple]) -> None:
+        self._database.executemany(
+            "INSERT INTO metadata VALUES (?, ?)", ((str(each.subject), f"{each} .\n") for each in statements)
+        )
+
     def seal(self) -> int:
-        """Ends the adding, and counts the roots: the named subjects that are not embedded instances."""
-        self._database.execute("CREATE INDEX by_subject ON statement (subject)")
+        """Ends the adding, and counts the roots."""
+        self._database.execute("CREATE INDEX statements_by_subject ON statement (subject)")
+        self._database.execute("CREATE INDEX metadata_by_subject ON metadata (subject)")
         marking = "UPDATE node SET verdict = ? WHERE NOT embedded AND name LIKE '<%'"
         return self._database.execute(marking, (Verdict.UNCHECKED,)).rowcount
+
+    # Statements
+
+    def about(self, node: Node) -> list[Triple]:
+        return read_stored(self._lines("statement", node))
+
+    def metadata(self, node: Node) -> list[Triple]:
+        return read_stored(self._lines("metadata", node))
+
+    def gather(self, start: Node) -> list[Triple]:
+        """The node's statements, with those of the blank nodes and embedded instances that it reaches."""
+        statements: list[Triple] = []
+        seen, queue = {start}, [start]
+        for node in queue:
+            statements += (found := self.about(node))
+            for each in found:
+                if isinstance(target := each.object, NamedNode | BlankNode) and target not in seen:
+                    seen.add(target)
+                    queue += [target] if self.is_part(target) else []
+        return statements
+
+    def is_subject(self, node: Node) -> bool:
+        return bool(self._one("SELECT 1 FROM node WHERE name = ?", node))
+
+    def is_part(self, node: Node) -> bool:
+        return bool(self._one("SELECT verdict IS NULL FROM node WHERE name = ?", node))
+
+    def graph_of(self, node: Node) -> NamedNode | None:
+        """The first graph that has statements about it."""
+        return NamedNode(name) if (name := self._one("SELECT graph FROM node WHERE name = ?", node)) else None
+
+    # Parts
+
+    def note_parts(self, root: Node, parts: Iterable[Node]) -> None:
+        self._database.executemany(
+            "INSERT OR IGNORE INTO holding VALUES (?, ?)", ((str(part), str(root)) for part in parts)
+        )
+
+    def first_holder(self, part: Node) -> Node | None:
+        return (
+            _node(name) if (name := self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)) else None
+        )
+
+    def shared_parts(self) -> Iterator[tuple[Node, bool, list[NamedNode]]]:
+        """Each part that several roots reach, whether it is an embedded instance, and those roots."""
+        query = """SELECT part, embedded, group_concat(root, ' ') FROM holding JOIN node ON name = part
+                   GROUP BY part HAVING count(*) > 1"""
+        for part, embedded, roots in self._database.execute(query).fetchall():
+            yield _node(part), bool(embedded), [_iri(root) for root in roots.split()]
+
+    def orphans(self) -> list[tuple[Node, bool]]:
+        """Each part that no root reaches, and whether it is an embedded instance."""
+        query = "SELECT name, embedded FROM node WHERE verdict IS NULL AND name NOT IN (SELECT part FROM holding)"
+        return [(_node(name), bool(embedded)) for name, embedded in self._database.execute(query)]
+
+    def note_alias(self, name: NamedNode, original: Node) -> None:
+        self._database.execute("INSERT OR IGNORE INTO alias VALUES (?, ?)", (str(name), str(original)))
+
+    def original_of(self, name: NamedNode) -> NamedNode | None:
+        return _iri(original) if (original := self._one("SELECT original FROM alias WHERE name = ?", name)) else None
+
+    # Verdicts
 
     def roots(self, verdict: Verdict, size: int) -> Iterator[list[NamedNode]]:
         """Batches in the order of the input. Verdicts may change meanwhile."""
@@ -62,26 +144,28 @@ class Staging:
         query = "SELECT rowid, name FROM node WHERE rowid > ? AND verdict = ? ORDER BY rowid LIMIT ?"
         while rows := self._database.execute(query, (last, verdict, size)).fetchall():
             last = rows[-1][0]
-            yield [NamedNode(name[1:-1]) for _, name in rows]
+            yield [_iri(name) for _, name in rows]
 
     def count(self, verdict: Verdict) -> int:
-        return int(self._database.execute("SELECT count(*) FROM node WHERE verdict = ?", (verdict,)).fetchone()[0])
+        return int(self._one("SELECT count(*) FROM node WHERE verdict = ?", verdict))
 
-    def verdict(self, node: NamedNode) -> Verdict | None:
-        """None for what is not a root."""
-        row = self._database.execute("SELECT verdict FROM node WHERE name = ?", (str(node),)).fetchone()
-        return Verdict(row[0]) if row and row[0] else None
+    def outcomes(self) -> dict[str, int]:
+        return dict(
+            self._database.execute(
+                "SELECT outcome, count(*) FROM node WHERE verdict != ? GROUP BY outcome", (Verdict.SKIP,)
+            )
+        )
 
-    def is_subject(self, node: NamedNode) -> bool:
-        return bool(self._database.execute("SELECT 1 FROM node WHERE name = ?", (str(node),)).fetchone())
+    def verdict(self, node: Node) -> Verdict | None:
+        return Verdict(name) if (name := self._one("SELECT verdict FROM node WHERE name = ?", node)) else None
 
-    def decide(self, root: NamedNode, verdict: Verdict) -> None:
-        self._database.execute("UPDATE node SET verdict = ?, checks = checks + 1 WHERE name = ?", (verdict, str(root)))
+    def was_checked(self, root: NamedNode) -> bool:
+        return bool(self._one("SELECT outcome FROM node WHERE name = ?", root))
 
-    def is_first_check(self, root: NamedNode) -> bool:
-        return bool(self._database.execute("SELECT checks = 1 FROM node WHERE name = ?", (str(root),)).fetchone()[0])
+    def decide(self, root: NamedNode, verdict: Verdict, outcome: str) -> None:
+        self._database.execute("UPDATE node SET verdict = ?, outcome = ? WHERE name = ?", (verdict, outcome, str(root)))
 
-    def skip(self, root: NamedNode) -> None:
+    def skip(self, root: Node) -> None:
         """The roots that were checked against this one must be checked again."""
         self._database.execute(
             "UPDATE node SET verdict = ? WHERE name = ? AND verdict NOT NULL", (Verdict.SKIP, str(root))
@@ -94,36 +178,10 @@ class Staging:
     def note_reliance(self, root: NamedNode, linked: NamedNode) -> None:
         self._database.execute("INSERT OR IGNORE INTO reliance VALUES (?, ?)", (str(linked), str(root)))
 
-    def gather(self, root: NamedNode) -> list[Triple]:
-        """The root's statements, with those of the blank nodes and embedded instances that it reaches."""
-        statements: list[Triple] = []
-        seen = {str(root)}
-        queue = [str(root)]
-        for name in queue:
-            lines = self._database.execute("SELECT DISTINCT line FROM statement WHERE subject = ?", (name,))
-            found = read_stored("".join(line for (line,) in lines))
-            statements += found
-            targets = {str(each.object) for each in found if isinstance(each.object, NamedNode | BlankNode)} - seen
-            seen |= targets
-            queue += filter(self._is_part, targets)
-        return statements
+    def _lines(self, table: str, node: Node) -> str:
+        rows = self._database.execute(f"SELECT line FROM {table} WHERE subject = ? ORDER BY rowid", (str(node),))
+        return "".join(dict.fromkeys(line for (line,) in rows))
 
-    def note_parts(self, root: NamedNode, parts: Iterable[Node]) -> None:
-        self._database.executemany(
-            "INSERT OR IGNORE INTO holding VALUES (?, ?)", ((str(part), str(root)) for part in parts)
-        )
-
-    def shared_parts(self) -> Iterator[tuple[Node, bool, list[NamedNode]]]:
-        """Each part that several roots reach, whether it is an embedded instance, and those roots."""
-        query = """SELECT part, embedded, group_concat(root, ' ') FROM holding JOIN node ON name = part
-                   GROUP BY part HAVING count(*) > 1"""
-        for part, embedded, roots in self._database.execute(query).fetchall():
-            yield _node(part), bool(embedded), [NamedNode(root[1:-1]) for root in roots.split()]
-
-    def orphans(self) -> Iterator[tuple[Node, bool]]:
-        """Each part that no root reaches, and whether it is an embedded instance."""
-        query = "SELECT name, embedded FROM node WHERE verdict IS NULL AND name NOT IN (SELECT part FROM holding)"
-        return ((_node(name), bool(embedded)) for name, embedded in self._database.execute(query))
-
-    def _is_part(self, name: str) -> bool:
-        return bool(self._database.execute("SELECT 1 FROM node WHERE name = ? AND verdict IS NULL", (name,)).fetchone())
+    def _one(self, query: str, value: object) -> Any:
+        row = self._database.execute(query, (str(value),)).fetchone()
+        return row[0] if row else None

@@ -5,16 +5,26 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
 
+from pyoxigraph import NamedNode, Triple
+
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.iris import Iris
 from quadkeep.model.site import Site
+from quadkeep.rdf.formats import Syntax
+from quadkeep.rdf.parsing import read_stored
 from quadkeep.settings import Settings
 from quadkeep.storage import site_records
+from quadkeep.storage.blobs import Blobs
 from quadkeep.storage.changelog import ChangeLog
-from quadkeep.storage.data_folder import DataFolder
-from quadkeep.storage.embedded import EmbeddedEngine, sync_folder
+from quadkeep.storage.commit import Commit
+from quadkeep.storage.data_folder import DataFolder, sync_path
+from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.query_job import Dataset, QueryJob
+from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.records import Records
+from quadkeep.storage.search_index import SearchIndex
 from quadkeep.storage.sparql import Update
+from quadkeep.storage.texts import Texts
 from quadkeep.storage.transaction import State, Transaction
 
 
@@ -29,7 +39,10 @@ class Store:
             folder = DataFolder(settings.data)
             opened.callback(folder.close)
             self.scratch = folder.scratch
-            self.engine = EmbeddedEngine(settings, folder.scratch)
+            self.settings = settings
+            self._pool = QueryPool(settings, folder.scratch)
+            opened.callback(self._pool.close)
+            self.engine = EmbeddedEngine(settings, folder.scratch, self._pool)
             opened.callback(self.engine.close)
             iris, self.founded = site_records.read_founding(self.engine) or self._found(settings, first_base_url)
             if settings.base_url not in (None, iris.base):
@@ -38,11 +51,18 @@ class Store:
                 )
             self.records = Records(self.engine, iris)
             self.log = ChangeLog(self.engine, iris)
-            self.state = State(site_records.read_site(self.engine, iris), self.log.heads())
+            self.state = State(site_records.read_site(self.engine, self.records, iris), self.log.heads())
+            self.blobs = Blobs(settings, folder.scratch)
+            derived = settings.data.absolute() / "index"
+            self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
+            self.index = SearchIndex(
+                derived / "search", self.founded, lambda: self.state, self.log, self.records, self.texts
+            )
+            opened.callback(self.index.close)
             self._opened = opened.pop_all()
         self._writer = threading.Lock()
         self._is_open = True
-        changes = (at for account in self.site.accounts.values() for at in account.membership_changes.values())
+        changes = (at for account in self.site.accounts.values() for times in account.moves.values() for at in times)
         self._last_commit = max([self.founded, *changes, *(head.at for head in self.state.heads.values())])
 
     @property
@@ -61,11 +81,19 @@ class Store:
                 raise Unavailable("The server is shutting down.")
             change = Transaction(self.records, self.state, self._next_commit_time())
             yield change
-            update, state = change.finish()
-            if update:
-                self.engine.update(update)
+            update, state = Commit(change).prepare()
+            if text := update.text():
+                self.engine.update(text)
                 self.state, self._last_commit = state, change.now
         self.engine.sync()
+
+    def construct(self, query: str, this: NamedNode, data: str) -> list[Triple]:
+        """Runs a CONSTRUCT query of a user's on some N-Triples, in a worker. `$this` is bound if the query has it."""
+        job = QueryJob(
+            query, self.site.iris.base, Dataset((), ()), self.settings.query_seconds, None, Syntax.N_TRIPLES, this.value
+        )
+        with self._pool.worker() as worker, worker.run(job, data).content as content:
+            return read_stored(content.read().decode())
 
     def close(self) -> None:
         with self._writer:
@@ -81,5 +109,5 @@ class Store:
         self.engine.update(update.text())
         self.engine.sync()
         for folder in (settings.data, settings.data.absolute().parent):
-            sync_folder(folder)
+            sync_path(folder)
         return iris, now

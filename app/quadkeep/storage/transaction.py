@@ -1,22 +1,26 @@
-"""A set of changes that is committed as one SPARQL Update."""
+"""A set of changes in the making. `commit` turns it into one SPARQL Update."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
+from typing import TypeVar
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
-from quadkeep.model.lifecycle import Status
+from quadkeep.model.content_models import ContentModel, Kind
+from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Event, Resource
 from quadkeep.model.site import Site
-from quadkeep.model.views import public_view
-from quadkeep.rdf.vocabulary import QK
-from quadkeep.storage import changelog, graphs, history, site_records
 from quadkeep.storage.changelog import Feed, Head
-from quadkeep.storage.projection import project
-from quadkeep.storage.records import Records, record
-from quadkeep.storage.sparql import Update
+from quadkeep.storage.keys import keys_of
+from quadkeep.storage.membership_records import Pair
+from quadkeep.storage.records import Records
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -33,99 +37,106 @@ class Transaction:
     def __init__(self, records: Records, state: State, now: datetime) -> None:
         self.now = now
         self.site = state.site
-        self._records = records
-        self._before = state
+        self.records = records
+        self.before = state
+        self.saved: dict[NamedNode, Resource] = {}
+        self.events: dict[NamedNode, tuple[Event, ...]] = {}
+        self.saved_memberships: dict[Pair, Membership] = {}
         self._stored: dict[NamedNode, Resource | None] = {}
-        self._saved: dict[NamedNode, Resource] = {}
-        self._events: dict[NamedNode, list[Event]] = defaultdict(list)
-        self._held: dict[NamedNode, NamedNode] = {}
-        self._linked: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        # Each saved resource under its parts, its links and its keys. Hits are checked, so an undo leaves these.
+        self._mentions: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
+        self._undo: list[Callable[[], object]] = []
 
     def load(self, iri: NamedNode) -> Resource | None:
+        return self.saved.get(iri) or self.stored(iri)
+
+    def stored(self, iri: NamedNode) -> Resource | None:
+        """The resource as it was before this transaction."""
         self.prefetch([iri])
-        return self._saved.get(iri) or self._stored[iri]
+        return self._stored[iri]
 
     def prefetch(self, iris: Iterable[NamedNode]) -> None:
         if missing := [iri for iri in iris if iri not in self._stored]:
-            self._stored |= dict.fromkeys(missing) | self._records.load_all(missing)
+            self._stored |= dict.fromkeys(missing) | self.records.load_all(missing)
 
     def save(self, resource: Resource, *events: Event) -> None:
-        """A transaction makes at most one new version of each resource."""
-        self.prefetch([resource.iri])
-        self._saved[resource.iri] = resource
-        self._events[resource.iri] += events
-        for instance in resource.current.description.instances:
-            self._held[instance] = resource.iri
-        for link in resource.current.description.links:
-            self._linked[link].add(resource.iri)
+        iri, description = resource.iri, resource.current.description
+        self._set(self.saved, iri, resource)
+        if events:
+            self._set(self.events, iri, (*self.events.get(iri, ()), *events))
+        for mentioned in (*description.instances, *description.links, *keys_of(resource)):
+            self._mentions[mentioned].add(iri)
+        if resource.kind is Kind.MODEL:
+            release = None if resource.withdrawal else resource.release
+            self._undo.append(partial(setattr, self, "site", self.site))
+            self.site = self.site.with_model(iri, ContentModel(release.description) if release else None)
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        """What is saved in the block is undone if the block raises."""
+        mark = len(self._undo)
+        try:
+            yield
+        except BaseException:
+            while len(self._undo) > mark:
+                self._undo.pop()()
+            raise
 
     def owners(self, parts: Collection[NamedNode]) -> dict[NamedNode, NamedNode]:
-        return self._records.owners(parts) | {part: self._held[part] for part in parts if part in self._held}
+        """The resource whose current version or release holds each part."""
+        stored = self.records.owners(parts).items()
+        here = {part: each.iri for part in parts for each in self._mentioning(part) if part in each.parts}
+        return {part: owner for part, owner in stored if owner not in self.saved} | here
 
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
-        here = {iri: iri in self._saved for iri in iris if iri in self._saved or iri in self._held}
-        return self._records.used(iris) | here
+        parts = {iri: False for iri in iris if any(iri in each.parts for each in self._mentioning(iri))}
+        return self.records.used(iris) | parts | {iri: True for iri in iris if iri in self.saved}
 
     def linking_to(self, nodes: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
-        here = [(node, resource) for node in nodes for resource in self._linked.get(node, ())]
-        return self._records.linking_to(nodes) + here
+        """Each node with each resource whose current version or release links to it."""
 
-    def finish(self) -> tuple[str, State]:
-        """The update that makes the changes, and the state that holds once it is applied."""
-        update = Update()
-        if self.site is not self._before.site:
-            site_records.write_changes(update, self._before.site, self.site)
-            self._save_those_whose_public_view_may_move()
-        logged: dict[Feed, dict[NamedNode, bool]] = defaultdict(dict)
-        for iri, resource in self._saved.items():
-            self._write(update, self._stored[iri], resource, logged)
-        heads = dict(self._before.heads)
-        for feed, removals in logged.items():
-            heads[feed] = changelog.append(update, feed, heads.get(feed), removals, self.now)
-        return update.text(), State(self.site, heads)
+        def still_links(node: NamedNode, resource: Resource) -> bool:
+            return any(node in version.description.links for version in (resource.current, resource.release) if version)
 
-    def _save_those_whose_public_view_may_move(self) -> None:
-        old, new = self._before.site, self.site
-        affected: set[NamedNode] = set()
-        if old.schema is not new.schema and (moved := old.ontology.hidden_properties ^ new.ontology.hidden_properties):
-            affected |= self._records.using(moved)
-        for workspace in old.workspaces:
-            if old.is_public(workspace) != new.is_public(workspace):
-                affected.update(self._records.released_in(workspace))
-        self.prefetch(affected)
-        for iri in affected:
-            if (resource := self.load(iri)) and resource.release:
-                self._saved[iri] = resource
+        stored = [(node, iri) for node, iri in self.records.linking_to(nodes) if iri not in self.saved]
+        return stored + [
+            (node, each.iri) for node in nodes for each in self._mentioning(node) if still_links(node, each)
+        ]
 
-    def _write(
-        self, update: Update, old: Resource | None, new: Resource, logged: dict[Feed, dict[NamedNode, bool]]
-    ) -> None:
-        old_site, iris = self._before.site, self.site.iris
-        moved = old is None or (old.current.number, old.status) != (new.current.number, new.status)
-        moved = moved or bool(self._events.get(new.iri))
-        if moved or old_site is not self.site:
-            was, now = old and public_view(old, old_site), public_view(new, self.site)
-            if (was and was.tag) != (now and now.tag):
-                new, moved = replace(new, published=self.now), True
-                logged[changelog.PUBLIC][new.iri] = now is None
-        if moved:
-            new = replace(new, changed=self.now)
-            logged[changelog.feed_of(new.workspace)][new.iri] = new.status is Status.DELETED
-            update.change(project(old, old_site), project(new, self.site))
-            self._write_history(update, old, new)
-        update.change({graphs.METADATA: record(old, iris)}, {graphs.METADATA: record(new, iris)})
+    def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
+        yield from [each.iri for each in self._mentioning(key) if key in keys_of(each)]
+        yield from (iri for iri in self.records.keyed(key) if iri not in self.saved)
 
-    def _write_history(self, update: Update, old: Resource | None, new: Resource) -> None:
-        gone = old.parts - new.parts if old else ()
-        update.insert(
-            graphs.METADATA, (Triple(part, QK.wasPartOf, new.iri) for part in gone if isinstance(part, NamedNode))
+    def membership(self, container: NamedNode, member: NamedNode) -> Membership:
+        return self.saved_memberships.get((container, member)) or self.records.memberships.between((container, member))
+
+    def save_membership(self, membership: Membership) -> None:
+        pair = (membership.container, membership.member)
+        self._set(self.saved_memberships, pair, membership)
+        for side in pair:
+            self._pairs[side].add(pair)
+
+    def members_of(self, container: NamedNode) -> list[Membership]:
+        """All memberships, also those that have ended."""
+        return self._overlaid(self.records.memberships.of_containers([container]), container, 0)
+
+    def parents_of(self, member: NamedNode) -> list[tuple[Resource, Membership]]:
+        """The containers whose current version or release holds the member."""
+        found = self._overlaid(self.records.memberships.of_members([member]), member, 1)
+        return [(parent, each) for each in found if (parent := self.load(each.container)) and each.is_live_in(parent)]
+
+    def _overlaid(self, stored: list[Membership], iri: NamedNode, side: int) -> list[Membership]:
+        saved = self.saved_memberships
+        here = [saved[pair] for pair in self._pairs.get(iri, ()) if pair[side] == iri and pair in saved]
+        return [each for each in stored if (each.container, each.member) not in saved] + here
+
+    def _mentioning(self, node: NamedNode) -> list[Resource]:
+        return [self.saved[iri] for iri in self._mentions.get(node, ()) if iri in self.saved]
+
+    def _set(self, mapping: dict[_Key, _Value], key: _Key, value: _Value) -> None:
+        self._undo.append(
+            partial(mapping.__setitem__, key, mapping[key]) if key in mapping else partial(mapping.pop, key)
         )
-        if new.status is Status.DELETED:
-            update.drop(new.iri)
-            for number in range(1, new.current.number + 1):
-                update.forget(graphs.HISTORY, history.version_node(new.iri, number))
-        elif old is None or old.current.number != new.current.number:
-            update.insert(graphs.HISTORY, history.version_record(new.current))
-        for step, event in enumerate(self._events.get(new.iri, ())):
-            update.insert(graphs.HISTORY, history.event_record(new.iri, event, step))
+        mapping[key] = value

@@ -8,11 +8,8 @@ from quadkeep.services.repository import Repository
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import authenticate, caller, link
 from quadkeep.web.problems import problem_response
-from quadkeep.web.routes import accounts, harvest, home, importing, reading, schemas, sparql, workflow, writing
+from quadkeep.web.routes import BLUEPRINTS
 
-_BLUEPRINTS = [
-    each.routes for each in (accounts, harvest, home, importing, reading, schemas, sparql, workflow, writing)
-]
 _READ_BY_POST = ("/sparql", "/harvest")
 _POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -33,7 +30,7 @@ def create_app(repository: Repository) -> Flask:
     app.before_request(_guard_writes)
     app.after_request(_finish)
     app.register_error_handler(Exception, problem_response)
-    for blueprint in _BLUEPRINTS:
+    for blueprint in BLUEPRINTS:
         app.register_blueprint(blueprint)
         app.register_blueprint(blueprint, url_prefix="/repository", name=f"repository-{blueprint.name}")
     return app

@@ -142,6 +142,12 @@ class Arguments:
             raise Malformed("Send the RDF as the body of the request.")
         return [self.source(part) for part in parts]
 
+    def document(self) -> Source:
+        source, *more = self.documents()
+        if more:
+            raise Malformed("Send one document.")
+        return source
+
     def json(self, model: type[_Model]) -> _Model:
         if self.body is None and (self.parts or request.content_length):
             raise Malformed("Send a JSON object as the body of the request.")
@@ -151,11 +157,11 @@ class Arguments:
             faults = [f"{'.'.join(map(str, each['loc'])) or 'the body'}: {each['msg']}" for each in error.errors()]
             raise Malformed(f"The JSON is not as expected. {'; '.join(faults)}.") from None
 
-    def guard(self) -> Guard:
+    def guard(self, *, required: bool = True) -> Guard:
         """An ETag is a view's tag, with a suffix for its format. A proxy that compresses may have marked it weak."""
         given = ["*"] if request.if_match.star_tag else request.if_match.as_set(include_weak=True)
         tags = frozenset(tag.partition("-")[0] for tag in given) if "If-Match" in request.headers else None
-        return Guard(self.text("token"), tags, self.text("workspace"))
+        return Guard(self.text("token"), tags, self.text("workspace"), required)
 
     def _named(self, name: str) -> Sequence[Part]:
         for part in self.parts:

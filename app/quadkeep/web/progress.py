@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from flask import Response, jsonify
 
-from quadkeep.services.import_report import Progress
+from quadkeep.services.jobs import Progress
 from quadkeep.web.negotiation import accepted
 from quadkeep.web.problems import problem_of
 

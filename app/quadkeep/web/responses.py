@@ -12,13 +12,14 @@ from quadkeep.rdf.formats import Format, Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.terms import text_of
 from quadkeep.rdf.writing import write_rdf
-from quadkeep.services.editing import Receipt
+from quadkeep.services.cascades import reports_as_json
+from quadkeep.services.receipts import Receipt
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import link
 from quadkeep.web.negotiation import negotiate
 
 _CHUNK = 2**16
-_DEFAULT_PAGE, _MAX_PAGE = 100, 10_000
+_MAX_PAGE = 10_000
 
 log = logging.getLogger("quadkeep")
 
@@ -39,9 +40,9 @@ def table_response(table: Table) -> Response:
     return Response("".join(write_table(table, format)), content_type=content_type(format))
 
 
-def page_wanted() -> tuple[int, int]:
+def page_wanted(default: int = 100) -> tuple[int, int]:
     """The offset and the limit."""
-    return arguments().integer("offset", 0) or 0, min(arguments().integer("limit") or _DEFAULT_PAGE, _MAX_PAGE)
+    return arguments().integer("offset", 0) or 0, min(arguments().integer("limit") or default, _MAX_PAGE)
 
 
 def paged_response(table: Table, has_more: bool) -> Response:
@@ -65,6 +66,7 @@ def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
         changed=receipt.changed,
         dry_run=dry_run,
         warnings=[finding_json(each) for each in receipt.warnings],
+        **({} if receipt.members is None else {"members": reports_as_json(receipt.members)}),
     )
     if receipt.tag and not dry_run:
         response.set_etag(receipt.tag)

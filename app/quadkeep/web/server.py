@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import socket
+import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -35,6 +36,9 @@ class Server:
             self.address = address_of(settings.host, listener.getsockname()[1])
             self.repository = Repository(settings, first_base_url or self.address)
             opened.callback(self.repository.close)
+            # Large bodies are spooled to temporary files, and /tmp is often memory.
+            tempfile.tempdir = str(self.repository.scratch)
+            opened.callback(setattr, tempfile, "tempdir", None)
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
             self._waitress = create_server(
                 create_app(self.repository),
@@ -42,7 +46,9 @@ class Server:
                 threads=settings.threads,
                 connection_limit=500,
                 asyncore_use_poll=True,
-                max_request_body_size=max(settings.max_import_mb, settings.max_body_mb) * MEGABYTE,
+                max_request_body_size=max(settings.max_import_mb, settings.max_body_mb, settings.max_file_mb) * MEGABYTE
+                + 1,
+                recv_bytes=2**18,
                 max_request_header_size=MEGABYTE,
                 outbuf_high_watermark=MEGABYTE,
                 outbuf_overflow=2 * MEGABYTE,

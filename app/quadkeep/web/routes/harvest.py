@@ -12,7 +12,8 @@ from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import REPO
 from quadkeep.rdf.writing import write_rdf
-from quadkeep.services.harvesting import Bookmark, Harvest, HarvestRequest
+from quadkeep.services.harvest_plan import Bookmark, HarvestRequest
+from quadkeep.services.harvesting import Harvest
 from quadkeep.services.querying import PUBLISHED_VIEWS, USER_VIEWS
 from quadkeep.web.arguments import Arguments, arguments, parse_time
 from quadkeep.web.context import caller, repository
@@ -65,8 +66,8 @@ def _bookmark(text: str) -> Bookmark:
 
 
 def _descriptions(result: Harvest) -> Iterator[tuple[NamedNode, Sequence[Triple]]]:
-    for iri, view in result.items:
-        yield iri, view.statements if view else [Triple(iri, REPO.isDeleted, Literal(True))]
+    for item in result.items:
+        yield item.iri, item.view.statements if item.view else [Triple(item.iri, REPO.isDeleted, Literal(True))]
 
 
 def _statement_table(result: Harvest) -> Table:
@@ -77,7 +78,7 @@ def _statement_table(result: Harvest) -> Table:
 
 
 def _identifier_table(result: Harvest) -> Table:
-    return Table(["subject"], ([iri if view else _deleted(iri)] for iri, view in result.items))
+    return Table(["subject"], ([item.iri if item.view else _deleted(item.iri)] for item in result.items))
 
 
 def _deleted(iri: NamedNode) -> NamedNode:

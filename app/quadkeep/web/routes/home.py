@@ -4,7 +4,7 @@ from flask import Blueprint, Response, jsonify, render_template
 
 from quadkeep import __version__
 from quadkeep.model.ontology import best_labels
-from quadkeep.services.harvesting import HarvestRequest
+from quadkeep.services.harvest_plan import HarvestRequest
 from quadkeep.web.context import caller, link_to, repository
 
 routes = Blueprint("home", __name__)
@@ -13,7 +13,11 @@ routes = Blueprint("home", __name__)
 @routes.get("/")
 def home() -> str:
     first = repository().harvesting.harvest(caller(), HarvestRequest(published_only=True, limit=25)).items
-    named = [(link_to(iri), best_labels(view.statements).get(iri, iri.value)) for iri, view in first if view]
+    named = [
+        (link_to(each.iri), best_labels(each.view.statements).get(each.iri, each.iri.value))
+        for each in first
+        if each.view
+    ]
     return render_template("home.html", resources=sorted(named, key=lambda pair: pair[1].casefold()))
 
 

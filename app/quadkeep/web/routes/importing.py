@@ -3,7 +3,7 @@
 from flask import Blueprint, Response
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
-from quadkeep.services.import_report import ImportOptions, ImportReport, OnDuplicate
+from quadkeep.services.importing.report import ImportOptions, ImportReport, OnDuplicate
 from quadkeep.web.arguments import Intake, arguments
 from quadkeep.web.context import caller, repository
 from quadkeep.web.progress import reported
@@ -23,13 +23,17 @@ def import_() -> Response:
         skip_invalid=given.choice("invalid", ("abort", "skip"), "abort") == "skip",
         transform=given.flag("transform"),
         dry_run=given.flag("dry_run"),
+        migrate=given.flag("migrate"),
     )
+    return reported(repository().importing.run(caller(), given.documents(), options), _as_json)
 
-    def as_json(report: ImportReport) -> dict[str, object]:
-        return {
-            **vars(report),
-            "warnings": [finding_json(each) for each in report.warnings],
-            "dry_run": options.dry_run,
-        }
 
-    return reported(repository().importing.run(caller(), given.documents(), options), as_json)
+def _as_json(report: ImportReport) -> dict[str, object]:
+    return {
+        **{name: report.counts.get(name, 0) for name in ("created", "replaced", "unchanged")},
+        "skipped": report.skipped,
+        "warnings": [finding_json(each) for each in report.warnings],
+        "warning_count": report.warning_count,
+        "actions": [each.as_json() for each in report.actions],
+        "dry_run": report.options.dry_run,
+    }

@@ -5,7 +5,7 @@ from hashlib import sha256
 from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
 
-from quadkeep.errors import NotFound
+from quadkeep.errors import Gone, NotFound
 from quadkeep.rdf.formats import Page, Syntax
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import caller, link_to, repository
@@ -42,7 +42,7 @@ def _disseminate(iri: NamedNode) -> Response:
     dissemination, version = repository().dissemination, arguments().integer("version")
     try:
         view = dissemination.read(caller(), iri, version)
-    except NotFound:
+    except (NotFound, Gone):
         if (parent := dissemination.parent_of(caller(), iri)) is None:
             raise
         address = link_to(parent, version=version, format=next(iter(arguments().texts("format")), None))
@@ -51,7 +51,9 @@ def _disseminate(iri: NamedNode) -> Response:
     format = negotiate(offers)
     if isinstance(format, Syntax):
         response = rdf_response(view.statements, iri, format)
-        response.set_etag(view.tag if format is Syntax.TURTLE else f"{view.tag}-{format.oxigraph.file_extension}")
+        response.set_etag(
+            view.fingerprint if format is Syntax.TURTLE else f"{view.fingerprint}-{format.oxigraph.file_extension}"
+        )
     else:
         page = resource_page(view, dissemination.labels(caller(), view), version)
         response = Response(page)

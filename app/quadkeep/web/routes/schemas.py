@@ -2,7 +2,6 @@
 
 from flask import Blueprint, Response, jsonify
 
-from quadkeep.errors import Malformed
 from quadkeep.model.site import Folder
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import caller, repository
@@ -30,10 +29,11 @@ def get(folder: str, name: str) -> Response:
 
 @routes.put(f"{_FOLDER}/<name>")
 def put(folder: str, name: str) -> tuple[Response, int]:
-    source, *more = arguments().documents()
-    if more:
-        raise Malformed("Send one document under each name.")
-    loaded = repository().schemas.put(caller(), Folder(folder), name, source, strict=arguments().flag("strict"))
+    given = arguments()
+    strict, relations = given.flag("strict"), given.optional_flag("relations")
+    loaded = repository().schemas.put(
+        caller(), Folder(folder), name, given.document(), strict=strict, relations=relations
+    )
     warnings = [finding_json(each) for each in loaded.warnings]
     return jsonify(name=name, statements=loaded.statements, warnings=warnings), 201 if loaded.is_new else 200
 

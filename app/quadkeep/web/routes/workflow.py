@@ -15,7 +15,9 @@ routes = Blueprint("workflow", __name__)
 def push() -> Response:
     given = arguments()
     transition, comment = Transition.named(given.required("transition")), given.text("comment") or ""
-    return receipt_response(repository().workflow.push(caller(), given.uri(), transition, comment, given.guard()))
+    return receipt_response(
+        repository().workflow.push(caller(), given.uri(), transition, comment, given.guard(required=False))
+    )
 
 
 @routes.post("/workflow/claim")

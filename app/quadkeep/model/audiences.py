@@ -1,0 +1,59 @@
+"""Groups of readers, as values that can be stored and compared. `access` says which of them a caller is in."""
+
+from dataclasses import dataclass
+
+from pyoxigraph import NamedNode
+
+Principal = str
+Audience = frozenset[frozenset[Principal]]
+"""Those who hold at least one principal of each of its sets."""
+
+EVERYONE: Audience = frozenset()
+ANY_WORKSPACE = "workspace:"
+
+
+def members_of(workspace: str) -> Principal:
+    return ANY_WORKSPACE + workspace
+
+
+def the_user(user: NamedNode) -> Principal:
+    return f"user:{user.value}"
+
+
+def any_of(*principals: Principal) -> Audience:
+    return frozenset({frozenset(principals)})
+
+
+def workspaces_in(audience: Audience) -> set[str]:
+    return {
+        each.removeprefix(ANY_WORKSPACE) for choice in audience for each in choice if each.startswith(ANY_WORKSPACE)
+    }
+
+
+def spell_audience(audience: Audience) -> str:
+    return " ".join(sorted("|".join(sorted(choice)) for choice in audience))
+
+
+def read_audience(text: str) -> Audience:
+    return frozenset(frozenset(choice.split("|")) for choice in text.split())
+
+
+@dataclass(frozen=True)
+class Reader:
+    principals: frozenset[Principal] = frozenset()
+    wildcards: tuple[str, ...] = ()
+    """The reader also holds each principal that starts with one of these."""
+
+    @classmethod
+    def of(cls, *principals: Principal) -> "Reader":
+        return cls(frozenset(principals))
+
+    def holds(self, principal: Principal) -> bool:
+        return principal in self.principals or principal.startswith(self.wildcards)
+
+    def is_in(self, audience: Audience) -> bool:
+        return all(any(map(self.holds, choice)) for choice in audience)
+
+
+THE_PUBLIC = Reader()
+ALL_SEEING = Reader(wildcards=("",))

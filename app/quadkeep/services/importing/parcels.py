@@ -1,0 +1,179 @@
+"""Reads an import's documents into staging, and hands them out one resource at a time."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+from uuid import NAMESPACE_URL, uuid5
+
+from pyoxigraph import NamedNode, Quad, Triple
+
+from quadkeep.errors import WARNING, Finding, Malformed
+from quadkeep.model.description import types_in
+from quadkeep.model.legacy import METADATA_GRAPH, SYSTEM_GRAPHS, Legacy
+from quadkeep.model.mending import Action, Step
+from quadkeep.model.parts import PROVENANCE
+from quadkeep.model.site import Site
+from quadkeep.rdf.parsing import Source, read_quads
+from quadkeep.rdf.terms import Node, Term, subject_of
+from quadkeep.rdf.vocabulary import OWL, QK, RDF
+from quadkeep.services.importing.report import ImportReport
+from quadkeep.services.jobs import Progress
+from quadkeep.storage.staging import Staging, Verdict
+
+RESOURCES_AT_A_TIME = 200
+
+_STATEMENTS_AT_A_TIME = 10_000
+_APART = PROVENANCE | {QK.member}
+_DUMP_GRAPHS = SYSTEM_GRAPHS | {METADATA_GRAPH}
+_HEADER = "An owl:Ontology header describes the file, and is not a resource."
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """One resource of the input, under the IRIs that it will have."""
+
+    iri: NamedNode
+    statements: Sequence[Triple]
+    members: Sequence[Term]
+    provenance: Sequence[Triple]
+    legacy: Legacy | None = None
+    release: Sequence[Triple] | None = None
+    """What may be released, where that is less than all."""
+    actions: Sequence[Action] = field(default_factory=list)
+
+
+class Parcels:
+    def __init__(self, staging: Staging, site: Site, workspace: str, report: ImportReport) -> None:
+        self._staging, self._site, self._workspace, self._report = staging, site, workspace, report
+        self._options = report.options
+
+    def read(self, sources: Sequence[Source]) -> Iterator[Progress]:
+        """Several documents are read as one, so a subject that they share gets the statements of all."""
+        count, embedded = 0, self._site.ontology.embedded_classes
+        left_out: Counter[NamedNode] = Counter()
+        for source in sources:
+            quads = read_quads(source, fresh_blank_nodes=True)
+            while batch := list(islice(quads, _STATEMENTS_AT_A_TIME)):
+                count += len(batch)
+                content = self._without_a_dumps_own_graphs(batch, left_out)
+                typed = (
+                    subject_of(each.triple)
+                    for each in content
+                    if each.predicate == RDF.type and each.object in embedded
+                )
+                self._staging.add(content, typed)
+                yield Progress("Reading statements", count)
+        for graph, size in left_out.items():
+            self._report.skip(graph, f"This graph of {size:,} statements belongs to the old repository itself.")
+        if not count:
+            raise Malformed("There are no statements to import.")
+
+    def split(self) -> None:
+        """Finds each root's parts, and sets aside what belongs to no one resource."""
+        for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
+            for root in roots:
+                self._claim(root)
+        for part, is_embedded, holders in self._staging.shared_parts():
+            self._share(part, is_embedded, holders)
+        for part, _ in self._staging.orphans():
+            if types_in(self._staging.about(part)) == {OWL.Ontology}:
+                self._claim(part)
+        for part, is_embedded in self._staging.orphans() if self._options.migrate else ():
+            if is_embedded:
+                own = self._staging.gather(part)
+                self._report.actions.append(Action(Step.DELETED, part, deleted=(*own, *self._staging.metadata(part))))
+                self._staging.note_parts(part, map(subject_of, own))
+        for part, is_embedded in self._staging.orphans():
+            what = (
+                "embedded instance has no parent. migrate=true deletes such"
+                if is_embedded
+                else "blank node is not linked to from any resource"
+            )
+            self._report.invalid(part, [Finding(part, f"This {what}.", self._staging.about(part)[0].predicate)])
+
+    def get(self, root: NamedNode) -> Parcel:
+        return self.finish(root, self._staging.gather(root))
+
+    def finish(self, root: NamedNode, statements: Sequence[Triple]) -> Parcel:
+        iri = self.name(root)
+        if self._options.transform:
+            statements = [
+                Triple(*(self._renamed(term, root) for term in (each.subject, each.predicate, each.object)))
+                for each in statements
+            ]
+        apart: list[Triple] = []
+        content: list[Triple] = []
+        for each in statements:
+            (apart if each.predicate in _APART and each.subject == iri else content).append(each)
+        members = [each.object for each in apart if each.predicate == QK.member]
+        return Parcel(iri, content, members, [each for each in apart if each.predicate != QK.member])
+
+    def name(self, subject: NamedNode) -> NamedNode:
+        """A minted IRI follows from the original, so that running an import again finishes it and copies nothing."""
+        if not self._options.transform:
+            return subject
+        iris = self._site.iris
+        return iris.mint(uuid5(NAMESPACE_URL, f"{iris.workspace(self._workspace)} {subject}"))
+
+    def root_named(self, iri: Term) -> NamedNode | None:
+        """The root of the input that will have this IRI, unless it is skipped."""
+        root = self.original(iri) if self._options.transform else iri
+        if self._options.transform and root == iri:
+            return None
+        return root if isinstance(root, NamedNode) and self._staging.verdict(root) not in (None, Verdict.SKIP) else None
+
+    def original(self, term: Any) -> Any:
+        return (self._options.transform and isinstance(term, NamedNode) and self._staging.original_of(term)) or term
+
+    def as_written(self, finding: Finding) -> Finding:
+        """In the input's own IRIs."""
+        return replace(finding, node=self.original(finding.node), value=self.original(finding.value))
+
+    def _renamed(self, term: Any, root: NamedNode) -> Any:
+        """A link to what is not imported keeps its IRI."""
+        if not isinstance(term, NamedNode) or not self._staging.is_subject(term):
+            return term
+        if term != root and self._staging.verdict(term) is Verdict.SKIP:
+            return term
+        self._staging.note_reliance(root, term)
+        return self.name(term)
+
+    def _without_a_dumps_own_graphs(self, batch: list[Quad], left_out: Counter[NamedNode]) -> list[Quad]:
+        special = [quad for quad in batch if quad.graph_name in _DUMP_GRAPHS]
+        if special and not self._options.migrate:
+            raise Malformed(
+                f"The graph {special[0].graph_name} marks this as an eagle-i dump. Import it with migrate=true."
+            )
+        self._staging.add_metadata(quad.triple for quad in special if quad.graph_name == METADATA_GRAPH)
+        left_out.update(
+            graph for quad in special if (graph := quad.graph_name) in SYSTEM_GRAPHS and isinstance(graph, NamedNode)
+        )
+        return [quad for quad in batch if quad.graph_name not in _DUMP_GRAPHS] if special else batch
+
+    def _claim(self, root: Node) -> None:
+        statements = self._staging.gather(root)
+        subjects = set(map(subject_of, statements))
+        self._staging.note_parts(root, subjects - {root} if isinstance(root, NamedNode) else subjects)
+        for subject in subjects if self._options.transform else ():
+            if isinstance(subject, NamedNode):
+                self._staging.note_alias(self.name(subject), subject)
+        if types_in(each for each in statements if each.subject == root) == {OWL.Ontology}:
+            self._report.skip(root, _HEADER)
+            self._staging.skip(root)
+
+    def _share(self, part: Node, is_embedded: bool, holders: list[NamedNode]) -> None:
+        listed = ", ".join(map(str, holders[:5]))
+        if self._options.migrate:
+            return
+        if not is_embedded:
+            self._report.warn(
+                Finding(part, f"Each of {listed} gets its own copy of this blank node.", severity=WARNING)
+            )
+            return
+        for root in holders:
+            if self._staging.verdict(root) is not Verdict.SKIP:
+                message = f"An embedded instance cannot have a second parent: {listed}. migrate=true copies it."
+                self._report.invalid(root, [Finding(part, message)])
+                self._staging.skip(root)

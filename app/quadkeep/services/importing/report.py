@@ -1,0 +1,77 @@
+"""What an import is asked to do, and what it tells of its work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from quadkeep.errors import Conflict, Finding, Invalid, Refusal
+from quadkeep.model.accounts import DEFAULT_WORKSPACE
+from quadkeep.model.mending import Action
+from quadkeep.rdf.terms import Node, text_of
+
+MAX_LISTED_WARNINGS = 100
+MAX_LISTED_FAULTS = 1000
+
+
+class OnDuplicate(StrEnum):
+    ABORT = "abort"
+    IGNORE = "ignore"
+    REPLACE = "replace"
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    workspace: str = DEFAULT_WORKSPACE
+    release: bool = False
+    duplicate: OnDuplicate = OnDuplicate.ABORT
+    skip_invalid: bool = False
+    transform: bool = False
+    dry_run: bool = False
+    migrate: bool = False
+
+
+@dataclass
+class ImportReport:
+    options: ImportOptions
+    counts: dict[str, int] = field(default_factory=dict)
+    skipped: list[dict[str, str]] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
+    warning_count: int = 0
+    actions: list[Action] = field(default_factory=list)
+    _faults: list[Finding] = field(default_factory=list)
+    _conflicts: list[tuple[str, str]] = field(default_factory=list)
+
+    def warn(self, *findings: Finding) -> None:
+        self.warning_count += len(findings)
+        self.warnings += findings[: MAX_LISTED_WARNINGS - len(self.warnings)]
+
+    def skip(self, node: Node, reason: str) -> None:
+        self.skipped.append({"uri": text_of(node), "reason": reason})
+
+    def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
+        self.skip(node, " ".join(str(each) if each.node != node or each.path else each.message for each in findings))
+        if not self.options.skip_invalid:
+            self._faults += findings[: MAX_LISTED_FAULTS - len(self._faults)]
+
+    def duplicate(self, node: Node, reason: str, *, replaceable: bool) -> None:
+        self.skip(node, reason)
+        if self.options.duplicate is OnDuplicate.ABORT:
+            self._conflicts.append(
+                (reason, "Pass duplicate=replace or duplicate=ignore." if replaceable else "Pass duplicate=ignore.")
+            )
+        elif self.options.duplicate is OnDuplicate.REPLACE and not self.options.skip_invalid:
+            self._conflicts.append((reason, "Pass invalid=skip to leave it as it is."))
+
+    def abort_if_due(self, written: int = 0) -> None:
+        refusal: Refusal
+        if self._faults:
+            refusal, advice = Invalid(self._faults, skipped=self.skipped), "Mend the input, or pass invalid=skip."
+        elif self._conflicts:
+            reason, advice = self._conflicts[0]
+            more = f" (and {len(self._conflicts) - 1:,} more)" if len(self._conflicts) > 1 else ""
+            refusal = Conflict(reason + more, skipped=self.skipped)
+        else:
+            return
+        when = f"This arose after {written:,} resources were written." if written else "Nothing was imported."
+        refusal.args = (f"{refusal} {when} {advice}",)
+        raise refusal

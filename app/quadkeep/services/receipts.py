@@ -1,0 +1,40 @@
+"""What a writer is told of a write."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Finding
+from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
+from quadkeep.services.cascades import Reports
+from quadkeep.services.writer import Outcome, Writer
+
+
+@dataclass(frozen=True)
+class Receipt:
+    iri: NamedNode
+    version: int
+    status: Status
+    changed: bool
+    tag: str | None
+    warnings: Sequence[Finding]
+    members: Reports | None = None
+
+    @classmethod
+    def of(
+        cls, outcome: Outcome, writer: Writer, warnings: Sequence[Finding] = (), members: Reports | None = None
+    ) -> Self:
+        resource = outcome.resource
+        view = writer.access.view(resource)
+        return cls(
+            resource.iri,
+            resource.current.number,
+            resource.status,
+            outcome.changed,
+            view.fingerprint if view else None,
+            [*warnings, *outcome.warnings],
+            members if resource.kind is Kind.CONTAINER else None,
+        )

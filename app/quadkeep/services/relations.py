@@ -1,0 +1,89 @@
+"""Finding content relations. They are written like any other resource."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from pyoxigraph import Literal, NamedNode
+
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import Caller
+from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.relations import Reference, Relation
+from quadkeep.model.resource import Resource
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import text_of
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.presenting import readable_among
+from quadkeep.services.service import Service
+from quadkeep.storage.keys import By
+
+
+@dataclass(frozen=True)
+class RelationFilter:
+    subject: NamedNode | None = None
+    predicate: NamedNode | None = None
+    object: NamedNode | None = None
+    subject_version: int | None = None
+    object_version: int | None = None
+    tag: str | None = None
+    status: Status | None = None
+    creator: NamedNode | None = None
+
+
+class Relations(Service):
+    def find(self, caller: Caller, wanted: RelationFilter, offset: int, limit: int) -> tuple[Table, bool]:
+        page = list(islice(self.matching(caller, wanted), offset, offset + limit + 1))
+        columns = ["relation", "subject", "predicate", "object", "subjectVersion", "objectVersion", "status", "creator"]
+        return Table(columns, [_row(*each) for each in page[:limit]]), len(page) > limit
+
+    def matching(self, caller: Caller, wanted: RelationFilter) -> Iterator[tuple[Resource, Relation]]:
+        access, records = self._access(caller), self._store.records
+        for resource, _ in readable_among(records, access, records.keyed(_narrowest_key(wanted))):
+            relation = Relation.of(resource.current.description)
+            exact = (
+                (wanted.subject, relation.subject.target),
+                (wanted.predicate, relation.predicate),
+                (wanted.object, relation.object.target),
+                (wanted.tag, text_of(relation.object.target) if relation.predicate == QK.taggedWith else None),
+                (wanted.status, resource.status),
+                (wanted.creator, resource.created.by),
+            )
+            versions = ((wanted.subject_version, relation.subject), (wanted.object_version, relation.object))
+            if all(asked in (None, found) for asked, found in exact) and all(
+                asked is None or asked == self._version(access, end) for asked, end in versions
+            ):
+                yield resource, relation
+
+    def predicates(self, text: str | None = None, ontology: str | None = None) -> Table:
+        schema = self._store.site.schema
+        rows: list[Row] = []
+        for predicate, source in sorted(schema.predicates.items(), key=str):
+            label = schema.ontology.labels.get(predicate, "")
+            if ontology in (None, source) and (text or "").casefold() in f"{predicate.value} {label}".casefold():
+                rows.append([predicate, Literal(label) if label else None, Literal(source) if source else None])
+        return Table(["predicate", "label", "ontology"], rows)
+
+    def _version(self, access: Access, end: Reference) -> int | None:
+        """A floating reference is to the latest version that the caller may read."""
+        if end.version or not isinstance(end.target, NamedNode):
+            return end.version
+        view = access.view(self._store.records.load(end.target))
+        return view.version if view else None
+
+
+def _narrowest_key(wanted: RelationFilter) -> NamedNode:
+    choices = (
+        (By.SUBJECT, wanted.subject),
+        (By.OBJECT, wanted.object or wanted.tag),
+        (By.CREATOR, wanted.creator),
+        (By.PREDICATE, wanted.predicate),
+    )
+    return next((by.key(value) for by, value in choices if value), By.KIND.key(Kind.RELATION))
+
+
+def _row(resource: Resource, relation: Relation) -> Row:
+    versions = (Literal(end.version) if end.version else None for end in (relation.subject, relation.object))
+    ends = (relation.subject.target, relation.predicate, relation.object.target)
+    return [resource.iri, *ends, *versions, resource.status.iri, resource.created.by]

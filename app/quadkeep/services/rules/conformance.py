@@ -1,0 +1,44 @@
+"""Holds a resource to the site's shapes and its model. A surrogate is held to them with what it inherits."""
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Finding
+from quadkeep.model.access import Access
+from quadkeep.model.description import Description
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.parts import PART_LINKS
+from quadkeep.model.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.model.views import view_for
+from quadkeep.shacl.surroundings import Lookup
+from quadkeep.shacl.validation import check_content, check_minimums
+
+
+def content_findings(resource: Resource, access: Access, site: Site, lookup: Lookup) -> list[Finding]:
+    description, is_whole = _as_read(resource, access, site)
+    findings = check_content(description, site.schema, lookup)
+    if resource.status is not Status.PENDING:
+        findings += minimum_findings(resource, access, site)
+    if is_whole:
+        return findings
+    # Without the origin, what is missing from the inherited parts can be neither judged nor mended.
+    parts = site.schema.parts_of(description)
+
+    def is_about_own_part(finding: Finding) -> bool:
+        if finding.node != resource.iri or (isinstance(finding.path, NamedNode) and parts.is_property(finding.path)):
+            return True
+        return finding.value is not None if finding.path in PART_LINKS else bool(parts.default_record)
+
+    return list(filter(is_about_own_part, findings))
+
+
+def minimum_findings(resource: Resource, access: Access, site: Site) -> list[Finding]:
+    if resource.model is None:
+        return []
+    description, is_whole = _as_read(resource, access, site)
+    return check_minimums(description, site.schema) if is_whole else []
+
+
+def _as_read(resource: Resource, access: Access, site: Site) -> tuple[Description, bool]:
+    view = view_for(access.reader, resource, site) if resource.origin else None
+    return (view.description, not view.origin_withheld) if view else (resource.current.description, True)

@@ -1,0 +1,104 @@
+"""What holds between containers, their members and their tables of contents."""
+
+from collections.abc import Iterator, Sequence
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Finding
+from quadkeep.model.content_models import Kind
+from quadkeep.model.resource import Resource
+from quadkeep.rdf.terms import Term
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.rules.scene import NOT_READABLE, Scene
+
+
+def member_fault(scene: Scene, container: Resource, iri: NamedNode) -> Finding | None:
+    """Why the container cannot take the member, if it cannot."""
+    message = _unfit(scene, container, iri) or _elsewhere(scene, container, iri)
+    return Finding(container.iri, f"{iri} cannot be a member. {message}", QK.member, iri) if message else None
+
+
+def _unfit(scene: Scene, container: Resource, iri: NamedNode) -> str | None:
+    site, member = scene.change.site, scene.change.load(iri)
+    allowed = site.schema.models[container.model or container.iri].member_models
+    if member is None:
+        if scene.visible_owner(iri):
+            return "It is an embedded instance. Add the resource that holds it."
+        if site.iris.is_reserved(iri) or iri.value.startswith(site.iris.local("").value) or scene.change.used([iri]):
+            return NOT_READABLE
+    elif not scene.access.reads(member):
+        return NOT_READABLE
+    elif member.kind is Kind.RELATION:
+        return "It is a relation."
+    seen = member and scene.access.as_seen(member)
+    if allowed and not (seen and seen.model in allowed):
+        return f"Members must be resources with one of these content models: {', '.join(map(str, allowed))}."
+    return None
+
+
+def _elsewhere(scene: Scene, container: Resource, iri: NamedNode) -> str | None:
+    member = scene.change.load(iri)
+    if iri == container.iri or (member and member.kind is Kind.CONTAINER and scene.is_within(container.iri, iri)):
+        return "The container would hold itself."
+    if scene.change.site.schema.models[container.model or container.iri].is_sole_parent:
+        for parent, _ in scene.change.parents_of(iri):
+            if parent.iri != container.iri and parent.model == container.model and not parent.withdrawal:
+                named = parent.iri if scene.access.keeps(parent) else "another container"
+                return f"It can have only one parent of this model, and {named} holds it, now or in its release."
+    return None
+
+
+def placement_faults(scene: Scene, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
+    """A member that takes another model must still suit the containers that hold it."""
+    if previous is None or previous.model == resource.model:
+        return
+    for parent, _ in scene.change.parents_of(resource.iri):
+        allowed = scene.change.site.schema.models[parent.model or parent.iri].member_models
+        if allowed and resource.model not in allowed and not parent.withdrawal:
+            named = parent.iri if scene.access.keeps(parent) else "a container"
+            yield Finding(resource.iri, f"It is a member of {named}, which does not take this model.", QK.contentModel)
+
+
+def listing_faults(scene: Scene, resource: Resource, listed: Sequence[Term]) -> Iterator[Finding]:
+    """Members that a writer sends back are passed over. One that is not a member would be lost, so it is refused."""
+    for member in listed:
+        is_member = isinstance(member, NamedNode) and scene.change.membership(resource.iri, member).is_current
+        if not is_member or (
+            isinstance(member, NamedNode) and scene.change.load(member) and not scene.readable(member)
+        ):
+            yield Finding(
+                resource.iri, "This is not a member. Members are added with POST /members.", QK.member, member
+            )
+
+
+def contents_faults(scene: Scene, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
+    description = resource.current.description
+    container = description.link(QK.contentsOf)
+    if container is None and not description.values(resource.iri, QK.entry):
+        return
+    found = scene.readable(container) if container else None
+    if resource.kind is not Kind.TABLE_OF_CONTENTS:
+        yield Finding(
+            resource.iri, "This needs a content model whose primary type is qk:TableOfContents.", QK.contentsOf
+        )
+    elif found is None or found.kind is not Kind.CONTAINER:
+        yield Finding(resource.iri, "Name a container that you may read.", QK.contentsOf, container)
+    else:
+        # An entry whose member has since been removed does not block other changes.
+        old = (
+            previous.current.description
+            if previous and previous.current.description.link(QK.contentsOf) == container
+            else None
+        )
+        known = {each.object for each in old.statements if each.predicate == QK.pointsTo} if old else set()
+        for each in description.statements:
+            if each.predicate == QK.pointsTo and each.object not in known and not _shows_in(scene, each.object, found):
+                yield Finding(
+                    each.subject, f"This is not a member of {container}, at any depth.", QK.pointsTo, each.object
+                )
+
+
+def _shows_in(scene: Scene, target: Term, container: Resource) -> bool:
+    if not isinstance(target, NamedNode) or (scene.change.load(target) and not scene.readable(target)):
+        return False
+    return scene.is_within(target, container.iri)

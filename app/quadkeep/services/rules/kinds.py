@@ -1,0 +1,92 @@
+"""Settles what kind of resource a description makes, from its content model and its origin."""
+
+from dataclasses import replace
+
+from quadkeep.errors import Finding, Invalid
+from quadkeep.model.content_models import ContentModel, Kind
+from quadkeep.model.description import Description
+from quadkeep.model.drafts import declared_kind
+from quadkeep.model.resource import Origin, Resource
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.rules.scene import NOT_READABLE, Scene
+
+_SET_BY_MODEL = (Kind.ITEM, Kind.CONTAINER, Kind.TABLE_OF_CONTENTS)
+
+
+def classified(scene: Scene, resource: Resource, previous: Resource | None) -> Resource:
+    description = resource.current.description
+    model = _model(scene, resource, previous)
+    kind = declared_kind(resource.iri, description.statements, scene.change.site)
+    if model and kind is Kind.SURROGATE and model.kind is not Kind.ITEM:
+        raise Invalid(
+            [Finding(resource.iri, "A surrogate is an item, and needs a model for items.", QK.contentModel, model.iri)]
+        )
+    if model and kind is Kind.ITEM:
+        kind = model.kind
+    versioned = model.versioned if model else kind is not Kind.RELATION
+    if previous is None:
+        return replace(resource, kind=kind, versioned=versioned, origin=_origin(scene, description))
+    if _reference(description) != _reference(previous.current.description):
+        raise Invalid(
+            [Finding(resource.iri, "The origin is set when a surrogate is made, and cannot be changed.", QK.origin)]
+        )
+    if kind is not previous.kind and not (kind in _SET_BY_MODEL and previous.kind in _SET_BY_MODEL):
+        raise Invalid([Finding(resource.iri, f"This is a {previous.kind}, and cannot become a {kind}.")])
+    if resource.model != previous.model:
+        _check_change_of_model(scene, previous, is_alike=(kind, versioned) == (previous.kind, previous.versioned))
+    return replace(resource, kind=kind, versioned=versioned)
+
+
+def _model(scene: Scene, resource: Resource, previous: Resource | None) -> ContentModel | None:
+    named = resource.model
+    if named is None:
+        return None
+    model = scene.change.site.schema.models.get(named)
+    if model is None or not ((previous and previous.model == named) or scene.readable(named)):
+        message = "No content model of this IRI is in force and open to you. An administrator must release it first."
+        raise Invalid([Finding(resource.iri, message, QK.contentModel, named)])
+    return model
+
+
+def _check_change_of_model(scene: Scene, previous: Resource, *, is_alike: bool) -> None:
+    if previous.release and not is_alike:
+        message = "Once released, it can take another model only with the same primary type and versioning."
+    elif previous.kind is Kind.CONTAINER and any(
+        each.is_live_in(previous) for each in scene.change.members_of(previous.iri)
+    ):
+        message = "A container cannot take another model while it has members."
+    elif not is_alike and previous.versioned and any(scene.change.records.memberships.of_containers([previous.iri])):
+        message = (
+            "Its earlier versions have members, so it can take only a model with the same primary type and versioning."
+        )
+    else:
+        return
+    raise Invalid([Finding(previous.iri, message, QK.contentModel)])
+
+
+def _reference(description: Description) -> object:
+    return description.link(QK.origin), description.number(QK.originVersion)
+
+
+def _origin(scene: Scene, description: Description) -> Origin | None:
+    iri, number = description.link(QK.origin), description.number(QK.originVersion)
+    if iri is None:
+        return None
+    origin = scene.readable(iri)
+    if origin is None:
+        message = NOT_READABLE
+    elif origin.kind is not Kind.ITEM:
+        message = f"An origin is a regular item, and this is a {origin.kind}."
+    elif origin.release is None or origin.withdrawal:
+        message = f"An origin is released and not withdrawn, and this is {origin.status}."
+    elif number is None:
+        return Origin(origin)
+    elif not origin.versioned:
+        message = "This item is not versioned, so a reference to it cannot be fixed. Leave qk:originVersion out."
+    elif not scene.was_released(origin, number):
+        message = f"It has no released version {number}."
+    elif number == origin.release.number:
+        return Origin(origin, origin.release)
+    else:
+        return Origin(origin, scene.change.records.history.versions([(iri, number)])[iri, number])
+    raise Invalid([Finding(description.iri, message, QK.origin, iri)])

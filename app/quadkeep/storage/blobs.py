@@ -1,0 +1,87 @@
+"""The bytes of files, stored once under their SHA-256."""
+
+import hashlib
+import os
+import shutil
+import threading
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+from uuid import uuid4
+
+from fsspec.core import url_to_fs
+from fsspec.implementations.local import LocalFileSystem
+
+from quadkeep.errors import CannotStart
+from quadkeep.settings import Settings
+from quadkeep.storage.data_folder import sync_path
+
+_CHUNK = 2**20
+
+
+@dataclass(frozen=True)
+class Received:
+    path: Path
+    size: int
+    digests: Mapping[str, bytes]
+
+    @property
+    def sha256(self) -> str:
+        return self.digests["sha256"].hex()
+
+
+class Blobs:
+    def __init__(self, settings: Settings, scratch: Path) -> None:
+        try:
+            self._system, self._root = url_to_fs(settings.files or str(settings.data.absolute() / "files"))
+        except (ImportError, ValueError) as error:
+            raise CannotStart(f"The place for files cannot be used: {error}") from None
+        self._scratch = scratch
+        self._lock = threading.Lock()
+        self._arriving: Counter[str] = Counter()
+
+    @contextmanager
+    def receiving(self, content: IO[bytes], algorithms: Iterable[str] = ()) -> Iterator[Received]:
+        """Spools and hashes the content. Unless it is kept, it is gone when the block ends."""
+        path = self._scratch / f"upload-{uuid4().hex}"
+        hashes = {name: hashlib.new(name) for name in {"sha256", *algorithms}}
+        try:
+            with path.open("wb") as spool:
+                while chunk := content.read(_CHUNK):
+                    spool.write(chunk)
+                    for each in hashes.values():
+                        each.update(chunk)
+            received = Received(path, path.stat().st_size, {name: each.digest() for name, each in hashes.items()})
+            with self._lock:
+                self._arriving[received.sha256] += 1
+            try:
+                yield received
+            finally:
+                with self._lock:
+                    self._arriving -= Counter([received.sha256])
+        finally:
+            path.unlink(missing_ok=True)
+
+    def keep(self, received: Received) -> None:
+        """Returns once the bytes are durable. Writing them anew also mends a stored copy that has been damaged."""
+        target = self._path(received.sha256)
+        if not isinstance(self._system, LocalFileSystem):
+            self._system.put_file(str(received.path), target)
+            return
+        folder = Path(target).parent
+        folder.mkdir(parents=True, exist_ok=True)
+        arriving = shutil.move(received.path, folder / received.path.name)
+        sync_path(Path(arriving))
+        os.replace(arriving, target)  # noqa: PTH105
+        for each in (folder, folder.parent, folder.parent.parent):
+            sync_path(each)
+
+    def open(self, sha256: str) -> IO[bytes]:
+        stream: IO[bytes] = self._system.open(self._path(sha256), "rb")
+        return stream
+
+    def _path(self, sha256: str) -> str:
+        return f"{self._root}/{sha256[:2]}/{sha256}"

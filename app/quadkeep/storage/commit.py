@@ -1,0 +1,131 @@
+"""Turns a transaction into one SPARQL Update: the difference between the old state's graphs and the new one's."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.memberships import Membership
+from quadkeep.model.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.model.views import is_public, public_view
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.storage import changelog, graphs, history, site_records
+from quadkeep.storage.changelog import Change, Feed
+from quadkeep.storage.dependents import include_dependents, moved_memberships
+from quadkeep.storage.membership_records import membership_record
+from quadkeep.storage.projection import project, project_membership
+from quadkeep.storage.records import record
+from quadkeep.storage.sparql import Update
+from quadkeep.storage.transaction import State, Transaction
+
+_LEANING_ON_OTHERS = (Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
+
+
+class Commit:
+    def __init__(self, change: Transaction) -> None:
+        self._change = change
+        self._old_site, self._site = change.before.site, change.site
+        self._update = Update()
+        self._logged: dict[Feed, dict[NamedNode, Change]] = defaultdict(dict)
+        self._members_moved: dict[NamedNode, bool] = {}
+        """The containers in which a member came into view or left it, each with whether the public can tell."""
+
+    def prepare(self) -> tuple[Update, State]:
+        """The update, and the state that holds once it is applied."""
+        change = self._change
+        if self._site is not self._old_site:
+            site_records.write_changes(self._update, self._old_site, self._site)
+        include_dependents(change)
+        for before, after in moved_memberships(change):
+            self._write_membership(before, after)
+        for iri in {**change.saved, **self._members_moved}:
+            new = change.load(iri)
+            assert new is not None
+            self._write(change.stored(iri), new)
+        heads = dict(change.before.heads)
+        for feed, entries in self._logged.items():
+            heads[feed] = changelog.append(self._update, feed, heads.get(feed), entries, change.now)
+        return self._update, State(self._site, heads)
+
+    def _write_membership(self, old: Membership, new: Membership) -> None:
+        change = self._change
+        was, now = change.stored(old.member), change.load(old.member)
+        before = project_membership(old, change.stored(old.container), was, self._old_site)
+        after = project_membership(new, change.load(old.container), now, self._site)
+        self._update.change(
+            {**before, graphs.METADATA: membership_record(old)}, {**after, graphs.METADATA: membership_record(new)}
+        )
+        if old.member in change.saved and (before != after or not new.spans):
+            for_public = before.get(graphs.PUBLISHED) != after.get(graphs.PUBLISHED)
+            self._members_moved[old.container] = for_public or self._members_moved.get(old.container, False)
+
+    def _write(self, old: Resource | None, new: Resource) -> None:
+        now, iris = self._change.now, self._site.iris
+        moved = (
+            _state(old, self._old_site) != _state(new, self._site)
+            or new.iri in self._change.events
+            or new.iri in self._members_moved
+        )
+        if moved or self._site is not self._old_site:
+            self._update.change(project(old, self._old_site), project(new, self._site))
+            self._write_history(old, new)
+            if self._public_view_moves(old, new):
+                new, moved = replace(new, published=now), True
+                self._log(changelog.PUBLIC, new, is_there=is_public(new, self._site))
+        if moved:
+            new = replace(new, changed=now)
+            self._log(changelog.feed_of(new.workspace), new, is_there=new.status is not Status.DELETED)
+        self._update.change({graphs.METADATA: record(old, iris)}, {graphs.METADATA: record(new, iris)})
+
+    def _public_view_moves(self, old: Resource | None, new: Resource) -> bool:
+        was, now = public_view(old, self._old_site) if old else None, public_view(new, self._site)
+        if was is None or now is None:
+            return was is not now
+        # Those who read a private origin but not the surrogate's workspace follow the public feed too.
+        origin_moves = _origin_state(old, self._old_site) != _origin_state(new, self._site)
+        return was.fingerprint != now.fingerprint or origin_moves or self._members_moved.get(new.iri, False)
+
+    def _log(self, feed: Feed, resource: Resource, *, is_there: bool) -> None:
+        kind = Change.LEANING if resource.kind in _LEANING_ON_OTHERS else Change.PLAIN
+        self._logged[feed][resource.iri] = kind if is_there else Change.REMOVAL
+
+    def _write_history(self, old: Resource | None, new: Resource) -> None:
+        update = self._update
+        gone = old.parts - new.parts if old else ()
+        update.insert(
+            graphs.METADATA, (Triple(part, QK.wasPartOf, new.iri) for part in gone if isinstance(part, NamedNode))
+        )
+        is_deleted = new.status is Status.DELETED
+        if old and (is_deleted or (not new.versioned and old.current.number != new.current.number)):
+            for number in range(1 if old.versioned else old.current.number, old.current.number + 1):
+                update.forget(graphs.HISTORY, history.version_node(new.iri, number))
+        if is_deleted:
+            update.drop(new.iri)
+            return
+        for version in (new.current, new.release):
+            if version and version.number > (old.current.number if old else 0):
+                update.insert(graphs.HISTORY, history.version_record(version))
+        for step, event in enumerate(self._change.events.get(new.iri, ())):
+            update.insert(graphs.HISTORY, history.event_record(new.iri, event, step))
+
+
+def _state(resource: Resource | None, site: Site) -> object:
+    """All in a resource that any view shows. A claim or a token is not part of it."""
+    return resource and (
+        resource.current.number,
+        resource.status,
+        resource.pid,
+        resource.audience,
+        _origin_state(resource, site),
+    )
+
+
+def _origin_state(resource: Resource | None, site: Site) -> object:
+    if resource is None or resource.origin is None:
+        return None
+    origin = resource.origin
+    models = (site.schema.model_of(each.description) for each in (origin.version, resource.release or resource.current))
+    return origin.version.number, is_public(origin.resource, site), [model and model.own_properties for model in models]

@@ -1,0 +1,35 @@
+"""Administrators' long jobs."""
+
+from flask import Blueprint, Response
+
+from quadkeep.services.migration import MigrationReport
+from quadkeep.services.modelling import Conformance
+from quadkeep.web.arguments import Intake, arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.progress import reported
+from quadkeep.web.responses import finding_json
+
+routes = Blueprint("maintenance", __name__)
+
+
+@routes.post("/admin/validate")
+def validate() -> Response:
+    def as_json(report: Conformance) -> dict[str, object]:
+        failing = [
+            {"uri": iri.value, "violations": list(map(finding_json, found))} for iri, found in report.failing.items()
+        ]
+        return {"checked": report.checked, "failing": failing}
+
+    return reported(repository().modelling.validate_all(caller()), as_json)
+
+
+@routes.post("/admin/migrate")
+@Intake(dry_run=True)
+def migrate() -> Response:
+    dry_run = arguments().flag("dry_run")
+
+    def as_json(report: MigrationReport) -> dict[str, object]:
+        skipped = [{"uri": iri.value, "reason": reason} for iri, reason in report.skipped.items()]
+        return {"actions": [each.as_json() for each in report.actions], "skipped": skipped, "dry_run": dry_run}
+
+    return reported(repository().migration.run(caller(), dry_run=dry_run), as_json)
