@@ -35,8 +35,9 @@ def empty_server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(empty_server):
-    """One furnished server for all tests of a module."""
-    return empty_server.furnish()
+    """One furnished server for all tests of a module. Whatever they did, it must verify afterwards."""
+    yield empty_server.furnish()
+    assert empty_server.problems() == []
 
 
 @pytest.fixture(scope="session")

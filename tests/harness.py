@@ -278,6 +278,9 @@ class Server:
         )
         return self
 
+    def problems(self):
+        return ok(self.admin.post("/admin/verify")).json()["problems"]
+
     def snapshot(self):
         """Every quad in the store but for edit tokens, to show that a refused request changed nothing."""
         query = "SELECT * { GRAPH ?g { ?s ?p ?o } FILTER (?g != qk:NG_Ontology && ?g != qk:NG_Documents) }"

@@ -126,7 +126,7 @@ def test_an_unversioned_item_keeps_its_latest_state_and_a_curators_change_is_pub
 
 def test_dublin_core_comes_from_the_default_record_by_the_models_mapping_or_the_built_in_one(server):
     mapping = f"CONSTRUCT {{ $this <{term('dc:title')}> ?n }} WHERE {{ $this <{term('ex:n')}> ?n }}"
-    more = f'ex:n "own" ; dcterms:title "Title" ; dcterms:creator [ rdfs:label "A lab" ] ; '
+    more = 'ex:n "own" ; dcterms:title "Title" ; dcterms:creator [ rdfs:label "A lab" ] ; '
     more += record("r", "dcterms:title 1")
     mapped = server.editor.modelled(server.admin.model(f'{ITEM} ; qk:dcMapping "{mapping}"'), more)
     assert server.editor.read_part(mapped, "dc") == turtle(f'<{mapped}> dc:title "own" .')

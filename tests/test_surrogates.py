@@ -98,9 +98,7 @@ def test_a_floating_surrogate_follows_the_next_release_and_a_fixed_one_does_not(
 def test_own_records_add_to_and_hide_the_inherited_ones_until_they_are_deleted(server, world):
     editor = server.editor
     records = RECORD.format("extra", "mine") + ', [ a qk:MetadataRecord ; qk:name "more" ]'
-    uri = editor.create(
-        f'<> a ex:Thing ; qk:origin <{world.origin}> ; ex:own 1 ; {records} .'
-    )
+    uri = editor.create(f"<> a ex:Thing ; qk:origin <{world.origin}> ; ex:own 1 ; {records} .")
     got = editor.read(uri)
     assert (values(got, "dcterms:title"), values(got, "ex:n"), values(got, "qk:inheritsDefaultRecord")) == (
         [],

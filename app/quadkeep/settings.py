@@ -19,6 +19,8 @@ class Settings(BaseSettings):
     admin_password: SecretStr | None = None
     files: str | None = None
     ark_naan: str = Field("99999", pattern=r"^[0-9bcdfghjkmnpqrstvwxz]{5,16}$")
+    name: str = "Quadkeep"
+    admin_email: str = "nobody@example.invalid"
     threads: int = Field(32, ge=4)
     max_body_mb: PositiveInt = 64
     max_import_mb: PositiveInt = 4096

@@ -1,4 +1,4 @@
-"""`quadkeep validate`."""
+"""`quadkeep validate` and `quadkeep verify`."""
 
 import sys
 from typing import Any
@@ -24,3 +24,20 @@ def _summarise_conformance(report: Json) -> None:
         for each in resource["violations"]:
             click.echo(printable(f"{resource['uri']}: {each['path'] or each['node']}: {each['message']}"))
     click.echo(f"{len(report['failing']):,} of {report['checked']:,} resources do not conform.")
+
+
+@click.command()
+@click.option("--repair", is_flag=True, help="Rebuild what is derived, and remove files that nothing names.")
+@target_options
+def verify(repair: bool, as_json: bool, **options: Any) -> None:
+    """Check each version's and file's hash, the embedded-instance rules, and the derived graphs."""
+    with connected(**options) as client:
+        report = run_job(client, "/admin/verify", as_json, _summarise_verification, params={"repair": repair})
+    sys.exit(any(not each["repaired"] for each in report["problems"]))
+
+
+def _summarise_verification(report: Json) -> None:
+    for each in report["problems"]:
+        click.echo(printable(f"{'repaired' if each['repaired'] else each['kind']}: {each['uri']}: {each['detail']}"))
+    counts = f"{report['checked']:,} resources: {len(report['problems']):,} problems"
+    click.echo(f"Checked {counts}, {report['unused_files']:,} files that nothing names.")

@@ -42,6 +42,8 @@ def connected(
                 yield client
     except CannotStart as error:
         raise click.ClickException(str(error)) from None
+    except OSError as error:
+        raise click.ClickException(str(error)) from None
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise click.ClickException(f"The connection to the server failed: {error}") from None
 

@@ -1,5 +1,6 @@
-"""`quadkeep import`."""
+"""`quadkeep import` and `quadkeep migrate`."""
 
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 import click
 
 from quadkeep.cli.connection import connected
-from quadkeep.cli.jobs import Json, list_findings, list_lines, run_job
+from quadkeep.cli.jobs import Json, list_findings, list_outcomes, run_job
 from quadkeep.cli.options import target_options
 
-_ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_run", "base", "encoding")
+_ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_run", "migrate", "base", "encoding")
 
 
 @click.command("import")
@@ -33,6 +34,7 @@ _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_r
 )
 @click.option("--transform", is_flag=True, help="Mint local IRIs and rewrite the links.")
 @click.option("--dry-run", is_flag=True, help="Check and report, but write nothing.")
+@click.option("--migrate", is_flag=True, help="Mend a legacy dump, and keep its workspaces, states and provenance.")
 @click.option("--base", metavar="IRI", help="The base for relative IRIs in the files.")
 @click.option("--encoding", help="The encoding of files that are not UTF-8 and do not say so.")
 @target_options
@@ -48,7 +50,7 @@ def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
 
 def _summarise(report: Json) -> None:
     list_findings("warning", report["warnings"][:5])
-    list_lines([f"skipped: {each['uri']}: {each['reason']}" for each in report["skipped"]])
+    list_outcomes(report)
     counts = {
         **{name: report[name] for name in ("created", "replaced", "unchanged")},
         "skipped": len(report["skipped"]),
@@ -56,3 +58,19 @@ def _summarise(report: Json) -> None:
     summary = ", ".join(f"{count:,} {name}" for name, count in counts.items())
     warnings = f", with {report['warning_count']:,} warnings" if report["warning_count"] else ""
     click.echo(f"{summary}{warnings}.{' This was a dry run: nothing was written.' if report['dry_run'] else ''}")
+
+
+@click.command()
+@click.option("--dry-run", is_flag=True, help="Report, but change nothing.")
+@target_options
+def migrate(dry_run: bool, as_json: bool, **options: Any) -> None:
+    """Mend the store after an ontology change has made a class embedded."""
+    with connected(**options) as client:
+        report = run_job(client, "/admin/migrate", as_json, _summarise_migration, params={"dry_run": dry_run})
+    sys.exit(bool(report["skipped"]))
+
+
+def _summarise_migration(report: Json) -> None:
+    list_outcomes(report)
+    note = " This was a dry run: nothing was written." if report["dry_run"] else ""
+    click.echo(f"{len(report['actions']):,} actions, {len(report['skipped']):,} skipped.{note}")

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -37,6 +38,16 @@ def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[
     return outcome
 
 
+def list_outcomes(report: Json) -> None:
+    """What an import or a migration did to embedded instances, and what it left out."""
+    for each in report["actions"]:
+        where = "".join(f" {word} {each[key]}" for word, key in (("in", "parent"), ("as", "copy")) if each[key])
+        click.echo(printable(f"{each['action']}: {each['uri']}{where}"))
+        for statement in each["deleted"]:
+            click.echo(printable(f"    - {statement}"))
+    list_lines([f"skipped: {each['uri']}: {each['reason']}" for each in report["skipped"]])
+
+
 def list_findings(what: str, findings: list[Json]) -> None:
     list_lines(
         [f"{what}: {' '.join(filter(None, (each['node'], each['path'])))}: {each['message']}" for each in findings]
@@ -55,16 +66,33 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
-def _follow(events: Iterable[Json]) -> Json:
+def raise_for_problem(response: httpx.Response) -> None:
+    if response.headers.get("Content-Type", "").startswith("application/problem+json"):
+        raise click.ClickException(printable(json.loads(response.read())["detail"]))
+    if not response.is_success:
+        raise click.ClickException(f"{response.url} answered {response.status_code} {response.reason_phrase}.")
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int | None], None]]:
+    """A bar for each stage, on a terminal only."""
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     stages: dict[str, TaskID] = {}
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
+
+        def show(stage: str, done: int, total: int | None) -> None:
+            if stage not in stages:
+                stages[stage] = bars.add_task(stage, total=total)
+            bars.update(stages[stage], completed=done)
+
+        yield show
+
+
+def _follow(events: Iterable[Json]) -> Json:
+    with progress_bars() as show:
         for event in events:
             if "progress" not in event:
                 return event
-            step = event["progress"]
-            if step["stage"] not in stages:
-                stages[step["stage"]] = bars.add_task(step["stage"], total=step["total"])
-            bars.update(stages[step["stage"]], completed=step["done"])
+            show(*(event["progress"][key] for key in ("stage", "done", "total")))
     raise click.ClickException("The server stopped before it had finished. Run the command again.")

@@ -14,6 +14,7 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 data_option = click.option(
     "--data", type=click.Path(file_okay=False, path_type=Path), help="The data folder.  [default: quadkeep-data]"
 )
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 base_url_option = click.option(
     "--base-url", metavar="URL", help="The start of the IRIs that a new store mints. It cannot be changed later."
 )
@@ -22,7 +23,7 @@ base_url_option = click.option(
 def target_options(command: _Command) -> _Command:
     """Where a command works: in a data folder, or on a server."""
     for option in (
-        click.option("--json", "as_json", is_flag=True, help="Print the report as JSON."),
+        json_option,
         click.option("--key", envvar="QUADKEEP_KEY", show_envvar=True, help="A bearer key for --url."),
         click.option("--password", envvar="QUADKEEP_PASSWORD", show_envvar=True, help="Asked for if missing."),
         click.option("--user", envvar="QUADKEEP_USER", show_envvar=True, help="The user name for --url."),

@@ -10,7 +10,7 @@ from quadkeep.errors import NotAcceptable
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.vocabulary import PREFIXES
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NAMELESS_ELEMENT = re.compile(r'<oxprefix: xmlns:oxprefix="([^"]*)"')
 _XML_SYNTAX_TERM = re.compile(r"<rdf:(li|about|resource|ID|nodeID|parseType|datatype)[ >]")
 
@@ -43,7 +43,7 @@ def write_rdf(
 
 def exact_in_xml(text: str) -> str:
     """XML that a parser reads back unchanged. It would turn a bare CR into LF, and has no way to spell some others."""
-    if unfit := _NOT_IN_XML.search(text):
+    if unfit := NOT_IN_XML.search(text):
         raise NotAcceptable(f"XML cannot hold the character U+{ord(unfit[0]):04X}. Ask for another format.")
     return text.replace("\r", "&#13;")
 

@@ -1,11 +1,12 @@
 """What long jobs share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
-from quadkeep.model.resource import Resource
-from quadkeep.storage.changelog import PUBLIC
-from quadkeep.storage.sparql import batches
+from pyoxigraph import NamedNode
+
+from quadkeep.storage.changelog import PUBLIC, Feed, Head, Position
 from quadkeep.storage.store import Store
 
 
@@ -16,9 +17,10 @@ class Progress:
     total: int | None = None
 
 
-def all_resources(store: Store) -> Iterator[list[Resource]]:
-    """Every resource once, tombstones included, a batch at a time."""
+def changed_since(store: Store, reached: Mapping[Feed, Head]) -> Iterator[list[NamedNode]]:
+    """Each resource that has changed since the log had these heads, tombstones included, a batch at a time."""
     for feed, head in sorted(store.state.heads.items(), key=str):
-        if feed != PUBLIC:
-            for batch in batches(entry.iri for entry in store.log.read(feed, head, None, head.at)):
-                yield list(store.records.load_all(batch).values())
+        after = Position.past(reached[feed].at) if feed in reached else None
+        iris = (entry.iri for entry in store.log.read(feed, head, after, head.at)) if feed != PUBLIC else iter(())
+        while batch := list(islice(iris, 100)):
+            yield batch

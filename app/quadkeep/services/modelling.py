@@ -12,7 +12,7 @@ from quadkeep.model.drafts import draft
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.model_shapes import for_clients
 from quadkeep.model.resource import Resource
-from quadkeep.services.jobs import Progress, all_resources
+from quadkeep.services.jobs import Progress, changed_since
 from quadkeep.services.presenting import open_for_reading
 from quadkeep.services.rules.conformance import content_findings
 from quadkeep.services.rules.containers import member_fault
@@ -44,7 +44,8 @@ class Modelling(Service):
 
     def _validating(self, caller: Caller) -> Iterator[Progress | Conformance]:
         report = Conformance()
-        for batch in all_resources(self._store):
+        for iris in changed_since(self._store, {}):
+            batch = self._store.records.load_all(iris).values()
             with self._writing(caller, dry_run=True) as writer:
                 for resource in (each for each in batch if each.status not in (Status.WITHDRAWN, Status.DELETED)):
                     report.checked += 1

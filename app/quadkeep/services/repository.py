@@ -3,6 +3,7 @@
 import secrets
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPERATOR
+from quadkeep.services.backups import Backups
 from quadkeep.services.dissemination import Dissemination
 from quadkeep.services.editing import Editing
 from quadkeep.services.files import Files
@@ -13,12 +14,14 @@ from quadkeep.services.logins import Logins
 from quadkeep.services.members import Members
 from quadkeep.services.migration import Migration
 from quadkeep.services.modelling import Modelling
+from quadkeep.services.oai import Oai
 from quadkeep.services.querying import Querying
 from quadkeep.services.relations import Relations
 from quadkeep.services.resource_parts import ResourceParts
 from quadkeep.services.schemas import Schemas
 from quadkeep.services.searching import Searching
 from quadkeep.services.users import UserChange, Users
+from quadkeep.services.verifying import Verifying
 from quadkeep.services.workflow import Workflow
 from quadkeep.services.workspaces import Workspaces
 from quadkeep.settings import Settings
@@ -46,6 +49,9 @@ class Repository:
         self.parts = ResourceParts(store)
         self.relations = Relations(store)
         self.searching = Searching(store)
+        self.backups = Backups(store)
+        self.oai = Oai(store)
+        self.verifying = Verifying(store)
         self.users = Users(store)
         self.workflow = Workflow(store)
         self.workspaces = Workspaces(store)

@@ -15,7 +15,7 @@ from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import renamed, time_literal
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
-from quadkeep.shacl.validation import faults_in_model, faults_in_shapes
+from quadkeep.shacl.validation import faults_in_shapes, missing_shapes
 from quadkeep.storage.keys import By
 from quadkeep.storage.transaction import Transaction
 
@@ -99,5 +99,5 @@ def _exchange(change: Transaction, folder: Folder, name: str, document: Document
         if any(change.keyed(By.PREDICATE.key(predicate))):
             raise Conflict(f"Relations use the predicate {predicate}, so it cannot be removed.")
     for model in after.models.values() if folder is Folder.SHAPES else ():
-        if fault := next(faults_in_model(model, after), None):
+        for fault in missing_shapes(model, after):
             raise Conflict(f"The content model {model.iri} needs the shape {fault.value}, so it cannot be removed.")

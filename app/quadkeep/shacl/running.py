@@ -27,7 +27,9 @@ def shapes_in(graph: rdflib.Graph) -> list[Shape]:
     return list(ShapesGraph(graph, logger=_QUIET).shapes)
 
 
-def run(shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None, *, detailed: bool = True) -> list[Finding]:
+def run(
+    shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None, *, detailed: bool = True
+) -> list[Finding]:
     """The results for the focus nodes, or for the shape's own targets."""
     with ONE_AT_A_TIME:
         try:

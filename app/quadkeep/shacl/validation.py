@@ -60,22 +60,24 @@ def check_minimums(description: Description, schema: Schema) -> list[Finding]:
     return shapes.apply([(minimum_shape(model), description.iri)], description, schema.ontology, _no_links)
 
 
-def faults_in_model(model: ContentModel, schema: Schema) -> Iterator[Finding]:
+def faults_in_model(model: ContentModel, schema: Schema) -> list[Finding]:
     """A model's own shapes must be sound, and each shape that it names must be loaded."""
+    if missing := missing_shapes(model, schema):
+        return missing
     library = shape_library(schema)
-    named = [
-        each
+    faults = sound_part(derived_shapes(model, (), library))[1]
+    return [replace(each, severity=VIOLATION) for each in faults if each.node not in library]
+
+
+def missing_shapes(model: ContentModel, schema: Schema) -> list[Finding]:
+    message = "No shape of this name is loaded. PUT it under /shapes first."
+    return [
+        Finding(model.iri, message, each.predicate, each.object)
         for each in model.description.statements
         if each.predicate in (QK.defaultProfile, QK.profile, SH.node, SH.property)
+        and isinstance(each.object, NamedNode)
+        and each.object not in shape_library(schema)
     ]
-    missing = [each for each in named if isinstance(each.object, NamedNode) and each.object not in library]
-    for each in missing:
-        yield Finding(
-            model.iri, "No shape of this name is loaded. PUT it under /shapes first.", each.predicate, each.object
-        )
-    if not missing:
-        faults = sound_part(derived_shapes(model, (), library))[1]
-        yield from (replace(each, severity=VIOLATION) for each in faults if each.node not in library)
 
 
 def faults_in_shapes(schema: Schema) -> Sequence[Finding]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import threading
 from collections import Counter
@@ -19,6 +20,7 @@ from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
 from quadkeep.storage.data_folder import sync_path
 
+_ALL = "*"
 _CHUNK = 2**20
 
 
@@ -41,7 +43,7 @@ class Blobs:
             raise CannotStart(f"The place for files cannot be used: {error}") from None
         self._scratch = scratch
         self._lock = threading.Lock()
-        self._arriving: Counter[str] = Counter()
+        self._held: Counter[str] = Counter()
 
     @contextmanager
     def receiving(self, content: IO[bytes], algorithms: Iterable[str] = ()) -> Iterator[Received]:
@@ -55,13 +57,8 @@ class Blobs:
                     for each in hashes.values():
                         each.update(chunk)
             received = Received(path, path.stat().st_size, {name: each.digest() for name, each in hashes.items()})
-            with self._lock:
-                self._arriving[received.sha256] += 1
-            try:
+            with self.held(received.sha256):
                 yield received
-            finally:
-                with self._lock:
-                    self._arriving -= Counter([received.sha256])
         finally:
             path.unlink(missing_ok=True)
 
@@ -82,6 +79,38 @@ class Blobs:
     def open(self, sha256: str) -> IO[bytes]:
         stream: IO[bytes] = self._system.open(self._path(sha256), "rb")
         return stream
+
+    def digests(self) -> list[str]:
+        self._system.invalidate_cache()
+        names = (path.rpartition("/")[2] for path in self._system.find(self._root))
+        return [name for name in names if re.fullmatch("[0-9a-f]{64}", name)]
+
+    def fault_in(self, sha256: str) -> str | None:
+        found = hashlib.sha256()
+        try:
+            with self.open(sha256) as content:
+                while chunk := content.read(_CHUNK):
+                    found.update(chunk)
+        except FileNotFoundError:
+            return "is missing"
+        return None if found.hexdigest() == sha256 else "no longer has its SHA-256"
+
+    @contextmanager
+    def held(self, sha256: str = _ALL) -> Iterator[None]:
+        """Keeps one file, or all, from being removed while no commit names it."""
+        with self._lock:
+            self._held[sha256] += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._held -= Counter([sha256])
+
+    def remove(self, digests: Iterable[str]) -> None:
+        with self._lock:
+            for sha256 in digests:
+                if not self._held[sha256] and not self._held[_ALL]:
+                    self._system.rm_file(self._path(sha256))
 
     def _path(self, sha256: str) -> str:
         return f"{self._root}/{sha256[:2]}/{sha256}"

@@ -38,6 +38,8 @@ class Commit:
         change = self._change
         if self._site is not self._old_site:
             site_records.write_changes(self._update, self._old_site, self._site)
+        for found, implied in change.repairs:
+            self._update.change(found, implied)
         include_dependents(change)
         for before, after in moved_memberships(change):
             self._write_membership(before, after)

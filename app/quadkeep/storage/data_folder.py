@@ -8,14 +8,18 @@ from pathlib import Path
 from quadkeep.errors import CannotStart, FolderInUse
 
 _OWN_FOLDERS = ("store", "scratch", "files", "index")
+_NOT_EMPTY = "{} is not empty. Restore into an empty folder."
 _LOCK = "quadkeep.lock"
 
 
 class DataFolder:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, must_be_empty: bool = False) -> None:
         self.scratch = path.absolute() / "scratch"
         try:
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            is_spoilt = must_be_empty and any(each.name not in (_LOCK, "lost+found") for each in path.iterdir())
+            if is_spoilt and not (path / _LOCK).exists():
+                raise CannotStart(_NOT_EMPTY.format(path))
             if not (path / _LOCK).exists() and any((path / name).exists() for name in _OWN_FOLDERS):
                 raise CannotStart(
                     f"{path} has folders that Quadkeep did not make, and would write to. Name another folder."
@@ -28,6 +32,9 @@ class DataFolder:
         except BlockingIOError:
             self._lock.close()
             raise FolderInUse(f"Another Quadkeep process is using the data folder {path}.") from None
+        if is_spoilt:
+            self._lock.close()
+            raise CannotStart(_NOT_EMPTY.format(path))
         # Checkpoints and spooled files of a process that was killed.
         shutil.rmtree(self.scratch, ignore_errors=True)
         self.scratch.mkdir(exist_ok=True)

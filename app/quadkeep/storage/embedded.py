@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import NamedNode, QuerySolutions
+from pyoxigraph import NamedNode, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
@@ -79,6 +79,14 @@ class EmbeddedEngine:
         """Runs a caller's query in a worker process, on a checkpoint that holds every update so far."""
         with self._pool.worker() as worker, self._checkpoints.covering(self._commits) as checkpoint:
             return worker.run(job, checkpoint)
+
+    def dump(self, output: Any) -> None:
+        """Writes one consistent state of all graphs as N-Quads."""
+        self._store.dump(output, RdfFormat.N_QUADS)
+
+    def load(self, quads: Any) -> None:
+        self._store.bulk_load(quads, RdfFormat.N_QUADS)
+        self._store.flush()
 
     def close(self) -> None:
         self._store.flush()

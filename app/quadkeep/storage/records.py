@@ -25,6 +25,10 @@ Claim = NamedNode | bool
 _PAGE = 1000
 
 
+class LostVersion(Exception):
+    pass
+
+
 def record(resource: Resource | None, iris: Iris) -> set[Triple]:
     if resource is None:
         return set()
@@ -166,7 +170,8 @@ class Records:
                 return [self._resource(iri, state, versions, origins) for iri, state in states.items()]
             # A commit between the two reads can remove a version. Then the state has moved too.
             if states == previous:
-                raise RuntimeError(f"The store has lost these versions: {keys - versions.keys()}")
+                iri, number = min(keys - versions.keys(), key=str)
+                raise LostVersion(f"The store has lost version {number} of {iri}.")
             previous = states
 
     def _resource(

@@ -33,9 +33,20 @@ def found(update: Update, base_url: str, at: datetime) -> None:
     )
 
 
+def restoring(*, is_under_way: bool) -> str:
+    """The update that sets or clears the mark of a restore."""
+    update, mark = Update(), describe(_STORE, {QK.restoring: True})
+    update.change(
+        {graphs.METADATA: set() if is_under_way else mark}, {graphs.METADATA: mark if is_under_way else set()}
+    )
+    return update.text()
+
+
 def read_founding(engine: EmbeddedEngine) -> tuple[Iris, datetime] | None:
     """The base URL, and when the store was made. None for a new store."""
     node = engine.nodes(graphs.METADATA, [_STORE]).get(_STORE)
+    if node and QK.restoring in node:
+        raise CannotStart("A restore into this store did not finish. Empty it, and restore again.")
     if node and node.number(QK.formatVersion) > FORMAT_VERSION:
         raise CannotStart(
             f"The store has format version {node.number(QK.formatVersion)}, and this release reads up to "

@@ -61,6 +61,8 @@ class Store:
             opened.callback(self.index.close)
             self._opened = opened.pop_all()
         self._writer = threading.Lock()
+        self._clock = threading.Lock()
+        self._under_way: datetime | None = None
         self._is_open = True
         changes = (at for account in self.site.accounts.values() for times in account.moves.values() for at in times)
         self._last_commit = max([self.founded, *changes, *(head.at for head in self.state.heads.values())])
@@ -79,13 +81,24 @@ class Store:
         with self._writer:
             if not self._is_open:
                 raise Unavailable("The server is shutting down.")
-            change = Transaction(self.records, self.state, self._next_commit_time())
-            yield change
-            update, state = Commit(change).prepare()
-            if text := update.text():
-                self.engine.update(text)
-                self.state, self._last_commit = state, change.now
+            with self._clock:
+                self._under_way = now = self._next_commit_time()
+            try:
+                yield (change := Transaction(self.records, self.state, now))
+                update, state = Commit(change).prepare()
+                if text := update.text():
+                    self.engine.update(text)
+                    self.state = state
+            finally:
+                with self._clock:
+                    self._under_way, self._last_commit = None, max(self._last_commit, now)
         self.engine.sync()
+
+    def horizon(self) -> datetime:
+        """The present, or the time of the transaction under way. No commit that is still to show will be earlier."""
+        with self._clock:
+            self._last_commit = max(self._last_commit, wall_clock())
+            return self._under_way or self._last_commit
 
     def construct(self, query: str, this: NamedNode, data: str) -> list[Triple]:
         """Runs a CONSTRUCT query of a user's on some N-Triples, in a worker. `$this` is bound if the query has it."""

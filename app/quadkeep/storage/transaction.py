@@ -15,6 +15,7 @@ from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Event, Resource
 from quadkeep.model.site import Site
 from quadkeep.storage.changelog import Feed, Head
+from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.keys import keys_of
 from quadkeep.storage.membership_records import Pair
 from quadkeep.storage.records import Records
@@ -42,6 +43,8 @@ class Transaction:
         self.saved: dict[NamedNode, Resource] = {}
         self.events: dict[NamedNode, tuple[Event, ...]] = {}
         self.saved_memberships: dict[Pair, Membership] = {}
+        self.repairs: list[tuple[Graphs, Graphs]] = []
+        """What derived graphs wrongly hold, each with what they should."""
         self._stored: dict[NamedNode, Resource | None] = {}
         # Each saved resource under its parts, its links and its keys. Hits are checked, so an undo leaves these.
         self._mentions: dict[NamedNode, set[NamedNode]] = defaultdict(set)

@@ -10,7 +10,7 @@ from quadkeep.web.context import authenticate, caller, link
 from quadkeep.web.problems import problem_response
 from quadkeep.web.routes import BLUEPRINTS
 
-_READ_BY_POST = ("/sparql", "/harvest")
+_READ_BY_POST = ("/sparql", "/harvest", "/oai")
 _POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )

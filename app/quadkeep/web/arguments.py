@@ -66,6 +66,7 @@ class Arguments:
                 *url_encoded(request.query_string),
                 *(() if intake.raw_body else body_parts(request, max_form_bytes, files)),
             ]
+            self.sent = parts
             self.parts = [part for part in parts if not part.is_empty]
             self.files = files.pop_all()
         self.body = next((part for part in self.parts if part.name is None), None)

@@ -1,4 +1,4 @@
-"""/harvest."""
+"""/harvest and /export."""
 
 from collections.abc import Iterator, Sequence
 
@@ -30,7 +30,16 @@ def harvest() -> Response:
     given = arguments()
     full = given.choice("detail", ("identifier", "full"), "full") == "full"
     format = negotiate(_FULL_FORMATS if full else _FULL_FORMATS[: len(TableFormat)])
-    result = repository().harvesting.harvest(caller(), _request(given))
+    return _report(format, full=full)
+
+
+@routes.get("/export")
+def export() -> Response:
+    return _report(negotiate([Syntax.TRIG, Syntax.N_QUADS]), full=True)
+
+
+def _report(format: TableFormat | Syntax, *, full: bool) -> Response:
+    result = repository().harvesting.harvest(caller(), _request(arguments()))
     if isinstance(format, Syntax):
         pieces: Iterator[str] = (write_rdf(each, format, iri, abbreviate=False) for iri, each in _descriptions(result))
     else:

@@ -1,9 +1,12 @@
 """Administrators' long jobs."""
 
+from dataclasses import asdict
+
 from flask import Blueprint, Response
 
 from quadkeep.services.migration import MigrationReport
 from quadkeep.services.modelling import Conformance
+from quadkeep.services.verifying import Verification
 from quadkeep.web.arguments import Intake, arguments
 from quadkeep.web.context import caller, repository
 from quadkeep.web.progress import reported
@@ -33,3 +36,17 @@ def migrate() -> Response:
         return {"actions": [each.as_json() for each in report.actions], "skipped": skipped, "dry_run": dry_run}
 
     return reported(repository().migration.run(caller(), dry_run=dry_run), as_json)
+
+
+@routes.post("/admin/verify")
+def verify() -> Response:
+    def as_json(report: Verification) -> dict[str, object]:
+        return asdict(report)
+
+    return reported(repository().verifying.run(caller(), repair=arguments().flag("repair")), as_json)
+
+
+@routes.get("/admin/backup")
+def backup() -> Response:
+    headers = {"Content-Disposition": 'attachment; filename="quadkeep-backup.tar"', "Cache-Control": "no-store"}
+    return Response(repository().backups.take(caller()), content_type="application/x-tar", headers=headers)

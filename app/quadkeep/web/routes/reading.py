@@ -1,14 +1,18 @@
 """Dissemination: /i/<id>, /resource and /versions."""
 
+from datetime import datetime
 from hashlib import sha256
 
 from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
+from werkzeug.http import http_date
 
 from quadkeep.errors import Gone, NotFound
+from quadkeep.model.resource import Event
 from quadkeep.rdf.formats import Page, Syntax
-from quadkeep.web.arguments import arguments
+from quadkeep.web.arguments import arguments, parse_time
 from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.links import LINK_FORMAT, memento_links, signposts, timemap
 from quadkeep.web.negotiation import negotiate
 from quadkeep.web.resource_page import resource_page
 from quadkeep.web.responses import rdf_response, table_response
@@ -38,9 +42,18 @@ def versions() -> Response:
     return table_response(repository().dissemination.history(caller(), arguments().uri()))
 
 
+@routes.get("/timemap")
+def time_map() -> Response:
+    iri = arguments().uri()
+    return Response(timemap(iri, _releases(iri)), content_type=LINK_FORMAT)
+
+
 def _disseminate(iri: NamedNode) -> Response:
     dissemination, version = repository().dissemination, arguments().integer("version")
+    negotiated = version is None and "Accept-Datetime" in request.headers
     try:
+        if negotiated:
+            version = _release_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
         view = dissemination.read(caller(), iri, version)
     except (NotFound, Gone):
         if (parent := dissemination.parent_of(caller(), iri)) is None:
@@ -60,5 +73,28 @@ def _disseminate(iri: NamedNode) -> Response:
         # The page also shows labels from elsewhere, which change without the resource.
         response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")
     response.last_modified = view.last_changed
+    response.headers["Link"] = ", ".join(
+        [*memento_links(iri), *(signposts(view, version) if format is Page.HTML else ())]
+    )
+    if version is None or negotiated:
+        response.vary.add("Accept-Datetime")
+    if release := version and next(
+        (each for each in dissemination.releases(caller(), iri) if each.version == version), None
+    ):
+        response.headers["Memento-Datetime"] = http_date(release.stamp.at)
+        response.content_location = link_to(iri, version=version)
     response.make_conditional(request)
     return response
+
+
+def _releases(iri: NamedNode) -> list[Event]:
+    if releases := repository().dissemination.releases(caller(), iri):
+        return releases
+    raise NotFound(f"{iri} has no mementos: it is not versioned, or has not been released.")
+
+
+def _release_at(iri: NamedNode, moment: datetime) -> int:
+    """Before the first release RFC 7089 asks for the first. HTTP dates have whole seconds."""
+    releases = _releases(iri)
+    by_then = [each for each in releases if each.stamp.at.replace(microsecond=0) <= moment]
+    return (by_then[-1] if by_then else releases[0]).version

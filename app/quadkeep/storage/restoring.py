@@ -1,0 +1,34 @@
+"""Fills an empty store from a backup."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+
+from quadkeep.errors import CannotStart
+from quadkeep.settings import Settings
+from quadkeep.storage import site_records
+from quadkeep.storage.archive import Backup
+from quadkeep.storage.blobs import Blobs
+from quadkeep.storage.data_folder import DataFolder
+from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.query_pool import QueryPool
+
+
+def restore(backup: Backup, settings: Settings) -> Iterator[int]:
+    """Yields the number of files restored so far. Until it ends, the store is marked so that no server takes it."""
+    with ExitStack() as opened:
+        folder = opened.enter_context(closing(DataFolder(settings.data, must_be_empty=True)))
+        engine = opened.enter_context(
+            closing(EmbeddedEngine(settings, folder.scratch, QueryPool(settings, folder.scratch)))
+        )
+        if site_records.read_founding(engine):
+            raise CannotStart("The store is not empty. Restore into an empty one.")
+        engine.update(site_records.restoring(is_under_way=True))
+        engine.sync()
+        blobs = Blobs(settings, folder.scratch)
+        for count, path in enumerate(backup.files, 1):
+            with path.open("rb") as content, blobs.receiving(content) as received:
+                blobs.keep(received)
+            yield count
+        engine.load(opened.enter_context(backup.quads()))
+        engine.update(site_records.restoring(is_under_way=False))
+        engine.sync()

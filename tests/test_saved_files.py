@@ -1,0 +1,93 @@
+"""The same RDF, saved as people save it, gives the same resource on every way in."""
+
+import codecs
+import gzip
+import json
+from uuid import uuid4
+
+import pytest
+
+from harness import content, ok, quadkeep, refused, turtle
+
+SAMPLES = {
+    "ttl": '@prefix ex: <http://example.org/> .\n<IRI> a ex:Thing ;\n  ex:n """Größe\nof a café""" .\n',
+    "rdf": """<?xml version="1.0" encoding="UTF-8"?>
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:ex="http://example.org/">
+  <ex:Thing rdf:about="IRI"><ex:n>Größe
+of a café</ex:n></ex:Thing>
+</rdf:RDF>
+""",
+    "jsonld": '{"@context": {"ex": "http://example.org/"},\n "@id": "IRI", "@type": "ex:Thing",\n'
+    ' "ex:n": "Größe\\nof a café"}\n',
+}
+ENTITIES = '?>\n<!DOCTYPE rdf:RDF [\n    <!ENTITY ex "http://example.org/" >\n]>'
+WAYS = {
+    "clean": str.encode,
+    "byte-order mark": lambda text: codecs.BOM_UTF8 + text.encode(),
+    "UTF-16": lambda text: text.replace("UTF-8", "UTF-16").encode("utf-16"),
+    "UTF-16 big-endian, unmarked": lambda text: text.encode("utf-16-be"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines first": lambda text: f"\n \n{text}".encode(),
+    "gzip": lambda text: gzip.compress(codecs.BOM_UTF8 + text.encode()),
+}
+XML_WAYS = {
+    "declared Latin-1": lambda text: text.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+    "entities": lambda text: text.replace('"http://example.org/', '"&ex;').replace("?>", ENTITIES).encode(),
+}
+CASES = [(kind, save) for kind in SAMPLES for save in (WAYS | (XML_WAYS if kind == "rdf" else {})).values()]
+LABELS = [None, "application/x-www-form-urlencoded", "text/turtle", "application/rdf+xml", "application/octet-stream"]
+
+
+def saved():
+    for kind, save in CASES:
+        iri = f"http://example.org/{uuid4().hex}"
+        yield iri, kind, save(SAMPLES[kind].replace("IRI", iri))
+
+
+def assert_as_clean(server, iri):
+    assert content(server.admin.read(iri)) == turtle(SAMPLES["ttl"].replace("IRI", iri))
+
+
+@pytest.mark.parametrize("path", ["/update", "/import"])
+@pytest.mark.parametrize("label", LABELS)
+def test_each_way_of_saving_and_labelling_gives_the_same_resource(server, path, label):
+    for iri, _, body in saved():
+        ok(server.admin.post(path, content=body, headers={"Content-Type": label} if label else {}))
+        assert_as_clean(server, iri)
+
+
+def test_the_command_reads_them_under_any_extension(server, tmp_path):
+    files = {}
+    for iri, kind, body in saved():
+        for extension in [(f".{kind}", "", ".txt", ".nq", ".owl")[len(files) % 5]]:
+            files[iri] = tmp_path / f"{len(files)}{extension}"
+            files[iri].write_bytes(body)
+    result = quadkeep("import", *files.values(), "--data", server.data)
+    assert result.returncode == 0, result.stderr
+    for iri in files:
+        assert_as_clean(server, iri)
+
+
+@pytest.mark.parametrize("path", ["/update", "/import"])
+def test_what_is_ambiguous_names_the_option_that_settles_it(server, path):
+    for kind in ("ttl", "jsonld"):
+        iri = f"http://example.org/{uuid4().hex}"
+        legacy = SAMPLES[kind].replace("IRI", iri).encode("cp1252")
+        refused(server.admin.post(path, content=legacy), 400, "`encoding`")
+        ok(server.admin.post(path, content=legacy, headers={"Content-Type": "text/turtle; charset=windows-1252"}))
+        assert_as_clean(server, iri)
+    for sample in SAMPLES.values():
+        name = uuid4().hex
+        refused(server.admin.post(path, content=sample.replace("IRI", name)), 400, "`base`")
+        ok(server.admin.post(path, content=sample.replace("IRI", name), params={"base": "http://example.org/"}))
+        assert_as_clean(server, f"http://example.org/{name}")
+    refused(server.admin.post(path, content='{"@context": "http://127.0.0.1:1/c"}'), 400, "@context inline")
+
+
+def test_vivos_sample_imports_and_the_report_names_each_untyped_subject(server, real_data):
+    result = quadkeep("import", real_data / "vivo/sample-data.n3", "--data", server.data, "--invalid", "skip", "--json")
+    report = json.loads(result.stdout)
+    assert (report["created"], len(report["skipped"])) == (165, 6)
+    assert all("rdf:type" in each["reason"] for each in report["skipped"])
+    assert "http://dbpedia.org/resource/Kansas" in [each["uri"] for each in report["skipped"]]
