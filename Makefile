@@ -4,10 +4,10 @@ BIN := $(VENV)/bin
 
 .PHONY: run test lint
 
-run: $(VENV)/.installed
+run: $(VENV)/.installed .vendor/tried
 	$(BIN)/quadkeep serve --demo --data demo-data
 
-test: $(VENV)/.installed-test
+test: $(VENV)/.installed-test .vendor/tried
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(VENV)/.installed-lint
@@ -25,4 +25,12 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+# The SPARQL page uses this editor where it is there, and works without it.
+.vendor/tried:
+	mkdir -p .vendor
+	if command -v npm >/dev/null; then \
+		npm install --prefix .vendor --silent --no-package-lock --ignore-scripts @zazuko/yasgui@4.6 || true; \
+	fi
 	touch $@

@@ -1,6 +1,7 @@
 """Each role against each route. Restricted text carries a marker, which must not reach the wrong caller."""
 
 from types import SimpleNamespace
+from urllib.parse import quote_plus
 
 import pytest
 
@@ -193,6 +194,43 @@ ROUTES = [
     ("GET", "/pid", lambda server: {"params": {"pid": identified(server, fresh_iri())}}, "404 404 303 303 303 303"),
     ("GET", "/ark:/99999/none", {}, "404 " * 6),
     ("GET", "/ark:99999/none", {}, "404 " * 6),
+    ("GET", "/openapi.json", {}, ANYONE),
+    *[
+        (
+            method,
+            path,
+            lambda server: {"params": {"uri": draft(server)}, "content": "value"},
+            f"401 404 403 {status} {status} {status}",
+        )
+        for method, path, status in [
+            ("GET", "/attributes/workspace", 200),
+            ("GET", "/attributes/workspace/type", 200),
+            ("PUT", "/attributes/a/b", 204),
+            ("DELETE", "/attributes/workspace", 204),
+            ("DELETE", "/attributes/workspace/type", 204),
+        ]
+    ],
+    ("GET", "/maps/m/find?explain=true", {}, "401 200 403 200 200 200"),
+    *[("GET", f"/maps/m{path}", {}, ADMIN + "200") for path in ("", "/keys", "/rules")],
+    ("PUT", "/maps/m/builder", {"content": "input-form"}, ADMIN + "204"),
+    *[
+        (method, f"/maps/m/{path}", {"content": "a:b"}, ADMIN + "204")
+        for method in ("PUT", "DELETE")
+        for path in ("keys/a:b", "rules/a")
+    ],
+    *[("GET", path, {}, ANYONE) for path in ("/ui/search", "/ui/sparql", "/ui/api", "/ui/login")],
+    ("POST", "/ui/sparql", {"data": {"query": "SELECT * { ?s ?p ?o }"}}, ANYONE),
+    ("POST", "/ui/login", {"data": {"name": "admin", "password": "wrong"}}, "403 " * 6),
+    ("POST", "/ui/logout", {}, "303 " * 6),
+    *[("GET", path, {}, "303 " + "200 " * 5) for path in ("/ui/keys", "/ui/queue?state=pending")],
+    ("POST", "/ui/keys", {}, "303 " + "200 " * 5),
+    ("GET", "/ui/new", {}, "303 200 403 200 200 200"),
+    ("GET", "/ui/history", lambda server: {"params": {"uri": draft(server)}}, FOR_MEMBERS),
+    ("GET", "/ui/edit", lambda server: {"params": {"uri": draft(server)}}, "303 404 403 200 200 200"),
+    ("POST", "/ui/edit", on(draft, etag="*"), "303 404 403 303 303 303"),
+    ("POST", "/ui/act", on(submitted, do="release", etag="*"), "303 404 403 403 303 303"),
+    ("GET", "/ui/admin/users", {}, "303 403 403 403 403 200"),
+    ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),
     ("GET", "/export", {}, ANYONE),
     ("GET", "/oai?verb=ListRecords&metadataPrefix=rdf", {}, ANYONE),
     ("POST", "/oai", {"data": {"verb": "ListSets"}}, ANYONE),
@@ -245,20 +283,25 @@ def test_the_table_has_every_route(url_map):
         (adapter.match(path.partition("?")[0], method, return_rule=True)[0].rule, method) for method, path, *_ in ROUTES
     }
     offered = {(rule.rule, method) for rule in url_map.iter_rules() for method in rule.methods - {"HEAD", "OPTIONS"}}
-    main = {(rule, method) for rule, method in offered if not rule.startswith(("/repository/", "/static/"))}
+    main = {
+        (rule, method) for rule, method in offered if not rule.startswith(("/repository/", "/static/", "/bootstrap/"))
+    }
     assert main == covered
-    assert {(f"/repository{rule}", method) for rule, method in main} <= offered
+    assert {
+        (f"/repository{rule}", method) for rule, method in main if not rule.startswith("/ui/") and rule != "/"
+    } <= offered
 
 
 @pytest.mark.parametrize("role", ROLES)
 def test_nothing_leaks_through_dissemination_or_versions(server, world, role):
     for uri in vars(world).values():
-        requests = [("/versions", {}), ("/resource", {"format": "text/html"}), ("/resource", {})]
+        requests = [("/versions", {}), ("/resource", {"format": "text/html"}), ("/resource", {}), ("/ui/history", {})]
         requests += [(f"/resource/{part}", {}) for part in ("properties", "records", "relations", "resources", "dc")]
         requests += [("/resource", {"version": number}) for number in range(1, 5)]
         for path, arguments in requests:
             response = getattr(server, role).get(path, params={"uri": uri, **arguments})
-            assert_no_leak(role, response, *([uri] if response.status_code == 404 else []))
+            said = [uri, quote_plus(uri), quote_plus(quote_plus(uri))] if response.status_code == 404 else []
+            assert_no_leak(role, response, *said)
 
 
 @pytest.mark.parametrize("role", ROLES[:2])

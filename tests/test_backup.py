@@ -53,6 +53,9 @@ def test_a_restored_site_is_the_same_site(demo, backup, restored):
     protocol = (f"{demo.url}/i/mounting-protocol", "mounting-protocol.pdf")
     assert ok(copy.anonymous.download(*protocol)).content == demo.anonymous.download(*protocol).content
     assert copy.admin.get("/admin/users").json() == demo.admin.get("/admin/users").json()
+    assert copy.admin.get("/maps/input-form").json() == demo.admin.get("/maps/input-form").json() != {}
+    draft = {"uri": f"{demo.url}/i/rab7-marker"}
+    assert copy.admin.get("/attributes/workspace", params=draft).json()["collection"] == "default"
     assert copy.problems() == []
 
 
@@ -185,3 +188,15 @@ def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
         'WHERE { ?v qk:document ?d BIND (REPLACE(?d, "true", "false") AS ?e) }'
     )
     assert verify("--repair") == (1, [("version", other)])
+
+
+def test_a_fixed_reference_in_an_export_never_shows_another_version(start):
+    source, target = start().admin, start().admin
+    origin = source.publish("<> a ex:Thing ; ex:n 1 .")
+    ok(source.write("replace", origin, insert="<> a ex:Thing ; ex:n 2 ."))
+    source.release(origin)
+    old, latest = (source.publish(f"<> a ex:Thing ; qk:origin <{origin}> ; qk:originVersion {n} .") for n in (1, 2))
+    pid = source.post("/pid", data={"uri": origin}).json()["pid"]
+    report = ok(target.post("/import?migrate=true&invalid=skip", content=source.get("/export").content)).json()
+    assert [each["uri"] for each in report["skipped"]] == [old]
+    assert (values(target.read(latest), "ex:n"), values(target.read(origin), "qk:pid")) == (["2"], [pid])

@@ -231,3 +231,24 @@ def test_a_nested_container_applies_its_own_rule_and_fails_as_a_whole(server, bo
     ok(server.editor.push(box(strict, aloof, beside, terms='qk:submitRule "members-tried"'), "submit"))
     assert [server.editor.status(uri) for uri in (strict, free, untouched)] == ["Draft"] * 3
     assert [server.editor.status(uri) for uri in (aloof, beside)] == ["Curation"] * 2
+
+
+def test_a_member_of_another_workspace_is_hidden_from_removal_and_its_deletion_reaches_its_own_members(server, box):
+    workspace = server.workspace(public=False)
+    insider, member = server.user(**{workspace: "editor"}), server.admin.create(workspace=workspace)
+    uri = server.admin.release(box(member))
+    refused(server.editor.remove(uri, member), 404, "not a member")
+    mark = insider.mark()
+    ok(insider.write("delete", member))
+    assert values(insider.changes(mark)[uri], "qk:member") == []
+
+
+def test_an_import_sets_the_order_of_the_members(server, box):
+    uri = box("x:a", "x:b", terms="qk:ordered true")
+    (model,) = values(server.editor.read(uri), "qk:contentModel")
+    ok(
+        server.editor.import_(
+            f"<{uri}> a ex:Thing ; qk:contentModel <{model}> ; qk:member <x:b>, <x:a> .", duplicate="replace"
+        )
+    )
+    assert server.editor.members(uri) == ["x:b", "x:a"]

@@ -22,7 +22,10 @@ def test_an_upload_is_an_instance_with_its_facts_and_makes_a_version(server):
     facts = [values(got, name) for name in ("qk:name", "qk:mediaType", "dcat:byteSize", "qk:sha256", "qk:version")]
     assert facts == [["notes é.txt"], ["text/plain"], ["5"], [hashlib.sha256(b"hello").hexdigest()], ["2"]]
     assert ok(server.editor.get(response.headers["Location"])).content == b"hello"
-    assert not ok(server.editor.upload(uri, "notes é.txt", b"hello"), 200).json()["changed"]
+    assert server.editor.get(response.headers["Location"]).headers["Content-Type"] == "text/plain; charset=utf-8"
+    assert not ok(server.editor.upload(uri, "notes é.txt", b"hello", "text/plain; charset=UTF-8"), 200).json()[
+        "changed"
+    ]
     assert not ok(server.editor.write("replace", uri, insert=server.editor.fetch(uri).text)).json()["changed"]
 
 

@@ -197,3 +197,14 @@ def test_a_supplied_identifier_is_unique_and_is_published(server, stranger, ends
     ok(stranger.post("/pid", data={"uri": uri, "pid": "doi:10.5555/1"}), 201)
     assert values(server.anonymous.changes(mark)[uri], "qk:pid") == ["doi:10.5555/1"]
     refused(server.admin.post("/pid", data={"uri": ends[0], "pid": "doi:10.5555/1"}), 409, "Another resource")
+
+
+def test_a_withdrawn_relation_can_be_deleted_but_not_changed(server, stranger, ends):
+    uri = stranger.publish(link(*ends))
+    stranger.withdraw(uri)
+    refused(stranger.update(uri, insert="<> ex:n 1 ."), 409, "withdrawn")
+    ok(stranger.write("delete", uri))
+
+
+def test_only_a_relation_or_a_file_has_a_visibility(server):
+    refused(server.editor.deposit('<> a ex:Thing ; qk:visibility "private" .'), 422, "as public as its workspace")

@@ -94,7 +94,7 @@ def test_the_demo_has_each_status_and_hides_its_contacts(start):
     assert states == {term(f"repo:WFS_{name}") for name in ("Draft", "Curation", "Published", "Withdrawn")}
     assert "@example.org" in editor.get("/harvest").text
     assert "@example.org" not in server.anonymous.get("/harvest").text
-    assert "pTol2-sox10:EGFP" in server.anonymous.get("/").text
+    assert "pTol2-sox10:EGFP" in server.anonymous.get("/ui/search?q=sox10").text
     before = server.snapshot()
     server.restart()
     assert server.snapshot() == before

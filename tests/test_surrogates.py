@@ -207,3 +207,28 @@ def test_joining_the_origins_workspace_brings_the_surrogate_into_the_next_harves
     mark = user.mark()
     server.user(user.name, **{world.home: "reader"})
     assert values(user.changes(mark)[uri], "ex:secret") == [f"{world.word}hidden"]
+
+
+def test_hiding_a_property_of_the_origin_reports_a_draft_surrogate(server):
+    origin = server.admin.publish('<> a ex:Thing ; ex:soon "hidden" .', workspace=server.workspace())
+    uri = server.editor.create(f"<> a ex:Thing ; qk:origin <{origin}> .")
+    mark = server.editor.mark()
+    ok(server.admin.put_rdf("/ontologies/soon", "ex:soon app:inPropertyGroup app:PropertyGroup_AdminData ."))
+    assert values(server.editor.changes(mark)[uri], "ex:soon") == []
+
+
+def test_a_marked_part_that_is_put_back_leaves_the_own_record_alone(server, world):
+    editor = server.editor
+    uri = editor.create(f"<> a ex:Thing ; qk:origin <{world.origin}> .")
+    inherited = {name: editor.part(uri, f"records/{name}").text for name in ("default", "extra")}
+    for name, text in inherited.items():
+        ok(editor.put_rdf(f"/resource/records/{name}", '<> ex:own "kept" .', uri=uri))
+        ok(editor.put_rdf(f"/resource/records/{name}", text, uri=uri))
+    ok(
+        editor.put_rdf(
+            "/resource/properties",
+            f"<> a ex:Other ; qk:origin <{world.origin}> ; qk:inheritsDefaultRecord true .",
+            uri=uri,
+        )
+    )
+    assert values(editor.read(uri), "ex:own") == ["kept", "kept"]

@@ -72,6 +72,10 @@ class OverLimit(Refusal):
     """The request is too large, too deep or too slow."""
 
 
+class TooManyAttempts(Refusal):
+    """Too many logins have failed."""
+
+
 class Unavailable(Refusal):
     """The server cannot take the request now."""
 

@@ -21,6 +21,7 @@ class Settings(BaseSettings):
     ark_naan: str = Field("99999", pattern=r"^[0-9bcdfghjkmnpqrstvwxz]{5,16}$")
     name: str = "Quadkeep"
     admin_email: str = "nobody@example.invalid"
+    yasgui: Path | None = None
     threads: int = Field(32, ge=4)
     max_body_mb: PositiveInt = 64
     max_import_mb: PositiveInt = 4096

@@ -137,6 +137,22 @@ class Access:
         allowed = self.role_on(resource) >= ROLE_FOR[transition]
         return allowed and resource.allows(transition) and resource.claimant in (None, self.user)
 
+    def actions_on(self, resource: Resource) -> list[str]:
+        """The names of what the caller could do to it now, for a page to offer."""
+        if self.role_on(resource) < Role.EDITOR:
+            return []
+        is_free = resource.claimant in (None, self.user) and resource.status is not Status.WITHDRAWN
+        changes = is_free and self.role_on(resource) >= self.role_to_change(resource)
+        possible = {
+            "edit": changes,
+            **{str(each): self.may_take(resource, each) for each in Transition},
+            "claim": changes and resource.claimant is None,
+            "unclaim": resource.claimant is not None and (resource.claimant == self.user or self.is_administrator),
+            "delete": changes
+            and (resource.kind is Kind.RELATION or (resource.status is Status.PENDING and not resource.release)),
+        }
+        return [name for name, is_possible in possible.items() if is_possible]
+
     def require_end_of_claim(self, resource: Resource) -> None:
         if resource.claimant != self.user:
             self.require_on(Role.EDITOR, resource, f"give up a claim on {resource.iri}")

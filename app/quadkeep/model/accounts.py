@@ -40,6 +40,8 @@ class Key:
     digest: str
     label: str
     created: datetime
+    expires: datetime | None = None
+    """Only the key of a browser's session does."""
 
 
 @dataclass(frozen=True)

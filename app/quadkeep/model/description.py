@@ -10,7 +10,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.rdf.parsing import read_stored
 from quadkeep.rdf.terms import Node, Term, subject_of, text_of
-from quadkeep.rdf.vocabulary import RDF
+from quadkeep.rdf.vocabulary import OWL, RDF
 from quadkeep.rdf.writing import n_triples
 
 BySubject = Mapping[Node, Sequence[Triple]]
@@ -129,3 +129,8 @@ def reachable(start: Node, nodes: BySubject) -> list[Triple]:
 
 def types_in(statements: Iterable[Triple]) -> set[NamedNode]:
     return {each.object for each in statements if each.predicate == RDF.type and isinstance(each.object, NamedNode)}
+
+
+def main_type(description: Description) -> NamedNode:
+    """One type to stand for the resource."""
+    return min(types_in(description.nodes[description.iri]), key=lambda each: (each == OWL.NamedIndividual, each.value))

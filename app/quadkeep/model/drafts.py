@@ -21,9 +21,9 @@ from quadkeep.rdf.terms import Node, Term, renamed
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
 
 _WRITABLE_NAMES = """
-    contentModel record name profile component stream category visibility mediaType sha256
+    contentModel record name profile component stream category visibility mediaType charset sha256
     primaryType versioned defaultProfile contentStreams componentRule minCount maxCount memberModel parentUnique ordered
-    submitRule releaseRule withdrawRule dcMapping contentsOf entry pointsTo position
+    submitRule releaseRule withdrawRule dcMapping contentsOf entry pointsTo position steps
     origin originVersion subjectVersion objectVersion
 """
 MIGRATE = "It dates from before that class became embedded. An administrator mends such data with `quadkeep migrate`."

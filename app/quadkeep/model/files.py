@@ -11,7 +11,7 @@ from quadkeep.model.description import Description, types_in
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import DCAT, QK, RDF
 
-_FROM_THE_BYTES = (QK.sha256, DCAT.byteSize, QK.mediaType)
+_FROM_THE_BYTES = (QK.sha256, DCAT.byteSize, QK.mediaType, QK.charset)
 _FROM_AN_UPLOAD = (*_FROM_THE_BYTES, RDF.type, QK.name, QK.category, QK.visibility)
 
 
@@ -33,6 +33,7 @@ class File:
     sha256: str
     category: str | None = None
     private: bool = False
+    charset: str | None = None
 
     def statements(self) -> Iterator[Triple]:
         yield Triple(self.node, RDF.type, self.kind.type)
@@ -40,6 +41,8 @@ class File:
         yield Triple(self.node, QK.mediaType, Literal(self.media_type))
         yield Triple(self.node, DCAT.byteSize, Literal(self.size))
         yield Triple(self.node, QK.sha256, Literal(self.sha256))
+        if self.charset:
+            yield Triple(self.node, QK.charset, Literal(self.charset))
         if self.category:
             yield Triple(self.node, QK.category, Literal(self.category))
         if self.kind is FileKind.COMPONENT:
@@ -57,7 +60,17 @@ def files_in(description: Description) -> list[File]:
                 )
                 media_type = media_type or "application/octet-stream"
                 found.append(
-                    File(node, kind, name or "", media_type, int(size or 0), digest, category, visibility == "private")
+                    File(
+                        node,
+                        kind,
+                        name or "",
+                        media_type,
+                        int(size or 0),
+                        digest,
+                        category,
+                        visibility == "private",
+                        description.text_value(QK.charset, node),
+                    )
                 )
     return sorted(found, key=lambda file: file.name)
 

@@ -28,6 +28,7 @@ class Legacy:
     status: Status | None
     created: Stamp
     modified: Stamp
+    pid: str | None
     unused: tuple[Triple, ...]
 
     @classmethod
@@ -60,7 +61,8 @@ class Legacy:
             status,
             created,
             modified,
-            tuple(each for each in metadata if each not in used and each.predicate != QK.version),
+            next((text_of(each.object) for each in metadata if each.predicate == QK.pid), None),
+            tuple(each for each in metadata if each not in used and each.predicate not in (QK.version, QK.pid)),
         )
 
 

@@ -12,7 +12,15 @@ _Index = Mapping[NamedNode, set[NamedNode]]
 
 _EMBEDDED_GROUPS = (APP.ClassGroup_embedded_class, APP.ClassGroup_EmbeddedResourceType)
 _HIDDEN_GROUPS = (APP.PropertyGroup_AdminData, APP.PropertyGroup_ContactInformation)
-_INDEXED = (RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.range, APP.inClassGroup, APP.inPropertyGroup)
+_INDEXED = (
+    RDF.type,
+    RDFS.subClassOf,
+    RDFS.subPropertyOf,
+    RDFS.range,
+    RDFS.domain,
+    APP.inClassGroup,
+    APP.inPropertyGroup,
+)
 
 
 class Ontology:
@@ -30,6 +38,7 @@ class Ontology:
         self.labels = best_labels(labels)
         self.embedded_classes = self._in_groups(APP.inClassGroup, _EMBEDDED_GROUPS, RDFS.subClassOf)
         self.hidden_properties = self._in_groups(APP.inPropertyGroup, _HIDDEN_GROUPS, RDFS.subPropertyOf)
+        self.creatable_classes = frozenset(self._subjects[APP.inClassGroup].get(APP.ClassGroup_InstanceCreate, ()))
         ranges = self._objects[RDFS.range].items()
         self.instance_properties = frozenset(
             name for name, classes in ranges if self.is_embedded(classes) and name not in QK
@@ -41,6 +50,12 @@ class Ontology:
 
     def is_embedded(self, types: Iterable[NamedNode]) -> bool:
         return not self.embedded_classes.isdisjoint(types)
+
+    def ranges_of(self, property_: NamedNode) -> Iterable[NamedNode]:
+        return self._objects[RDFS.range].get(property_, ())
+
+    def properties_of(self, classes: Iterable[NamedNode]) -> set[NamedNode]:
+        return {each for class_ in classes for each in self._subjects[RDFS.domain].get(class_, ())}
 
     def types_of(self, term: NamedNode) -> Iterable[NamedNode]:
         return self._objects[RDF.type].get(term, ())

@@ -15,6 +15,7 @@ PART_LINKS = (QK.record, QK.component, QK.stream)
 PROVENANCE = frozenset(
     {QK.created, QK.createdBy, QK.modified, QK.modifiedBy, QK.version, QK.workspace, QK.pid, REPO.hasWorkflowState}
 )
+_MARKS = (QK.inherited, QK.inheritsDefaultRecord)
 
 
 class Parts:
@@ -69,10 +70,12 @@ class Parts:
             sent, [p for p in self._predicates(sent) if self.in_default_record(p) or p in PART_LINKS], "a property"
         )
         kept = self.description.following(each for each in self._root if not self.is_property(each.predicate))
-        return [*kept, *sent]
+        return [*kept, *(each for each in sent if each.predicate not in _MARKS)]
 
     def with_record(self, name: str, sent: Sequence[Triple], profile: NamedNode | None) -> list[Triple]:
         """In `sent`, the record is the resource itself, the one node typed as a record, or the one top node."""
+        if any(each.predicate in _MARKS and each.object == Literal(True) for each in sent):
+            return list(self.description.statements)
         if name == DEFAULT_RECORD:
             sent = [each for each in sent if each not in self._root or self.in_default_record(each.predicate)]
             misplaced = [p for p in self._predicates(sent) if not self.in_default_record(p) and p not in PROVENANCE]

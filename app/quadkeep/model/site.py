@@ -10,13 +10,14 @@ from typing import Self, TypeVar
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
-from quadkeep.model.accounts import Account, Workspace
+from quadkeep.model.accounts import Account, Key, Workspace
 from quadkeep.model.content_models import ContentModel
 from quadkeep.model.description import Description
 from quadkeep.model.iris import Iris
 from quadkeep.model.ontology import Ontology
 from quadkeep.model.parts import Parts
 from quadkeep.model.resource import Stamp
+from quadkeep.model.resource_maps import ResourceMap
 from quadkeep.rdf.parsing import Source, read_stored, read_triples
 from quadkeep.rdf.vocabulary import OWL, QK, RDF
 
@@ -101,15 +102,16 @@ class Site:
     workspaces: Mapping[str, Workspace] = field(default_factory=dict)
     accounts: Mapping[str, Account] = field(default_factory=dict)
     schema: Schema = field(default_factory=Schema)
+    maps: Mapping[str, ResourceMap] = field(default_factory=dict)
 
     @property
     def ontology(self) -> Ontology:
         return self.schema.ontology
 
     @cached_property
-    def key_holders(self) -> Mapping[str, str]:
-        """User names by the digests of their bearer keys."""
-        return {key.digest: name for name, account in self.accounts.items() for key in account.keys}
+    def key_holders(self) -> Mapping[str, tuple[str, Key]]:
+        """Each bearer key with its user's name, by its digest."""
+        return {key.digest: (name, key) for name, account in self.accounts.items() for key in account.keys}
 
     def is_public(self, workspace: str) -> bool:
         return workspace in self.workspaces and self.workspaces[workspace].public
@@ -125,6 +127,9 @@ class Site:
         if folder is Folder.SHAPES:
             return replace(self, schema=replace(self.schema, shapes=documents))
         return replace(self, schema=replace(self.schema, ontologies=documents))
+
+    def with_map(self, kind: str, resource_map: ResourceMap | None) -> Self:
+        return replace(self, maps=_with(self.maps, kind, resource_map))
 
     def with_model(self, iri: NamedNode, model: ContentModel | None) -> Self:
         if self.schema.models.get(iri) == model:

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,8 @@ from quadkeep.rdf import guards
 from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered
 from quadkeep.rdf.formats import Syntax, media_types
 from quadkeep.rdf.plain_xml import NO_LANGUAGE, plain_xml
-from quadkeep.rdf.terms import parse_iri
+from quadkeep.rdf.terms import Term, parse_iri
+from quadkeep.rdf.writing import n_triples
 
 _NO_BASE = "x-quadkeep://no-base/"
 _THIS = _NO_BASE + "this"
@@ -42,6 +43,20 @@ class Source:
     def of_file(cls, path: Path, base: str | None = None) -> Self:
         content = path.read_bytes()
         return cls(io.BytesIO(content), len(content), name=path.name, base=base)
+
+    @classmethod
+    def of(cls, statements: Sequence[Triple]) -> Self:
+        content = n_triples(statements).encode()
+        return cls(io.BytesIO(content), len(content))
+
+
+def read_term(text: str) -> Term:
+    """One term in N-Triples syntax."""
+    content = f"<a:s> <a:p> {text} .".encode()
+    statements = read_triples(Source(io.BytesIO(content), len(content)))
+    if len(statements) != 1:
+        raise Malformed(f"{text!r} is not one RDF term.")
+    return statements[0].object
 
 
 def read_triples(source: Source, this: NamedNode | None = None) -> list[Triple]:

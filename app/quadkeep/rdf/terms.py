@@ -1,5 +1,6 @@
 """RDF terms: their Python types, and conversions to and from plain values."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -31,6 +32,11 @@ def subject_of(statement: Triple) -> Node:
 def text_of(term: Term) -> str:
     """An IRI or a literal without its syntax."""
     return term.value if isinstance(term, NamedNode | Literal) else str(term)
+
+
+def local_name(term: Term) -> str:
+    """The last segment of an IRI, for where it has no label."""
+    return re.split(r"[/#]", term.value.rstrip("/#"))[-1] if isinstance(term, NamedNode) else text_of(term)
 
 
 def format_time(moment: datetime) -> str:

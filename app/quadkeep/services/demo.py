@@ -15,6 +15,16 @@ from quadkeep.services.writer import UNGUARDED
 PASSWORD = "demo"
 USERS = {"reader": Role.READER, "editor": Role.EDITOR, "curator": Role.CURATOR}
 
+_LAB = "https://example.org/lab#"
+_FORMS = {
+    "Antibody": "AntibodyForm",
+    "CellSorter": "InstrumentForm",
+    "Collection": "TitledProfile",
+    "Image": "TitledProfile",
+    "Microscope": "InstrumentForm",
+    "Plasmid": "PlasmidForm",
+    "Publication": "PublicationProfile",
+}
 _EDITOR, _CURATOR = Caller("editor"), Caller("curator")
 
 
@@ -24,6 +34,7 @@ def load_demo(repository: Repository) -> None:
     demo.add_catalogue()
     demo.add_library()
     demo.add_references()
+    demo.add_maps()
 
 
 class _Demo:
@@ -71,6 +82,21 @@ class _Demo:
 
     def add_references(self) -> None:
         self._import(_CURATOR, "references", "teaching", release=True)
+
+    def add_maps(self) -> None:
+        """A type with a form gets it joined with its collection's. Any other gets the shared catalogue's alone."""
+        maps, plasmid = self._repository.maps, f"type:{_LAB}Plasmid"
+        forms = {f"type:{_LAB}{name}": f"{_LAB}{form}" for name, form in _FORMS.items()}
+        forms |= {"collection:default": f"{_LAB}CatalogueForm", "collection:screening": f"{_LAB}ScreeningForm"}
+        self._import(_EDITOR, "template", "screening")
+        for kind, rule, keys in (
+            ("input-form", "type:?+collection:?,collection:default", forms),
+            ("item-template", "type:?", {plasmid: self._iri("plasmid-template").value}),
+            ("submission-steps", "type:?", {f"type:{_LAB}Publication": "describe, files"}),
+        ):
+            maps.set_rule(OPERATOR, kind, "default", rule)
+            for key, id_ in keys.items():
+                maps.set_key(OPERATOR, kind, key, id_)
 
     def _import(self, caller: Caller, name: str, workspace: str = "default", *, release: bool = False) -> None:
         list(self._repository.importing.run(caller, [self._source(name)], ImportOptions(workspace, release)))

@@ -1,30 +1,16 @@
 """Reading one resource and its history."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from itertools import islice
-
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.accounts import Caller
 from quadkeep.model.iris import surrogate_behind
 from quadkeep.model.lifecycle import Transition
-from quadkeep.model.ontology import best_labels
 from quadkeep.model.resource import Event
 from quadkeep.model.views import View
 from quadkeep.rdf.tables import Row, Table
-from quadkeep.rdf.terms import Term, time_literal
+from quadkeep.rdf.terms import time_literal
 from quadkeep.services.presenting import open_for_reading, with_members
 from quadkeep.services.service import Service
-
-_MAX_LABEL_LOOKUPS = 200
-
-
-@dataclass(frozen=True)
-class Labels:
-    names: dict[Term, str]
-    held_here: Collection[NamedNode]
-    """The links that lead to resources which the caller may read."""
 
 
 class Dissemination(Service):
@@ -62,19 +48,3 @@ class Dissemination(Service):
         resource = open_for_reading(self._store, caller, iri).resource
         events = self._store.records.history.events(iri) if resource.versioned else []
         return [event for event in events if event.transition is Transition.RELEASE]
-
-    def labels(self, caller: Caller, view: View) -> Labels:
-        """Names for people for the terms of a view, from the ontologies and from what the caller may read."""
-        linked = self._store.records.load_all(islice(sorted(view.description.links, key=str), _MAX_LABEL_LOOKUPS))
-        access = self._access(caller)
-        seen = {iri: shown for iri, resource in linked.items() if (shown := access.view(resource))}
-        site = access.site
-        terms = {term for each in view.statements for term in (each.predicate, each.object)}
-        names = {term: site.ontology.labels[term] for term in terms if term in site.ontology.labels}
-        for each in view.provenance:
-            if isinstance(value := each.object, NamedNode) and value not in names:
-                workspace = site.workspaces.get(site.iris.workspace_name(value.value))
-                names[value] = workspace.label if workspace else site.iris.user_name(value.value)
-        for iri, each_view in seen.items():
-            names |= best_labels(each_view.description.nodes[iri])
-        return Labels(names | best_labels(view.description.statements), seen.keys())

@@ -32,6 +32,7 @@ class Upload:
     size: int | None = None
     digests: Mapping[str, bytes] | None = None
     """By hashlib's names for the algorithms."""
+    charset: str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ def attach(writer: Writer, resource: Resource, upload: Upload, received: Receive
     site, description = writer.change.site, resource.current.description
     old = find_file(description, upload.kind, upload.name)
     file = old or File(site.iris.mint(), upload.kind, upload.name, "", 0, "")
-    file = replace(file, media_type=upload.media_type, size=received.size, sha256=received.sha256)
+    file = replace(
+        file, media_type=upload.media_type, charset=upload.charset, size=received.size, sha256=received.sha256
+    )
     if upload.kind is FileKind.COMPONENT:
         model = site.schema.model_of(description)
         only = model.component_rules[0].category if model and len(model.component_rules) == 1 else None

@@ -23,6 +23,7 @@ class Identifiers(Service):
             raise Malformed("`pid` must be up to 500 characters without spaces, such as doi:10.5555/12345.")
         with self._writing(caller) as writer:
             resource = writer.open_for_change(iri, UNGUARDED)
+            resource.require_changeable()
             if resource.pid and pid not in (None, resource.pid):
                 raise Conflict(f"{iri} has the persistent identifier {resource.pid}, and cannot get another.")
             if resource.pid:

@@ -12,7 +12,7 @@ from argon2.exceptions import VerificationError
 from quadkeep.errors import Unauthenticated
 from quadkeep.model.accounts import OPERATOR, Caller
 from quadkeep.services.service import Service
-from quadkeep.storage.store import Store
+from quadkeep.storage.store import Store, wall_clock
 
 # OWASP's recommended cost for Argon2id.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
@@ -55,7 +55,8 @@ class Logins(Service):
         digest = key_digest(secret)
         if hmac.compare_digest(digest, key_digest(self.operator_key)):
             return OPERATOR
-        if name := self._store.site.key_holders.get(digest):
+        name, key = self._store.site.key_holders.get(digest, (None, None))
+        if key and (key.expires is None or key.expires > wall_clock()):
             return Caller(name)
         raise Unauthenticated("The bearer key is unknown or has been revoked.")
 

@@ -72,7 +72,7 @@ def remove_members(writer: Writer, container: Resource, members: Sequence[NamedN
     _require_container(container)
     held = [writer.change.membership(container.iri, member) for member in members]
     for each in held:
-        if not each.is_current:
+        if not each.is_current or (writer.change.load(each.member) and not writer.scene.readable(each.member)):
             raise NotFound(f"{each.member} is not a member of {container.iri}.")
     changed = container.changed_to(container.current.description, writer.stamp)
     for each in held:

@@ -3,14 +3,18 @@
 import secrets
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPERATOR
+from quadkeep.services.attributes import Attributes
 from quadkeep.services.backups import Backups
+from quadkeep.services.browsing import Browsing
 from quadkeep.services.dissemination import Dissemination
 from quadkeep.services.editing import Editing
 from quadkeep.services.files import Files
+from quadkeep.services.forms import Forms
 from quadkeep.services.harvesting import Harvesting
 from quadkeep.services.identifiers import Identifiers
 from quadkeep.services.importing.job import Importing
 from quadkeep.services.logins import Logins
+from quadkeep.services.maps import Maps
 from quadkeep.services.members import Members
 from quadkeep.services.migration import Migration
 from quadkeep.services.modelling import Modelling
@@ -34,25 +38,29 @@ class Repository:
         self.settings = settings
         self.iris = store.site.iris
         self.scratch = store.scratch
+        self.attributes = Attributes(store)
+        self.backups = Backups(store)
+        self.browsing = Browsing(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
+        self.files = Files(store)
+        self.forms = Forms(store)
         self.harvesting = Harvesting(store)
+        self.identifiers = Identifiers(store)
         self.importing = Importing(store)
         self.logins = Logins(store)
-        self.querying = Querying(store)
-        self.schemas = Schemas(store)
-        self.files = Files(store)
-        self.identifiers = Identifiers(store)
+        self.maps = Maps(store)
         self.members = Members(store)
         self.migration = Migration(store)
         self.modelling = Modelling(store)
-        self.parts = ResourceParts(store)
-        self.relations = Relations(store)
-        self.searching = Searching(store)
-        self.backups = Backups(store)
         self.oai = Oai(store)
-        self.verifying = Verifying(store)
+        self.parts = ResourceParts(store)
+        self.querying = Querying(store)
+        self.relations = Relations(store)
+        self.schemas = Schemas(store)
+        self.searching = Searching(store)
         self.users = Users(store)
+        self.verifying = Verifying(store)
         self.workflow = Workflow(store)
         self.workspaces = Workspaces(store)
         if DEFAULT_WORKSPACE not in store.site.workspaces:

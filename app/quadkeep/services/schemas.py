@@ -31,6 +31,9 @@ class Schemas(Service):
     def vocabulary(self) -> Sequence[Triple]:
         return built_in("quadkeep")
 
+    def documents(self, folder: Folder) -> list[Document]:
+        return [document for _, document in sorted(self._store.site.schema.folder(folder).items())]
+
     def listing(self, folder: Folder) -> Table:
         site = self._store.site
         rows: list[Row] = [

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from quadkeep.errors import Conflict, Malformed, NotFound
 from quadkeep.model.access import Access
@@ -11,7 +12,11 @@ from quadkeep.model.iris import check_name
 from quadkeep.model.site import Site
 from quadkeep.services.logins import hash_password, key_digest
 from quadkeep.services.service import Service
+from quadkeep.services.writer import Writer
 
+SESSION_LENGTH = timedelta(days=7)
+
+_MAX_SESSIONS = 20
 _MANAGE = "manage accounts"
 
 
@@ -50,6 +55,7 @@ class Users(Service):
             account = replace(
                 account,
                 password_hash=password_hash or account.password_hash,
+                keys=tuple(key for key in account.keys if not (password_hash and key.expires)),
                 roles=account.roles if wanted.roles is None else _by_workspace_name(wanted.roles, site),
                 administrator=account.administrator if wanted.administrator is None else wanted.administrator,
             )
@@ -66,26 +72,50 @@ class Users(Service):
             change.site = _with_an_administrator(change.site, change.site.with_account(name, None))
 
     def keys(self, caller: Caller, user: str | None = None) -> tuple[Key, ...]:
-        return _key_holder(self._access(caller), user).keys
+        return tuple(key for key in _key_holder(self._access(caller), user).keys if key.expires is None)
 
     def add_key(self, caller: Caller, label: str, user: str | None = None) -> tuple[Key, str]:
         """The key and its secret, which cannot be had again."""
-        secret = "qk_" + secrets.token_urlsafe(32)
         with self._writing(caller) as writer:
             account = _key_holder(writer.access, user)
-            key = Key(secrets.token_hex(6), key_digest(secret), label, writer.change.now)
-            writer.change.site = writer.change.site.with_account(
-                account.name, replace(account, keys=(*account.keys, key))
-            )
+            key, secret = _new_key(label, writer.change.now)
+            _keep_keys(writer, account, [*account.keys, key])
         return key, secret
 
     def revoke_key(self, caller: Caller, key_id: str, user: str | None = None) -> None:
         with self._writing(caller) as writer:
             account = _key_holder(writer.access, user)
-            kept = tuple(key for key in account.keys if key.id != key_id)
-            if kept == account.keys:
+            if all(key.id != key_id for key in account.keys):
                 raise NotFound(f"The user {account.name!r} has no key {key_id!r}.")
-            writer.change.site = writer.change.site.with_account(account.name, replace(account, keys=kept))
+            _keep_keys(writer, account, [key for key in account.keys if key.id != key_id])
+
+    def start_session(self, caller: Caller) -> str:
+        """The secret of a key that expires. A user's oldest sessions make way for new ones."""
+        with self._writing(caller) as writer:
+            account, now = _key_holder(writer.access, None), writer.change.now
+            key, secret = _new_key("session", now)
+            live = [each for each in account.keys if each.expires and each.expires > now][1 - _MAX_SESSIONS :]
+            lasting = [each for each in account.keys if each.expires is None]
+            _keep_keys(writer, account, [*lasting, *live, replace(key, expires=now + SESSION_LENGTH)])
+        return secret
+
+    def end_session(self, caller: Caller, secret: str) -> None:
+        with self._writing(caller) as writer:
+            account = _key_holder(writer.access, None)
+            _keep_keys(writer, account, [key for key in account.keys if key.digest != key_digest(secret)])
+
+
+def _new_key(label: str, now: datetime) -> tuple[Key, str]:
+    secret = "qk_" + secrets.token_urlsafe(32)
+    return Key(secrets.token_hex(6), key_digest(secret), label, now), secret
+
+
+def _keep_keys(writer: Writer, account: Account, keys: list[Key]) -> None:
+    writer.change_site(
+        writer.change.site.with_account(
+            account.name, replace(account, keys=tuple(sorted(keys, key=lambda key: key.created)))
+        )
+    )
 
 
 def _account(site: Site, name: str) -> Account:

@@ -1,20 +1,23 @@
 """Moving resources through their life cycle, and sharing out the work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.errors import Conflict
 from quadkeep.model.access import ROLE_FOR, Access
 from quadkeep.model.accounts import Caller, Role
-from quadkeep.model.description import types_in
+from quadkeep.model.description import main_type
+from quadkeep.model.iris import Iris
 from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.model.ontology import best_labels
 from quadkeep.model.resource import Resource
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
-from quadkeep.rdf.vocabulary import OWL
 from quadkeep.services import cascades
+from quadkeep.services.presenting import readable_among
 from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
 from quadkeep.services.writer import UNGUARDED, Guard, Outcome
@@ -28,6 +31,24 @@ class WorkFilter:
     workspace: str | None = None
     owner: str | None = None
     unclaimed: bool | None = None
+
+
+@dataclass(frozen=True)
+class Work:
+    """A resource, with what the caller can do with it now."""
+
+    resource: Resource
+    label: str | None
+    type: NamedNode
+    tag: str
+    actions: Sequence[str]
+
+    @classmethod
+    def of(cls, resource: Resource, access: Access) -> Self:
+        view = access.view(resource)
+        assert view is not None
+        label = best_labels(view.description.nodes[resource.iri]).get(resource.iri)
+        return cls(resource, label, main_type(view.own), view.tag, access.actions_on(resource))
 
 
 class Workflow(Service):
@@ -77,7 +98,15 @@ class Workflow(Service):
 
         return Table(["transition", "label", "from", "to", "role", "allowed"], [row(each) for each in Transition])
 
+    def workspaces(self, caller: Caller) -> list[str]:
+        return self._access(caller).memberships
+
     def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
+        work, has_more = self.work(caller, wanted, offset, limit)
+        columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
+        return Table(columns, [_row(each, self._store.site.iris) for each in work]), has_more
+
+    def work(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[list[Work], bool]:
         """A page of the resources in the caller's workspaces, and whether more follow."""
         access = self._access(caller)
         access.require_login()
@@ -88,10 +117,8 @@ class Workflow(Service):
         statuses = [wanted.status] if wanted.status else LIVE_STATUSES
         types = access.site.ontology.with_subclasses(wanted.type) if wanted.type else None
         iris = self._store.records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
-        found = self._store.records.load_all(iris[:limit])
-        rows = [_row(found[iri], access) for iri in iris[:limit]]
-        columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
-        return Table(columns, rows), len(iris) > limit
+        found = readable_among(self._store.records, access, iris[:limit])
+        return [Work.of(resource, access) for resource, _ in found], len(iris) > limit
 
 
 def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
@@ -101,15 +128,14 @@ def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
     return [owner, False] if wanted.unclaimed else [owner]
 
 
-def _row(resource: Resource, access: Access) -> Row:
-    own = resource.current.description.nodes.get(resource.iri, ())
-    label = best_labels(own).get(resource.iri)
+def _row(work: Work, iris: Iris) -> Row:
+    resource = work.resource
     return [
         resource.iri,
-        Literal(label) if label else None,
-        min(types_in(own), key=lambda each: (each == OWL.NamedIndividual, each.value), default=None),
+        Literal(work.label) if work.label else None,
+        work.type,
         resource.status.iri,
-        access.site.iris.workspace(resource.workspace),
+        iris.workspace(resource.workspace),
         resource.claimant,
         Literal(resource.current.number),
         time_literal(resource.current.stamp.at),

@@ -43,3 +43,4 @@ class Workspaces(Service):
                 left = replace(account, roles=roles).noting_moves(account.memberships([name]), (), change.now)
                 site = site.with_account(account.name, left)
             change.site = site
+            change.set_attributes(site.iris.workspace(name), {})

@@ -10,11 +10,12 @@ from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid, Malf
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.model.content_models import Kind
-from quadkeep.model.description import Description
+from quadkeep.model.description import Description, main_type
 from quadkeep.model.drafts import Draft, declared_kind, draft, own_statements
 from quadkeep.model.files import File, files_in, forgeries
 from quadkeep.model.lifecycle import Status, Transition
 from quadkeep.model.resource import Event, Resource, Stamp, Version
+from quadkeep.model.resource_maps import DRAFTING_SCOPE, with_scope
 from quadkeep.model.site import Site
 from quadkeep.model.views import whole_view
 from quadkeep.services.rules import containers, kinds, models, ownership, relations
@@ -76,7 +77,8 @@ class Writer:
         self.access.require_change(resource)
         if whole:
             self.access.require_origin(resource)
-        resource.require_changeable()
+        if resource.kind is not Kind.RELATION:  # A withdrawn one can still be deleted.
+            resource.require_changeable()
         resource.require_unclaimed_by_others(self.stamp.by)
         self._check(resource, guard)
         return resource
@@ -87,7 +89,10 @@ class Writer:
         if not site.iris.is_reserved(iri) and self.change.used([iri]):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = self.draft(iri, statements, None)
-        return self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
+        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
+        first = {"collection": name, "type": main_type(drafted.description).value}
+        self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in first.items() if value}})
+        return outcome
 
     def replace(self, resource: Resource, statements: Sequence[Triple], upload: File | None = None) -> Outcome:
         drafted = self.draft(resource.iri, statements, resource)
@@ -103,10 +108,22 @@ class Writer:
         if resource.kind is Kind.CONTAINER and any(each.is_current for each in self.change.members_of(resource.iri)):
             raise Conflict(f"{resource.iri} has members, so it cannot be deleted. Remove them first.")
         self.change.save(tombstone)
+        self.change.set_attributes(resource.iri, {})
         return Outcome(tombstone)
 
-    def move(self, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard = UNGUARDED) -> Outcome:
-        """Moves this resource alone. `cascades.push` also applies a container's rule."""
+    def move(
+        self,
+        iri: NamedNode,
+        transition: Transition,
+        comment: str = "",
+        guard: Guard = UNGUARDED,
+        *,
+        as_found: bool = False,
+    ) -> Outcome:
+        """Moves this resource alone. `cascades.push` also applies a container's rule.
+
+        `as_found` restores the state that a dump records. A dump has no files, so minimum counts do not bind it.
+        """
         resource = self.open(iri)
         self.access.require_transition(resource, transition)
         resource.require_unclaimed_by_others(self.stamp.by)
@@ -114,9 +131,11 @@ class Writer:
         event = resource.event(transition, self.stamp, comment)
         if resource.kind is Kind.MODEL:
             models.check_model_transition(self.scene, resource, transition)
-        if transition in (Transition.SUBMIT, Transition.RELEASE):
+        if transition in (Transition.SUBMIT, Transition.RELEASE) and not as_found:
             _refuse_violations(minimum_findings(resource, self.access, self.change.site))
         self.change.save(moved := resource.after(event), event)
+        if transition is Transition.RELEASE:
+            self.change.set_attributes(iri, with_scope(self.change.attributes(iri), DRAFTING_SCOPE, {}))
         return Outcome(moved)
 
     def rewrite(self, resource: Resource, current: Sequence[Triple], release: Sequence[Triple] | None) -> None:
@@ -142,6 +161,7 @@ class Writer:
         """For a migration: the resource has become an embedded instance, or was an orphan."""
         self.access.require_administrator("migrate a resource")
         self.change.save(resource.tombstone(self.stamp))
+        self.change.set_attributes(resource.iri, {})
 
     def change_site(self, site: Site) -> None:
         self.change.site = site

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from pyoxigraph import NamedNode, Triple
 
+from quadkeep.model.audiences import THE_PUBLIC
 from quadkeep.model.content_models import Kind
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
-from quadkeep.model.views import is_public, public_view
+from quadkeep.model.views import is_public, origin_for, public_view
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import changelog, graphs, history, site_records
+from quadkeep.storage.attributes import attributes_record
 from quadkeep.storage.changelog import Change, Feed
 from quadkeep.storage.dependents import include_dependents, moved_memberships
 from quadkeep.storage.membership_records import membership_record
@@ -40,6 +42,10 @@ class Commit:
             site_records.write_changes(self._update, self._old_site, self._site)
         for found, implied in change.repairs:
             self._update.change(found, implied)
+        for iri, attributes in change.saved_attributes.items():
+            self._update.change(
+                attributes_record(iri, change.stored_attributes(iri)), attributes_record(iri, attributes)
+            )
         include_dependents(change)
         for before, after in moved_memberships(change):
             self._write_membership(before, after)
@@ -61,7 +67,14 @@ class Commit:
             {**before, graphs.METADATA: membership_record(old)}, {**after, graphs.METADATA: membership_record(new)}
         )
         if old.member in change.saved and (before != after or not new.spans):
-            for_public = before.get(graphs.PUBLISHED) != after.get(graphs.PUBLISHED)
+            # The member's own workspace follows a container of another through the public feed.
+            container = change.load(old.container)
+            elsewhere = was and container and was.workspace != container.workspace and is_public(container, self._site)
+            watched = [
+                graphs.PUBLISHED,
+                *([graphs.for_members(was.workspace, self._site.iris)] if was and elsewhere else []),
+            ]
+            for_public = any(before.get(graph) != after.get(graph) for graph in watched)
             self._members_moved[old.container] = for_public or self._members_moved.get(old.container, False)
 
     def _write(self, old: Resource | None, new: Resource) -> None:
@@ -130,4 +143,8 @@ def _origin_state(resource: Resource | None, site: Site) -> object:
         return None
     origin = resource.origin
     models = (site.schema.model_of(each.description) for each in (origin.version, resource.release or resource.current))
-    return origin.version.number, is_public(origin.resource, site), [model and model.own_properties for model in models]
+    return (
+        origin.version.number,
+        origin_for(THE_PUBLIC, resource, site),
+        [model and model.own_properties for model in models],
+    )

@@ -10,8 +10,10 @@ from quadkeep.model.description import Description
 from quadkeep.model.iris import Iris
 from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.model.resource import Event, Origin, Resource, Token, Version
+from quadkeep.model.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
+from quadkeep.storage.attributes import read_attributes
 from quadkeep.storage.embedded import EmbeddedEngine
 from quadkeep.storage.history import History, VersionKey
 from quadkeep.storage.keys import keys_of
@@ -107,6 +109,14 @@ class Records:
         links = [(node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)]
         owners = self.owners({subject for _, subject in links})
         return [(node, owners.get(subject, subject)) for node, subject in links]
+
+    def some_linking_to(self, node: NamedNode, within: Iterable[NamedNode], limit: int) -> list[NamedNode]:
+        return sorted(
+            self._holders(self._engine.select("some-links-to", node=node, graphs=within, limit=limit)), key=str
+        )
+
+    def attributes(self, iri: NamedNode) -> Attributes:
+        return read_attributes(self._engine, iri)
 
     def using(self, properties: Collection[NamedNode]) -> set[NamedNode]:
         """The resources that use these properties, and some IRIs that are not resources."""

@@ -16,7 +16,7 @@ from quadkeep.model.ontology import best_labels
 from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View, view_for
-from quadkeep.rdf.vocabulary import DCAT, DCTERMS, OWL, QK, RDFS, SKOS
+from quadkeep.rdf.vocabulary import DCAT, DCTERMS, OWL, QK, RDFS, SH, SKOS
 from quadkeep.storage.texts import Texts
 
 _SUMMARIES = (DCTERMS.abstract, DCTERMS.description, RDFS.comment, SKOS.definition)
@@ -65,7 +65,7 @@ def _fields(resource: Resource, view: View, texts: Texts) -> dict[str, list[str]
     description, iri = view.description, resource.iri
     root = description.nodes[iri]
     label = best_labels(root).get(iri, "")
-    types = sorted(each.value for each in types_in(root) - {OWL.NamedIndividual})
+    types = sorted(each.value for each in types_in(root) - {OWL.NamedIndividual, SH.NodeShape})
     summary = next(filter(None, map(description.text_value, _SUMMARIES)), "")[:_SUMMARY_LENGTH]
     words = [
         each.object.value

@@ -1,6 +1,8 @@
 """How the store holds the site: its base URL, workspaces, accounts, ontologies and shapes."""
 
+import json
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from datetime import datetime
 
 from pyoxigraph import NamedNode
@@ -9,6 +11,7 @@ from quadkeep.errors import CannotStart
 from quadkeep.model.accounts import Account, Key, Role, Workspace
 from quadkeep.model.content_models import ContentModel, Kind
 from quadkeep.model.iris import Iris
+from quadkeep.model.resource_maps import ResourceMap
 from quadkeep.model.site import Document, Folder, Schema, Site
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
@@ -61,6 +64,8 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
         update.change(_workspace(old.workspaces.get(name), iris), _workspace(new.workspaces.get(name), iris))
     for name in _differing(old.accounts, new.accounts):
         update.change(_account(old.accounts.get(name)), _account(new.accounts.get(name)))
+    for kind in _differing(old.maps, new.maps):
+        update.change(_map(kind, old.maps.get(kind)), _map(kind, new.maps.get(kind)))
     for folder in Folder:
         before, after = old.schema.folder(folder), new.schema.folder(folder)
         for name in _differing(before, after):
@@ -108,6 +113,17 @@ def _document(folder: Folder, document: Document | None) -> Graphs:
     return {graphs.DOCUMENTS: statements}
 
 
+def _map(kind: str, resource_map: ResourceMap | None) -> Graphs:
+    if resource_map is None:
+        return {}
+    text = json.dumps(asdict(resource_map), sort_keys=True)
+    return {
+        graphs.DOCUMENTS: describe(
+            graphs.internal("map", kind), {RDF.type: QK.ResourceMap, QK.name: kind, QK.document: text}
+        )
+    }
+
+
 def _account(account: Account | None) -> Graphs:
     if account is None:
         return {}
@@ -122,7 +138,7 @@ def _account(account: Account | None) -> Graphs:
         },
     )
 
-    def add(kind: NamedNode, name: str, properties: dict[NamedNode, str | datetime]) -> None:
+    def add(kind: NamedNode, name: str, properties: dict[NamedNode, str | datetime | None]) -> None:
         part = NamedNode(f"{node.value}:{kind.value.partition('#')[2]}:{name}")
         statements.update(describe(part, {RDF.type: kind, QK.account: node, QK.name: name, **properties}))
 
@@ -131,7 +147,11 @@ def _account(account: Account | None) -> Graphs:
     for workspace, times in account.moves.items():
         add(QK.Moves, workspace, {QK.times: " ".join(map(format_time, times))})
     for key in account.keys:
-        add(QK.Key, key.id, {QK.sha256: key.digest, RDFS.label: key.label, QK.created: key.created})
+        add(
+            QK.Key,
+            key.id,
+            {QK.sha256: key.digest, RDFS.label: key.label, QK.created: key.created, QK.expires: key.expires},
+        )
     return {graphs.SECRETS: statements}
 
 
@@ -162,8 +182,12 @@ def read_site(engine: EmbeddedEngine, records: Records, iris: Iris) -> Site:
     return Site(
         iris,
         {workspace.name: workspace for workspace in workspaces},
-        {account.name: account for account in _read_accounts(nodes_in(engine.select("secrets")))},
+        {account.name: account for account in _read_accounts(nodes_in(engine.select("accounts")))},
         Schema(documents(Folder.ONTOLOGIES), documents(Folder.SHAPES), in_force),
+        {
+            node.text(QK.name): ResourceMap(**json.loads(node.text(QK.document)))
+            for node in of_type(graphs.DOCUMENTS, QK.ResourceMap).values()
+        },
     )
 
 
@@ -176,7 +200,14 @@ def _read_accounts(nodes: Mapping[NamedNode, Properties]) -> Iterable[Account]:
         if node.get(RDF.type) == QK.Account:
             grants, changes, keys = (parts.get((iri, kind), {}) for kind in (QK.Grant, QK.Moves, QK.Key))
             made = [
-                Key(id_, key.text(QK.sha256), key.text(RDFS.label), key.time(QK.created)) for id_, key in keys.items()
+                Key(
+                    id_,
+                    key.text(QK.sha256),
+                    key.text(RDFS.label),
+                    key.time(QK.created),
+                    key.time(QK.expires) if QK.expires in key else None,
+                )
+                for id_, key in keys.items()
             ]
             yield Account(
                 name=node.text(QK.name),

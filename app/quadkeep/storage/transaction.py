@@ -13,6 +13,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.content_models import ContentModel, Kind
 from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Event, Resource
+from quadkeep.model.resource_maps import Attributes
 from quadkeep.model.site import Site
 from quadkeep.storage.changelog import Feed, Head
 from quadkeep.storage.graphs import Graphs
@@ -43,6 +44,7 @@ class Transaction:
         self.saved: dict[NamedNode, Resource] = {}
         self.events: dict[NamedNode, tuple[Event, ...]] = {}
         self.saved_memberships: dict[Pair, Membership] = {}
+        self.saved_attributes: dict[NamedNode, Attributes] = {}
         self.repairs: list[tuple[Graphs, Graphs]] = []
         """What derived graphs wrongly hold, each with what they should."""
         self._stored: dict[NamedNode, Resource | None] = {}
@@ -111,6 +113,16 @@ class Transaction:
     def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
         yield from [each.iri for each in self._mentioning(key) if key in keys_of(each)]
         yield from (iri for iri in self.records.keyed(key) if iri not in self.saved)
+
+    def attributes(self, iri: NamedNode) -> Attributes:
+        return self.saved_attributes[iri] if iri in self.saved_attributes else self.stored_attributes(iri)
+
+    def stored_attributes(self, iri: NamedNode) -> Attributes:
+        is_new = iri in self.saved and self.stored(iri) is None
+        return {} if is_new else self.records.attributes(iri)
+
+    def set_attributes(self, iri: NamedNode, attributes: Attributes) -> None:
+        self._set(self.saved_attributes, iri, attributes)
 
     def membership(self, container: NamedNode, member: NamedNode) -> Membership:
         return self.saved_memberships.get((container, member)) or self.records.memberships.between((container, member))

@@ -14,9 +14,11 @@ from pydantic import BaseModel, ValidationError
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed
+from quadkeep.model.lifecycle import Status
 from quadkeep.rdf.decoding import decode_text
 from quadkeep.rdf.parsing import Source
 from quadkeep.rdf.terms import parse_iri
+from quadkeep.services.searching import SearchRequest
 from quadkeep.services.writer import Guard
 from quadkeep.settings import MEGABYTE
 from quadkeep.web.bodies import Part, body_parts, check_size, url_encoded
@@ -112,7 +114,7 @@ class Arguments:
     def integer(self, name: str, minimum: int = 1) -> int | None:
         value = self.text(name)
         if value is not None and not (re.fullmatch(r"[0-9]{1,15}", value) and int(value) >= minimum):
-            raise Malformed(f"`{name}` must be a whole number from {minimum} up, not {value!r}.")
+            raise Malformed(f"`{name}` must be a whole number from {minimum} up, of at most 15 digits, not {value!r}.")
         return None if value is None else int(value)
 
     def seconds(self, name: str) -> float | None:
@@ -158,10 +160,16 @@ class Arguments:
             faults = [f"{'.'.join(map(str, each['loc'])) or 'the body'}: {each['msg']}" for each in error.errors()]
             raise Malformed(f"The JSON is not as expected. {'; '.join(faults)}.") from None
 
+    def search(self) -> SearchRequest:
+        status = Status.named(name) if (name := self.text("status")) else None
+        return SearchRequest(self.text("q") or "", self.iri("type"), self.text("workspace"), status)
+
     def guard(self, *, required: bool = True) -> Guard:
         """An ETag is a view's tag, with a suffix for its format. A proxy that compresses may have marked it weak."""
         given = ["*"] if request.if_match.star_tag else request.if_match.as_set(include_weak=True)
         tags = frozenset(tag.partition("-")[0] for tag in given) if "If-Match" in request.headers else None
+        if in_form := self.text("etag"):  # A page's form cannot set a header.
+            tags = frozenset({in_form})
         return Guard(self.text("token"), tags, self.text("workspace"), required)
 
     def _named(self, name: str) -> Sequence[Part]:

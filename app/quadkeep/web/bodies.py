@@ -4,6 +4,7 @@ Werkzeug's own form parser replaces bytes that are not UTF-8 and drops a field's
 """
 
 import io
+import mimetypes
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -19,7 +20,7 @@ from werkzeug.sansio import multipart
 from quadkeep.errors import Malformed, OverLimit
 
 _CHUNK = 2**16
-_MAX_PARTS = 1000
+_MAX_PARTS = 10_000
 _FORM_START = re.compile(rb"[\w.%-]+[=&]")
 
 
@@ -78,8 +79,8 @@ def _spool(files: ExitStack) -> IO[bytes]:
 
 
 def url_encoded(text: bytes) -> Iterator[Part]:
-    if text.count(b"&") > 10 * _MAX_PARTS:
-        raise OverLimit(f"The request has more than {10 * _MAX_PARTS:,} arguments.")
+    if text.count(b"&") > _MAX_PARTS:
+        raise OverLimit(f"The request has more than {_MAX_PARTS:,} arguments.")
     for pair in filter(None, text.replace(b"+", b" ").split(b"&")):
         name, _, value = pair.partition(b"=")
         yield Part(unquote_to_bytes(name).decode(errors="replace"), io.BytesIO(unquote_to_bytes(value)))
@@ -102,3 +103,16 @@ def _multipart(request: Request, files: ExitStack) -> list[Part]:
     except ValueError as error:
         raise Malformed(f"The multipart form cannot be read: {error}.") from None
     return parts
+
+
+def media_type_of(name: str, stated: str | None) -> str:
+    if stated in (None, "", "application/x-www-form-urlencoded"):  # The second is what curl sends unasked.
+        guessed, packed = mimetypes.guess_type(name)
+        return "application/gzip" if packed == "gzip" else (not packed and guessed) or "application/octet-stream"
+    if (
+        stated is None
+        or stated.startswith("multipart/form")
+        or not re.fullmatch(r"[\w.+-]+/[\w.+$^!#&-]+", stated, re.ASCII)
+    ):
+        raise Malformed(f"Send the file's own bytes and media type, not {stated!r}.")
+    return stated

@@ -6,7 +6,7 @@ from typing import TypeVar
 from flask import request
 
 from quadkeep.errors import NotAcceptable
-from quadkeep.rdf.formats import Format, media_types
+from quadkeep.rdf.formats import Format, Page, Syntax, TableFormat, media_types
 from quadkeep.web.arguments import arguments
 
 _Format = TypeVar("_Format", bound=Format)
@@ -34,6 +34,10 @@ _SHORT_NAMES = {
 
 def accepted() -> Ranges:
     return [(_bare(value), quality) for value, quality in request.accept_mimetypes] or [("*/*", 1)]
+
+
+def is_browser() -> bool:
+    return best([*Syntax, *TableFormat, Page.HTML], accepted()) is Page.HTML
 
 
 def wanted() -> Ranges:

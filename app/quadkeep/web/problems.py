@@ -4,17 +4,19 @@ import json
 from collections.abc import Iterator, Sequence
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import urlsplit
 
-from flask import Response, render_template
+from flask import Response, render_template, request
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 from werkzeug.exceptions import HTTPException
 
 from quadkeep import errors
 from quadkeep.errors import Finding, Invalid, NotAcceptable, Refusal
 from quadkeep.model.iris import new_blank_node
-from quadkeep.rdf.formats import Page, Syntax
+from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.vocabulary import QK, RDF, SH
-from quadkeep.web.negotiation import accepted, best
+from quadkeep.web.context import link
+from quadkeep.web.negotiation import accepted, best, is_browser
 from quadkeep.web.responses import finding_json, log, rdf_response
 
 STATUS_OF: dict[type[Refusal], int] = {
@@ -28,6 +30,7 @@ STATUS_OF: dict[type[Refusal], int] = {
     errors.Stale: 412,
     errors.OverLimit: 413,
     errors.Invalid: 422,
+    errors.TooManyAttempts: 429,
     errors.Unavailable: 503,
 }
 _HEADERS_FOR = {401: {"WWW-Authenticate": 'Basic realm="Quadkeep", charset="UTF-8"'}, 503: {"Retry-After": "5"}}
@@ -51,6 +54,14 @@ def problem_of(error: Exception) -> dict[str, Any]:
 
 def problem_response(error: Exception) -> Response:
     problem = problem_of(error)
+    if problem["status"] == 401 and request.path.startswith("/ui/") and "Authorization" not in request.headers:
+        back = request.full_path.rstrip("?") if request.method == "GET" else "/"
+        return Response(
+            status=303,
+            headers={
+                "Location": link("/ui/login", [("back", urlsplit(link(back))._replace(scheme="", netloc="").geturl())])
+            },
+        )
     response = _for_browser(problem) or _as_shacl_report(error)
     if response is None:
         response = Response(json.dumps(problem, indent=2) + "\n", content_type="application/problem+json")
@@ -62,7 +73,7 @@ def problem_response(error: Exception) -> Response:
 
 
 def _for_browser(problem: dict[str, Any]) -> Response | None:
-    if best([*Syntax, Page.HTML], accepted()) is Page.HTML:
+    if is_browser():
         return Response(render_template("problem.html", problem=problem))
     return None
 

@@ -16,7 +16,7 @@ from quadkeep.services.cascades import reports_as_json
 from quadkeep.services.receipts import Receipt
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import link
-from quadkeep.web.negotiation import negotiate
+from quadkeep.web.negotiation import is_browser, negotiate
 
 _CHUNK = 2**16
 _MAX_PAGE = 10_000
@@ -38,6 +38,13 @@ def rdf_response(
 def table_response(table: Table) -> Response:
     format = negotiate(list(TableFormat))
     return Response("".join(write_table(table, format)), content_type=content_type(format))
+
+
+def page_instead(path: str) -> Response | None:
+    """Sends a browser that names no format to the page for the same thing."""
+    if is_browser() and not arguments().texts("format"):
+        return Response(status=303, headers={"Location": link(path, request.args.items(multi=True))})
+    return None
 
 
 def page_wanted(default: int = 100) -> tuple[int, int]:

@@ -10,13 +10,16 @@ from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
 from quadkeep.model.files import files_in
 from quadkeep.model.lifecycle import Status, Transition
+from quadkeep.model.memberships import in_order
 from quadkeep.model.resource import Resource
+from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services import cascades
 from quadkeep.services.importing.parcels import Parcel
 from quadkeep.services.importing.report import ImportOptions, OnDuplicate
 from quadkeep.services.members import add_members, remove_members
 from quadkeep.services.writer import UNGUARDED, Writer
+from quadkeep.storage.keys import By
 
 CREATED, REPLACED, UNCHANGED = "created", "replaced", "unchanged"
 
@@ -65,7 +68,15 @@ def _create(writer: Writer, parcel: Parcel, statements: Sequence[Triple], worksp
     if legacy := parcel.legacy:
         resource = outcome.resource
         created = legacy.created if resource.workspace else resource.created  # A relation's creator controls it.
-        writer.change.save(replace(resource, created=created, current=replace(resource.current, stamp=legacy.modified)))
+        pid = None if legacy.pid is None or any(writer.change.keyed(By.PID.key(legacy.pid))) else legacy.pid
+        writer.change.save(
+            replace(resource, created=created, pid=pid, current=replace(resource.current, stamp=legacy.modified))
+        )
+        if pid != legacy.pid:
+            return [
+                *outcome.warnings,
+                Finding(parcel.iri, f"Another resource has its identifier {legacy.pid}.", severity=WARNING),
+            ]
     return outcome.warnings
 
 
@@ -83,7 +94,7 @@ def _replaceable(writer: Writer, existing: Resource, options: ImportOptions) -> 
 def _move(writer: Writer, parcel: Parcel, transition: Transition) -> None:
     comment = "It was withdrawn before it was imported." if transition is Transition.WITHDRAW else ""
     if parcel.legacy:
-        writer.move(parcel.iri, transition, comment)  # Each member of a dump has a state of its own.
+        writer.move(parcel.iri, transition, comment, as_found=True)  # Each member of a dump has a state of its own.
     else:
         cascades.push(writer, parcel.iri, transition, comment)
 
@@ -96,7 +107,7 @@ def _sameness(
     if (
         seen is None
         or writer.draft(existing.iri, statements, seen).is_change
-        or set(parcel.members) != set(_members(writer, seen))
+        or not _has_members(writer, seen, parcel.members)
     ):
         return None
     if seen.workspace in ("", workspace) and (status is not Status.RELEASED or seen.release):
@@ -111,9 +122,19 @@ def _sameness(
 def _members(writer: Writer, container: Resource) -> list[NamedNode]:
     """Those that the caller sees."""
     memberships = writer.change.members_of(container.iri) if container.kind is Kind.CONTAINER else []
-    held = [each.member for each in memberships if each.place_in(container.current.number) is not None]
+    held = [member for _, member in in_order(memberships, container.current.number)]
     writer.change.prefetch(held)
     return [member for member in held if not writer.change.load(member) or writer.scene.readable(member)]
+
+
+def _is_ordered(writer: Writer, container: Resource) -> bool:
+    model = writer.change.site.schema.model_of(container.current.description)
+    return model is not None and model.is_ordered
+
+
+def _has_members(writer: Writer, container: Resource, members: Sequence[Term]) -> bool:
+    held = _members(writer, container)
+    return held == list(members) if _is_ordered(writer, container) else set(held) == set(members)
 
 
 def _set_members(writer: Writer, parcel: Parcel) -> None:
@@ -124,8 +145,8 @@ def _set_members(writer: Writer, parcel: Parcel) -> None:
         raise Invalid([Finding(parcel.iri, "A member is named by its IRI.", QK.member)])
     if surplus := set(_members(writer, container)) - set(members):
         container = remove_members(writer, container, list(surplus)).resource
-    if members:
-        add_members(writer, container, members, None)
+    if not _has_members(writer, container, members):
+        add_members(writer, container, members, "last" if _is_ordered(writer, container) else None)
 
 
 def _without_absent_files(

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
+from dataclasses import replace
 from functools import lru_cache, partial
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit
 from quadkeep.model.accounts import Caller, Role
@@ -22,6 +23,7 @@ from quadkeep.services.service import Service
 from quadkeep.services.writer import Writer
 from quadkeep.storage.staging import Staging, Verdict
 
+_FIXES = {QK.originVersion: QK.origin, QK.subjectVersion: RDF.subject, QK.objectVersion: RDF.object}
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, QK.contentsOf, RDF.subject, RDF.object}
 
 
@@ -139,7 +141,7 @@ class _Import:
         if self._dump and parcel.legacy and parcel.legacy.workspace:
             workspace, actions = self._dump.workspace(parcel.legacy.workspace, writer)
         try:
-            outcome, warnings = deposit(writer, parcel, workspace, self.report.options)
+            outcome, warnings = deposit(writer, self._renumbered(writer, parcel), workspace, self.report.options)
         except Duplicate as refusal:
             self.report.duplicate(root, str(refusal), replaceable=refusal.replaceable)
         except Invalid as refusal:
@@ -153,6 +155,32 @@ class _Import:
             return
         self._staging.skip(root)
         self._staged.cache_clear()
+
+    def _renumbered(self, writer: Writer, parcel: Parcel) -> Parcel:
+        """An export holds one version of each resource, and here that version may get another number."""
+        numbered = {each.predicate: each for each in parcel.statements if each.predicate in _FIXES}
+        for version, link in ((numbered[name], _FIXES[name]) for name in numbered):
+            target = next((each.object for each in parcel.statements if each.predicate == link), parcel.iri)
+            root = self.parcels.root_named(target)
+            exported = (
+                [each.object for each in self._staged(root).provenance if each.predicate == QK.version] if root else []
+            )
+            here = writer.change.load(self.parcels.name(root)) if root else None
+            if here and exported and exported != [Literal(here.current.number)]:
+                if version.object not in exported:
+                    raise Invalid(
+                        [
+                            Finding(
+                                parcel.iri,
+                                f"The input does not have this version of {target}.",
+                                version.predicate,
+                                version.object,
+                            )
+                        ]
+                    )
+                now = Triple(parcel.iri, version.predicate, Literal(here.current.number))
+                parcel = replace(parcel, statements=[now if each == version else each for each in parcel.statements])
+        return parcel
 
     def _tell(self, parcel: Parcel, warnings: Sequence[Finding], once: Sequence[Action], *, is_written: bool) -> None:
         self.report.warn(*map(self.parcels.as_written, warnings))

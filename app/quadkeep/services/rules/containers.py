@@ -32,7 +32,8 @@ def _unfit(scene: Scene, container: Resource, iri: NamedNode) -> str | None:
         return "It is a relation."
     seen = member and scene.access.as_seen(member)
     if allowed and not (seen and seen.model in allowed):
-        return f"Members must be resources with one of these content models: {', '.join(map(str, allowed))}."
+        absent = "" if member else "It is not in the repository. "
+        return f"{absent}Members must have one of these content models: {', '.join(map(str, allowed))}."
     return None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from pyoxigraph import NamedNode
 
-from quadkeep.errors import Conflict, Finding, Invalid, Refusal
+from quadkeep.errors import Conflict, Finding, Invalid, NotAcceptable, Refusal
 from quadkeep.model.content_models import ContentModel
 from quadkeep.model.lifecycle import Transition
 from quadkeep.model.resource import Resource
@@ -22,6 +22,8 @@ def model_faults(scene: Scene, resource: Resource, run_mapping: Mapper) -> Itera
     if model.dc_mapping is not None:
         try:
             run_mapping(model.dc_mapping, model.iri, "")
+        except NotAcceptable:
+            yield Finding(model.iri, "The mapping must be a CONSTRUCT query.", QK.dcMapping)
         except Refusal as refusal:
             yield Finding(model.iri, f"The mapping must be a CONSTRUCT query. {refusal}", QK.dcMapping)
     yield from _breaks_its_users(scene, model)

@@ -1,12 +1,13 @@
 """The blueprints, one for each group of routes."""
 
 from quadkeep.web.routes import (
+    about,
     accounts,
     files,
     harvest,
-    home,
     importing,
     maintenance,
+    maps,
     members,
     oai,
     parts,
@@ -20,12 +21,13 @@ from quadkeep.web.routes import (
 )
 
 BLUEPRINTS = [
+    about.routes,
     accounts.routes,
     files.routes,
     harvest.routes,
-    home.routes,
     importing.routes,
     maintenance.routes,
+    maps.routes,
     members.routes,
     oai.routes,
     parts.routes,

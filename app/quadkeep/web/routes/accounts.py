@@ -49,9 +49,9 @@ def add_key() -> tuple[Response, int]:
     return jsonify(**_key(key), key=secret), 201
 
 
-@routes.delete("/keys/<key_id>")
-def revoke_key(key_id: str) -> Response:
-    repository().users.revoke_key(caller(), key_id, arguments().text("user"))
+@routes.delete("/keys/<id>")
+def revoke_key(id: str) -> Response:
+    repository().users.revoke_key(caller(), id, arguments().text("user"))
     return Response(status=204)
 
 

@@ -2,17 +2,17 @@
 
 import base64
 import binascii
-import mimetypes
 import re
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
 from werkzeug.wsgi import FileWrapper
 
-from quadkeep.errors import Malformed
+from quadkeep.errors import Forbidden, Malformed
 from quadkeep.model.files import FileKind
 from quadkeep.services.files import Upload
 from quadkeep.web.arguments import Intake, arguments
+from quadkeep.web.bodies import media_type_of
 from quadkeep.web.context import caller, link, repository
 from quadkeep.web.responses import receipt_response
 
@@ -27,9 +27,14 @@ _SHOWN_IN_PLACE = ("image/gif", "image/jpeg", "image/png", "image/webp", "text/p
 @routes.get(_ROUTE)
 def get(folder: str, name: str) -> Response:
     given = arguments()
+    if request.headers.get("Sec-Fetch-Dest") in ("script", "style", "worker", "serviceworker", "sharedworker"):
+        raise Forbidden("An uploaded file cannot be loaded as a script or a style.")
     download = repository().files.open(caller(), given.uri(), _KINDS[folder], name, given.integer("version"))
     file = download.file
-    response = Response(FileWrapper(download.content, 2**18), content_type=file.media_type)
+    response = Response(
+        FileWrapper(download.content, 2**18),
+        content_type=file.media_type + (f"; charset={file.charset}" if file.charset else ""),
+    )
     response.call_on_close(download.content.close)
     response.content_length, response.last_modified = file.size, download.last_changed
     response.set_etag(file.sha256)
@@ -52,7 +57,15 @@ def put(folder: str, name: str) -> Response:
     private = visibility == "private" if visibility else None
     media_type = media_type_of(name, request.mimetype)
     upload = Upload(
-        kind, name, request.stream, media_type, given.text("category"), private, request.content_length, _digests()
+        kind,
+        name,
+        request.stream,
+        media_type,
+        given.text("category"),
+        private,
+        request.content_length,
+        _digests(),
+        _charset(),
     )
     receipt, is_new = repository().files.put(caller(), given.uri(), upload, given.guard())
     response = receipt_response(receipt)
@@ -70,16 +83,9 @@ def delete(folder: str, name: str) -> Response:
     )
 
 
-def media_type_of(name: str, stated: str | None) -> str:
-    if stated in (None, "", "application/x-www-form-urlencoded"):  # The second is what curl sends unasked.
-        return mimetypes.guess_type(name)[0] or "application/octet-stream"
-    if (
-        stated is None
-        or stated.startswith("multipart/form")
-        or not re.fullmatch(r"[\w.+-]+/[\w.+$^!#&-]+", stated, re.ASCII)
-    ):
-        raise Malformed(f"Send the file's own bytes and media type, not {stated!r}.")
-    return stated
+def _charset() -> str | None:
+    charset = request.mimetype_params.get("charset", "").lower()
+    return charset if re.fullmatch(r"[\w.:-]{1,40}", charset, re.ASCII) else None
 
 
 def _digests() -> dict[str, bytes]:

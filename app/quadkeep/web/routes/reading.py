@@ -14,8 +14,8 @@ from quadkeep.web.arguments import arguments, parse_time
 from quadkeep.web.context import caller, link_to, repository
 from quadkeep.web.links import LINK_FORMAT, memento_links, signposts, timemap
 from quadkeep.web.negotiation import negotiate
-from quadkeep.web.resource_page import resource_page
-from quadkeep.web.responses import rdf_response, table_response
+from quadkeep.web.pages.resource import resource_page
+from quadkeep.web.responses import page_instead, rdf_response, table_response
 
 routes = Blueprint("reading", __name__)
 
@@ -39,7 +39,9 @@ def resource() -> Response:
 
 @routes.get("/versions")
 def versions() -> Response:
-    return table_response(repository().dissemination.history(caller(), arguments().uri()))
+    return page_instead("/ui/history") or table_response(
+        repository().dissemination.history(caller(), arguments().uri())
+    )
 
 
 @routes.get("/timemap")
@@ -68,7 +70,7 @@ def _disseminate(iri: NamedNode) -> Response:
             view.fingerprint if format is Syntax.TURTLE else f"{view.fingerprint}-{format.oxigraph.file_extension}"
         )
     else:
-        page = resource_page(view, dissemination.labels(caller(), view), version)
+        page = resource_page(view, version)
         response = Response(page)
         # The page also shows labels from elsewhere, which change without the resource.
         response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")

@@ -16,7 +16,7 @@ from quadkeep.services.querying import NO_UPDATES, VIEWS, Scope
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import caller, repository
 from quadkeep.web.negotiation import best, wanted
-from quadkeep.web.responses import content_type, rdf_response
+from quadkeep.web.responses import content_type, page_instead, rdf_response
 
 routes = Blueprint("sparql", __name__)
 
@@ -29,7 +29,7 @@ def sparql() -> Response:
     graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
     scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs)
     if request.method != "POST" and given.text("query") is None:
-        return rdf_response(list(_service_description(querying.graphs(caller(), scope))))
+        return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
     text = decode_text(given.body.read(), "The query") if given.body else given.required("query")
     ranges = wanted()
     answer = querying.query(
@@ -37,6 +37,11 @@ def sparql() -> Response:
     )
     response = Response(wrap_file(request.environ, answer.content), direct_passthrough=True)
     response.content_type, response.content_length = content_type(answer.format), answer.size
+    if given.flag("download"):
+        extension = (
+            answer.format.oxigraph.file_extension if isinstance(answer.format, Syntax) else answer.format.name.lower()
+        )
+        response.headers["Content-Disposition"] = f'attachment; filename="results.{extension}"'
     return response
 
 

@@ -1,0 +1,58 @@
+"""Logging in and out, and a user's own keys."""
+
+from flask import Blueprint, Response, make_response, render_template
+
+from quadkeep.errors import TooManyAttempts, Unauthenticated
+from quadkeep.web import sessions
+from quadkeep.web.arguments import arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.pages.support import own_address, see_other, url
+from quadkeep.web.problems import problem_of
+
+routes = Blueprint("account", __name__)
+
+
+@routes.get("/ui/login")
+def login_form() -> str:
+    return render_template("login.html", back=arguments().text("back") or "")
+
+
+@routes.post("/ui/login")
+def login() -> Response:
+    given = arguments()
+    name, back = given.text("name") or "", given.text("back") or ""
+    try:
+        secret = repository().users.start_session(repository().logins.by_password(name, given.text("password") or ""))
+    except (Unauthenticated, TooManyAttempts) as refusal:
+        return make_response(
+            render_template("login.html", back=back, name=name, error=str(refusal)), problem_of(refusal)["status"]
+        )
+    response = see_other(own_address(back, url("/")))
+    sessions.start_session(response, secret)
+    return response
+
+
+@routes.post("/ui/logout")
+def logout() -> Response:
+    if secret := sessions.session_secret():
+        repository().users.end_session(caller(), secret)
+    response = see_other(url("/"))
+    sessions.end_session(response)
+    return response
+
+
+@routes.get("/ui/keys")
+def keys() -> str:
+    return render_template("keys.html", keys=repository().users.keys(caller()))
+
+
+@routes.post("/ui/keys")
+def change_keys() -> Response:
+    users = repository().users
+    if revoked := arguments().text("revoke"):
+        users.revoke_key(caller(), revoked)
+        return see_other(url("/ui/keys", done="deleted"))
+    _, secret = users.add_key(caller(), arguments().text("label") or "")
+    return make_response(
+        render_template("keys.html", keys=users.keys(caller()), secret=secret), {"Cache-Control": "no-store"}
+    )

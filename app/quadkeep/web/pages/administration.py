@@ -1,0 +1,91 @@
+"""Users, workspaces, ontologies and shapes."""
+
+from flask import Blueprint, Response, make_response, render_template
+
+from quadkeep.errors import Finding, Forbidden, Refusal, Unauthenticated
+from quadkeep.model.accounts import EVERY_WORKSPACE, Role
+from quadkeep.model.site import Folder
+from quadkeep.services.users import UserChange
+from quadkeep.web.arguments import Arguments, arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.pages.support import see_other, url
+from quadkeep.web.problems import problem_of
+
+routes = Blueprint("administration", __name__)
+
+_ROUTE = "/ui/admin/<any(users, workspaces, ontologies, shapes):section>"
+_ROLES = ("reader", "editor", "curator")
+
+
+@routes.get(_ROUTE)
+def show(section: str) -> str:
+    return _page(section)
+
+
+@routes.post(_ROUTE)
+def change(section: str) -> Response:
+    given = arguments()
+    try:
+        if name := given.text("delete"):
+            _delete(section, name)
+            return see_other(url(f"/ui/admin/{section}", done="deleted"))
+        warnings = _save(section, given.required("name"), given)
+    except (Forbidden, Unauthenticated):
+        raise
+    except Refusal as refusal:
+        problem = problem_of(refusal)
+        typed = {
+            part.name: given.text(part.name)
+            for part in given.parts
+            if part.name and part.name not in ("file", "password")
+        }
+        return make_response(_page(section, problem=problem, typed=typed), problem["status"])
+    return (
+        make_response(_page(section, warnings=warnings))
+        if warnings
+        else see_other(url(f"/ui/admin/{section}", done="saved"))
+    )
+
+
+def _page(section: str, **outcome: object) -> str:
+    users, workspaces = repository().users.listing(caller()), repository().workspaces.listing(caller())
+    is_folder = section not in ("users", "workspaces")
+    documents = repository().schemas.documents(Folder(section)) if is_folder else []
+    template = "admin-documents.html" if is_folder else f"admin-{section}.html"
+    return render_template(
+        template,
+        section=section,
+        users=users,
+        workspaces=workspaces,
+        documents=documents,
+        roles=_ROLES,
+        **{"typed": {}, **outcome},
+    )
+
+
+def _save(section: str, name: str, given: Arguments) -> list[Finding]:
+    if section == "users":
+        scopes = [EVERY_WORKSPACE, *(each.name for each in repository().workspaces.listing(caller()))]
+        roles = {
+            scope: Role[given.choice(f"role:{scope}", _ROLES).upper()]
+            for scope in scopes
+            if given.text(f"role:{scope}")
+        }
+        repository().users.put(caller(), name, UserChange(given.text("password"), roles, given.flag("administrator")))
+    elif section == "workspaces":
+        repository().workspaces.put(caller(), name, given.text("label"), given.flag("public"))
+    else:
+        strict, relations = given.flag("strict"), given.optional_flag("relations")
+        return list(
+            repository()
+            .schemas.put(caller(), Folder(section), name, given.document(), strict=strict, relations=relations)
+            .warnings
+        )
+    return []
+
+
+def _delete(section: str, name: str) -> None:
+    if section in ("users", "workspaces"):
+        (repository().users if section == "users" else repository().workspaces).delete(caller(), name)
+    else:
+        repository().schemas.delete(caller(), Folder(section), name)

@@ -1,0 +1,52 @@
+"""The curators' queue, and the buttons that move a resource on."""
+
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from flask import Blueprint, Response, render_template
+
+from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
+from quadkeep.services.workflow import WorkFilter
+from quadkeep.web.arguments import arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.pages.support import own_address, page_of, see_other, url
+
+routes = Blueprint("queue", __name__)
+
+_PAGE = 25
+
+
+@routes.get("/ui/queue")
+def queue() -> str:
+    given = arguments()
+    status, offset = Status.named(given.text("state") or "submitted"), given.integer("offset", 0) or 0
+    wanted = WorkFilter(status, workspace=given.text("workspace"), owner="self" if given.flag("mine") else None)
+    work, has_more = repository().workflow.work(caller(), wanted, offset, _PAGE)
+    workspaces = {name: repository().iris.workspace(name) for name in repository().workflow.workspaces(caller())}
+    labels = repository().browsing.labels(caller(), (each.type for each in work))
+    return render_template(
+        "queue.html",
+        work=work,
+        wanted=wanted,
+        statuses=LIVE_STATUSES,
+        workspaces=workspaces,
+        labels=labels,
+        offset=offset,
+        limit=_PAGE,
+        has_more=has_more,
+    )
+
+
+@routes.post("/ui/act")
+def act() -> Response:
+    given, workflow = arguments(), repository().workflow
+    iri, action = given.uri(), given.required("do")
+    if action == "delete":
+        repository().editing.delete(caller(), iri, given.guard())
+        return see_other(url("/ui/queue", state="pending", done="deleted"))
+    if action in ("claim", "unclaim"):
+        (workflow.claim if action == "claim" else workflow.unclaim)(caller(), iri)
+    else:
+        # The guard makes sure that what is released is what the curator saw.
+        workflow.push(caller(), iri, Transition.named(action), given.text("comment") or "", given.guard())
+    back = urlsplit(own_address(given.text("back"), page_of(iri)))
+    return see_other(back._replace(query=urlencode([*parse_qsl(back.query), ("done", action)])).geturl())

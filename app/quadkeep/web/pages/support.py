@@ -1,0 +1,100 @@
+"""What all pages use: their addresses, their visitor, and how they show a term."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import urlencode, urlsplit
+
+from flask import Response, request
+from pyoxigraph import Literal, NamedNode
+
+from quadkeep.model.accounts import Account
+from quadkeep.rdf.terms import Term, local_name, text_of, time_of
+from quadkeep.services.browsing import Labels
+from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.sessions import csrf_token
+
+_NOTICES = {
+    "saved": "Saved.",
+    "deleted": "Deleted.",
+    "submit": "Submitted to the curators.",
+    "revise": "Sent back for revision.",
+    "release": "Released.",
+    "withdraw": "Withdrawn.",
+    "claim": "Claimed. Others cannot change it until you give it up or move it on.",
+    "unclaim": "The claim is given up.",
+}
+
+
+@dataclass(frozen=True)
+class Shown:
+    text: str
+    href: str | None = None
+    title: str | None = None
+    language: str | None = None
+
+
+def url(path: str, /, **arguments: object) -> str:
+    """Without a host, so that pages work under any name of the server."""
+    query = urlencode({name: value for name, value in arguments.items() if value not in (None, "")})
+    return urlsplit(repository().iris.base).path + path + (f"?{query}" if query else "")
+
+
+def without_host(address: str) -> str:
+    return urlsplit(address)._replace(scheme="", netloc="").geturl()
+
+
+def page_of(iri: NamedNode | str, **arguments: object) -> str:
+    return without_host(link_to(NamedNode(iri) if isinstance(iri, str) else iri, **arguments))
+
+
+def here(**changed: object) -> str:
+    """This page's address, with some arguments changed."""
+    return url(request.path, **{**request.args.to_dict(), "done": None, **changed})
+
+
+def see_other(address: str) -> Response:
+    return Response(status=303, headers={"Location": address})
+
+
+def own_address(given: str | None, otherwise: str) -> str:
+    """An address from a form is followed only if it stays on this site."""
+    is_local = (
+        given and given.startswith("/") and given[1:2] not in ("/", "\\") and given.isascii() and given.isprintable()
+    )
+    return given if given and is_local else otherwise
+
+
+def shown(term: Term, labels: Labels) -> Shown:
+    if isinstance(term, Literal):
+        return Shown(term.value, language=term.language)
+    if not isinstance(term, NamedNode):
+        return Shown(labels.names.get(term, "(unnamed)"))
+    if term in labels.held_here:
+        return Shown(labels(term), page_of(term), term.value)
+    if term in labels.names:
+        return Shown(labels(term), None, term.value)
+    # Any other scheme, javascript: above all, stays text.
+    return Shown(term.value, term.value if term.value.startswith(("https://", "http://")) else None)
+
+
+def when(moment: datetime | Term) -> str:
+    return f"{moment if isinstance(moment, datetime) else time_of(moment):%Y-%m-%d %H:%M} UTC"
+
+
+def visitor() -> Account | None:
+    return repository().users.own_account(caller())
+
+
+TEMPLATE_FUNCTIONS = {
+    "csrf_token": csrf_token,
+    "here": here,
+    "local_name": local_name,
+    "notice": lambda: _NOTICES.get(request.args.get("done", "")),
+    "page_of": page_of,
+    "shown": shown,
+    "site_name": lambda: repository().settings.name,
+    "text_of": text_of,
+    "url": url,
+    "visitor": visitor,
+    "when": when,
+}

@@ -1,0 +1,99 @@
+"""/attributes and /maps."""
+
+from dataclasses import asdict
+
+from flask import Blueprint, Response, jsonify, request
+from pyoxigraph import Triple
+
+from quadkeep.errors import NotFound
+from quadkeep.model.resource_maps import DEFAULT_SCOPE
+from quadkeep.rdf.decoding import decode_text
+from quadkeep.services.maps import Situation
+from quadkeep.web.arguments import Intake, arguments
+from quadkeep.web.context import caller, repository
+from quadkeep.web.responses import rdf_response
+
+routes = Blueprint("maps", __name__)
+
+_TEXT_BODY = Intake(raw_body=True)
+
+
+@routes.get("/attributes/<scope>")
+def attributes(scope: str) -> Response:
+    return jsonify(repository().attributes.scope(caller(), arguments().uri(), scope))
+
+
+@routes.get("/attributes/<scope>/<name>")
+def attribute(scope: str, name: str) -> Response:
+    return Response(repository().attributes.get(caller(), arguments().uri(), scope, name), mimetype="text/plain")
+
+
+@routes.put("/attributes/<scope>/<name>")
+@_TEXT_BODY
+def put_attribute(scope: str, name: str) -> Response:
+    repository().attributes.put(caller(), arguments().uri(), scope, name, _body())
+    return Response(status=204)
+
+
+@routes.delete("/attributes/<scope>")
+@routes.delete("/attributes/<scope>/<name>")
+def delete_attributes(scope: str, name: str | None = None) -> Response:
+    repository().attributes.delete(caller(), arguments().uri(), scope, name)
+    return Response(status=204)
+
+
+@routes.get("/maps/<kind>")
+def whole_map(kind: str) -> Response:
+    return jsonify(asdict(repository().maps.get(caller(), kind)))
+
+
+@routes.get("/maps/<kind>/keys")
+def keys(kind: str) -> Response:
+    return jsonify(repository().maps.keys(caller(), kind, arguments().text("id")))
+
+
+@routes.route("/maps/<kind>/keys/<path:key>", methods=["PUT", "DELETE"])
+@_TEXT_BODY
+def set_key(kind: str, key: str) -> Response:
+    repository().maps.set_key(caller(), kind, key, _body().strip() if request.method == "PUT" else None)
+    return Response(status=204)
+
+
+@routes.get("/maps/<kind>/rules")
+def scopes(kind: str) -> Response:
+    return jsonify(repository().maps.scopes(caller(), kind, arguments().text("rule")))
+
+
+@routes.route("/maps/<kind>/rules/<scope>", methods=["PUT", "DELETE"])
+@_TEXT_BODY
+def set_rule(kind: str, scope: str) -> Response:
+    repository().maps.set_rule(caller(), kind, scope, _body() if request.method == "PUT" else None)
+    return Response(status=204)
+
+
+@routes.put("/maps/<kind>/builder")
+@_TEXT_BODY
+def set_builder(kind: str) -> Response:
+    repository().maps.set_builder(caller(), kind, _body().strip())
+    return Response(status=204)
+
+
+@routes.get("/maps/<kind>/find")
+def find(kind: str) -> Response:
+    given, maps = arguments(), repository().maps
+    names = {part.name for part in given.parts if part.name and part.name.startswith("attr.")}
+    passed = {name.removeprefix("attr."): given.required(name) for name in names}
+    situation = Situation(given.text("scope") or DEFAULT_SCOPE, given.iri("uri"), passed, given.text("workspace"))
+    if given.flag("explain"):
+        resolution = maps.explain(caller(), kind, situation)
+        return jsonify(
+            rule=resolution.rule, ids=resolution.ids, alternatives=[asdict(each) for each in resolution.attempts]
+        )
+    built = maps.find(caller(), kind, situation)
+    if built is None:
+        raise NotFound(f"The map {kind!r} has nothing for this. Add explain=true to see why.")
+    return rdf_response(built) if isinstance(built, list) and built and isinstance(built[0], Triple) else jsonify(built)
+
+
+def _body() -> str:
+    return decode_text(request.get_data(), "The body")
