@@ -2,13 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test test-remote test-long lint bench
 
 run: $(VENV)/.installed .vendor/tried
 	$(BIN)/quadkeep serve --demo --data demo-data
 
 test: $(VENV)/.installed-test .vendor/tried
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-remote: $(VENV)/.installed-test .vendor/tried
+	$(BIN)/pytest -n 2 --dist loadfile --engine remote
+
+test-long: $(VENV)/.installed-test
+	$(BIN)/pytest --long tests/test_model_based.py tests/test_faults.py tests/test_fuzzing.py
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

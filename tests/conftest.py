@@ -12,6 +12,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--engine", choices=["embedded", "remote"], default="embedded", help="What the servers run on.")
+    parser.addoption("--long", action="store_true", help="Run the fault tests at length.")
+
+
+def pytest_collection_modifyitems(config, items):
+    Server.on_remote_engine = config.getoption("engine") == "remote"
+    if Server.on_remote_engine:
+        config.hook.pytest_deselected(items=[each for each in items if each.get_closest_marker("embedded")])
+        items[:] = [each for each in items if not each.get_closest_marker("embedded")]
+
+
+@pytest.fixture(scope="session")
+def long(request):
+    return request.config.getoption("long")
+
+
 @pytest.fixture
 def start(tmp_path):
     """Starts servers for one test, each on an empty folder."""
@@ -23,14 +40,14 @@ def start(tmp_path):
 
     yield start
     for server in started:
-        server.stop()
+        server.close()
 
 
 @pytest.fixture(scope="module")
 def empty_server(tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("server") / "data")
     yield server
-    server.stop()
+    server.close()
 
 
 @pytest.fixture(scope="module")

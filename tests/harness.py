@@ -1,8 +1,10 @@
 """A real `quadkeep serve` process, and clients that speak to it as users do."""
 
 import re
+import socket
 import subprocess
 import sys
+import time
 from collections import defaultdict
 from os import environ
 from pathlib import Path
@@ -217,18 +219,70 @@ class Client(httpx.Client):
         return self.harvest(after=mark, **arguments)[0]
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.02)
+
+
+class Helper:
+    """A server of another project, such as `oxigraph serve`, on a loopback port."""
+
+    def __init__(self, *command):
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self._command = [
+            str(Path(sys.executable).with_name(command[0])),
+            *(str(each).format(port=self.port) for each in command[1:]),
+        ]
+        self.start()
+
+    @classmethod
+    def oxigraph(cls, folder):
+        return cls("oxigraph", "serve", "--location", folder, "--bind", "127.0.0.1:{port}", "--timeout-s", 30)
+
+    def start(self):
+        self.process = subprocess.Popen(self._command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        wait_until(self._listens)
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def _listens(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+
 class Server:
-    def __init__(self, data, *flags, program=("-m", "quadkeep"), **settings):
-        self.data = Path(data)
+    on_remote_engine = False
+    """Set by pytest's --engine=remote. Each server then gets an `oxigraph serve` of its own."""
+
+    def __init__(self, data, *flags, program=("-m", "quadkeep"), log=None, **settings):
+        self.data, self.log = Path(data), log
         self._clients = []
-        settings = {"admin_password": ADMIN_PASSWORD, **settings}
+        self.engine = Helper.oxigraph(f"{data}-engine") if self.on_remote_engine else None
+        settings = {
+            "admin_password": ADMIN_PASSWORD,
+            "log_requests": False,
+            **({"store": self.engine.url} if self.engine else {}),
+            **settings,
+        }
         self._environment = environ | {f"QUADKEEP_{name.upper()}": str(value) for name, value in settings.items()}
         self._command = [sys.executable, *program, "serve", "--data", str(data), *flags]
         self.start()
 
     def start(self):
         command = [*self._command, "--port", "0"]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=self._environment)
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=self.log, text=True, env=self._environment
+        )
         self.output = ""
         for line in self.process.stdout:
             self.output += line
@@ -246,6 +300,11 @@ class Server:
         self.process.kill() if kill else self.process.terminate()
         self.process.wait(timeout=30)
         self.process.stdout.close()
+
+    def close(self):
+        self.stop()
+        if self.engine:
+            self.engine.stop()
 
     def restart(self, kill=False):
         self.stop(kill)

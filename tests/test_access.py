@@ -231,6 +231,7 @@ ROUTES = [
     ("POST", "/ui/act", on(submitted, do="release", etag="*"), "303 404 403 403 303 303"),
     ("GET", "/ui/admin/users", {}, "303 403 403 403 403 200"),
     ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),
+    ("GET", "/metrics", {}, LOGGED_IN),
     ("GET", "/export", {}, ANYONE),
     ("GET", "/oai?verb=ListRecords&metadataPrefix=rdf", {}, ANYONE),
     ("POST", "/oai", {"data": {"verb": "ListSets"}}, ANYONE),

@@ -17,7 +17,7 @@ from harness import ADMIN_PASSWORD, PREFIXES, Server, canonical, content, ok, qu
 def demo(tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("demo"), "--demo")
     yield server
-    server.stop()
+    server.close()
 
 
 @pytest.fixture(scope="module")
@@ -29,10 +29,12 @@ def backup(demo, tmp_path_factory):
 
 
 @pytest.fixture
-def restored(tmp_path):
+def restored(tmp_path, monkeypatch):
     servers = []
 
     def restored(backup):
+        # On --engine=remote, the backup comes from an outside engine and goes into an embedded one.
+        monkeypatch.setattr(Server, "on_remote_engine", False)
         result = quadkeep("restore", backup, "--data", tmp_path / "restored")
         assert result.returncode == 0, result.stderr
         servers.append(Server(tmp_path / "restored", admin_password="unused"))
@@ -40,7 +42,7 @@ def restored(tmp_path):
 
     yield restored
     for server in servers:
-        server.stop()
+        server.close()
 
 
 def test_a_restored_site_is_the_same_site(demo, backup, restored):
@@ -152,6 +154,7 @@ def test_an_export_is_read_back_with_its_models_members_surrogates_and_relations
     assert ok(admin.post("/import", content=admin.get("/export").content)).json()["unchanged"] == 5
 
 
+@pytest.mark.embedded
 def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
     server = start()
     uri, other = (

@@ -24,7 +24,7 @@ def browser():
 def demo(browser, tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("demo"), "--demo")
     yield server
-    server.stop()
+    server.close()
 
 
 @pytest.fixture

@@ -151,14 +151,19 @@ def test_it_streams_and_is_gzipped_on_request(server):
 
 
 def test_a_failure_midway_cannot_pass_for_a_whole_answer(server, workspace):
+    first = server.admin.create(f'<> a ex:Thing ; ex:n "{"long " * 300_000}" .', workspace=workspace)
     server.admin.create('<> a ex:Thing ; ex:n "XML cannot hold \\u0001" .', workspace=workspace)
     received = []
     with (
-        server.admin.stream("GET", "/harvest", params={"workspace": workspace, "format": "xml"}) as response,
+        server.admin.stream(
+            "GET", "/harvest", params={"workspace": workspace, "format": "xml"}, headers={"Accept-Encoding": "identity"}
+        ) as response,
         pytest.raises(httpx.RemoteProtocolError),
     ):
         received.extend(response.iter_bytes())
     assert b"INCOMPLETE ANSWER. XML cannot hold" in b"".join(received)
+    ok(server.admin.write("delete", first))
+    refused(server.admin.get("/harvest", params={"workspace": workspace, "format": "xml"}), 406, "XML cannot hold")
 
 
 def work(server, workspaces, seed):

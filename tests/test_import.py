@@ -158,6 +158,7 @@ def file(tmp_path):
     return path
 
 
+@pytest.mark.embedded
 def test_the_command_works_without_a_server(file, tmp_path):
     result = quadkeep("import", file, "--data", tmp_path / "data", "--status", "released")
     assert (result.returncode, result.stdout) == (0, "3 created, 0 replaced, 0 unchanged, 0 skipped.\n")

@@ -133,7 +133,7 @@ def small_site(site, tmp_path_factory, real_data):
     )
     ok(server.admin.put("/ontologies/eagle-i", content=merged))
     yield server
-    server.stop()
+    server.close()
 
 
 @pytest.mark.parametrize("breach", BREACHES)

@@ -3,6 +3,8 @@
 import re
 import textwrap
 
+import pytest
+
 from harness import column, ok, quadkeep, refused, term
 
 
@@ -36,6 +38,7 @@ def test_all_that_was_acknowledged_survives_a_kill(start):
     refused(tool.deposit("<> a ex:Odd ."), 422)
 
 
+@pytest.mark.embedded
 def test_the_log_is_synced_before_each_answer(start, tmp_path):
     trace = tmp_path / "synced"
     spy = f"""
@@ -68,6 +71,7 @@ def test_commit_times_rise_when_the_clock_steps_back(start):
         assert list(server.admin.changes(mark)) == [uri]
 
 
+@pytest.mark.embedded
 def test_the_base_url_is_stored_and_cannot_be_changed(start):
     server = start("--base-url", "https://repo.example.org/")
     response = ok(server.admin.deposit("<> a ex:Thing ."))

@@ -73,7 +73,7 @@ def test_a_query_sees_each_acknowledged_write_and_old_checkpoints_go(server):
     for number in range(5):
         ok(server.editor.update(uri, insert=f"<> ex:n {number} ."))
         assert server.editor.ask(f"<{uri}> ex:n {number}")
-    assert len(list(server.data.glob("scratch/checkpoint-*"))) == 1
+    assert len(list(server.data.glob("scratch/checkpoint-*"))) == (0 if server.engine else 1)
 
 
 def test_members_see_the_release_and_the_pending_version_and_nothing_twice(server):
@@ -165,7 +165,7 @@ def test_time_lowers_the_limit_and_cannot_raise_it(start):
 def demo(tmp_path_factory, server):
     demo = type(server)(tmp_path_factory.mktemp("demo"), "--demo")
     yield demo
-    demo.stop()
+    demo.close()
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,11 @@ class Unavailable(Refusal):
     """The server cannot take the request now."""
 
 
+class DiskFull(Refusal):
+    def __init__(self) -> None:
+        super().__init__("The server's disk is full, so nothing was written. An administrator must make room.")
+
+
 class Invalid(Refusal):
     """The content breaks a rule or a shape."""
 

@@ -17,12 +17,19 @@ class Settings(BaseSettings):
     port: int = Field(8080, ge=0, le=65535)
     base_url: str | None = None
     admin_password: SecretStr | None = None
+    store: str | None = Field(None, repr=False)
+    store_update: str | None = Field(None, repr=False)
+    store_user: str | None = None
+    store_password: SecretStr | None = None
+    read_only: bool = False
+    log_requests: bool = True
+    min_free_mb: int = Field(256, ge=0)
     files: str | None = None
     ark_naan: str = Field("99999", pattern=r"^[0-9bcdfghjkmnpqrstvwxz]{5,16}$")
     name: str = "Quadkeep"
     admin_email: str = "nobody@example.invalid"
     yasgui: Path | None = None
-    threads: int = Field(32, ge=4)
+    threads: int = Field(64, ge=8)
     max_body_mb: PositiveInt = 64
     max_import_mb: PositiveInt = 4096
     max_file_mb: PositiveInt = 16384
@@ -34,7 +41,7 @@ class Settings(BaseSettings):
 
     @property
     def has_store(self) -> bool:
-        return (self.data / "store").exists()
+        return self.store is not None or any((self.data / name).exists() for name in ("store", "remote"))
 
     @field_validator("base_url")
     @classmethod

@@ -16,8 +16,8 @@ import httpx
 
 from quadkeep.cli.connection import connected
 from quadkeep.cli.jobs import progress_bars, raise_for_problem
-from quadkeep.cli.options import data_option, json_option, settings_from, target_options
-from quadkeep.errors import CannotStart
+from quadkeep.cli.options import data_option, engine_options, json_option, settings_from, target_options
+from quadkeep.errors import CannotStart, Refusal
 
 _FORMATS = {"trig": "application/trig", "nquads": "application/n-quads"}
 
@@ -89,6 +89,7 @@ def backup(destination: Path, as_json: bool, **options: Any) -> None:
 @click.command()
 @click.argument("source", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @data_option
+@engine_options
 @json_option
 def restore(source: Path, as_json: bool, **options: Any) -> None:
     """Check a backup, and fill an empty data folder from it."""
@@ -99,7 +100,7 @@ def restore(source: Path, as_json: bool, **options: Any) -> None:
         with progress_bars() as show:
             for step in restoring(source, settings):
                 show(step.stage, step.done, step.total)
-    except CannotStart as error:
+    except (CannotStart, Refusal, OSError) as error:
         raise click.ClickException(str(error)) from None
     _done(as_json, f"Restored into {settings.data}.", data=str(settings.data))
 

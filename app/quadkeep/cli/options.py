@@ -20,6 +20,16 @@ base_url_option = click.option(
 )
 
 
+def engine_options(command: _Command) -> _Command:
+    for option in (
+        click.option("--files", metavar="URL", help="Where files are kept, such as s3://bucket/prefix."),
+        click.option("--store-update", metavar="URL", help="Its update endpoint, where that is another."),
+        click.option("--store", metavar="URL", help="The query endpoint of an outside SPARQL engine."),
+    ):
+        command = option(command)
+    return command
+
+
 def target_options(command: _Command) -> _Command:
     """Where a command works: in a data folder, or on a server."""
     for option in (

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from quadkeep.cli.options import base_url_option, data_option, settings_from
-from quadkeep.errors import CannotStart
+from quadkeep.cli.options import base_url_option, data_option, engine_options, settings_from
+from quadkeep.errors import CannotStart, Refusal
 
 
 @click.command()
@@ -16,6 +16,8 @@ from quadkeep.errors import CannotStart
 @click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=int, help="The port to listen on, or 0 for any free one.  [default: 8080]")
 @base_url_option
+@engine_options
+@click.option("--read-only", is_flag=True, default=None, help="Serve reads from an engine that another node writes to.")
 @click.option("--demo", is_flag=True, help="Fill a new store with a small catalogue and three demo users.")
 def serve(demo: bool, **options: Any) -> None:
     """Serve the repository in a data folder, which is made if it is missing."""
@@ -27,7 +29,7 @@ def serve(demo: bool, **options: Any) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         server = Server(settings_from(**options))
-    except CannotStart as error:
+    except (CannotStart, Refusal) as error:
         raise click.ClickException(str(error)) from None
     with server:
         repository = server.repository
@@ -40,4 +42,9 @@ def serve(demo: bool, **options: Any) -> None:
             click.echo("The store already has content, so --demo adds nothing.")
         minting = "" if repository.iris.base == server.address else f", with the base URL {repository.iris.base}"
         click.echo(f"Quadkeep is serving {repository.settings.data} at {server.address}{minting}")
+        logging.getLogger("quadkeep.requests").setLevel(
+            logging.INFO if repository.settings.log_requests else logging.WARNING
+        )
+        for stop in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(stop, lambda *_: server.stop())
         server.run()

@@ -8,10 +8,11 @@ from quadkeep.rdf.decoding import Text
 MAX_NESTING = 200
 
 _JSON_TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', re.DOTALL)
-_TURTLE_TOKEN = re.compile(
-    rb"(<<)|<[^<>\s]*+>|#[^\r\n]*+|\\."
+_NEXT_TURTLE_BRACKET = re.compile(
+    rb"""(?:[^<#"'\\()\[\]]++|<(?!<)(?:[^<>\s]*+>)?|#[^\r\n]*+|\\.?"""
     rb'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'
-    rb"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?",
+    rb"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?"
+    rb")*+(?:(<<)|([(\[])|([)\]])|\Z)",
     re.DOTALL,
 )
 NO_RDF_12 = "Triple terms and text directions (RDF 1.2) are not supported. Use rdf:Statement or a plain language tag."
@@ -28,12 +29,15 @@ def check_json(text: Text) -> None:
 
 
 def check_turtle(text: Text) -> None:
-    if text.find(b"<<", 0) < 0:
+    if all(text.find(bracket, 0) < 0 for bracket in (b"<<", b"[", b"(")):
         return
-    for token in _TURTLE_TOKEN.finditer(text):
+    depth = 0
+    for token in _NEXT_TURTLE_BRACKET.finditer(text):
         if token[1]:
-            before = text[: token.start()]
+            before = text[: token.start(1)]
             raise Malformed(NO_RDF_12, line=before.count(b"\n") + 1, column=len(before) - before.rfind(b"\n"))
+        depth += 1 if token[2] else -1
+        check_depth(depth)
 
 
 def check_depth(depth: int) -> None:

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, Self
 
 import pyoxigraph
 from pyoxigraph import Literal, NamedNode, Quad, Triple
 
-from quadkeep.errors import Malformed, Refusal
+from quadkeep.errors import Malformed, OverLimit, Refusal
 from quadkeep.rdf import guards
 from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered
 from quadkeep.rdf.formats import Syntax, media_types
@@ -38,6 +39,7 @@ class Source:
     media_type: str | None = None
     encoding: str | None = None
     base: str | None = None
+    max_statements: int | None = None
 
     @classmethod
     def of_file(cls, path: Path, base: str | None = None) -> Self:
@@ -61,7 +63,11 @@ def read_term(text: str) -> Term:
 
 def read_triples(source: Source, this: NamedNode | None = None) -> list[Triple]:
     """The statements of all the document's graphs. Without a base, `<>` and `<#part>` are relative to `this`."""
-    return [quad.triple for quad in read_quads(source, this)]
+    limit = source.max_statements
+    statements = [quad.triple for quad in islice(read_quads(source, this), limit and limit + 1)]
+    if limit and len(statements) > limit:
+        raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
+    return statements
 
 
 def read_quads(source: Source, this: NamedNode | None = None, *, fresh_blank_nodes: bool = False) -> Iterator[Quad]:

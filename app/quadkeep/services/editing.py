@@ -26,7 +26,7 @@ class Editing(Service):
         self._access(caller).require_editor_somewhere("mint IRIs")
         if count > MAX_NEW_IRIS:
             raise OverLimit(f"Ask for at most {MAX_NEW_IRIS:,} IRIs at a time.")
-        return Table(["new"], [[self._store.site.iris.mint()] for _ in range(count)])
+        return Table(["new"], [[self._store.iris.mint()] for _ in range(count)])
 
     def token(self, caller: Caller, iri: NamedNode) -> Table:
         """The resource's edit token, which stays the same until a write spends it."""
@@ -36,7 +36,7 @@ class Editing(Service):
             token = resource.token or Token(token_urlsafe(18), writer.stamp)
             writer.change.save(replace(resource, token=token))
         at, by = token.stamp.at, token.stamp.by
-        label = Literal(self._store.site.iris.user_name(by.value))
+        label = Literal(self._store.iris.user_name(by.value))
         row: Row = [Literal(token.secret), time_literal(at), by, Literal(resource.token is None), label]
         return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
 

@@ -40,6 +40,7 @@ class Download:
     file: File
     content: IO[bytes]
     last_changed: datetime
+    is_local: bool
 
 
 class Files(Service):
@@ -49,7 +50,7 @@ class Files(Service):
         file = find_file(opened.view.description, kind, name)
         if file is None:
             raise NotFound(f"{iri} has no {kind.noun} {name!r} that you may read.")
-        return Download(file, self._store.blobs.open(file.sha256), opened.view.last_changed)
+        return Download(file, self._store.blobs.open(file.sha256), opened.view.last_changed, self._store.blobs.is_local)
 
     def put(self, caller: Caller, iri: NamedNode, upload: Upload, guard: Guard) -> tuple[Receipt, bool]:
         """The receipt, and whether the name is new. The bytes are durable before the commit that names them."""

@@ -3,17 +3,22 @@
 import hmac
 import secrets
 import threading
+import time
 from functools import cached_property
 from hashlib import sha256
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
-from quadkeep.errors import Unauthenticated
+from quadkeep.errors import TooManyAttempts, Unauthenticated
 from quadkeep.model.accounts import OPERATOR, Caller
 from quadkeep.services.service import Service
 from quadkeep.storage.store import Store, wall_clock
 
+MAX_FAILURES = 10
+FAILURE_SECONDS = 300
+
+_MAX_REMEMBERED = 100_000
 # OWASP's recommended cost for Argon2id.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
 _HASHING = threading.BoundedSemaphore(2)
@@ -35,10 +40,16 @@ class Logins(Service):
         self.operator_key = secrets.token_urlsafe(32)
         """Good for this process only. It lets a command that can read the data folder work through the server."""
         self._pepper = secrets.token_bytes(32)
+        self._failures: dict[tuple[str, str | None], list[float]] = {}
+        self._noting = threading.Lock()
         self._proven: dict[str, bytes] = {}
 
-    def by_password(self, name: str, password: str) -> Caller:
+    def by_password(self, name: str, password: str, client: str | None = None) -> Caller:
         """Pays for the slow hash once. The proof that is kept covers the stored hash, so a new password voids it."""
+        attempt, now = (name[:100], client), time.monotonic()
+        failures = [at for at in self._failures.get(attempt, ()) if at > now - FAILURE_SECONDS]
+        if len(failures) >= MAX_FAILURES:
+            raise TooManyAttempts("Too many logins have failed for this name. Wait five minutes, or use a bearer key.")
         account = self._store.site.accounts.get(name)
         stored = account.password_hash if account else self._decoy
         proof = hmac.digest(self._pepper, f"{stored}\n{password}".encode(), "sha256")
@@ -47,6 +58,7 @@ class Logins(Service):
                 with _HASHING:
                     _HASHER.verify(stored, password)
             except VerificationError:
+                self._note_failure(attempt, now)
                 raise Unauthenticated("The user name or the password is wrong.") from None
             self._proven[name] = proof
         return Caller(name)
@@ -59,6 +71,12 @@ class Logins(Service):
         if key and (key.expires is None or key.expires > wall_clock()):
             return Caller(name)
         raise Unauthenticated("The bearer key is unknown or has been revoked.")
+
+    def _note_failure(self, attempt: tuple[str, str | None], at: float) -> None:
+        with self._noting:
+            self._failures[attempt] = [*self._failures.pop(attempt, [])[1 - MAX_FAILURES :], at]
+            if len(self._failures) > _MAX_REMEMBERED:
+                del self._failures[next(iter(self._failures))]
 
     @cached_property
     def _decoy(self) -> str:

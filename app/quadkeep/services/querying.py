@@ -40,7 +40,7 @@ class Querying(Service):
     ) -> Answer:
         if len(text) > MAX_QUERY_CHARACTERS:
             raise OverLimit(f"The query is longer than the limit of {MAX_QUERY_CHARACTERS:,} characters.")
-        base = self._store.site.iris.base + "/"
+        base = self._store.iris.base + "/"
         read = QueryText(text, base)
         if read.is_update:
             raise Malformed(NO_UPDATES)

@@ -29,6 +29,7 @@ from quadkeep.services.verifying import Verifying
 from quadkeep.services.workflow import Workflow
 from quadkeep.services.workspaces import Workspaces
 from quadkeep.settings import Settings
+from quadkeep.storage.data_folder import require_room
 from quadkeep.storage.store import Store
 
 
@@ -36,7 +37,7 @@ class Repository:
     def __init__(self, settings: Settings, first_base_url: str) -> None:
         self._store = store = Store(settings, first_base_url)
         self.settings = settings
-        self.iris = store.site.iris
+        self.iris = store.iris
         self.scratch = store.scratch
         self.attributes = Attributes(store)
         self.backups = Backups(store)
@@ -63,7 +64,7 @@ class Repository:
         self.verifying = Verifying(store)
         self.workflow = Workflow(store)
         self.workspaces = Workspaces(store)
-        if DEFAULT_WORKSPACE not in store.site.workspaces:
+        if DEFAULT_WORKSPACE not in store.site.workspaces and not settings.read_only:
             self.workspaces.put(OPERATOR, DEFAULT_WORKSPACE, "Default workspace", public=True)
 
     @property
@@ -75,12 +76,19 @@ class Repository:
 
     def ensure_administrator(self) -> str | None:
         """Makes the first account if there is none. Returns its password if that had to be generated."""
-        if self._store.site.accounts:
+        if self._store.site.accounts or self.settings.read_only:
             return None
         given = self.settings.admin_password
         password = given.get_secret_value() if given else secrets.token_urlsafe(15)
         self.users.put(OPERATOR, FIRST_ADMINISTRATOR, UserChange(password, administrator=True))
         return None if given else password
+
+    def check_health(self) -> None:
+        """Raises Unavailable if the engine does not answer."""
+        self._store.records.load(self.iris.mint())
+
+    def require_room(self, size: int) -> None:
+        require_room(self.scratch, self.settings, size)
 
     def close(self) -> None:
         self._store.close()

@@ -1,7 +1,7 @@
 """The named documents that hold ontologies and shapes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
@@ -66,7 +66,7 @@ class Schemas(Service):
         doing, access = f"change the {folder.value}", self._access(caller)
         access.require_administrator(doing)
         address = NamedNode(f"{access.site.iris.base}/{folder.value}/{check_name(name, 'document')}")
-        statements = list(dict.fromkeys(read_triples(source, address)))
+        statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address)))
         if not statements:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
         blank = {term for each in statements for term in (each.subject, each.object) if isinstance(term, BlankNode)}

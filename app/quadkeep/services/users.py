@@ -33,6 +33,9 @@ class Users(Service):
     def own_account(self, caller: Caller) -> Account | None:
         return self._access(caller).account
 
+    def require_login(self, caller: Caller) -> None:
+        self._access(caller).require_login()
+
     def listing(self, caller: Caller) -> list[Account]:
         self._access(caller).require_administrator(_MANAGE)
         return [account for _, account in sorted(self._store.site.accounts.items())]

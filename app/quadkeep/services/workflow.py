@@ -104,7 +104,7 @@ class Workflow(Service):
     def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
         work, has_more = self.work(caller, wanted, offset, limit)
         columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
-        return Table(columns, [_row(each, self._store.site.iris) for each in work]), has_more
+        return Table(columns, [_row(each, self._store.iris) for each in work]), has_more
 
     def work(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[list[Work], bool]:
         """A page of the resources in the caller's workspaces, and whether more follow."""

@@ -35,7 +35,7 @@ def as_tar(store: Store) -> Iterator[bytes]:
             "format_version": FORMAT_VERSION,
             "made_by": f"Quadkeep {__version__}",
             "made_at": format_time(wall_clock()),
-            "base_url": store.site.iris.base,
+            "base_url": store.iris.base,
             "sha256": hashlib.file_digest(dump, "sha256").hexdigest(),
             "files": digests,
         }

@@ -7,7 +7,7 @@ from pyoxigraph import Literal, NamedNode, Triple
 from quadkeep.model.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.graphs import Graphs
 
 
@@ -16,8 +16,8 @@ def attributes_record(iri: NamedNode, attributes: Attributes) -> Graphs:
     return {graphs.SECRETS: {Triple(_node(iri), QK.attributes, Literal(text))} if attributes else set()}
 
 
-def read_attributes(engine: EmbeddedEngine, iri: NamedNode) -> Attributes:
-    return next((json.loads(text.value) for (text,) in engine.select("attributes", node=_node(iri))), {})
+def read_attributes(engine: Engine, iri: NamedNode) -> Attributes:
+    return next((json.loads(text.value) for (text,) in engine.select_secret("attributes", node=_node(iri))), {})
 
 
 def _node(iri: NamedNode) -> NamedNode:

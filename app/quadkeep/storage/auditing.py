@@ -12,7 +12,7 @@ from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.projection import as_stored, project, project_membership
 from quadkeep.storage.records import record
@@ -24,7 +24,7 @@ _INDEXES = (QK.queue, QK.key, QK.partOf)
 
 
 class Audit:
-    def __init__(self, engine: EmbeddedEngine) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
     def versions(self, iri: NamedNode) -> Iterator[tuple[int, Description | None]]:

@@ -1,6 +1,7 @@
 """The bytes of files, stored once under their SHA-256."""
 
 import hashlib
+import logging
 import os
 import re
 import shutil
@@ -16,9 +17,9 @@ from uuid import uuid4
 from fsspec.core import url_to_fs
 from fsspec.implementations.local import LocalFileSystem
 
-from quadkeep.errors import CannotStart
+from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.settings import Settings
-from quadkeep.storage.data_folder import sync_path
+from quadkeep.storage.data_folder import require_room, sync_path
 
 _ALL = "*"
 _CHUNK = 2**20
@@ -38,10 +39,13 @@ class Received:
 class Blobs:
     def __init__(self, settings: Settings, scratch: Path) -> None:
         try:
-            self._system, self._root = url_to_fs(settings.files or str(settings.data.absolute() / "files"))
+            self._system, self._root = url_to_fs(
+                settings.files or str(settings.data.absolute() / "files"), use_listings_cache=False
+            )
         except (ImportError, ValueError) as error:
             raise CannotStart(f"The place for files cannot be used: {error}") from None
-        self._scratch = scratch
+        self._settings, self._scratch = settings, scratch
+        self.is_local = isinstance(self._system, LocalFileSystem)
         self._lock = threading.Lock()
         self._held: Counter[str] = Counter()
 
@@ -53,6 +57,7 @@ class Blobs:
         try:
             with path.open("wb") as spool:
                 while chunk := content.read(_CHUNK):
+                    require_room(self._scratch, self._settings, len(chunk))
                     spool.write(chunk)
                     for each in hashes.values():
                         each.update(chunk)
@@ -65,8 +70,9 @@ class Blobs:
     def keep(self, received: Received) -> None:
         """Returns once the bytes are durable. Writing them anew also mends a stored copy that has been damaged."""
         target = self._path(received.sha256)
-        if not isinstance(self._system, LocalFileSystem):
-            self._system.put_file(str(received.path), target)
+        if not self.is_local:
+            with self._reaching():
+                self._system.put_file(str(received.path), target)
             return
         folder = Path(target).parent
         folder.mkdir(parents=True, exist_ok=True)
@@ -77,11 +83,11 @@ class Blobs:
             sync_path(each)
 
     def open(self, sha256: str) -> IO[bytes]:
-        stream: IO[bytes] = self._system.open(self._path(sha256), "rb")
+        with self._reaching():
+            stream: IO[bytes] = self._system.open(self._path(sha256), "rb")
         return stream
 
     def digests(self) -> list[str]:
-        self._system.invalidate_cache()
         names = (path.rpartition("/")[2] for path in self._system.find(self._root))
         return [name for name in names if re.fullmatch("[0-9a-f]{64}", name)]
 
@@ -111,6 +117,16 @@ class Blobs:
             for sha256 in digests:
                 if not self._held[sha256] and not self._held[_ALL]:
                     self._system.rm_file(self._path(sha256))
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # Each of fsspec's back ends raises errors of its own.
+            if self.is_local or isinstance(error, FileNotFoundError):
+                raise
+            logging.getLogger("quadkeep").warning("The file store failed: %r", error)
+            raise Unavailable("The file store cannot be reached. Try again shortly.") from None
 
     def _path(self, sha256: str) -> str:
         return f"{self._root}/{sha256[:2]}/{sha256}"

@@ -14,10 +14,10 @@ from typing import NamedTuple
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.model.iris import Iris
-from quadkeep.rdf.terms import time_of
+from quadkeep.rdf.terms import format_time, time_of
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import Update
 
@@ -83,7 +83,7 @@ def append(update: Update, feed: Feed, head: Head | None, changes: Mapping[Named
 
 
 def _head_record(feed: Feed, head: Head | None) -> set[Triple]:
-    return describe(feed, {RDF.type: QK.Feed, QK.length: head.length}) if head else set()
+    return describe(feed, {RDF.type: QK.Feed, QK.head: f"{head.length} {format_time(head.at)}"}) if head else set()
 
 
 def _entry(feed: Feed, number: int) -> NamedNode:
@@ -91,15 +91,13 @@ def _entry(feed: Feed, number: int) -> NamedNode:
 
 
 class ChangeLog:
-    def __init__(self, engine: EmbeddedEngine, iris: Iris) -> None:
+    def __init__(self, engine: Engine, iris: Iris) -> None:
         self._engine = engine
         self._iris = iris
 
     def heads(self) -> dict[Feed, Head]:
-        feeds = self._engine.select("subjects-with", graph=graphs.METADATA, predicate=RDF.type, values=[QK.Feed])
-        nodes = self._engine.nodes(graphs.METADATA, [feed for (feed,) in feeds])
-        lengths = {feed: node.number(QK.length) for feed, node in nodes.items()}
-        return {feed: Head(length, self._position(feed, length - 1).at) for feed, length in lengths.items()}
+        spelt = {feed: head.value.split() for feed, head in self._engine.select("log-heads")}
+        return {feed: Head(int(length), datetime.fromisoformat(at)) for feed, (length, at) in spelt.items()}
 
     def read(self, feed: Feed, head: Head | None, after: Position | None, until: datetime) -> Iterator[Entry]:
         """Each resource's last entry up to `until`, if that is past `after`. Later commits do not alter the answer."""

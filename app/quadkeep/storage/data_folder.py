@@ -5,7 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
-from quadkeep.errors import CannotStart, FolderInUse
+from quadkeep.errors import CannotStart, DiskFull, FolderInUse
+from quadkeep.settings import MEGABYTE, Settings
 
 _OWN_FOLDERS = ("store", "scratch", "files", "index")
 _NOT_EMPTY = "{} is not empty. Restore into an empty folder."
@@ -51,3 +52,8 @@ def sync_path(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def require_room(folder: Path, settings: Settings, size: int) -> None:
+    if shutil.disk_usage(folder).free - size < settings.min_free_mb * MEGABYTE:
+        raise DiskFull

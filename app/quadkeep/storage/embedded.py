@@ -2,28 +2,28 @@
 
 import os
 import threading
-from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import NamedNode, QuerySolutions, RdfFormat
+from pyoxigraph import QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
 from quadkeep.storage.checkpoints import Checkpoints
-from quadkeep.storage.data_folder import sync_path
-from quadkeep.storage.nodes import Properties, nodes_in
+from quadkeep.storage.data_folder import require_room, sync_path
+from quadkeep.storage.engine import Engine, Rows
 from quadkeep.storage.query_job import Answer, QueryJob
 from quadkeep.storage.query_pool import QueryPool
-from quadkeep.storage.sparql import Parameter, fixed_query
+from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
 _sync_file = getattr(os, "fdatasync", os.fsync)
 
 
-class EmbeddedEngine:
+class EmbeddedEngine(Engine):
     def __init__(self, settings: Settings, scratch: Path, pool: QueryPool) -> None:
-        self._folder = settings.data / "store"
+        self._settings, self._folder = settings, settings.data / "store"
         try:
             self._store = pyoxigraph.Store(self._folder)
         except (OSError, RuntimeError) as error:
@@ -34,22 +34,27 @@ class EmbeddedEngine:
         self._checkpoints = Checkpoints(scratch, lambda target: self._store.backup(target))
         self._pool = pool
 
-    def select(self, name: str, **parameters: Parameter) -> list[tuple[Any, ...]]:
-        """The rows of a fixed query. They are read at once, since results must stay on the thread that asked."""
+    def select(self, name: str, **parameters: Parameter) -> Rows:
+        # The rows are read at once, since results must stay on the thread that asked.
         solutions = self._store.query(fixed_query(name, **parameters))
         assert isinstance(solutions, QuerySolutions)
         return [tuple(row) for row in solutions]
 
-    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
-        return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
+    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
+        return self.select(name, **parameters)
 
-    def update(self, text: str) -> None:
-        """Applies the update atomically. The caller makes sure that only one runs at a time."""
+    def revision(self) -> None:
+        return None
+
+    def update(self, update: Update) -> None:
+        text = update.text()
+        # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
+        require_room(self._folder, self._settings, 20 * len(text))
         self._store.update(text)
         self._commits += 1
 
     def sync(self) -> None:
-        """Returns once each update so far is on disk. Callers that arrive together share one sync."""
+        """Callers that arrive together share one sync."""
         wanted = self._commits
         if self._synced >= wanted:
             return
@@ -76,12 +81,9 @@ class EmbeddedEngine:
         self._synced_logs = logs
 
     def answer(self, job: QueryJob) -> Answer:
-        """Runs a caller's query in a worker process, on a checkpoint that holds every update so far."""
-        with self._pool.worker() as worker, self._checkpoints.covering(self._commits) as checkpoint:
-            return worker.run(job, checkpoint)
+        return self._pool.run(job, lambda: self._checkpoints.covering(self._commits))
 
     def dump(self, output: Any) -> None:
-        """Writes one consistent state of all graphs as N-Quads."""
         self._store.dump(output, RdfFormat.N_QUADS)
 
     def load(self, quads: Any) -> None:
@@ -89,5 +91,6 @@ class EmbeddedEngine:
         self._store.flush()
 
     def close(self) -> None:
-        self._store.flush()
+        with suppress(OSError):  # On a full disk the log still has it all.
+            self._store.flush()
         del self._store

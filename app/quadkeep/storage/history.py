@@ -10,7 +10,7 @@ from quadkeep.model.resource import Event, Stamp, Version, VersionNote
 from quadkeep.rdf.terms import format_time, time_of
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.nodes import describe
 
 VersionKey = tuple[NamedNode, int]
@@ -52,7 +52,7 @@ def event_record(iri: NamedNode, event: Event, step: int) -> set[Triple]:
 
 
 class History:
-    def __init__(self, engine: EmbeddedEngine) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
     def versions(self, keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:

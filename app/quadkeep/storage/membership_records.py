@@ -8,7 +8,7 @@ from pyoxigraph import NamedNode, Triple
 from quadkeep.model.memberships import Membership, Span
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import batches
 
@@ -38,7 +38,7 @@ def _spans(text: str) -> tuple[Span, ...]:
 
 
 class Memberships:
-    def __init__(self, engine: EmbeddedEngine) -> None:
+    def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
     def between(self, pair: Pair) -> Membership:

@@ -1,6 +1,6 @@
 """What passes between the server and a query worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 from quadkeep.rdf.formats import Syntax, TableFormat
@@ -11,6 +11,15 @@ class Dataset:
     default: tuple[str, ...]
     named: tuple[str, ...] | None
     """None stands for every named graph in the store."""
+
+
+@dataclass(frozen=True)
+class Address:
+    """Of an outside engine."""
+
+    query: str
+    update: str
+    login: tuple[str, str] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import Empty, LifoQueue
@@ -14,9 +15,17 @@ from uuid import uuid4
 
 from quadkeep.errors import OverLimit, Refusal, Unavailable
 from quadkeep.settings import Settings
-from quadkeep.storage.query_job import Answer, QueryJob
+from quadkeep.storage.query_job import Address, Answer, QueryJob
+
+Source = Path | Address | str
+"""What a query runs on: a checkpoint, an outside engine, or N-Triples."""
 
 _START_SECONDS = 30
+_QUICK_SECONDS = 1.0
+
+
+class _TimedOut(OverLimit):
+    pass
 
 
 class Worker:
@@ -27,8 +36,7 @@ class Worker:
         self._scratch = scratch
         self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
 
-    def run(self, job: QueryJob, source: Path | str) -> Answer:
-        """`source` is a checkpoint, or N-Triples."""
+    def run(self, job: QueryJob, source: Source) -> Answer:
         # The whole result is written before any of it is sent, so a late failure still gets a clear error.
         result = self._scratch / f"result-{uuid4().hex}"
         try:
@@ -49,7 +57,7 @@ class Worker:
         connection.close()
         return process.wait()
 
-    def _ask(self, job: QueryJob, source: Path | str, result: Path) -> object:
+    def _ask(self, job: QueryJob, source: Source, result: Path) -> object:
         try:
             connection = self._connection()
             connection.send((job, source, result))
@@ -58,7 +66,7 @@ class Worker:
         except (EOFError, OSError):
             return self._cause_of_death(self.stop())
         self.stop()
-        return OverLimit(f"The query ran past its time limit of {job.seconds:g} seconds. Narrow it, or add a LIMIT.")
+        return _TimedOut(f"The query ran past its time limit of {job.seconds:g} seconds. Narrow it, or add a LIMIT.")
 
     def _connection(self) -> Connection:
         if self._running and self._running[0].poll() is None:
@@ -90,34 +98,54 @@ class Worker:
         return Unavailable("The process that ran the query ended without an answer. Try again.")
 
 
-class QueryPool:
-    def __init__(self, settings: Settings, scratch: Path) -> None:
-        self._workers = [Worker(settings, scratch) for _ in range(settings.query_workers)]
-        self._patience = settings.query_seconds
+class _Lane:
+    def __init__(self, workers: list[Worker], places: int) -> None:
+        self.workers = workers
         # The most recently used worker comes first, so a quiet server keeps only one process.
         self._idle: LifoQueue[Worker] = LifoQueue()
-        for worker in self._workers:
+        for worker in workers:
             self._idle.put(worker)
-        # Half of the server's threads stay free for requests that are not queries.
-        self._admitted = threading.BoundedSemaphore(settings.threads // 2)
+        self._places = threading.BoundedSemaphore(places)
 
     @contextmanager
-    def worker(self) -> Iterator[Worker]:
-        busy = Unavailable("All query workers are busy. Try again shortly.")
-        if not self._admitted.acquire(blocking=False):
-            raise busy
+    def worker(self, patience: float) -> Iterator[Worker | None]:
+        """None if none came free in time, or if too many requests are waiting already."""
+        worker = None
+        if self._places.acquire(blocking=False):
+            with suppress(Empty):
+                worker = self._idle.get(timeout=patience)
+            self._places.release()
         try:
-            try:
-                worker = self._idle.get(timeout=self._patience)
-            except Empty:
-                raise busy from None
-            try:
-                yield worker
-            finally:
-                self._idle.put(worker)
+            yield worker
         finally:
-            self._admitted.release()
+            if worker:
+                self._idle.put(worker)
+
+
+class QueryPool:
+    def __init__(self, settings: Settings, scratch: Path) -> None:
+        self._patience = settings.query_seconds
+        self._main = _Lane([Worker(settings, scratch) for _ in range(settings.query_workers)], settings.threads // 4)
+        self._quick = _Lane([Worker(settings, scratch)], settings.threads // 4)
+
+    def run(self, job: QueryJob, source: Callable[[], AbstractContextManager[Source]]) -> Answer:
+        """While slow queries hold all workers, a spare one gives each newcomer a second, so quick ones get through."""
+        brief = replace(job, seconds=min(job.seconds, _QUICK_SECONDS))
+        for lane, patience, attempt in (
+            (self._main, 0.1, job),
+            (self._quick, self._patience, brief),
+            (self._main, self._patience, job),
+        ):
+            with lane.worker(patience) as worker:
+                try:
+                    if worker:
+                        with source() as opened:
+                            return worker.run(attempt, opened)
+                except _TimedOut:
+                    if attempt == job:
+                        raise
+        raise Unavailable("All query workers are busy. Try again shortly.")
 
     def close(self) -> None:
-        for worker in self._workers:
+        for worker in (*self._main.workers, *self._quick.workers):
             worker.stop()

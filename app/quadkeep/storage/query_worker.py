@@ -8,9 +8,12 @@ import signal
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import lru_cache
 from multiprocessing.connection import Connection
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO, Any
 
 from pyoxigraph import (
@@ -23,14 +26,17 @@ from pyoxigraph import (
     Store,
     Variable,
     parse,
+    parse_query_results,
+    serialize,
 )
 
-from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal
+from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal, Unavailable
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.writing import write_rdf
-from quadkeep.storage.query_job import QueryJob
+from quadkeep.storage.query_job import Address, QueryJob
 
+_SMALL_STACK = 2**19
 _SERVICE = re.compile("(servic)e", re.IGNORECASE)
 
 
@@ -58,10 +64,13 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _reply(job: QueryJob, source: Path | str, result: Path, result_mb: int) -> TableFormat | Syntax | Refusal:
+def _reply(job: QueryJob, source: Path | Address | str, result: Path, result_mb: int) -> TableFormat | Syntax | Refusal:
     try:
         _refuse_service(job)
         with result.open("wb") as output:
+            if isinstance(source, Address):
+                with TemporaryFile(dir=result.parent) as answer:
+                    return _write(_ask_engine(job, source, answer), job, output)
             return _write(
                 _evaluate(job, _opened(source)) if isinstance(source, Path) else _map(job, source), job, output
             )
@@ -112,6 +121,34 @@ def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | Qu
     return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
 
 
+def _ask_engine(job: QueryJob, address: Address, answer: IO[bytes]) -> Any:
+    """An outside engine gets only standard SPARQL that has been seen to parse, and to fit a small stack."""
+    from quadkeep.storage.endpoint import RESULTS, Endpoint, Rejected  # An embedded store's workers need no HTTP.
+
+    # Some engines expand \\u escapes before they parse, so those could end a string and spell a keyword.
+    expanded = re.sub(
+        r"\\u([0-9a-fA-F]{4})|\\U000([0-9a-fA-F]{5})", lambda code: chr(int(code[1] or code[2], 16)), job.text
+    )
+    _refuse_service(replace(job, text=expanded.encode(errors="replace").decode()))
+    threading.stack_size(_SMALL_STACK)
+    with ThreadPoolExecutor(1) as thread:
+        gives_rdf = thread.submit(lambda: isinstance(Store().query(job.text, base_iri=job.base), QueryTriples)).result()
+    try:
+        accept = "application/n-triples" if gives_rdf else RESULTS
+        _endpoint(Endpoint, address).copy_answer(f"BASE <{job.base}>\n{job.text}", job.dataset, accept, answer)
+    except Rejected as rejection:
+        kind = Malformed if rejection.status == 400 else Unavailable
+        raise kind(f"The SPARQL engine answered {rejection.status} to this query.") from None
+    if gives_rdf:
+        return (quad.triple for quad in parse(answer, RdfFormat.N_TRIPLES))
+    return parse_query_results(answer, QueryResultsFormat.JSON)
+
+
+@lru_cache(maxsize=1)
+def _endpoint(make: Any, address: Address) -> Any:
+    return make(address, 24 * 3600)
+
+
 def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
     store = Store()
     store.extend(parse(data, RdfFormat.N_TRIPLES))
@@ -124,13 +161,13 @@ def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTripl
 def _write(
     results: QuerySolutions | QueryBoolean | QueryTriples, job: QueryJob, output: IO[bytes]
 ) -> TableFormat | Syntax:
-    if isinstance(results, QueryTriples):
+    if not isinstance(results, QuerySolutions | QueryBoolean):
         if job.syntax is None:
             raise NotAcceptable("CONSTRUCT and DESCRIBE give RDF. Ask for an RDF format, such as text/turtle.")
         if job.syntax is Syntax.RDF_XML:
             output.write(write_rdf(list(results), job.syntax).encode())
         else:
-            results.serialize(output, job.syntax.oxigraph)
+            serialize(results, output, job.syntax.oxigraph)
         return job.syntax
     if job.table_format is None:
         raise NotAcceptable("SELECT and ASK give a table. Ask for a format such as application/sparql-results+json.")

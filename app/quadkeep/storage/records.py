@@ -14,7 +14,7 @@ from quadkeep.model.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.attributes import read_attributes
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.history import History, VersionKey
 from quadkeep.storage.keys import keys_of
 from quadkeep.storage.membership_records import Memberships
@@ -81,7 +81,7 @@ def _queue(workspace: str, status: Status, claim: Claim) -> NamedNode:
 class Records:
     """Reads committed state."""
 
-    def __init__(self, engine: EmbeddedEngine, iris: Iris) -> None:
+    def __init__(self, engine: Engine, iris: Iris) -> None:
         self._engine = engine
         self._iris = iris
         self.history = History(engine)
@@ -106,7 +106,9 @@ class Records:
     def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
         rows = (row for batch in batches(nodes) for row in self._engine.select("links-to", nodes=batch))
-        links = [(node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)]
+        links: list[tuple[NamedNode, NamedNode]] = [
+            (node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)
+        ]
         owners = self.owners({subject for _, subject in links})
         return [(node, owners.get(subject, subject)) for node, subject in links]
 

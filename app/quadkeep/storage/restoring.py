@@ -9,7 +9,7 @@ from quadkeep.storage import site_records
 from quadkeep.storage.archive import Backup
 from quadkeep.storage.blobs import Blobs
 from quadkeep.storage.data_folder import DataFolder
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engines import open_engine
 from quadkeep.storage.query_pool import QueryPool
 
 
@@ -17,9 +17,7 @@ def restore(backup: Backup, settings: Settings) -> Iterator[int]:
     """Yields the number of files restored so far. Until it ends, the store is marked so that no server takes it."""
     with ExitStack() as opened:
         folder = opened.enter_context(closing(DataFolder(settings.data, must_be_empty=True)))
-        engine = opened.enter_context(
-            closing(EmbeddedEngine(settings, folder.scratch, QueryPool(settings, folder.scratch)))
-        )
+        engine = opened.enter_context(closing(open_engine(settings, folder, QueryPool(settings, folder.scratch))))
         if site_records.read_founding(engine):
             raise CannotStart("The store is not empty. Restore into an empty one.")
         engine.update(site_records.restoring(is_under_way=True))

@@ -14,6 +14,7 @@ from typing import Any
 import tantivy
 from tantivy import Occur, Query
 
+from quadkeep.errors import Unavailable
 from quadkeep.model.audiences import Reader
 from quadkeep.rdf.terms import format_time
 from quadkeep.storage.changelog import PUBLIC, ChangeLog, Position
@@ -123,7 +124,10 @@ class SearchIndex:
         """Indexes when writing pauses, so that a burst of writes has the machine and the next search is quick."""
         seen, waited = self._state(), 0.0
         while not self._closing.wait(_QUIET_SECONDS):
-            state = self._state()
+            try:
+                state = self._state()
+            except Unavailable:
+                continue
             waited = 0 if state is self._covered else waited + _QUIET_SECONDS
             if waited and (state is seen or waited >= _MAX_LAG_SECONDS):
                 try:

@@ -16,7 +16,7 @@ from quadkeep.model.site import Document, Folder, Schema, Site
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.storage import graphs
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engine import Engine
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.keys import By
 from quadkeep.storage.nodes import Properties, describe, nodes_in
@@ -36,16 +36,16 @@ def found(update: Update, base_url: str, at: datetime) -> None:
     )
 
 
-def restoring(*, is_under_way: bool) -> str:
+def restoring(*, is_under_way: bool) -> Update:
     """The update that sets or clears the mark of a restore."""
     update, mark = Update(), describe(_STORE, {QK.restoring: True})
     update.change(
         {graphs.METADATA: set() if is_under_way else mark}, {graphs.METADATA: mark if is_under_way else set()}
     )
-    return update.text()
+    return update
 
 
-def read_founding(engine: EmbeddedEngine) -> tuple[Iris, datetime] | None:
+def read_founding(engine: Engine) -> tuple[Iris, datetime] | None:
     """The base URL, and when the store was made. None for a new store."""
     node = engine.nodes(graphs.METADATA, [_STORE]).get(_STORE)
     if node and QK.restoring in node:
@@ -59,7 +59,7 @@ def read_founding(engine: EmbeddedEngine) -> tuple[Iris, datetime] | None:
 
 
 def write_changes(update: Update, old: Site, new: Site) -> None:
-    iris = new.iris
+    iris, update.changes_site = new.iris, True
     for name in _differing(old.workspaces, new.workspaces):
         update.change(_workspace(old.workspaces.get(name), iris), _workspace(new.workspaces.get(name), iris))
     for name in _differing(old.accounts, new.accounts):
@@ -155,7 +155,7 @@ def _account(account: Account | None) -> Graphs:
     return {graphs.SECRETS: statements}
 
 
-def read_site(engine: EmbeddedEngine, records: Records, iris: Iris) -> Site:
+def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
     def of_type(graph: NamedNode, kind: NamedNode) -> dict[NamedNode, Properties]:
         subjects = engine.select("subjects-with", graph=graph, predicate=RDF.type, values=[kind])
         return engine.nodes(graph, [subject for (subject,) in subjects])
@@ -182,7 +182,7 @@ def read_site(engine: EmbeddedEngine, records: Records, iris: Iris) -> Site:
     return Site(
         iris,
         {workspace.name: workspace for workspace in workspaces},
-        {account.name: account for account in _read_accounts(nodes_in(engine.select("accounts")))},
+        {account.name: account for account in _read_accounts(nodes_in(engine.select_secret("accounts")))},
         Schema(documents(Folder.ONTOLOGIES), documents(Folder.SHAPES), in_force),
         {
             node.text(QK.name): ResourceMap(**json.loads(node.text(QK.document)))

@@ -39,7 +39,9 @@ class Update:
     def __init__(self) -> None:
         self._deletes: Graphs = defaultdict(set)
         self._inserts: Graphs = defaultdict(set)
-        self._clearings: list[str] = []
+        self._forgotten: list[str] = []
+        self._dropped: list[NamedNode] = []
+        self.changes_site = False
 
     def insert(self, graph: GraphName, statements: Iterable[Triple]) -> None:
         self._inserts[graph].update(statements)
@@ -51,25 +53,42 @@ class Update:
             self._inserts[graph] |= after - before
 
     def forget(self, graph: NamedNode, subject: NamedNode) -> None:
-        self._clearings.append(f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}")
+        self._forgotten.append(f"GRAPH {graph} {{ {subject} ?p ?o }}")
 
     def drop(self, graph: NamedNode) -> None:
-        self._clearings.append(f"DROP SILENT GRAPH {graph}")
+        """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
+        self._dropped.append(graph)
+
+    def __bool__(self) -> bool:
+        return bool(self._forgotten) or any(self._deletes.values()) or any(self._inserts.values())
 
     def text(self) -> str:
-        """Empty if there is nothing to do."""
-        return " ;\n".join([*_data("DELETE", self._deletes), *self._clearings, *_data("INSERT", self._inserts)])
+        deletes, inserts = _blocks(self._deletes, None), _blocks(self._inserts, None)
+        operations = [
+            *(f"DELETE WHERE {{ {pattern} }}" for pattern in self._forgotten),
+            *([f"DELETE DATA {{\n{deletes}}}"] if deletes else []),
+            *(f"DROP SILENT GRAPH {graph}" for graph in self._dropped),
+            *([f"INSERT DATA {{\n{inserts}}}"] if inserts else []),
+        ]
+        return " ;\n".join(operations)
+
+    def guarded_text(self, graph: NamedNode, expected: Triple, replacement: Triple, default: NamedNode) -> str:
+        """Does nothing unless `graph` has `expected`, and replaces that. `default` stands for the default graph."""
+        old, new = (f"GRAPH {graph} {{ {statement} }}" for statement in (expected, replacement))
+        deletes, inserts = _blocks(self._deletes, default), _blocks(self._inserts, default)
+        clearings = (f"DELETE {{ {pattern} }} WHERE {{ {old} {pattern} }}" for pattern in self._forgotten)
+        return " ;\n".join(
+            [*clearings, f"DELETE {{\n{deletes}{old} }}\nINSERT {{\n{inserts}{new} }}\nWHERE {{ {old} }}"]
+        )
 
 
-def _data(verb: str, graphs: Graphs) -> list[str]:
-    blocks = [
-        n_triples(list(triples))
-        if isinstance(graph, DefaultGraph)
-        else f"GRAPH {graph} {{\n{n_triples(list(triples))}}}\n"
-        for graph, triples in graphs.items()
-        if triples
-    ]
-    return [f"{verb} DATA {{\n{''.join(blocks)}}}"] if blocks else []
+def _blocks(graphs: Graphs, default: NamedNode | None) -> str:
+    blocks = []
+    for graph, triples in graphs.items():
+        if triples:
+            name, text = default if isinstance(graph, DefaultGraph) else graph, n_triples(list(triples))
+            blocks.append(f"GRAPH {name} {{\n{text}}}\n" if name else text)
+    return "".join(blocks)
 
 
 def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:

@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from datetime import UTC, datetime, timedelta
 
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.errors import CannotStart, Forbidden, Unavailable
 from quadkeep.model.iris import Iris
 from quadkeep.model.site import Site
 from quadkeep.rdf.formats import Syntax
@@ -15,10 +15,10 @@ from quadkeep.rdf.parsing import read_stored
 from quadkeep.settings import Settings
 from quadkeep.storage import site_records
 from quadkeep.storage.blobs import Blobs
-from quadkeep.storage.changelog import ChangeLog
+from quadkeep.storage.changelog import PUBLIC, ChangeLog
 from quadkeep.storage.commit import Commit
 from quadkeep.storage.data_folder import DataFolder, sync_path
-from quadkeep.storage.embedded import EmbeddedEngine
+from quadkeep.storage.engines import open_engine
 from quadkeep.storage.query_job import Dataset, QueryJob
 from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.records import Records
@@ -33,39 +33,45 @@ def wall_clock() -> datetime:
 
 
 class Store:
+    _state: State
+
     def __init__(self, settings: Settings, first_base_url: str) -> None:
-        """Opens the data folder. A new one takes `first_base_url`, unless the settings name another."""
+        """Opens the data folder. A new store takes `first_base_url`, unless the settings name another."""
+        self.settings = settings
+        self._writer, self._clock, self._loading = threading.Lock(), threading.Lock(), threading.Lock()
+        self._under_way: datetime | None = None
+        self._is_open = True
         with ExitStack() as opened:
-            folder = DataFolder(settings.data)
-            opened.callback(folder.close)
+            folder = opened.enter_context(closing(DataFolder(settings.data)))
             self.scratch = folder.scratch
-            self.settings = settings
-            self._pool = QueryPool(settings, folder.scratch)
-            opened.callback(self._pool.close)
-            self.engine = EmbeddedEngine(settings, folder.scratch, self._pool)
-            opened.callback(self.engine.close)
-            iris, self.founded = site_records.read_founding(self.engine) or self._found(settings, first_base_url)
-            if settings.base_url not in (None, iris.base):
+            self._pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
+            self.engine = opened.enter_context(closing(open_engine(settings, folder, self._pool)))
+            self.iris, self.founded = site_records.read_founding(self.engine) or self._found(first_base_url)
+            if settings.base_url not in (None, self.iris.base):
                 raise CannotStart(
-                    f"This store's base URL is {iris.base}. It is part of its IRIs and cannot be changed."
+                    f"This store's base URL is {self.iris.base}. It is part of its IRIs and cannot be changed."
                 )
-            self.records = Records(self.engine, iris)
-            self.log = ChangeLog(self.engine, iris)
-            self.state = State(site_records.read_site(self.engine, self.records, iris), self.log.heads())
+            self.records, self.log = Records(self.engine, self.iris), ChangeLog(self.engine, self.iris)
+            self._revision, self._last_commit = self.engine.revision(), self.founded
+            self._load(with_site=True)
             self.blobs = Blobs(settings, folder.scratch)
             derived = settings.data.absolute() / "index"
             self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
-            self.index = SearchIndex(
+            index = SearchIndex(
                 derived / "search", self.founded, lambda: self.state, self.log, self.records, self.texts
             )
-            opened.callback(self.index.close)
+            self.index = opened.enter_context(closing(index))
             self._opened = opened.pop_all()
-        self._writer = threading.Lock()
-        self._clock = threading.Lock()
-        self._under_way: datetime | None = None
-        self._is_open = True
-        changes = (at for account in self.site.accounts.values() for times in account.moves.values() for at in times)
-        self._last_commit = max([self.founded, *changes, *(head.at for head in self.state.heads.values())])
+
+    @property
+    def state(self) -> State:
+        """Follows the commits that this process did not make, or of which it heard no answer."""
+        if (revision := self.engine.revision()) not in (None, self._revision):
+            with self._loading:
+                if revision != self._revision:
+                    self._load(with_site=False)
+                    self._revision = revision
+        return self._state
 
     @property
     def site(self) -> Site:
@@ -78,24 +84,32 @@ class Store:
         if dry_run:
             yield Transaction(self.records, self.state, self._next_commit_time())
             return
+        if self.settings.read_only:
+            raise Forbidden("This node is read-only. Send changes to the writing node.")
         with self._writer:
             if not self._is_open:
                 raise Unavailable("The server is shutting down.")
+            state = self.state
+            with self._loading:
+                self.engine.caught_up()
             with self._clock:
                 self._under_way = now = self._next_commit_time()
             try:
-                yield (change := Transaction(self.records, self.state, now))
+                yield (change := Transaction(self.records, state, now))
                 update, state = Commit(change).prepare()
-                if text := update.text():
-                    self.engine.update(text)
-                    self.state = state
+                if update:
+                    self.engine.update(update)
+                    self._state = state
             finally:
                 with self._clock:
                     self._under_way, self._last_commit = None, max(self._last_commit, now)
         self.engine.sync()
 
     def horizon(self) -> datetime:
-        """The present, or the time of the transaction under way. No commit that is still to show will be earlier."""
+        """No commit that is still to show will be earlier than this. On the writing node it is about the present."""
+        if self.settings.read_only:
+            head = self.state.heads.get(PUBLIC)
+            return head.at if head else self.founded
         with self._clock:
             self._last_commit = max(self._last_commit, wall_clock())
             return self._under_way or self._last_commit
@@ -103,9 +117,9 @@ class Store:
     def construct(self, query: str, this: NamedNode, data: str) -> list[Triple]:
         """Runs a CONSTRUCT query of a user's on some N-Triples, in a worker. `$this` is bound if the query has it."""
         job = QueryJob(
-            query, self.site.iris.base, Dataset((), ()), self.settings.query_seconds, None, Syntax.N_TRIPLES, this.value
+            query, self.iris.base, Dataset((), ()), self.settings.query_seconds, None, Syntax.N_TRIPLES, this.value
         )
-        with self._pool.worker() as worker, worker.run(job, data).content as content:
+        with self._pool.run(job, lambda: nullcontext(data)).content as content:
             return read_stored(content.read().decode())
 
     def close(self) -> None:
@@ -113,14 +127,27 @@ class Store:
             self._is_open = False
             self._opened.close()
 
+    def _load(self, *, with_site: bool) -> None:
+        # The site is read last, so that it is no older than the changes that the heads announce.
+        heads, now = self.log.heads(), self.engine.revision()
+        if with_site or now is None or self._revision is None or now[1] != self._revision[1]:
+            site = site_records.read_site(self.engine, self.records, self.iris)
+        else:
+            site = self._state.site
+        self._state = State(site, heads)
+        moves = (at for account in site.accounts.values() for times in account.moves.values() for at in times)
+        self._last_commit = max([self._last_commit, *moves, *(head.at for head in heads.values())])
+
     def _next_commit_time(self) -> datetime:
         return max(wall_clock(), self._last_commit + timedelta(microseconds=1))
 
-    def _found(self, settings: Settings, first_base_url: str) -> tuple[Iris, datetime]:
-        iris, now, update = Iris(settings.base_url or first_base_url), wall_clock(), Update()
+    def _found(self, first_base_url: str) -> tuple[Iris, datetime]:
+        if self.settings.read_only:
+            raise CannotStart("The engine holds no repository yet. Start the writing node first.")
+        iris, now, update = Iris(self.settings.base_url or first_base_url), wall_clock(), Update()
         site_records.found(update, iris.base, now)
-        self.engine.update(update.text())
+        self.engine.update(update)
         self.engine.sync()
-        for folder in (settings.data, settings.data.absolute().parent):
+        for folder in (self.settings.data, self.settings.data.absolute().parent):
             sync_path(folder)
         return iris, now

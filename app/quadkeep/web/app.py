@@ -1,6 +1,6 @@
 """The Flask application."""
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, current_app, g, request
 from flask.json.provider import DefaultJSONProvider
 
 from quadkeep.errors import Forbidden, Malformed
@@ -8,8 +8,11 @@ from quadkeep.services.repository import Repository
 from quadkeep.web import pages, sessions
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import authenticate, caller
+from quadkeep.web.monitoring import Monitor
 from quadkeep.web.problems import problem_response
+from quadkeep.web.progress import JSON_LINES
 from quadkeep.web.routes import BLUEPRINTS
+from quadkeep.web.streams import Streams
 
 _READ_BY_POST = ("/sparql", "/harvest", "/oai", "/ui/sparql")
 _POLICY = (
@@ -23,11 +26,13 @@ class _Json(DefaultJSONProvider):
     compact = False
 
 
-def create_app(repository: Repository) -> Flask:
+def create_app(repository: Repository, threads: int = 64) -> Flask:
     app = Flask(__name__)
     app.json = _Json(app)
     app.url_map.merge_slashes = False  # A key of a resource map can hold an IRI.
     app.extensions["quadkeep"] = repository
+    app.extensions["monitor"] = Monitor()
+    app.extensions["streams"] = Streams(threads // 4)
     app.before_request(_admit)
     app.after_request(_finish)
     app.register_error_handler(Exception, problem_response)
@@ -39,6 +44,7 @@ def create_app(repository: Repository) -> Flask:
 
 
 def _admit() -> None:
+    Monitor.current().begin()
     authenticate()
     sessions.resume_session()
     if request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix("/repository") in _READ_BY_POST:
@@ -53,6 +59,13 @@ def _admit() -> None:
 
 
 def _finish(response: Response) -> Response:
+    is_long = response.is_streamed and not response.direct_passthrough and response.mimetype != JSON_LINES
+    if is_long and request.method != "HEAD" and response.status_code != 304:
+        try:
+            current_app.extensions["streams"].admit(response)
+        except Exception as error:
+            response = problem_response(error)
+    Monitor.current().end(response)
     headers = response.headers
     headers["Vary"] = ", ".join(filter(None, ("Accept, Authorization, Cookie", headers.get("Vary"))))
     headers.setdefault("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")

@@ -136,7 +136,15 @@ class Arguments:
     def source(self, part: Part) -> Source:
         encoding = self.text("encoding") or part.charset
         media_type = part.media_type or next(iter(self.texts("format")), None)
-        return Source(part.stream, self._max_bytes, part.filename or part.name, media_type, encoding, self.text("base"))
+        return Source(
+            part.stream,
+            self._max_bytes,
+            part.filename or part.name,
+            media_type,
+            encoding,
+            self.text("base"),
+            repository().settings.max_statements,
+        )
 
     def documents(self) -> list[Source]:
         """The RDF of a request that is all about its documents: the body, or the files of a form."""

@@ -27,7 +27,7 @@ def authenticate() -> None:
         return
     given = request.authorization
     if given and given.type == "basic":
-        g.caller = repository().logins.by_password(given.username or "", given.password or "")
+        g.caller = repository().logins.by_password(given.username or "", given.password or "", request.remote_addr)
     elif given and given.type == "bearer" and given.token:
         g.caller = repository().logins.by_key(given.token)
     else:

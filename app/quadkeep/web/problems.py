@@ -32,13 +32,22 @@ STATUS_OF: dict[type[Refusal], int] = {
     errors.Invalid: 422,
     errors.TooManyAttempts: 429,
     errors.Unavailable: 503,
+    errors.DiskFull: 507,
 }
-_HEADERS_FOR = {401: {"WWW-Authenticate": 'Basic realm="Quadkeep", charset="UTF-8"'}, 503: {"Retry-After": "5"}}
+_HEADERS_FOR = {
+    401: {"WWW-Authenticate": 'Basic realm="Quadkeep", charset="UTF-8"'},
+    429: {"Retry-After": "300"},
+    503: {"Retry-After": "5"},
+}
+_NO_ROOM = ("No space left on device", "Disk quota exceeded", "disk is full")
 _TAKES_JSON = {"*/*", "application/*", "application/json", "application/problem+json"}
 
 
 def problem_of(error: Exception) -> dict[str, Any]:
     details: dict[str, object] = {}
+    # RocksDB and SQLite give the cause only as text.
+    if not isinstance(error, Refusal | HTTPException) and any(words in str(error) for words in _NO_ROOM):
+        error = errors.DiskFull()
     if isinstance(error, Refusal):
         status = next(STATUS_OF[kind] for kind in type(error).__mro__ if kind in STATUS_OF)
         detail, details = str(error), dict(error.details)

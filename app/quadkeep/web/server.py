@@ -1,20 +1,33 @@
 """Serves a repository with waitress, and leaves word in the data folder of where."""
 
+import copy
 import json
 import logging
 import os
 import socket
 import tempfile
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from waitress import wasyncore
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
+from waitress.utilities import Error
 
-from quadkeep.errors import CannotStart
+from quadkeep.errors import CannotStart, OverLimit, Refusal
 from quadkeep.services.repository import Repository
 from quadkeep.settings import MEGABYTE, Settings
+from quadkeep.web import streams
 from quadkeep.web.app import create_app
+from quadkeep.web.problems import problem_of
+
+DRAIN_SECONDS = 30
+STALL_SECONDS = 120
+
+_TAKE_LARGE_BODIES = ("/files/", "/streams/", "/import", "/ui/edit")
 
 
 def contact_file(data: Path) -> Path:
@@ -31,29 +44,30 @@ class Server:
     """Has the port and the data folder from the start, and answers once `run` is called."""
 
     def __init__(self, settings: Settings, first_base_url: str | None = None) -> None:
+        self._is_stopping = False
+        self._sockets: dict[int, Any] = {}
         with ExitStack() as opened:
             listener = opened.enter_context(_listen(settings.host, settings.port))
             self.address = address_of(settings.host, listener.getsockname()[1])
-            self.repository = Repository(settings, first_base_url or self.address)
-            opened.callback(self.repository.close)
+            self.repository = opened.enter_context(closing(Repository(settings, first_base_url or self.address)))
             # Large bodies are spooled to temporary files, and /tmp is often memory.
             tempfile.tempdir = str(self.repository.scratch)
             opened.callback(setattr, tempfile, "tempdir", None)
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-            self._waitress = create_server(
-                create_app(self.repository),
+            waitress: Any = create_server(
+                create_app(self.repository, settings.threads),
+                map=self._sockets,
                 sockets=[listener],
                 threads=settings.threads,
                 connection_limit=500,
-                asyncore_use_poll=True,
-                max_request_body_size=max(settings.max_import_mb, settings.max_body_mb, settings.max_file_mb) * MEGABYTE
-                + 1,
-                recv_bytes=2**18,
                 max_request_header_size=MEGABYTE,
-                outbuf_high_watermark=MEGABYTE,
-                outbuf_overflow=2 * MEGABYTE,
+                recv_bytes=2**18,
+                outbuf_high_watermark=2 * streams.BUFFER,
+                outbuf_overflow=4 * streams.BUFFER,
                 ident="Quadkeep",
             )
+            waitress.channel_class = _channel_class(self.repository)
+            self._waitress = waitress
             contact = {"url": self.address, "key": self.repository.logins.operator_key}
             with open(contact_file(settings.data), "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
                 json.dump(contact, file)
@@ -66,8 +80,77 @@ class Server:
         self._opened.close()
 
     def run(self) -> None:
-        """Serves until SystemExit or KeyboardInterrupt."""
-        self._waitress.run()
+        """Serves until `stop` is called, and then until the requests under way have their answers."""
+        while not self._is_stopping:
+            self._turn(1)
+            for channel in self._channels():
+                if channel.total_outbufs_len and channel.last_activity < time.time() - STALL_SECONDS:
+                    channel.handle_close()
+        self._waitress.del_channel()
+        self._waitress.socket.close()
+        deadline = time.monotonic() + DRAIN_SECONDS
+        while time.monotonic() < deadline and any(
+            each.request or each.requests or each.total_outbufs_len for each in self._channels()
+        ):
+            self._turn(0.05)
+
+    def stop(self) -> None:
+        self._is_stopping = True
+        self._waitress.pull_trigger()
+
+    def _turn(self, seconds: float) -> None:
+        wasyncore.poll2(seconds, self._sockets)
+
+    def _channels(self) -> list[Any]:
+        return list(self._waitress.active_channels.values())
+
+
+class _Problem(Error):
+    def __init__(self, refusal: Exception) -> None:
+        self._problem = problem_of(refusal)
+
+    def to_response(self, ident: str | None = None) -> Any:
+        status = f"{self._problem['status']} {self._problem['title']}"
+        return status, [("Content-Type", "application/problem+json")], json.dumps(self._problem).encode()
+
+
+def _channel_class(repository: Repository) -> type[HTTPChannel]:
+    """Waitress spools a whole body before the application sees it, so a hopeless one is refused by its headers."""
+    settings = repository.settings
+
+    class Parser(HTTPRequestParser):
+        path: str
+
+        def parse_header(self, header_plus: bytes) -> None:
+            super().parse_header(header_plus)
+            if self.body_rcv is None:
+                return
+            has_login = "AUTHORIZATION" in self.headers or "COOKIE" in self.headers
+            is_upload = has_login and self.path.removeprefix("/repository").startswith(_TAKE_LARGE_BODIES)
+            self._limit = max(
+                settings.max_import_mb * is_upload, settings.max_file_mb * is_upload, settings.max_body_mb
+            )
+            # A little over the limit is let through, since a client that is cut off while it sends reads no answer.
+            self.adj = copy.copy(self.adj)
+            self.adj.max_request_body_size = (self._limit + 16) * MEGABYTE
+
+        def received(self, data: bytes) -> int:
+            was_in_header = not self.headers_finished
+            try:
+                consumed = super().received(data)
+                if self.error and self.error.code == 413:
+                    raise OverLimit(f"The request is larger than the limit of {self._limit} MB.")
+                if was_in_header and self.headers_finished and self.content_length > 16 * MEGABYTE:
+                    repository.require_room(2 * self.content_length)
+            except (Refusal, OSError) as error:
+                self.error, self.completed, self.expect_continue = _Problem(error), True, False
+                return len(data)
+            return consumed
+
+    class Channel(HTTPChannel):
+        parser_class = Parser
+
+    return Channel
 
 
 def _listen(host: str, port: int) -> socket.socket:

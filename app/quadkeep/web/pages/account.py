@@ -1,6 +1,6 @@
 """Logging in and out, and a user's own keys."""
 
-from flask import Blueprint, Response, make_response, render_template
+from flask import Blueprint, Response, make_response, render_template, request
 
 from quadkeep.errors import TooManyAttempts, Unauthenticated
 from quadkeep.web import sessions
@@ -22,7 +22,9 @@ def login() -> Response:
     given = arguments()
     name, back = given.text("name") or "", given.text("back") or ""
     try:
-        secret = repository().users.start_session(repository().logins.by_password(name, given.text("password") or ""))
+        secret = repository().users.start_session(
+            repository().logins.by_password(name, given.text("password") or "", request.remote_addr)
+        )
     except (Unauthenticated, TooManyAttempts) as refusal:
         return make_response(
             render_template("login.html", back=back, name=name, error=str(refusal)), problem_of(refusal)["status"]

@@ -7,6 +7,7 @@ from urllib.parse import urlencode, urlsplit
 from flask import Response, request
 from pyoxigraph import Literal, NamedNode
 
+from quadkeep.errors import Unavailable
 from quadkeep.model.accounts import Account
 from quadkeep.rdf.terms import Term, local_name, text_of, time_of
 from quadkeep.services.browsing import Labels
@@ -82,7 +83,10 @@ def when(moment: datetime | Term) -> str:
 
 
 def visitor() -> Account | None:
-    return repository().users.own_account(caller())
+    try:
+        return repository().users.own_account(caller())
+    except Unavailable:  # The page that says so must still be shown.
+        return None
 
 
 TEMPLATE_FUNCTIONS = {

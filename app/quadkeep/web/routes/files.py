@@ -6,7 +6,7 @@ import re
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
-from werkzeug.wsgi import FileWrapper
+from werkzeug.wsgi import FileWrapper, wrap_file
 
 from quadkeep.errors import Forbidden, Malformed
 from quadkeep.model.files import FileKind
@@ -31,8 +31,11 @@ def get(folder: str, name: str) -> Response:
         raise Forbidden("An uploaded file cannot be loaded as a script or a style.")
     download = repository().files.open(caller(), given.uri(), _KINDS[folder], name, given.integer("version"))
     file = download.file
+    # The WSGI server sends a whole local file without a thread, however slow its reader is.
+    by_server = download.is_local and "Range" not in request.headers
     response = Response(
-        FileWrapper(download.content, 2**18),
+        wrap_file(request.environ, download.content, 2**18) if by_server else FileWrapper(download.content, 2**18),
+        direct_passthrough=by_server,
         content_type=file.media_type + (f"; charset={file.charset}" if file.charset else ""),
     )
     response.call_on_close(download.content.close)

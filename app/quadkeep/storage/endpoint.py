@@ -1,0 +1,93 @@
+"""Speaks the SPARQL 1.1 Protocol to an outside engine."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO
+
+import httpx
+import pyoxigraph
+from pyoxigraph import QueryResultsFormat, QuerySolutions
+
+from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.settings import Settings
+from quadkeep.storage.query_job import Address, Dataset
+
+RESULTS = "application/sparql-results+json"
+NOTHING = "urn:quadkeep:nothing"
+
+log = logging.getLogger("quadkeep")
+
+
+class Rejected(Unavailable):
+    """The engine answered, and not with success."""
+
+    def __init__(self, response: httpx.Response) -> None:
+        super().__init__(f"The SPARQL engine answered {response.status_code}. The server's log has its reason.")
+        self.status, self.reason = (
+            response.status_code,
+            " ".join(response.read().decode(errors="replace").split())[:300],
+        )
+
+
+def address_of(settings: Settings) -> Address:
+    """Without an update URL: `/query` is paired with `/update`, and any other path serves both."""
+    try:
+        given, update = httpx.URL(settings.store or ""), httpx.URL(settings.store_update or settings.store or "")
+    except httpx.InvalidURL:
+        raise CannotStart("The store's URL cannot be read.") from None
+    query = given.copy_with(path="/query") if given.path == "/" else given
+    if not settings.store_update and query.path.endswith("/query"):
+        update = query.copy_with(path=query.path.removesuffix("query") + "update")
+    name = settings.store_user or given.username
+    password = settings.store_password.get_secret_value() if settings.store_password else given.password
+    return Address(
+        str(query.copy_with(userinfo=b"")), str(update.copy_with(userinfo=b"")), (name, password) if name else None
+    )
+
+
+class Endpoint:
+    def __init__(self, address: Address, seconds: float) -> None:
+        self.address = address
+        self._client = httpx.Client(auth=address.login, timeout=httpx.Timeout(seconds, connect=5))
+
+    def select(self, query: str, dataset: Dataset | None = None) -> list[tuple[object, ...]]:
+        with self._posting(self.address.query, _form(query, dataset), RESULTS) as response:
+            solutions = pyoxigraph.parse_query_results(response.read(), QueryResultsFormat.JSON)
+            if not isinstance(solutions, QuerySolutions):
+                raise SyntaxError("a table was expected")
+            return [tuple(row) for row in solutions]
+
+    def copy_answer(self, query: str, dataset: Dataset | None, accept: str, output: IO[bytes]) -> None:
+        with self._posting(self.address.query, _form(query, dataset), accept) as response:
+            output.writelines(response.iter_bytes())
+        output.seek(0)
+
+    def update(self, text: str) -> None:
+        with self._posting(self.address.update, {"update": [text]}, "*/*") as response:
+            response.read()
+
+    def close(self) -> None:
+        self._client.close()
+
+    @contextmanager
+    def _posting(self, url: str, form: dict[str, Sequence[str]], accept: str) -> Iterator[httpx.Response]:
+        try:
+            with self._client.stream("POST", url, data=form, headers={"Accept": accept}) as response:
+                if not response.is_success:
+                    raise Rejected(response)
+                yield response
+        except (httpx.HTTPError, SyntaxError) as error:
+            log.warning("The SPARQL engine failed: %r", error)
+            raise Unavailable("The SPARQL engine cannot be reached. Try again shortly.") from None
+
+
+def _form(query: str, dataset: Dataset | None) -> dict[str, Sequence[str]]:
+    if dataset is None:
+        return {"query": [query]}
+    # An engine may take a missing list to mean all graphs, so an empty one names a graph that has nothing.
+    return {
+        "query": [query],
+        "default-graph-uri": list(dataset.default or [NOTHING]),
+        "named-graph-uri": list(dataset.named or [NOTHING]),
+    }

@@ -1,0 +1,56 @@
+"""What the store needs of a SPARQL engine. `embedded` and `remote` both pass the same tests."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+from pyoxigraph import NamedNode
+
+from quadkeep.storage.nodes import Properties, nodes_in
+from quadkeep.storage.query_job import Answer, QueryJob
+from quadkeep.storage.sparql import Parameter, Update
+
+Rows = list[tuple[Any, ...]]
+
+
+class Engine(ABC):
+    @abstractmethod
+    def select(self, name: str, **parameters: Parameter) -> Rows:
+        """The rows of a fixed query on the named graphs."""
+
+    @abstractmethod
+    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
+        """The rows of a fixed query whose default graph is the one that no view includes."""
+
+    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+        return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
+
+    @abstractmethod
+    def update(self, update: Update) -> None:
+        """Applies all of it or none. The caller makes sure that only one runs at a time."""
+
+    @abstractmethod
+    def sync(self) -> None:
+        """Returns once each update so far is durable."""
+
+    @abstractmethod
+    def answer(self, job: QueryJob) -> Answer:
+        """Runs a caller's query, which sees every update so far."""
+
+    @abstractmethod
+    def revision(self) -> tuple[str, str] | None:
+        """Names the last commit, and the last that changed the site. None if this process knows of every commit."""
+
+    def caught_up(self) -> None:  # noqa: B027
+        """The writer has read the state of the last `revision`, and need not be told of it again."""
+
+    @abstractmethod
+    def dump(self, output: Any) -> None:
+        """Writes one consistent state of all graphs as N-Quads."""
+
+    @abstractmethod
+    def load(self, quads: Any) -> None:
+        """Reads what `dump` wrote."""
+
+    @abstractmethod
+    def close(self) -> None: ...

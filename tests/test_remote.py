@@ -1,0 +1,186 @@
+"""What is special to an outside engine. `--engine=remote` runs all other tests on one too."""
+
+import base64
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs
+
+import httpx
+import pytest
+
+from harness import Helper, column, ok, pdf, quadkeep, refused, values
+
+pytestmark = pytest.mark.embedded
+
+
+@pytest.fixture
+def engine(tmp_path):
+    engine = Helper.oxigraph(tmp_path / "engine")
+    yield engine
+    engine.stop()
+
+
+@pytest.fixture
+def relay(engine):
+    """Stands before the engine. `relay.rule(form, forward)` answers each request, or returns None to hang up."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            relay.login = self.headers["Authorization"]
+            form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            answer = relay.rule(
+                form, lambda sent: client.post(self.path, data=sent, headers={"Accept": self.headers["Accept"]})
+            )
+            if answer is not None:
+                self.send_response(answer.status_code)
+                self.end_headers()
+                self.wfile.write(answer.content)
+
+        def log_message(self, *_):
+            pass
+
+    with (
+        httpx.Client(base_url=engine.url, trust_env=False) as client,
+        ThreadingHTTPServer(("127.0.0.1", 0), Handler) as relay,
+    ):
+        relay.url, relay.rule = f"http://127.0.0.1:{relay.server_port}", lambda form, forward: forward(form)
+        threading.Thread(target=relay.serve_forever, args=[0.05]).start()
+        yield relay
+        relay.shutdown()
+
+
+def one_by_one(form, forward):
+    answers = (
+        [forward({"update": each}) for each in form["update"][0].split(" ; ")] if "update" in form else [forward(form)]
+    )
+    return answers[-1]
+
+
+def without_dataset(form, forward):
+    return forward({name: value for name, value in form.items() if "graph-uri" not in name})
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        (one_by_one, "does not apply a request atomically"),
+        (without_dataset, "does not honour a query's dataset"),
+        (lambda *_: None, "cannot be reached"),
+    ],
+)
+def test_an_unfit_engine_is_refused_by_name(relay, tmp_path, rule, words):
+    relay.rule = rule
+    result = quadkeep(
+        "serve", "--port", 0, "--data", tmp_path / "data", "--store", relay.url.replace("//", "//me:hunter2@")
+    )
+    assert (result.returncode, words in result.stderr, relay.url in result.stderr, "hunter2" in result.stderr) == (
+        1,
+        True,
+        True,
+        False,
+    )
+    assert relay.login == "Basic " + base64.b64encode(b"me:hunter2").decode()
+
+
+def test_one_node_writes_and_others_read_with_files_on_s3(start, engine, tmp_path, monkeypatch, request):
+    s3 = Helper("moto_server", "-H", "127.0.0.1", "-p", "{port}")
+    request.addfinalizer(s3.stop)
+    for name, value in {
+        "ENDPOINT_URL": s3.url,
+        "ACCESS_KEY_ID": "test",
+        "SECRET_ACCESS_KEY": "test",
+        "EC2_METADATA_DISABLED": "true",
+    }.items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    ok(httpx.put(f"{s3.url}/bucket", trust_env=False))
+    flags = ("--store", engine.url, "--files", "s3://bucket/files")
+    writer = start(*flags).furnish()
+    second = quadkeep("serve", "--port", 0, "--data", tmp_path / "second", *flags)
+    assert (second.returncode, "Another node is writing" in second.stderr) == (1, True)
+    node = start(*flags, "--read-only")
+    public, reader, mark = node.anonymous, node.client("reader"), node.anonymous.mark()
+
+    uri = writer.editor.create('<> a ex:Thing ; ex:phone "555" .')
+    ok(writer.editor.upload(uri, "f.pdf", pdf("narwhal"), "application/pdf"))
+    assert (reader.status(uri), public.fetch(uri).status_code) == ("Draft", 404)
+    writer.curator.release(uri)
+    assert public.changes(mark) == {uri: writer.anonymous.read(uri)}
+    assert (public.found("narwhal"), public.ask('?s ex:phone "555"')) == ([uri], True)
+    assert public.download(uri, "f.pdf", headers={"Range": "bytes=1-3"}).content == b"PDF"
+    assert not (writer.data / "files").exists()
+    ok(writer.admin.put_rdf("/ontologies/o", "ex:phone app:inPropertyGroup app:PropertyGroup_AdminData ."))
+    assert (values(public.read(uri), "ex:phone"), values(reader.read(uri), "ex:phone")) == ([], ["555"])
+    ok(writer.admin.put("/admin/users/reader", json={"roles": {}}))
+    assert values(reader.read(uri), "ex:phone") == []
+    refused(node.admin.deposit("<> a ex:Thing ."), 403, "read-only")
+    assert writer.problems() == []
+
+
+def test_a_node_that_was_replaced_cannot_write(start, relay, engine):
+    impatient = "import quadkeep.storage.baton as b; b._SILENCE_SECONDS = 0.5; from quadkeep.cli import main; main()"
+    old = start("--store", relay.url)
+    relay.rule = lambda *_: None
+    new = start("--store", engine.url, program=("-c", impatient))
+    relay.rule = lambda form, forward: forward(form)
+    refused(old.admin.deposit("<> a ex:Thing ."), 503)
+    assert list(new.admin.harvest()[0]) == []
+    new.admin.create()
+
+
+def test_an_engine_that_is_down_gives_503_until_it_is_back(start, engine):
+    server = start("--store", engine.url)
+    uri = server.admin.publish()
+    engine.stop()
+    public = server.anonymous
+    for response in (
+        public.get("/health"),
+        public.fetch(uri),
+        public.sparql("ASK {}"),
+        public.get("/harvest"),
+        server.admin.deposit("<> a ex:T ."),
+    ):
+        assert engine.url not in str(refused(response, 503))
+    engine.start()
+    assert server.admin.create() != uri == next(iter(public.harvest()[0]))
+
+
+@pytest.mark.parametrize("fate", ["applied", "applied, and then silence", "held up"])
+def test_a_commit_whose_answer_is_lost_is_neither_repeated_nor_forgotten(start, relay, fate):
+    server = start("--store", relay.url)
+    admin, held = server.admin, []
+    uri = admin.create()
+    token, mark = admin.token(uri), admin.mark()
+
+    def lose_the_answer(form, forward):
+        if "marker" in str(form.get("update")) and not held:
+            held.append(lambda: forward(form))
+            if fate != "held up":
+                held[0]()
+            return None
+        return None if held and "silence" in fate else forward(form)
+
+    relay.rule = lose_the_answer
+    response = admin.update(uri, insert='<> ex:n "marker" .', token=token)
+    relay.rule = lambda form, forward: forward(form)
+    ok(response) if fate == "applied" else refused(
+        response, 503, "may or may not" if "silence" in fate else "nothing was written"
+    )
+    assert list(admin.changes(mark)) == ([] if fate == "held up" else [uri])
+    ok(held[0]())
+    ok(admin.update(uri, insert="<> ex:later 1 ."))
+    assert values(admin.read(uri), "ex:n") == ([] if fate == "held up" else ["marker"])
+    assert len(column(admin.get("/versions", params={"uri": uri}), "version")) == (2 if fate == "held up" else 3)
+    assert server.problems() == []
+
+
+def test_a_site_moves_to_an_outside_engine_by_backup_and_restore(start, engine, tmp_path):
+    old = start().furnish()
+    uri = old.curator.publish("<> a ex:Thing ; ex:n 1.50 .")
+    assert quadkeep("backup", tmp_path / "backup", "--data", old.data).returncode == 0
+    assert (
+        quadkeep("restore", tmp_path / "backup", "--data", tmp_path / "data-1", "--store", engine.url).returncode == 0
+    )
+    assert "outside engine" in quadkeep("verify", "--repair", "--data", tmp_path / "data-1").stderr
+    new = start("--store", engine.url)
+    assert new.client("reader").read(uri) == old.reader.read(uri)
+    assert (new.snapshot(), new.problems()) == (old.snapshot(), [])
