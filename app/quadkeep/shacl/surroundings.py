@@ -1,77 +1,98 @@
 """The data graph that shapes see. It loads a linked resource only when a shape asks about it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
-import rdflib
 from pyoxigraph import NamedNode, Triple
-from rdflib.namespace import RDF, RDFS
 from rdflib.store import Store
 
-from quadkeep.model.description import Description
 from quadkeep.model.ontology import Ontology
-from quadkeep.shacl.terms import RdflibTriple, to_rdflib, to_rdflib_triple
+from quadkeep.rdf.terms import Term
+from quadkeep.rdf.vocabulary import RDF, RDFS
+from quadkeep.shacl.terms import from_rdflib, to_rdflib
 
 Lookup = Callable[[NamedNode], Iterable[Triple]]
 """Gives the statements of a resource as the writer may read them, or none."""
 
+_Index = dict[Term, dict[Term, list[Term]]]
 
-class Surroundings(Store):
+
+class Surroundings:
     """A resource, the class hierarchy, and the resources that can be reached from it."""
 
-    def __init__(self, description: Description, ontology: Ontology, lookup: Lookup) -> None:
-        super().__init__()
-        self._description = description
-        self._ontology = ontology
+    def __init__(self, statements: Iterable[Triple], ontology: Ontology, lookup: Lookup = lambda _: ()) -> None:
+        self.ontology = ontology
         self._lookup = lookup
-        self._by_subject: dict[Any, dict[Any, list[Any]]] = defaultdict(lambda: defaultdict(list))
-        self._add(description.statements)
-        self._asked_for: set[Any] = set()
-        self._neighbourhood: dict[Any, list[RdflibTriple]] | None = None
+        self._statements = list(statements)
+        self._by_subject: _Index = {}
+        self._add(self._statements)
+        self.own: Mapping[Term, Mapping[Term, list[Term]]] = dict(self._by_subject)
+        """The values of each property of the resource's own nodes."""
 
-    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
-        subject, predicate, value = triple_pattern
-        found = self._about(subject, predicate) if subject is not None else self._pointing_to(predicate, value)
-        for triple in dict.fromkeys(found):
-            if value is None or triple[2] == value:
-                yield triple, iter(())
+    def properties(self, node: Term) -> Mapping[Term, list[Term]]:
+        if node not in self._by_subject and isinstance(node, NamedNode):
+            self._by_subject[node] = {}
+            self._add(self._lookup(node))
+        return self._by_subject.get(node, {})
 
-    def __len__(self, context: Any = None) -> int:
-        return len(self._description.statements)
+    def values(self, node: Term, predicate: Term) -> set[Term]:
+        is_about_class = predicate == RDFS.subClassOf
+        properties = self._by_subject.get(node, {}) if is_about_class else self.properties(node)
+        found = set(properties.get(predicate, ()))
+        if (is_about_class or predicate == RDF.type) and isinstance(node, NamedNode):
+            found.update(self.ontology.parents_of(node) if is_about_class else self.ontology.types_of(node))
+        return found
+
+    def subjects(self, node: Term, predicate: Term) -> set[Term]:
+        found = set(self.near.get(node, {}).get(predicate, ()))
+        if predicate == RDFS.subClassOf and isinstance(node, NamedNode):
+            found.update(self.ontology.children_of(node))
+        return found
+
+    @cached_property
+    def near(self) -> _Index:
+        """The statements of the resource and of those that it links to, by object. No search goes further."""
+        objects = {each.object for each in self._statements}
+        links = (each for each in objects if isinstance(each, NamedNode) and each not in self.own)
+        index: _Index = defaultdict(lambda: defaultdict(list))
+        for each in [*self._statements, *(statement for link in links for statement in self._lookup(link))]:
+            index[each.object][each.predicate].append(each.subject)
+        return index
 
     def _add(self, statements: Iterable[Triple]) -> None:
-        for subject, predicate, value in map(to_rdflib_triple, statements):
-            self._by_subject[subject][predicate].append(value)
+        for each in statements:
+            self._by_subject.setdefault(each.subject, {}).setdefault(each.predicate, []).append(each.object)
 
-    def _load(self, subject: Any) -> None:
-        if isinstance(subject, rdflib.URIRef) and subject not in self._asked_for and subject not in self._by_subject:
-            self._asked_for.add(subject)
-            self._add(self._lookup(NamedNode(str(subject))))
 
-    def _about(self, subject: Any, predicate: Any) -> Iterator[RdflibTriple]:
-        if predicate != RDFS.subClassOf:
-            self._load(subject)
-        properties = self._by_subject.get(subject, {})
-        for each in properties if predicate is None else [predicate]:
-            yield from ((subject, each, value) for value in properties.get(each, ()))
-        if isinstance(subject, rdflib.URIRef) and predicate in (RDF.type, RDFS.subClassOf):
-            known = self._ontology.types_of if predicate == RDF.type else self._ontology.parents_of
-            yield from ((subject, predicate, to_rdflib(each)) for each in known(NamedNode(str(subject))))
+class RdflibStore(Store):
+    """The surroundings as pySHACL reads them."""
 
-    def _pointing_to(self, predicate: Any, value: Any) -> Iterator[RdflibTriple]:
-        if predicate == RDFS.subClassOf and isinstance(value, rdflib.URIRef):
-            children = self._ontology.children_of(NamedNode(str(value)))
-            yield from ((to_rdflib(child), predicate, value) for child in children)
-        near = self._near()
-        candidates = near.get(value, ()) if value is not None else (each for group in near.values() for each in group)
-        yield from (triple for triple in candidates if predicate in (None, triple[1]))
+    def __init__(self, around: Surroundings) -> None:
+        super().__init__()
+        self._around = around
 
-    def _near(self) -> dict[Any, list[RdflibTriple]]:
-        """The statements of the resource and of those that it links to, by object. No search goes further."""
-        if self._neighbourhood is None:
-            self._neighbourhood = defaultdict(list)
-            linked = (each for link in self._description.links for each in self._lookup(link))
-            for triple in map(to_rdflib_triple, [*self._description.statements, *linked]):
-                self._neighbourhood[triple[2]].append(triple)
-        return self._neighbourhood
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        try:
+            subject, predicate, value = (None if each is None else from_rdflib(each) for each in triple_pattern)
+        except ValueError:
+            return  # A SPARQL constraint can make up a term that no statement could hold.
+        for triple in self._matches(subject, predicate, value):
+            yield tuple(map(to_rdflib, triple)), iter(())
+
+    def __len__(self, context: Any = None) -> int:
+        return len(self._around.own)
+
+    def _matches(self, subject: Term | None, predicate: Term | None, value: Term | None) -> list[tuple[Term, ...]]:
+        around = self._around
+        if subject is not None:
+            names = around.properties(subject) if predicate is None else [predicate]
+            about = ((subject, name, each) for name in names for each in around.values(subject, name))
+            return [triple for triple in about if value is None or triple[2] == value]
+        return [
+            (each, name, node)
+            for node in (around.near if value is None else [value])
+            for name in (around.near.get(node, ()) if predicate is None else [predicate])
+            for each in around.subjects(node, name)
+        ]

@@ -16,8 +16,6 @@ from quadkeep.shacl.datatypes import typed_literal
 logging.getLogger("rdflib.term").setLevel(logging.ERROR)
 warnings.filterwarnings("ignore", category=UserWarning, module="rdflib.term")
 
-RdflibTriple = tuple[Any, Any, Any]
-
 
 def to_rdflib(term: Term) -> Any:
     if isinstance(term, NamedNode):
@@ -38,14 +36,10 @@ def from_rdflib(term: Any) -> NamedNode | BlankNode | Literal:
     return Literal(str(term), language=term.language, datatype=term.datatype and NamedNode(str(term.datatype)))
 
 
-def to_rdflib_triple(statement: Triple) -> RdflibTriple:
-    return to_rdflib(statement.subject), to_rdflib(statement.predicate), to_rdflib(statement.object)
-
-
 def graph_of(statements: Iterable[Triple]) -> rdflib.Graph:
     graph = rdflib.Graph(bind_namespaces="core")
     for name, namespace in PREFIXES.items():
         graph.bind(name, str(namespace))
     for statement in statements:
-        graph.add(to_rdflib_triple(statement))
+        graph.add((to_rdflib(statement.subject), to_rdflib(statement.predicate), to_rdflib(statement.object)))
     return graph

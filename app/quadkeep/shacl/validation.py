@@ -18,21 +18,17 @@ from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, QK, RDF, SH
 from quadkeep.shacl.shapes import Shapes
 from quadkeep.shacl.soundness import sound_part
-from quadkeep.shacl.surroundings import Lookup
+from quadkeep.shacl.surroundings import Lookup, Surroundings
 
 _STRUCTURE = ("parts.ttl", "content-models.ttl", "tables-of-contents.ttl", "surrogates.ttl", "relations.ttl")
 
 
-def _no_links(_: NamedNode) -> Sequence[Triple]:
-    return ()
-
-
 def check_structure(description: Description, schema: Schema) -> list[Finding]:
     """The results of the shapes in `shapes/`, on which the repository's other rules rely."""
-    findings = _built_in(*_STRUCTURE).check(description, schema.ontology, _no_links)
+    findings = _built_in(*_STRUCTURE).check(Surroundings(description.statements, schema.ontology))
     if description.instances:
-        outline = Description.of(description.iri, _outline(description))
-        for each in _built_in("embedded-instances.ttl").check(outline, schema.ontology, _no_links):
+        outline = Surroundings(_outline(description), schema.ontology)
+        for each in _built_in("embedded-instances.ttl").check(outline):
             findings.append(replace(each, path=RDF.type if each.path == QK.assertedType else None))
     return findings
 
@@ -40,7 +36,8 @@ def check_structure(description: Description, schema: Schema) -> list[Finding]:
 def check_content(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
     """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
     model, documents = schema.model_of(description), _documents(schema)
-    findings = _site_shapes(documents).shapes.check(description, schema.ontology, lookup)
+    data = Surroundings(description.statements, schema.ontology, lookup)
+    findings = _site_shapes(documents).shapes.check(data)
     records = schema.parts_of(description).named_records.values()
     profiled = [(profile, node) for node in records if (profile := description.link(QK.profile, node))]
     applied: list[tuple[Node, Node]] = [*profiled]
@@ -48,7 +45,7 @@ def check_content(description: Description, schema: Schema, lookup: Lookup) -> l
         applied += [(shape, description.iri) for shape in (model.iri, model.default_profile) if shape]
     if applied:
         further = frozenset(profile for profile, _ in profiled if not (model and profile in model.profiles))
-        findings += _model_shapes(model, further, documents).apply(applied, description, schema.ontology, lookup)
+        findings += _model_shapes(model, further, documents).apply(applied, data)
     return findings
 
 
@@ -57,7 +54,9 @@ def check_minimums(description: Description, schema: Schema) -> list[Finding]:
     if model is None:
         return []
     shapes = _model_shapes(model, frozenset(), _documents(schema))
-    return shapes.apply([(minimum_shape(model), description.iri)], description, schema.ontology, _no_links)
+    return shapes.apply(
+        [(minimum_shape(model), description.iri)], Surroundings(description.statements, schema.ontology)
+    )
 
 
 def faults_in_model(model: ContentModel, schema: Schema) -> list[Finding]:
@@ -129,7 +128,7 @@ def _has_path(statements: Iterable[Triple]) -> bool:
 
 @cache
 def _built_in(*names: str) -> Shapes:
-    return Shapes(each for name in names for each in read_triples(Source.of_file(bundled.SHAPES / name)))
+    return Shapes([each for name in names for each in read_triples(Source.of_file(bundled.SHAPES / name))])
 
 
 def _outline(description: Description) -> Iterator[Triple]:
