@@ -223,3 +223,19 @@ def test_a_harvester_that_follows_the_header_ends_with_what_a_full_harvest_gives
         assert rounds > 1
         assert copy
         assert copy == client.harvest()[0]
+
+
+def test_json_rows_spell_every_character_as_n_triples_do(server):
+    text = "".join(map(chr, [*range(1, 0x100), 0x2028, 0xFFFE, 0xFFFF, 0x1F600])) + '" .\n\\u0041 > "@en'
+    workspace, awkward = server.workspace(), pyoxigraph.Literal(text)
+    values = f"{awkward}, {awkward}@de-ch, {awkward}^^<x:é>, <x:é>, [ ex:q '' ]"
+    ok(server.admin.deposit(f"<> a ex:Thing ; ex:p {values} .", workspace=workspace))
+    rows, lines = (
+        ok(server.admin.get("/harvest", params={"workspace": workspace, "format": format})).content
+        for format in ("json", "nquads")
+    )
+    statements = [tuple(quad.triple) for quad in pyoxigraph.parse(lines, pyoxigraph.RdfFormat.N_QUADS)]
+    assert [
+        tuple(row) for row in pyoxigraph.parse_query_results(rows, pyoxigraph.QueryResultsFormat.JSON)
+    ] == statements
+    assert awkward in [value for _, _, value in statements]

@@ -76,6 +76,20 @@ def test_a_query_sees_each_acknowledged_write_and_old_checkpoints_go(server):
     assert len(list(server.data.glob("scratch/checkpoint-*"))) == (0 if server.engine else 1)
 
 
+@pytest.mark.embedded
+def test_a_draft_costs_the_public_no_checkpoint_and_its_release_shows_at_once(server):
+    def seen():
+        return server.anonymous.ask(f"<{uri}> a ex:Thing"), list(server.data.glob("scratch/checkpoint-*"))
+
+    uri = server.editor.create()
+    before = seen()
+    ok(server.editor.update(uri, insert="<> ex:n 1 ."))
+    assert seen() == before == (False, before[1])
+    for transition in ("submit", "release"):
+        ok(server.curator.post("/workflow/push", data={"uri": uri, "transition": transition}))
+    assert seen()[0]
+
+
 def test_members_see_the_release_and_the_pending_version_and_nothing_twice(server):
     uri = server.curator.publish("<> a ex:Thing ; ex:n 1, 2.0 .")
     ok(server.curator.write("replace", uri, insert="<> a ex:Thing ; ex:n 2.00, 3 ."))

@@ -63,7 +63,8 @@ class Access:
 
     @property
     def memberships(self) -> list[str]:
-        return sorted(name for name in self.site.workspaces if self.role_in(name))
+        names = self.site.workspaces if self.account or self.is_administrator else ()
+        return sorted(name for name in names if self.role_in(name))
 
     def workspace(self, name_or_iri: str, *, formerly: bool = False) -> Workspace:
         """With `formerly`, also one that the caller could once see into, whose removals a harvest must report."""

@@ -8,10 +8,9 @@ from typing import Self
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from quadkeep.rdf.parsing import read_stored
 from quadkeep.rdf.terms import Node, Term, subject_of, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
-from quadkeep.rdf.writing import n_triples
+from quadkeep.rdf.writing import n_triples, read_stored
 
 BySubject = Mapping[Node, Sequence[Triple]]
 
@@ -31,9 +30,12 @@ class Description:
         """Puts statements in order. Those that `iri` does not reach come last."""
         nodes = by_subject(sorted(set(statements), key=lambda each: (each.predicate != RDF.type, str(each))))
         order = dict.fromkeys([*reached_from(iri, nodes), *nodes])
-        ordered = [statement for node in order for statement in nodes.get(node, ())]
-        description = cls(iri, n_triples(ordered))
-        description.__dict__["statements"] = ordered
+        return cls._in_order(iri, [statement for node in order for statement in nodes.get(node, ())])
+
+    @classmethod
+    def _in_order(cls, iri: NamedNode, statements: list[Triple]) -> Self:
+        description = cls(iri, n_triples(statements))
+        description.__dict__["statements"] = statements
         return description
 
     def __eq__(self, other: object) -> bool:
@@ -76,6 +78,16 @@ class Description:
     def digest(self) -> str:
         return sha256(self.text.encode()).hexdigest()
 
+    def may_use(self, predicate: NamedNode) -> bool:
+        """A quick look that needs no parsing. Only its "no" is sure."""
+        return predicate.value in self.text
+
+    def split_after_root(self) -> tuple[str, str]:
+        """The text of the resource's own statements, and that of its parts'."""
+        text, start = self.text, f"{self.iri} "
+        end = text.index("\n", text.rfind("\n" + start) + 1) + 1 if text.startswith(start) else 0
+        return text[:end], text[end:]
+
     def values(self, node: Node, predicate: NamedNode) -> list[Term]:
         return [each.object for each in self.nodes.get(node, ()) if each.predicate == predicate]
 
@@ -95,12 +107,18 @@ class Description:
 
     def without(self, properties: Collection[NamedNode], parts: Collection[Node] = ()) -> "Description":
         """Less the statements of these properties, the links to these parts, and the nodes that only they reach."""
-        kept = [each for each in self.statements if each.predicate not in properties and each.object not in parts]
-        return (
-            self
-            if len(kept) == len(self.statements)
-            else Description.of(self.iri, reachable(self.iri, by_subject(kept)))
-        )
+        kept: list[Triple] = []
+        lost: list[Term] = []
+        for each in self.statements:
+            if each.predicate in properties or (parts and each.object in parts):
+                lost.append(each.object)
+            else:
+                kept.append(each)
+        if not lost:
+            return self
+        if self.nodes.keys().isdisjoint(lost):
+            return Description._in_order(self.iri, kept)
+        return Description.of(self.iri, reachable(self.iri, by_subject(kept)))
 
 
 def by_subject(statements: Iterable[Triple]) -> BySubject:

@@ -17,7 +17,14 @@ from quadkeep.model.site import Site
 from quadkeep.model.surrogates import merged
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK, REPO
-from quadkeep.rdf.writing import n_triples
+from quadkeep.rdf.writing import read_stored
+
+_PROVENANCE = tuple(
+    map(
+        str,
+        (QK.created, QK.createdBy, QK.modified, QK.modifiedBy, QK.version, QK.workspace, QK.pid, REPO.hasWorkflowState),
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -27,24 +34,33 @@ class View:
     description: Description
     own: Description
     """The description without what a surrogate inherits."""
-    provenance: Sequence[Triple]
+    provenance_text: str
     version: int
     status: Status
     last_changed: datetime
     origin_withheld: bool = False
     members: Sequence[NamedNode] = ()
 
+    @property
+    def text(self) -> str:
+        """All of it as N-Triples, put together without parsing. The resource's own statements come first."""
+        iri = self.description.iri
+        of_root, of_parts = self.description.split_after_root()
+        members = "".join(f"{iri} {QK.member} {member} .\n" for member in self.members)
+        return of_root + members + self.provenance_text + of_parts
+
     @cached_property
     def statements(self) -> Sequence[Triple]:
-        iri, content = self.description.iri, self.description.statements
-        of_root = len(self.description.nodes.get(iri, ()))
-        members = (Triple(iri, QK.member, member) for member in self.members)
-        return [*content[:of_root], *members, *self.provenance, *content[of_root:]]
+        return read_stored(self.text)
+
+    @cached_property
+    def provenance(self) -> Sequence[Triple]:
+        return read_stored(self.provenance_text)
 
     @cached_property
     def tag(self) -> str:
         """Changes with the resource's own state. It is made from what the reader sees, and gives away no more."""
-        return _digest(self.own.text + n_triples(self.provenance))
+        return _digest(self.own.text + self.provenance_text)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -104,7 +120,9 @@ def whole_view(resource: Resource, site: Site) -> View:
 
 
 def public_part(description: Description, site: Site) -> Description:
-    private = {file.node for file in files_in(description) if file.private}
+    private = (
+        {file.node for file in files_in(description) if file.private} if description.may_use(QK.visibility) else ()
+    )
     return description.without(site.ontology.hidden_properties, private)
 
 
@@ -122,15 +140,18 @@ def _digest(text: str) -> str:
     return sha256(text.encode()).hexdigest()[:32]
 
 
-def _provenance(resource: Resource, version: Version, status: Status, site: Site) -> list[Triple]:
-    iri = resource.iri
-    return [
-        Triple(iri, QK.created, time_literal(resource.created.at)),
-        Triple(iri, QK.createdBy, resource.created.by),
-        Triple(iri, QK.modified, time_literal(version.stamp.at)),
-        Triple(iri, QK.modifiedBy, version.stamp.by),
-        Triple(iri, QK.version, Literal(version.number)),
-        *([Triple(iri, QK.workspace, site.iris.workspace(resource.workspace))] if resource.workspace else []),
-        *([Triple(iri, QK.pid, Literal(resource.pid))] if resource.pid else []),
-        Triple(iri, REPO.hasWorkflowState, status.iri),
-    ]
+def _provenance(resource: Resource, version: Version, status: Status, site: Site) -> str:
+    values = (
+        time_literal(resource.created.at),
+        resource.created.by,
+        time_literal(version.stamp.at),
+        version.stamp.by,
+        Literal(version.number),
+        site.iris.workspace(resource.workspace) if resource.workspace else None,
+        Literal(resource.pid) if resource.pid else None,
+        status.iri,
+    )
+    subject = str(resource.iri)
+    return "".join(
+        [f"{subject} {name} {value!s} .\n" for name, value in zip(_PROVENANCE, values, strict=True) if value]
+    )

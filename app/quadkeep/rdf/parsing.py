@@ -86,11 +86,6 @@ def read_quads(source: Source, this: NamedNode | None = None, *, fresh_blank_nod
         raise
 
 
-def read_stored(text: str) -> list[Triple]:
-    """Reads N-Triples that the repository wrote itself, and so need not check."""
-    return [quad.triple for quad in pyoxigraph.parse(text, Syntax.N_TRIPLES.oxigraph, lenient=True)]
-
-
 def _parse(
     text: Text, syntax: Syntax, source: Source, this: NamedNode | None, fresh_blank_nodes: bool
 ) -> Iterator[Quad]:

@@ -12,7 +12,7 @@ from quadkeep.errors import NotAcceptable
 from quadkeep.rdf.formats import TableFormat
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import XSD
-from quadkeep.rdf.writing import exact_in_xml
+from quadkeep.rdf.writing import exact_in_xml, read_stored
 
 Row = Sequence[Term | None]
 
@@ -29,6 +29,43 @@ class Table:
 def write_table(table: Table, format: TableFormat) -> Iterator[str]:
     writers = {TableFormat.JSON: _json, TableFormat.XML: _xml, TableFormat.CSV: _csv, TableFormat.TSV: _tsv}
     return writers[format](table)
+
+
+def write_statements(documents: Iterable[str], format: TableFormat) -> Iterator[str]:
+    """A row for each statement of some documents that `n_triples` wrote."""
+    columns = ["subject", "predicate", "object"]
+    if format is TableFormat.JSON:
+        return _json_around(columns, map(_json_rows, documents))
+    rows = ((each.subject, each.predicate, each.object) for text in documents for each in read_stored(text))
+    return write_table(Table(columns, rows), format)
+
+
+def _json_rows(document: str) -> str:
+    """Each escape in such a document is also one of JSON, so its terms need not be parsed and spelt again."""
+    rows, last, start = [], "", ""
+    for line in document.split(" .\n")[:-1]:
+        subject, predicate, value = line.split(" ", 2)
+        if subject != last:
+            last, start = subject, f'{{"subject":{_json_node(subject)},"predicate":{{"type":"uri","value":"'
+        rows.append(f'{start}{predicate[1:-1]}"}},"object":{_json_term(value)}}}')
+    return ",\n".join(rows)
+
+
+def _json_node(spelt: str) -> str:
+    if spelt[0] == "<":
+        return f'{{"type":"uri","value":"{spelt[1:-1]}"}}'
+    return f'{{"type":"bnode","value":"{spelt[2:]}"}}'
+
+
+def _json_term(spelt: str) -> str:
+    if spelt[0] != '"':
+        return _json_node(spelt)
+    text, _, rest = spelt.rpartition('"')
+    if not rest:
+        return f'{{"type":"literal","value":{spelt}}}'
+    if rest[0] == "@":
+        return f'{{"type":"literal","value":{text}","xml:lang":"{rest[1:]}"}}'
+    return f'{{"type":"literal","value":{text}","datatype":"{rest[3:-1]}"}}'
 
 
 def _cells(table: Table, row: Row) -> Iterator[tuple[str, dict[str, str]]]:
@@ -53,10 +90,14 @@ def _fields(term: Term) -> dict[str, str]:
 
 
 def _json(table: Table) -> Iterator[str]:
-    yield f'{{"head":{{"vars":{_to_json(list(table.columns))}}},"results":{{"bindings":['
+    return _json_around(table.columns, (_to_json(dict(_cells(table, row))) for row in table.rows))
+
+
+def _json_around(columns: Sequence[str], rows: Iterable[str]) -> Iterator[str]:
+    yield f'{{"head":{{"vars":{_to_json(list(columns))}}},"results":{{"bindings":['
     separator = "\n"
-    for row in table.rows:
-        yield separator + _to_json(dict(_cells(table, row)))
+    for row in rows:
+        yield separator + row
         separator = ",\n"
     yield "\n]}}\n"
 

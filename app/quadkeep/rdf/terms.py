@@ -31,7 +31,7 @@ def subject_of(statement: Triple) -> Node:
 
 def text_of(term: Term) -> str:
     """An IRI or a literal without its syntax."""
-    return term.value if isinstance(term, NamedNode | Literal) else str(term)
+    return term.value if isinstance(term, (NamedNode, Literal)) else str(term)
 
 
 def local_name(term: Term) -> str:

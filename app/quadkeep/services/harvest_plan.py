@@ -66,7 +66,8 @@ class Plan:
                 yield entry
 
     def _public(self) -> Iterator[Entry]:
-        for entry in self._read(PUBLIC, self.through) if self._reads_public else ():
+        has_all = self._since is None and self._reads_relations and self._own >= self._access.site.workspaces.keys()
+        for entry in self._read(PUBLIC, self.through) if self._reads_public and not has_all else ():
             workspace = entry.workspace
             comes_elsewhere = workspace in self._own or (not workspace and self._reads_relations)
             if self._only in (None, workspace) and not comes_elsewhere and not self._knew_as_member(entry):

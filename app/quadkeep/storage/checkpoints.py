@@ -3,10 +3,17 @@
 import shutil
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
+
+from pyoxigraph import NamedNode
+
+from quadkeep.storage.graphs import GraphName
+from quadkeep.storage.query_job import Dataset
+
+_MAX_REMEMBERED = 10_000
 
 
 class Checkpoints:
@@ -15,15 +22,28 @@ class Checkpoints:
         self._make = make
         self._lock = threading.Lock()
         self._latest: Path | None = None
-        self._covers = -1
         self._readers: Counter[Path] = Counter()
+        self._commits, self._covers = 0, -1
+        self._changed: tuple[int, dict[str, int]] = (0, {})
+        """The last commit that changed each graph, after one that may have changed any."""
+
+    def note_commit(self, graphs: Iterable[GraphName]) -> None:
+        """The one writer calls this after the commit, and before anyone is told of it."""
+        self._commits += 1
+        changed = self._changed[1]
+        changed.update((graph.value, self._commits) for graph in graphs if isinstance(graph, NamedNode))
+        if len(changed) > _MAX_REMEMBERED:
+            self._changed = (self._commits, {})
 
     @contextmanager
-    def covering(self, commits: int) -> Iterator[Path]:
-        """A checkpoint that holds at least that many commits. It is kept until the block ends."""
+    def covering(self, dataset: Dataset) -> Iterator[Path]:
+        """A checkpoint that has each commit to these graphs. It is kept until the block ends."""
+        earlier, changed = self._changed
+        names = (*dataset.default, *(dataset.named or ()))
+        needed = self._commits if dataset.named is None else max([earlier, *(changed.get(name, 0) for name in names)])
         with self._lock:
-            if self._latest is None or self._covers < commits:
-                self._renew(commits)
+            if self._latest is None or self._covers < needed:
+                self._renew(self._commits)
             checkpoint = self._latest
             assert checkpoint is not None
             self._readers[checkpoint] += 1

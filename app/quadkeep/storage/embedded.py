@@ -2,18 +2,20 @@
 
 import os
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import QuerySolutions, RdfFormat
+from pyoxigraph import NamedNode, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
 from quadkeep.storage.checkpoints import Checkpoints
 from quadkeep.storage.data_folder import require_room, sync_path
 from quadkeep.storage.engine import Engine, Rows
+from quadkeep.storage.nodes import Properties
 from quadkeep.storage.query_job import Answer, QueryJob
 from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
@@ -43,6 +45,25 @@ class EmbeddedEngine(Engine):
     def select_secret(self, name: str, **parameters: Parameter) -> Rows:
         return self.select(name, **parameters)
 
+    # Parsing and planning a query costs more than the few look-ups that these three need.
+
+    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+        match, found = self._store.quads_for_pattern, {}
+        for subject in subjects:
+            if properties := Properties([(quad.predicate, quad.object) for quad in match(subject, None, None, graph)]):
+                found[subject] = properties
+        return found
+
+    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
+        match = self._store.quads_for_pattern
+        return [(each, quad.object) for each in subjects for quad in match(each, predicate, None, graph or each)]
+
+    def links_to(self, nodes: Iterable[NamedNode]) -> Rows:
+        quads = (quad for node in nodes for quad in self._store.quads_for_pattern(None, None, node))
+        return [
+            (quad.object, quad.subject, quad.graph_name) for quad in quads if isinstance(quad.graph_name, NamedNode)
+        ]
+
     def revision(self) -> None:
         return None
 
@@ -51,6 +72,7 @@ class EmbeddedEngine(Engine):
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
         self._store.update(text)
+        self._checkpoints.note_commit(update.graphs)
         self._commits += 1
 
     def sync(self) -> None:
@@ -81,7 +103,7 @@ class EmbeddedEngine(Engine):
         self._synced_logs = logs
 
     def answer(self, job: QueryJob) -> Answer:
-        return self._pool.run(job, lambda: self._checkpoints.covering(self._commits))
+        return self._pool.run(job, lambda: self._checkpoints.covering(job.dataset))
 
     def dump(self, output: Any) -> None:
         self._store.dump(output, RdfFormat.N_QUADS)

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
-from pyoxigraph import NamedNode
+from pyoxigraph import NamedNode, Variable
 
 from quadkeep.storage.nodes import Properties, nodes_in
 from quadkeep.storage.query_job import Answer, QueryJob
-from quadkeep.storage.sparql import Parameter, Update
+from quadkeep.storage.sparql import Parameter, Update, batches
 
 Rows = list[tuple[Any, ...]]
 
@@ -24,6 +24,19 @@ class Engine(ABC):
 
     def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
         return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
+
+    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
+        """Each subject with each of its values, in one graph or else in the graph that has the subject's name."""
+        where = graph or Variable("subject")
+        return [
+            row
+            for batch in batches(subjects)
+            for row in self.select("values", subjects=batch, predicate=predicate, graph=where)
+        ]
+
+    def links_to(self, nodes: Iterable[NamedNode]) -> Rows:
+        """Each node with each subject and graph that link to it."""
+        return [row for batch in batches(nodes) for row in self.select("links-to", nodes=batch)]
 
     @abstractmethod
     def update(self, update: Update) -> None:

@@ -58,9 +58,11 @@ class History:
     def versions(self, keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:
         wanted = {version_node(*key): key for key in keys}
         found = {}
-        for node, at, by, document in self._engine.select("version-documents", versions=wanted) if wanted else ():
+        for node, said in self._engine.nodes(graphs.HISTORY, wanted).items() if wanted else ():
             iri, number = key = wanted[node]
-            found[key] = Version(number, Stamp(time_of(at), by), Description(iri, document.value))
+            found[key] = Version(
+                number, said.stamp(QK.modified, QK.modifiedBy), Description(iri, said.text(QK.document))
+            )
         return found
 
     def notes(self, iri: NamedNode) -> list[VersionNote]:

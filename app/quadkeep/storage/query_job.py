@@ -5,6 +5,11 @@ from typing import IO
 
 from quadkeep.rdf.formats import Syntax, TableFormat
 
+SMALL_ANSWER = 2**16
+
+Reply = tuple[TableFormat | Syntax, bytes | None]
+"""The format of a result, and the result itself if it is small."""
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -40,3 +45,7 @@ class Answer:
     format: TableFormat | Syntax
     content: IO[bytes]
     size: int
+
+    @property
+    def is_small(self) -> bool:
+        return self.size <= SMALL_ANSWER

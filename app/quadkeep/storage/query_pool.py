@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
+from io import BytesIO
 from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import Empty, LifoQueue
@@ -15,7 +16,7 @@ from uuid import uuid4
 
 from quadkeep.errors import OverLimit, Refusal, Unavailable
 from quadkeep.settings import Settings
-from quadkeep.storage.query_job import Address, Answer, QueryJob
+from quadkeep.storage.query_job import Address, Answer, QueryJob, Reply
 
 Source = Path | Address | str
 """What a query runs on: a checkpoint, an outside engine, or N-Triples."""
@@ -39,13 +40,18 @@ class Worker:
     def run(self, job: QueryJob, source: Source) -> Answer:
         # The whole result is written before any of it is sent, so a late failure still gets a clear error.
         result = self._scratch / f"result-{uuid4().hex}"
+        held = None
         try:
             reply = self._ask(job, source, result)
             if isinstance(reply, Refusal):
                 raise reply
-            return Answer(reply, result.open("rb"), result.stat().st_size)  # type: ignore[arg-type]
+            format, held = reply
+            if held is not None:
+                return Answer(format, BytesIO(held), len(held))
+            return Answer(format, result.open("rb"), result.stat().st_size)
         finally:
-            result.unlink(missing_ok=True)
+            if held is None:
+                result.unlink(missing_ok=True)
 
     def stop(self) -> int | None:
         """Ends the process and returns its exit status."""
@@ -57,12 +63,13 @@ class Worker:
         connection.close()
         return process.wait()
 
-    def _ask(self, job: QueryJob, source: Source, result: Path) -> object:
+    def _ask(self, job: QueryJob, source: Source, result: Path) -> Reply | Refusal:
         try:
             connection = self._connection()
             connection.send((job, source, result))
             if connection.poll(job.seconds):
-                return connection.recv()
+                reply: Reply | Refusal = connection.recv()
+                return reply
         except (EOFError, OSError):
             return self._cause_of_death(self.stop())
         self.stop()

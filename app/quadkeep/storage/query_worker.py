@@ -9,8 +9,10 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import lru_cache
+from io import RawIOBase
 from multiprocessing.connection import Connection
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -34,9 +36,9 @@ from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal, Unavai
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.writing import write_rdf
-from quadkeep.storage.query_job import Address, QueryJob
+from quadkeep.storage.query_job import SMALL_ANSWER, Address, QueryJob, Reply
 
-_SMALL_STACK = 2**19
+_SMALL_STACK = 2**20
 _SERVICE = re.compile("(servic)e", re.IGNORECASE)
 
 
@@ -64,16 +66,40 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _reply(job: QueryJob, source: Path | Address | str, result: Path, result_mb: int) -> TableFormat | Syntax | Refusal:
+class _Result(RawIOBase):
+    """A small result goes back with the reply. A larger one is left in a file."""
+
+    def __init__(self, path: Path) -> None:
+        self.held: bytes | None = b""
+        self._path = path
+        self._file: IO[bytes] | None = None
+
+    def write(self, data: Any) -> int:
+        if self.held is not None and len(self.held) + len(data) <= SMALL_ANSWER:
+            self.held += data
+            return len(data)
+        if self._file is None:
+            self._file = self._path.open("wb")
+            self._file.write(self.held or b"")
+            self.held = None
+        return self._file.write(data)
+
+    def close(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            file.close()
+
+
+def _reply(job: QueryJob, source: Path | Address | str, result: Path, result_mb: int) -> Reply | Refusal:
     try:
         _refuse_service(job)
-        with result.open("wb") as output:
+        with ExitStack() as opened:
+            output: Any = opened.enter_context(_Result(result))
             if isinstance(source, Address):
-                with TemporaryFile(dir=result.parent) as answer:
-                    return _write(_ask_engine(job, source, answer), job, output)
-            return _write(
-                _evaluate(job, _opened(source)) if isinstance(source, Path) else _map(job, source), job, output
-            )
+                results = _ask_engine(job, source, opened.enter_context(TemporaryFile(dir=result.parent)))
+            else:
+                results = _evaluate(job, _opened(source)) if isinstance(source, Path) else _map(job, source)
+            return _write(results, job, output), output.held
     except Refusal as refusal:
         return refusal
     except SyntaxError as error:

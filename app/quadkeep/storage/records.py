@@ -11,7 +11,7 @@ from quadkeep.model.iris import Iris
 from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.model.resource import Event, Origin, Resource, Token, Version
 from quadkeep.model.resource_maps import Attributes
-from quadkeep.rdf.vocabulary import QK, REPO
+from quadkeep.rdf.vocabulary import QK, RDF, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.attributes import read_attributes
 from quadkeep.storage.engine import Engine
@@ -96,7 +96,7 @@ class Records:
 
     def owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
         """The resource whose current version or release holds each part."""
-        return {part: owner for batch in batches(parts) for part, owner in self._engine.select("owners", parts=batch)}
+        return dict(self._engine.values(parts, QK.partOf, graphs.METADATA))
 
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
@@ -105,7 +105,7 @@ class Records:
 
     def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
-        rows = (row for batch in batches(nodes) for row in self._engine.select("links-to", nodes=batch))
+        rows = self._engine.links_to(nodes)
         links: list[tuple[NamedNode, NamedNode]] = [
             (node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)
         ]
@@ -129,7 +129,8 @@ class Records:
         return self._holders(self._engine.select("typed", types=classes))
 
     def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
-        return [row for batch in batches(iris) for row in self._engine.select("own-types", resources=batch)]
+        """An IRI that is no resource has no graph of its own, and so no type."""
+        return self._engine.values(iris, RDF.type, None)
 
     def _holders(self, rows: Sequence[tuple[NamedNode, ...]]) -> set[NamedNode]:
         owners = self.owners(subject for (subject,) in rows)

@@ -6,13 +6,13 @@ from functools import cache
 from itertools import islice
 from string import Template
 
-from pyoxigraph import DefaultGraph, Literal, NamedNode, Triple
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Triple, Variable
 
 from quadkeep import bundled
 from quadkeep.rdf.writing import n_triples
 from quadkeep.storage.graphs import GraphName, Graphs
 
-Parameter = NamedNode | Literal | int | Iterable[NamedNode | Literal]
+Parameter = NamedNode | Literal | Variable | int | Iterable[NamedNode | Literal]
 
 
 def fixed_query(name: str, **parameters: Parameter) -> str:
@@ -26,7 +26,7 @@ def _template(name: str) -> Template:
 
 
 def _spelt(name: str, value: Parameter) -> str:
-    if isinstance(value, NamedNode | Literal):
+    if isinstance(value, NamedNode | Literal | Variable):
         return str(value)
     if isinstance(value, int):
         return str(value).lower()
@@ -40,6 +40,7 @@ class Update:
         self._deletes: Graphs = defaultdict(set)
         self._inserts: Graphs = defaultdict(set)
         self._forgotten: list[str] = []
+        self._forgotten_in: set[NamedNode] = set()
         self._dropped: list[NamedNode] = []
         self.changes_site = False
 
@@ -54,10 +55,17 @@ class Update:
 
     def forget(self, graph: NamedNode, subject: NamedNode) -> None:
         self._forgotten.append(f"GRAPH {graph} {{ {subject} ?p ?o }}")
+        self._forgotten_in.add(graph)
 
     def drop(self, graph: NamedNode) -> None:
         """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
         self._dropped.append(graph)
+
+    @property
+    def graphs(self) -> set[GraphName]:
+        """Those that it changes."""
+        changed = {graph for each in (self._deletes, self._inserts) for graph, triples in each.items() if triples}
+        return changed.union(self._forgotten_in, self._dropped)
 
     def __bool__(self) -> bool:
         return bool(self._forgotten) or any(self._deletes.values()) or any(self._inserts.values())

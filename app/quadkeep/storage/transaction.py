@@ -15,6 +15,7 @@ from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Event, Resource
 from quadkeep.model.resource_maps import Attributes
 from quadkeep.model.site import Site
+from quadkeep.rdf.terms import Node
 from quadkeep.storage.changelog import Feed, Head
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.keys import keys_of
@@ -48,8 +49,9 @@ class Transaction:
         self.repairs: list[tuple[Graphs, Graphs]] = []
         """What derived graphs wrongly hold, each with what they should."""
         self._stored: dict[NamedNode, Resource | None] = {}
-        # Each saved resource under its parts, its links and its keys. Hits are checked, so an undo leaves these.
+        # Each saved resource under its links and keys, and under its parts. Hits are checked, so an undo leaves these.
         self._mentions: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
         self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
         self._undo: list[Callable[[], object]] = []
 
@@ -70,8 +72,10 @@ class Transaction:
         self._set(self.saved, iri, resource)
         if events:
             self._set(self.events, iri, (*self.events.get(iri, ()), *events))
-        for mentioned in (*description.instances, *description.links, *keys_of(resource)):
+        for mentioned in (*description.links, *keys_of(resource)):
             self._mentions[mentioned].add(iri)
+        for part in resource.parts:
+            self._holders[part].add(iri)
         if resource.kind is Kind.MODEL:
             release = None if resource.withdrawal else resource.release
             self._undo.append(partial(setattr, self, "site", self.site))
@@ -91,12 +95,11 @@ class Transaction:
     def owners(self, parts: Collection[NamedNode]) -> dict[NamedNode, NamedNode]:
         """The resource whose current version or release holds each part."""
         stored = self.records.owners(parts).items()
-        here = {part: each.iri for part in parts for each in self._mentioning(part) if part in each.parts}
-        return {part: owner for part, owner in stored if owner not in self.saved} | here
+        return {part: owner for part, owner in stored if owner not in self.saved} | self._saved_owners(parts)
 
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
-        parts = {iri: False for iri in iris if any(iri in each.parts for each in self._mentioning(iri))}
+        parts = dict.fromkeys(self._saved_owners(iris), False)
         return self.records.used(iris) | parts | {iri: True for iri in iris if iri in self.saved}
 
     def linking_to(self, nodes: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
@@ -146,6 +149,10 @@ class Transaction:
         saved = self.saved_memberships
         here = [saved[pair] for pair in self._pairs.get(iri, ()) if pair[side] == iri and pair in saved]
         return [each for each in stored if (each.container, each.member) not in saved] + here
+
+    def _saved_owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
+        held = ((part, self.saved.get(iri)) for part in parts for iri in self._holders.get(part, ()))
+        return {part: owner.iri for part, owner in held if owner and part in owner.parts}
 
     def _mentioning(self, node: NamedNode) -> list[Resource]:
         return [self.saved[iri] for iri in self._mentions.get(node, ()) if iri in self.saved]

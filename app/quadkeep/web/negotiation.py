@@ -1,9 +1,12 @@
 """Chooses the format of an answer."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from typing import TypeVar
 
 from flask import request
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
 
 from quadkeep.errors import NotAcceptable
 from quadkeep.rdf.formats import Format, Page, Syntax, TableFormat, media_types
@@ -33,7 +36,12 @@ _SHORT_NAMES = {
 
 
 def accepted() -> Ranges:
-    return [(_bare(value), quality) for value, quality in request.accept_mimetypes] or [("*/*", 1)]
+    return _ranges(request.headers.get("Accept", ""))
+
+
+@lru_cache(maxsize=64)
+def _ranges(header: str) -> Ranges:
+    return [(_bare(value), quality) for value, quality in parse_accept_header(header, MIMEAccept)] or [("*/*", 1)]
 
 
 def is_browser() -> bool:
@@ -60,11 +68,16 @@ def negotiate(offers: Sequence[_Format]) -> _Format:
 
 def _rank(offer: Format, ranges: Ranges) -> tuple[float, int]:
     """The quality of the most specific range that matches, and how specific that is."""
-    registered, *others = media_types(offer)
-    specificity = {"*/*": 0, registered.partition("/")[0] + "/*": 1, **dict.fromkeys(others, 2), registered: 3}
+    specificity = _specificity(offer)
     matches = [(specificity[name], quality) for name, quality in ranges if name in specificity]
     closest, quality = max(matches, default=(0, 0.0))
     return quality, closest
+
+
+@cache
+def _specificity(offer: Format) -> dict[str, int]:
+    registered, *others = media_types(offer)
+    return {"*/*": 0, registered.partition("/")[0] + "/*": 1, **dict.fromkeys(others, 2), registered: 3}
 
 
 def _bare(media_type: str) -> str:

@@ -1,6 +1,7 @@
 """Serves a repository with waitress, and leaves word in the data folder of where."""
 
 import copy
+import gc
 import json
 import logging
 import os
@@ -15,6 +16,7 @@ from waitress import wasyncore
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
+from waitress.task import WSGITask
 from waitress.utilities import Error
 
 from quadkeep.errors import CannotStart, OverLimit, Refusal
@@ -81,6 +83,10 @@ class Server:
 
     def run(self) -> None:
         """Serves until `stop` is called, and then until the requests under way have their answers."""
+        # By default the collector walks the ontologies and the libraries again after every few thousand objects.
+        gc.collect()
+        gc.freeze()
+        gc.set_threshold(20_000, 20, 20)
         while not self._is_stopping:
             self._turn(1)
             for channel in self._channels():
@@ -112,6 +118,17 @@ class _Problem(Error):
     def to_response(self, ident: str | None = None) -> Any:
         status = f"{self._problem['status']} {self._problem['title']}"
         return status, [("Content-Type", "application/problem+json")], json.dumps(self._problem).encode()
+
+
+class _Task(WSGITask):
+    """Sends a whole body in one piece with its header, which saves a system call and a turn of the loop."""
+
+    def write(self, data: bytes) -> None:
+        if self.complete and not self.wrote_header and self.has_body and len(data) == self.content_length:
+            self.channel.write_soon(self.build_response_header() + data)
+            self.wrote_header, self.content_bytes_written = True, len(data)
+        else:
+            super().write(data)
 
 
 def _channel_class(repository: Repository) -> type[HTTPChannel]:
@@ -149,6 +166,7 @@ def _channel_class(repository: Repository) -> type[HTTPChannel]:
 
     class Channel(HTTPChannel):
         parser_class = Parser
+        task_class = _Task
 
     return Channel
 

@@ -1,6 +1,6 @@
 """/harvest and /export."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from flask import Blueprint, Response
 from pyoxigraph import Literal, NamedNode, Triple
@@ -8,12 +8,12 @@ from pyoxigraph import Literal, NamedNode, Triple
 from quadkeep.errors import Malformed
 from quadkeep.model.iris import DELETED
 from quadkeep.rdf.formats import Syntax, TableFormat
-from quadkeep.rdf.tables import Table, write_table
+from quadkeep.rdf.tables import Table, write_statements, write_table
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import REPO
-from quadkeep.rdf.writing import write_rdf
+from quadkeep.rdf.writing import n_triples, rewrite_stored
 from quadkeep.services.harvest_plan import Bookmark, HarvestRequest
-from quadkeep.services.harvesting import Harvest
+from quadkeep.services.harvesting import Harvest, Item
 from quadkeep.services.querying import PUBLISHED_VIEWS, USER_VIEWS
 from quadkeep.web.arguments import Arguments, arguments, parse_time
 from quadkeep.web.context import caller, repository
@@ -40,10 +40,13 @@ def export() -> Response:
 
 def _report(format: TableFormat | Syntax, *, full: bool) -> Response:
     result = repository().harvesting.harvest(caller(), _request(arguments()))
+    pieces: Iterator[str]
     if isinstance(format, Syntax):
-        pieces: Iterator[str] = (write_rdf(each, format, iri, abbreviate=False) for iri, each in _descriptions(result))
+        pieces = (rewrite_stored(_document(item), format, item.iri) for item in result.items)
+    elif full:
+        pieces = write_statements(map(_document, result.items), format)
     else:
-        pieces = write_table(_statement_table(result) if full else _identifier_table(result), format)
+        pieces = write_table(_identifier_table(result), format)
     response = streamed_response(pieces, format)
     response.headers["X-Precise-Last-Modified"] = format_time(result.through)
     response.last_modified = result.through
@@ -74,16 +77,8 @@ def _bookmark(text: str) -> Bookmark:
         raise Malformed("`resume` is not one that this server gave out. Follow the Link header as it is.") from None
 
 
-def _descriptions(result: Harvest) -> Iterator[tuple[NamedNode, Sequence[Triple]]]:
-    for item in result.items:
-        yield item.iri, item.view.statements if item.view else [Triple(item.iri, REPO.isDeleted, Literal(True))]
-
-
-def _statement_table(result: Harvest) -> Table:
-    rows = (
-        (each.subject, each.predicate, each.object) for _, statements in _descriptions(result) for each in statements
-    )
-    return Table(["subject", "predicate", "object"], rows)
+def _document(item: Item) -> str:
+    return item.view.text if item.view else n_triples([Triple(item.iri, REPO.isDeleted, Literal(True))])
 
 
 def _identifier_table(result: Harvest) -> Table:

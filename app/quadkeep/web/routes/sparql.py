@@ -35,7 +35,8 @@ def sparql() -> Response:
     answer = querying.query(
         caller(), text, scope, best(TableFormat, ranges), best(Syntax, ranges), given.seconds("time")
     )
-    response = Response(wrap_file(request.environ, answer.content), direct_passthrough=True)
+    body = answer.content.read() if answer.is_small else wrap_file(request.environ, answer.content)
+    response = Response(body, direct_passthrough=True)
     response.content_type, response.content_length = content_type(answer.format), answer.size
     if given.flag("download"):
         extension = (
