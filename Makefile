@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+QUADKEEP_TEST_DATA ?= ../shared/data
 BIN := $(VENV)/bin
 
 .PHONY: run test test-remote test-long lint bench
@@ -15,6 +16,9 @@ test-remote: $(VENV)/.installed-test .vendor/tried
 
 test-long: $(VENV)/.installed-test
 	$(BIN)/pytest --long tests/test_model_based.py tests/test_faults.py tests/test_fuzzing.py
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks --data $(QUADKEEP_TEST_DATA) $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

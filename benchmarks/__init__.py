@@ -1,0 +1,1 @@
+"""Compares Quadkeep with bare triple stores. `make bench` runs it."""

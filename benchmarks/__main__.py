@@ -1,0 +1,40 @@
+"""Runs the benchmarks, and prints their tables as Markdown."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from benchmarks import growth, report
+from benchmarks.comparison import compare
+
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@click.command()
+@click.option("--size", "sizes", type=click.IntRange(1000), multiple=True, default=(10_000, 100_000), show_default=True)
+@click.option("--data", type=_FOLDER, required=True, help="Has eagle-i/ontology/.")
+@click.option("--only", type=click.Choice(["comparison", "growth"]))
+@click.option("--chart", type=click.Path(path_type=Path), default="docs/performance.png", show_default=True)
+def main(sizes: tuple[int, ...], data: Path, only: str | None, chart: Path) -> None:
+    if only != "growth":
+        comparisons = []
+        for size in sorted(sizes):
+            with _scratch() as folder:
+                comparisons.append(compare(size, Path(folder), data / "eagle-i/ontology"))
+        print(report.targets(comparisons), *map(report.times, comparisons), sep="\n")
+        if len(comparisons) > 1:
+            print(report.figures(report.scaling(comparisons[0], comparisons[-1])))
+        report.draw(comparisons[-1], chart)
+    if only != "comparison":
+        with _scratch() as folder:
+            print(report.figures(growth.measure(Path(folder))))
+
+
+def _scratch() -> TemporaryDirectory[str]:
+    # /tmp is often memory, where a sync costs nothing.
+    return TemporaryDirectory(prefix="bench-", dir=os.getcwd())  # noqa: PTH109
+
+
+main()

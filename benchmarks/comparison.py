@@ -1,0 +1,186 @@
+"""The same work on each server, at one size of the catalogue."""
+
+import statistics
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from random import Random
+from urllib.parse import urlencode
+
+from benchmarks import catalogue, servers
+from benchmarks.rivals import JSON, Oxigraph, Quadkeep, Rival, Virtuoso
+from benchmarks.timing import Call, Figure, Timing, in_turns, repeated, timed
+
+OURS, BARE, VIRTUOSO = "Quadkeep", "Oxigraph", "Virtuoso"
+QUERIES = {
+    "look-up": "SELECT ?label ?size { $this rdfs:label ?label ; ex:size ?size }",
+    "join": "SELECT ?label ?gene { ?s ex:keyword $topic ; rdfs:label ?label ; ex:insert ?part . ?part ex:gene ?gene }",
+    "path": "SELECT ?ancestor { $this ex:derivedFrom+ ?ancestor }",
+    "aggregate": "SELECT ?drug (COUNT(*) AS ?count) { ?s ex:resistance ?drug } GROUP BY ?drug",
+}
+_QUERY_SECONDS = 1.5
+
+
+@dataclass
+class Comparison:
+    size: int
+    timings: dict[str, dict[str, Timing]] = field(default_factory=dict)
+    figures: list[Figure] = field(default_factory=list)
+
+    def speed(self, work: str, against: str = BARE) -> float:
+        return self.timings[work][OURS].rate / self.timings[work][against].rate
+
+
+def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
+    result, quads = Comparison(size), folder / "catalogue.nq"
+    catalogue.write_quads(quads, size)
+    with ExitStack() as running:
+        loading = catalogue.bulk_load(folder / BARE, quads)
+        rivals: dict[str, Rival] = {
+            OURS: Quadkeep(ours := running.enter_context(servers.quadkeep(folder / OURS))),
+            BARE: Oxigraph(running.enter_context(servers.oxigraph(folder / BARE))),
+        }
+        if servers.has_virtuoso():
+            rivals[VIRTUOSO] = Virtuoso(running.enter_context(servers.virtuoso(folder / VIRTUOSO, quads)))
+        catalogue.set_up(ours, ontologies)
+        with ours.watched() as memory:
+            result.timings["Import"] = {OURS: catalogue.import_released(ours, size), BARE: loading}
+            result.timings["First search, which indexes the import"] = {
+                OURS: timed(partial(ours.client().send, "GET", "/search?q=anything"))
+            }
+            race = _Race(rivals, result)
+            for step in (race.weigh, race.harvest, race.read, race.search, race.query, race.create, race.disturb):
+                catalogue.wait_until_quiet(*(each.server for each in rivals.values()))
+                print(f"{size:,} resources: {step.__name__}", file=sys.stderr)
+                step()
+    result.figures += [
+        Figure("Validated import: speed against the bulk loader", result.speed("Import"), ("≥", 0.1)),
+        Figure("Peak memory with workers, MB", max(memory), ("≤", 1536)),
+    ]
+    return result
+
+
+class _Race:
+    def __init__(self, rivals: dict[str, Rival], result: Comparison) -> None:
+        self._rivals, self._result, self._ours = rivals, result, rivals[OURS].server
+        self._random, self._unused = Random(1), result.size
+
+    def weigh(self) -> None:
+        for name in (OURS, BARE):
+            kilobytes = catalogue.megabytes_in(self._rivals[name].server.folder / "data") * 1024 / self._result.size
+            self._note(f"Disk for each resource in {name}, KB", kilobytes)
+
+    def harvest(self) -> None:
+        bare, everything = self._rivals[BARE], "SELECT ?s ?p ?o { GRAPH ?g { ?s ?p ?o } }"
+        ways = {
+            "N-Quads": ("application/n-quads", "/store", 2),
+            "SPARQL JSON": (JSON, bare.address_of(everything), 1),
+        }
+        with self._ours.watched() as memory:
+            for name, (accept, address, target) in ways.items():
+                work = f"Harvest as {name}"
+                self._result.timings[work] = {
+                    OURS: timed(partial(self._ours.client("reader").drain, "/harvest?detail=full", accept)),
+                    BARE: timed(partial(bare.server.client().drain, address, accept)),
+                }
+                self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
+        self._note("Memory gained in the harvests, MB", max(memory) - memory[0], ("≤", 100))
+
+    def read(self) -> None:
+        self._time("Read", lambda rival: [rival.reader()], self._at_random(3000))
+        client = self._ours.client("reader")
+        self._result.timings["Health check"] = in_turns({OURS: [lambda _: client.send("GET", "/health")]}, range(1200))
+        self._note("Read: speed against bare", self._result.speed("Read"), ("≥", 0.7))
+
+    def search(self) -> None:
+        client, timings = self._ours.client("reader"), self._result.timings
+        timings["Search"] = in_turns(
+            {OURS: [lambda number: client.send("GET", f"/search?q=word{number % 5000}")]}, self._at_random(240)
+        )
+        self._note(
+            "Search: time against a read", timings["Search"][OURS].median / timings["Read"][OURS].median, ("≤", 10)
+        )
+
+    def query(self) -> None:
+        for name, query in QUERIES.items():
+            answers = [rival.rows(query, self._result.size - 1) for rival in self._rivals.values()]
+            if not answers[0] or answers[0] != answers[1]:
+                raise RuntimeError(f"The servers do not agree on the {name}.")
+        self._ask_all("SPARQL", None, 1.5)
+
+    def create(self) -> None:
+        self._time("Create, 1 client", lambda rival: [rival.creator()], self._fresh(1200))
+        self._time("Create, 8 clients", lambda rival: [rival.creator() for _ in range(8)], self._fresh(1920))
+        for work in ("Create, 1 client", "Create, 8 clients"):
+            self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", 0.4))
+        if VIRTUOSO in self._rivals:
+            self._note(
+                "Create, 1 client: speed against Virtuoso", self._result.speed("Create, 1 client", VIRTUOSO), ("≥", 1)
+            )
+        client = self._ours.client("reader")
+        page = client.open("HEAD", "/harvest")
+        page.read()
+        repeated([self._rivals[OURS].creator()], self._fresh(100))
+        since = "/harvest?" + urlencode({"after": page.headers["X-Precise-Last-Modified"], "detail": "full"})
+        self._result.timings["Harvest of 100 changes"] = in_turns(
+            {OURS: [lambda _: client.drain(since, "application/n-quads")]}, range(60)
+        )
+
+    def disturb(self) -> None:
+        self._ask_all("SPARQL beside deposits", lambda rival: rival.creator(), 3)
+        self._ask_all("SPARQL beside releases", lambda rival: rival.publisher(), 3)
+
+    def _ask_all(self, work: str, writer: Callable[[Rival], Call] | None, target: float) -> None:
+        numbers, fresh = self._at_random(100_000), self._fresh(10_000)
+        for server, rival in self._rivals.items():
+            with _ten_times_a_second(writer(rival) if writer else None, fresh):
+                for name, query in QUERIES.items():
+                    timing, ask, remaining = Timing(), rival.asker(query), iter(numbers)
+                    ask(0)
+                    while timing.elapsed < _QUERY_SECONDS:
+                        began = time.perf_counter()
+                        ask(next(remaining))
+                        timing.seconds.append(time.perf_counter() - began)
+                        timing.elapsed += timing.seconds[-1]
+                    self._result.timings.setdefault(f"{work}: {name}", {})[server] = timing
+        slowness = statistics.geometric_mean(1 / self._result.speed(f"{work}: {name}") for name in QUERIES)
+        self._note(f"{work}: time against bare", slowness, ("≤", target))
+
+    def _time(self, work: str, clients: Callable[[Rival], list[Call]], numbers: list[int]) -> None:
+        self._result.timings[work] = in_turns({name: clients(rival) for name, rival in self._rivals.items()}, numbers)
+
+    def _note(self, name: str, value: float, target: tuple[str, float] | None = None) -> None:
+        self._result.figures.append(Figure(name, value, target))
+
+    def _at_random(self, count: int) -> list[int]:
+        return self._random.choices(range(self._result.size), k=count)
+
+    def _fresh(self, count: int) -> list[int]:
+        self._unused += count
+        return list(range(self._unused - count, self._unused))
+
+
+@contextmanager
+def _ten_times_a_second(write: Call | None, numbers: list[int]) -> Iterator[None]:
+    done = threading.Event()
+
+    def keep_writing() -> None:
+        began = time.monotonic()
+        for count, number in enumerate(numbers):
+            if write is None or done.wait(began + count / 10 - time.monotonic()):
+                return
+            write(number)
+
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(keep_writing)
+        try:
+            yield
+        finally:
+            done.set()
+            writing.result()

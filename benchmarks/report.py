@@ -1,0 +1,79 @@
+"""Turns the measurements into tables and a chart."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure as Chart
+
+from benchmarks.comparison import BARE, OURS, VIRTUOSO, Comparison
+from benchmarks.timing import Figure, Timing
+
+_MUST_NOT_GROW = ("Create, 1 client", "Read", "Harvest of 100 changes")
+
+
+def targets(comparisons: Sequence[Comparison]) -> str:
+    rows = (
+        [row[0].name, _target(row[0]), *map(_value, row)]
+        for row in zip(*(each.figures for each in comparisons), strict=True)
+    )
+    return _table(["Figure", "Target", *(f"{each.size:,}" for each in comparisons)], rows)
+
+
+def scaling(small: Comparison, large: Comparison) -> Iterator[Figure]:
+    for work in _MUST_NOT_GROW:
+        ratio = large.timings[work][OURS].median / small.timings[work][OURS].median
+        yield Figure(f"{work}: time at {large.size:,} against {small.size:,}", ratio, ("≤", 1.3))
+
+
+def figures(measured: Iterable[Figure]) -> str:
+    return _table(["Figure", "Target", "Measured"], ([each.name, _target(each), _value(each)] for each in measured))
+
+
+def times(comparison: Comparison) -> str:
+    names = [name for name in (OURS, BARE, VIRTUOSO) if name in comparison.timings["Read"]]
+    rows = ([work, *(_time(each.get(name)) for name in names)] for work, each in comparison.timings.items())
+    return _table([f"Median / p99 in ms, at {comparison.size:,}", *names], rows)
+
+
+def draw(comparison: Comparison, file: Path) -> None:
+    works = [work for work, each in comparison.timings.items() if BARE in each and " beside " not in work]
+    chart = Chart(figsize=(8, 4.5), layout="constrained")
+    axes = chart.subplots()
+    for shift, name, colour in ((-0.2, OURS, "#0b5ed7"), (0.2, VIRTUOSO, "#adb5bd")):
+        speeds = {
+            row + shift: timings[name].rate / timings[BARE].rate
+            for row, timings in enumerate(map(comparison.timings.__getitem__, works))
+            if name in timings
+        }
+        if speeds:
+            bars = axes.barh(list(speeds), list(speeds.values()), 0.38, label=name, color=colour)
+            axes.bar_label(bars, fmt="{:.2g}", padding=3, fontsize=8)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set_yticks(range(len(works)), works)
+    axes.invert_yaxis()
+    axes.set(xscale="log", xlabel="Speed, where bare Oxigraph is 1", title=f"{comparison.size:,} resources")
+    axes.legend()
+    chart.savefig(file, dpi=110)
+
+
+def _target(figure: Figure) -> str:
+    return f"{figure.target[0]} {figure.target[1]:,g}" if figure.target else ""
+
+
+def _value(figure: Figure) -> str:
+    return _rounded(figure.value) if figure.is_met else f"**{_rounded(figure.value)}, missed**"
+
+
+def _time(timing: Timing | None) -> str:
+    if timing is None:
+        return ""
+    median = _rounded(timing.median * 1000)
+    return f"{median} / {_rounded(timing.p99 * 1000)}" if len(timing.seconds) > 1 else median
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.3f}"
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
