@@ -42,7 +42,7 @@ def _file(server: Server) -> Figure:
     admin, address = server.client("admin"), f"/files/large.bin?uri={BASE}/i/s0"
     with (server.folder / "large.bin").open("w+b") as file, server.watched() as memory:
         file.truncate(2**31)
-        admin.send("PUT", address, file)
+        admin.send("PUT", address, file, {"If-Match": "*"})
         if admin.drain(address) != 2**31:
             raise RuntimeError("The file came back with another size.")
     return Figure("Memory gained while a 2 GB file goes up and down, MB", max(memory) - memory[0], ("≤", 100))
