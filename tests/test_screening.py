@@ -1,4 +1,4 @@
-"""The fast path never passes what pySHACL refuses. This is the one test that looks beneath the HTTP interface."""
+"""The fast path never passes what pySHACL refuses. To tell the two apart, these tests look beneath HTTP."""
 
 from collections import Counter
 from random import Random
@@ -8,6 +8,7 @@ import pytest
 from pyoxigraph import NamedNode, RdfFormat
 from pyshacl.errors import ReportableRuntimeError
 
+from harness import PREFIXES, ok
 from quadkeep.model.ontology import Ontology
 from quadkeep.shacl.running import run, shapes_in
 from quadkeep.shacl.screening import screen_for
@@ -71,3 +72,21 @@ def test_the_verdicts_are_pyshacls_on_real_vocabularies_whole_and_damaged(real_d
         for statements in (data, [each for each in data if random.random() > 0.2]):
             verdicts += compare(shapes, statements, lambda targets: random.sample(targets, min(len(targets), 10)))
     assert min(verdicts["proved"], verdicts["refused"]) >= 20
+
+
+@pytest.mark.parametrize(
+    ("constraint", "values", "status"),
+    [
+        ("sh:path ex:p ; sh:minCount 2 ; sh:not [ sh:hasValue 1 ]", '"a b"^^xsd:token, "a  b"^^xsd:token', 201),
+        ("sh:path ( ex:p [ sh:inversePath ex:p ] ) ; sh:maxCount 0", '"a  b"^^xsd:token', 422),
+        ("sh:path ex:p ; sh:datatype xsd:dateTime", '"2020-01-01T24:00:00Z"^^xsd:dateTime', 201),
+        ("sh:path ex:p ; sh:datatype xsd:dateTime", '"2020-02-30T24:00:00Z"^^xsd:dateTime', 422),
+    ],
+)
+def test_literals_that_rdflib_misreads_are_judged_as_written(server, constraint, values, status):
+    ok(
+        server.admin.put(
+            "/shapes/odd", content=f"{PREFIXES} ex:S sh:targetClass ex:Odd ; sh:property [ {constraint} ] ."
+        )
+    )
+    assert server.admin.deposit(f"<> a ex:Odd ; ex:p {values} .").status_code == status

@@ -1,1 +1,1 @@
-"""Validation by pySHACL. This is the only package that uses rdflib."""
+"""Validation by pySHACL, behind a fast path. This is the only package that uses rdflib."""

@@ -33,9 +33,15 @@ _SPELLINGS = {
     for name in names.split()
 }
 _CLASSES: dict[str, Any] = {XSD.date.value: date, XSD.dateTime.value: datetime}
+# rdflib would change the spaces in these, whatever it is told, and they would no longer equal the stored term.
+_RESPACED = (XSD.token.value, XSD.normalizedString.value)
 
 
 def typed_literal(text: str, datatype: str) -> rdflib.Literal:
+    if datatype in _RESPACED:
+        literal = rdflib.Literal(text)
+        literal._datatype = rdflib.URIRef(datatype)
+        return literal
     # Normalising would turn "yes"^^xsd:boolean into a valid `false`.
     literal = rdflib.Literal(text, datatype=datatype, normalize=False)
     if datatype in _SPELLINGS:
@@ -46,4 +52,8 @@ def typed_literal(text: str, datatype: str) -> rdflib.Literal:
             # Python has no such year. Its first or last moment compares rightly with any that it has.
             literal._ill_typed = False
             literal._value = _CLASSES[datatype].min if year.startswith(("-", "0")) else _CLASSES[datatype].max
+        elif datatype == XSD.dateTime.value and "T24" in text:
+            # Python has no such hour. The day's last moment is a microsecond short of it.
+            last = typed_literal(re.sub(r"T24[0:.]+", "T23:59:59.999999", text), datatype)
+            literal._ill_typed, literal._value = last.ill_typed, last.value
     return literal

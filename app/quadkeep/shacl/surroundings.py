@@ -17,6 +17,7 @@ Lookup = Callable[[NamedNode], Iterable[Triple]]
 """Gives the statements of a resource as the writer may read them, or none."""
 
 _Index = dict[Term, dict[Term, list[Term]]]
+_IN_ONTOLOGY = {RDF.type, RDFS.subClassOf}
 
 
 class Surroundings:
@@ -38,12 +39,13 @@ class Surroundings:
         return self._by_subject.get(node, {})
 
     def values(self, node: Term, predicate: Term) -> set[Term]:
-        is_about_class = predicate == RDFS.subClassOf
-        properties = self._by_subject.get(node, {}) if is_about_class else self.properties(node)
-        found = set(properties.get(predicate, ()))
-        if (is_about_class or predicate == RDF.type) and isinstance(node, NamedNode):
-            found.update(self.ontology.parents_of(node) if is_about_class else self.ontology.types_of(node))
-        return found
+        if not isinstance(node, NamedNode) or predicate not in _IN_ONTOLOGY:
+            return set(self.properties(node).get(predicate, ()))
+        if predicate == RDF.type:
+            return {*self.properties(node).get(predicate, ()), *self.ontology.types_of(node)}
+        # A class that the ontologies place is not looked for among the resources.
+        parents: set[Term] = set(self.ontology.parents_of(node))
+        return parents.union((self.own.get(node, {}) if parents else self.properties(node)).get(predicate, ()))
 
     def subjects(self, node: Term, predicate: Term) -> set[Term]:
         found = set(self.near.get(node, {}).get(predicate, ()))

@@ -15,6 +15,8 @@ from quadkeep.storage.nodes import describe
 
 VersionKey = tuple[NamedNode, int]
 
+_OF_A_VERSION = {QK.modified, QK.modifiedBy, QK.document}
+
 
 def version_node(iri: NamedNode, number: int) -> NamedNode:
     return graphs.internal("version", graphs.key_of(iri), number)
@@ -59,6 +61,8 @@ class History:
         wanted = {version_node(*key): key for key in keys}
         found = {}
         for node, said in self._engine.nodes(graphs.HISTORY, wanted).items() if wanted else ():
+            if not said.keys() >= _OF_A_VERSION:
+                continue  # A damaged version is as good as lost.
             iri, number = key = wanted[node]
             found[key] = Version(
                 number, said.stamp(QK.modified, QK.modifiedBy), Description(iri, said.text(QK.document))
