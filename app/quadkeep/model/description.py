@@ -116,7 +116,7 @@ class Description:
                 kept.append(each)
         if not lost:
             return self
-        if self.nodes.keys().isdisjoint(lost):
+        if self.nodes.keys().isdisjoint(lost):  # No node is cut off, so the order stands.
             return Description._in_order(self.iri, kept)
         return Description.of(self.iri, reachable(self.iri, by_subject(kept)))
 

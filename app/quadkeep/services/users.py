@@ -1,4 +1,4 @@
-"""Accounts and their bearer keys."""
+"""Accounts and their bearer keys. A browser's session is a key that expires."""
 
 import secrets
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The change log: a feed for the public, and one for the members of each workspace.
+"""The change log: a feed for the public, one for the members of each workspace, and one for relations.
 
 A feed's entries are numbered without gaps in the order of (time, IRI). Oxigraph has no range index, so "since T" is
 a search by number. Separate feeds keep all that the public sees still while drafts move.

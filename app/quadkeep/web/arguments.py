@@ -57,6 +57,11 @@ def arguments() -> "Arguments":
     return found
 
 
+def text_body() -> str:
+    """For a route whose intake is `raw_body`."""
+    return decode_text(request.get_data(), "The body")
+
+
 class Arguments:
     """An argument that is empty counts as missing, since forms send their blank fields."""
 

@@ -1,6 +1,5 @@
 """Serves a repository with waitress, and leaves word in the data folder of where."""
 
-import copy
 import gc
 import json
 import logging
@@ -13,23 +12,17 @@ from pathlib import Path
 from typing import Any, Self
 
 from waitress import wasyncore
-from waitress.channel import HTTPChannel
-from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
-from waitress.task import WSGITask
-from waitress.utilities import Error
 
-from quadkeep.errors import CannotStart, OverLimit, Refusal
+from quadkeep.errors import CannotStart
 from quadkeep.services.repository import Repository
 from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.web import streams
 from quadkeep.web.app import create_app
-from quadkeep.web.problems import problem_of
+from quadkeep.web.connections import channel_class
 
 DRAIN_SECONDS = 30
 STALL_SECONDS = 120
-
-_TAKE_LARGE_BODIES = ("/files/", "/streams/", "/import", "/ui/edit")
 
 
 def contact_file(data: Path) -> Path:
@@ -57,7 +50,7 @@ class Server:
             opened.callback(setattr, tempfile, "tempdir", None)
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
             waitress: Any = create_server(
-                create_app(self.repository, settings.threads),
+                create_app(self.repository),
                 map=self._sockets,
                 sockets=[listener],
                 threads=settings.threads,
@@ -68,7 +61,7 @@ class Server:
                 outbuf_overflow=4 * streams.BUFFER,
                 ident="Quadkeep",
             )
-            waitress.channel_class = _channel_class(self.repository)
+            waitress.channel_class = channel_class(self.repository)
             self._waitress = waitress
             contact = {"url": self.address, "key": self.repository.logins.operator_key}
             with open(contact_file(settings.data), "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
@@ -109,66 +102,6 @@ class Server:
 
     def _channels(self) -> list[Any]:
         return list(self._waitress.active_channels.values())
-
-
-class _Problem(Error):
-    def __init__(self, refusal: Exception) -> None:
-        self._problem = problem_of(refusal)
-
-    def to_response(self, ident: str | None = None) -> Any:
-        status = f"{self._problem['status']} {self._problem['title']}"
-        return status, [("Content-Type", "application/problem+json")], json.dumps(self._problem).encode()
-
-
-class _Task(WSGITask):
-    """Sends a whole body in one piece with its header, which saves a system call and a turn of the loop."""
-
-    def write(self, data: bytes) -> None:
-        if self.complete and not self.wrote_header and self.has_body and len(data) == self.content_length:
-            self.channel.write_soon(self.build_response_header() + data)
-            self.wrote_header, self.content_bytes_written = True, len(data)
-        else:
-            super().write(data)
-
-
-def _channel_class(repository: Repository) -> type[HTTPChannel]:
-    """Waitress spools a whole body before the application sees it, so a hopeless one is refused by its headers."""
-    settings = repository.settings
-
-    class Parser(HTTPRequestParser):
-        path: str
-
-        def parse_header(self, header_plus: bytes) -> None:
-            super().parse_header(header_plus)
-            if self.body_rcv is None:
-                return
-            has_login = "AUTHORIZATION" in self.headers or "COOKIE" in self.headers
-            is_upload = has_login and self.path.removeprefix("/repository").startswith(_TAKE_LARGE_BODIES)
-            self._limit = max(
-                settings.max_import_mb * is_upload, settings.max_file_mb * is_upload, settings.max_body_mb
-            )
-            # A little over the limit is let through, since a client that is cut off while it sends reads no answer.
-            self.adj = copy.copy(self.adj)
-            self.adj.max_request_body_size = (self._limit + 16) * MEGABYTE
-
-        def received(self, data: bytes) -> int:
-            was_in_header = not self.headers_finished
-            try:
-                consumed = super().received(data)
-                if self.error and self.error.code == 413:
-                    raise OverLimit(f"The request is larger than the limit of {self._limit} MB.")
-                if was_in_header and self.headers_finished and self.content_length > 16 * MEGABYTE:
-                    repository.require_room(2 * self.content_length)
-            except (Refusal, OSError) as error:
-                self.error, self.completed, self.expect_continue = _Problem(error), True, False
-                return len(data)
-            return consumed
-
-    class Channel(HTTPChannel):
-        parser_class = Parser
-        task_class = _Task
-
-    return Channel
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -3,8 +3,10 @@
 from quadkeep.web.routes import (
     about,
     accounts,
+    attributes,
     files,
     harvest,
+    identifiers,
     importing,
     maintenance,
     maps,
@@ -23,8 +25,10 @@ from quadkeep.web.routes import (
 BLUEPRINTS = [
     about.routes,
     accounts.routes,
+    attributes.routes,
     files.routes,
     harvest.routes,
+    identifiers.routes,
     importing.routes,
     maintenance.routes,
     maps.routes,

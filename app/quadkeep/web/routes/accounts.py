@@ -1,4 +1,4 @@
-"""/whoami, /keys, /admin/users and /admin/workspaces."""
+"""Who may work where: /whoami, /keys, /admin/users and /admin/workspaces."""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""/attributes and /maps."""
+"""/maps."""
 
 from dataclasses import asdict
 
@@ -7,39 +7,12 @@ from pyoxigraph import Triple
 
 from quadkeep.errors import NotFound
 from quadkeep.model.resource_maps import DEFAULT_SCOPE
-from quadkeep.rdf.decoding import decode_text
 from quadkeep.services.maps import Situation
-from quadkeep.web.arguments import Intake, arguments
+from quadkeep.web.arguments import Intake, arguments, text_body
 from quadkeep.web.context import caller, repository
 from quadkeep.web.responses import rdf_response
 
 routes = Blueprint("maps", __name__)
-
-_TEXT_BODY = Intake(raw_body=True)
-
-
-@routes.get("/attributes/<scope>")
-def attributes(scope: str) -> Response:
-    return jsonify(repository().attributes.scope(caller(), arguments().uri(), scope))
-
-
-@routes.get("/attributes/<scope>/<name>")
-def attribute(scope: str, name: str) -> Response:
-    return Response(repository().attributes.get(caller(), arguments().uri(), scope, name), mimetype="text/plain")
-
-
-@routes.put("/attributes/<scope>/<name>")
-@_TEXT_BODY
-def put_attribute(scope: str, name: str) -> Response:
-    repository().attributes.put(caller(), arguments().uri(), scope, name, _body())
-    return Response(status=204)
-
-
-@routes.delete("/attributes/<scope>")
-@routes.delete("/attributes/<scope>/<name>")
-def delete_attributes(scope: str, name: str | None = None) -> Response:
-    repository().attributes.delete(caller(), arguments().uri(), scope, name)
-    return Response(status=204)
 
 
 @routes.get("/maps/<kind>")
@@ -53,9 +26,9 @@ def keys(kind: str) -> Response:
 
 
 @routes.route("/maps/<kind>/keys/<path:key>", methods=["PUT", "DELETE"])
-@_TEXT_BODY
+@Intake(raw_body=True)
 def set_key(kind: str, key: str) -> Response:
-    repository().maps.set_key(caller(), kind, key, _body().strip() if request.method == "PUT" else None)
+    repository().maps.set_key(caller(), kind, key, text_body().strip() if request.method == "PUT" else None)
     return Response(status=204)
 
 
@@ -65,16 +38,16 @@ def scopes(kind: str) -> Response:
 
 
 @routes.route("/maps/<kind>/rules/<scope>", methods=["PUT", "DELETE"])
-@_TEXT_BODY
+@Intake(raw_body=True)
 def set_rule(kind: str, scope: str) -> Response:
-    repository().maps.set_rule(caller(), kind, scope, _body() if request.method == "PUT" else None)
+    repository().maps.set_rule(caller(), kind, scope, text_body() if request.method == "PUT" else None)
     return Response(status=204)
 
 
 @routes.put("/maps/<kind>/builder")
-@_TEXT_BODY
+@Intake(raw_body=True)
 def set_builder(kind: str) -> Response:
-    repository().maps.set_builder(caller(), kind, _body().strip())
+    repository().maps.set_builder(caller(), kind, text_body().strip())
     return Response(status=204)
 
 
@@ -93,7 +66,3 @@ def find(kind: str) -> Response:
     if built is None:
         raise NotFound(f"The map {kind!r} has nothing for this. Add explain=true to see why.")
     return rdf_response(built) if isinstance(built, list) and built and isinstance(built[0], Triple) else jsonify(built)
-
-
-def _body() -> str:
-    return decode_text(request.get_data(), "The body")

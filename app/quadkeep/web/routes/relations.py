@@ -1,11 +1,11 @@
-"""/relations, /pid and the resolver for ARKs."""
+"""/relations."""
 
-from flask import Blueprint, Response, jsonify
+from flask import Blueprint, Response
 
 from quadkeep.model.lifecycle import Status
 from quadkeep.services.relations import RelationFilter
 from quadkeep.web.arguments import arguments
-from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.context import caller, repository
 from quadkeep.web.responses import page_wanted, paged_response, table_response
 
 routes = Blueprint("relations", __name__)
@@ -30,25 +30,3 @@ def find() -> Response:
 @routes.get("/relations/predicates")
 def predicates() -> Response:
     return table_response(repository().relations.predicates(arguments().text("q"), arguments().text("ontology")))
-
-
-@routes.post("/pid")
-def assign() -> tuple[Response, int]:
-    iri = arguments().uri()
-    pid, is_new = repository().identifiers.assign(caller(), iri, arguments().text("pid"))
-    return jsonify(uri=iri.value, pid=pid), 201 if is_new else 200
-
-
-@routes.get("/pid")
-def look_up() -> Response:
-    return _redirect(arguments().required("pid"))
-
-
-@routes.get("/ark:/<path:name>")
-@routes.get("/ark:<path:name>")
-def resolve(name: str) -> Response:
-    return _redirect(f"ark:/{name}")
-
-
-def _redirect(pid: str) -> Response:
-    return Response(status=303, headers={"Location": link_to(repository().identifiers.resolve(caller(), pid))})
