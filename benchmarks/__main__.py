@@ -23,7 +23,8 @@ def main(sizes: tuple[int, ...], data: Path, only: str | None, chart: Path) -> N
         for size in sorted(sizes):
             with _scratch() as folder:
                 comparisons.append(compare(size, Path(folder), data / "eagle-i/ontology"))
-        print(report.targets(comparisons), *map(report.times, comparisons), sep="\n")
+            print(report.times(comparisons[-1]), flush=True)
+        print(report.targets(comparisons))
         if len(comparisons) > 1:
             print(report.figures(report.scaling(comparisons[0], comparisons[-1])))
         report.draw(comparisons[-1], chart)

@@ -69,4 +69,4 @@ def real_data():
 def url_map():
     from quadkeep.web.app import create_app
 
-    return create_app(repository=None).url_map
+    return create_app(repository=None, threads=8).url_map

@@ -245,7 +245,8 @@ class Helper:
 
     @classmethod
     def oxigraph(cls, folder):
-        return cls("oxigraph", "serve", "--location", folder, "--bind", "127.0.0.1:{port}", "--timeout-s", 30)
+        # Each query leaves a thread asleep for the whole timeout, so a longer one runs an import out of threads.
+        return cls("oxigraph", "serve", "--location", folder, "--bind", "127.0.0.1:{port}", "--timeout-s", 5)
 
     def start(self):
         self.process = subprocess.Popen(self._command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

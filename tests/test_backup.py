@@ -45,6 +45,17 @@ def restored(tmp_path, monkeypatch):
         server.close()
 
 
+def test_a_resource_longer_than_the_parsers_buffer_is_read_and_restored(start, restored, tmp_path):
+    server, text = start(), "\x01" * 3_000_000 + '"é\\'
+    uri = server.admin.create(f"<> a ex:Thing ; ex:n '''{text}\\'''@en .")
+    assert quadkeep("backup", tmp_path / "backup", "--data", server.data).returncode == 0
+    assert server.admin.deposit(f"<> a ex:Thing ; ex:n '{'a' * 17_000_000}' .").status_code == 413
+    for site in (server, restored(tmp_path / "backup")):
+        site.admin.auth = ("admin", ADMIN_PASSWORD)
+        found = ok(site.admin.get("/resource", params={"uri": uri, "format": "jsonld"})).text
+        assert json.dumps(text, ensure_ascii=False) in found
+
+
 def test_a_restored_site_is_the_same_site(demo, backup, restored):
     copy = restored(backup)
     assert copy.snapshot() == demo.snapshot()

@@ -8,9 +8,10 @@ from typing import Self
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node, Term, subject_of, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
-from quadkeep.rdf.writing import n_triples, read_stored
+from quadkeep.rdf.writing import n_triples
 
 BySubject = Mapping[Node, Sequence[Triple]]
 

@@ -19,8 +19,8 @@ from quadkeep.model.parts import Parts
 from quadkeep.model.resource import Stamp
 from quadkeep.model.resource_maps import ResourceMap
 from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.vocabulary import OWL, QK, RDF
-from quadkeep.rdf.writing import read_stored
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")

@@ -15,9 +15,9 @@ from quadkeep.model.lifecycle import Status
 from quadkeep.model.resource import Resource, Version
 from quadkeep.model.site import Site
 from quadkeep.model.surrogates import merged
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK, REPO
-from quadkeep.rdf.writing import read_stored
 
 _PROVENANCE = tuple(
     map(

@@ -107,6 +107,10 @@ def _parse(
             yield _relative_to(this, quad) if this and "<x-quadkeep:" in str(quad) else quad
     except SyntaxError as error:
         raise _explained(error, syntax) from None
+    except MemoryError:
+        raise OverLimit(
+            "One literal or IRI is too long: the limit is 16 MB, or 8 MB in JSON-LD. Upload it as a file."
+        ) from None
 
 
 def _syntax_of(head: bytes, source: Source) -> Syntax:
@@ -130,7 +134,10 @@ def _check_terms(quad: Quad) -> None:
                 NamedNode(term.value)
         except ValueError as error:
             hint = "Define it in the @context." if term == quad.predicate else _BASE_HINT
-            raise Malformed(f"The JSON-LD term {term} is not valid: {error}. {hint}") from None
+            is_tagged = isinstance(term, Literal) and term.language
+            raise Malformed(
+                f"The JSON-LD term {term} is not valid: {error}.{'' if is_tagged else ' ' + hint}"
+            ) from None
 
 
 def _relative_to(this: NamedNode, quad: Quad) -> Quad:

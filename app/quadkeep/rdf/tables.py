@@ -10,9 +10,10 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from quadkeep.errors import NotAcceptable
 from quadkeep.rdf.formats import TableFormat
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import XSD
-from quadkeep.rdf.writing import exact_in_xml, read_stored
+from quadkeep.rdf.writing import exact_in_xml
 
 Row = Sequence[Term | None]
 

@@ -19,20 +19,6 @@ def n_triples(statements: Sequence[Triple]) -> str:
     return _serialise(statements, Syntax.N_TRIPLES, {})
 
 
-def rewrite_stored(text: str, syntax: Syntax, graph: NamedNode) -> str:
-    """As `write_rdf` without prefixes, from what `n_triples` wrote. In that, each line is one statement."""
-    if syntax is Syntax.N_TRIPLES:
-        return text
-    if syntax is Syntax.N_QUADS:
-        return text.replace(" .\n", f" {graph} .\n")
-    return write_rdf(read_stored(text), syntax, graph, abbreviate=False)
-
-
-def read_stored(text: str) -> list[Triple]:
-    """Reads N-Triples that the repository wrote itself, and so need not check."""
-    return [quad.triple for quad in pyoxigraph.parse(text, Syntax.N_TRIPLES.oxigraph, lenient=True)]
-
-
 def write_rdf(
     statements: Sequence[Triple], syntax: Syntax, graph: NamedNode | None = None, *, abbreviate: bool = True
 ) -> str:

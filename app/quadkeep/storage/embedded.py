@@ -2,13 +2,13 @@
 
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import NamedNode, QuerySolutions, RdfFormat
+from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart
 from quadkeep.settings import Settings
@@ -108,8 +108,8 @@ class EmbeddedEngine(Engine):
     def dump(self, output: Any) -> None:
         self._store.dump(output, RdfFormat.N_QUADS)
 
-    def load(self, quads: Any) -> None:
-        self._store.bulk_load(quads, RdfFormat.N_QUADS)
+    def load(self, quads: Iterator[Quad]) -> None:
+        self._store.bulk_extend(quads)
         self._store.flush()
 
     def close(self) -> None:

@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from typing import IO
 
 import httpx
-import pyoxigraph
-from pyoxigraph import QueryResultsFormat, QuerySolutions
 
 from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.rdf.results import read_rows
 from quadkeep.settings import Settings
 from quadkeep.storage.query_job import Address, Dataset
 
@@ -53,10 +52,7 @@ class Endpoint:
 
     def select(self, query: str, dataset: Dataset | None = None) -> list[tuple[object, ...]]:
         with self._posting(self.address.query, _form(query, dataset), RESULTS) as response:
-            solutions = pyoxigraph.parse_query_results(response.read(), QueryResultsFormat.JSON)
-            if not isinstance(solutions, QuerySolutions):
-                raise SyntaxError("a table was expected")
-            return [tuple(row) for row in solutions]
+            return read_rows(response.read())
 
     def copy_answer(self, query: str, dataset: Dataset | None, accept: str, output: IO[bytes]) -> None:
         with self._posting(self.address.query, _form(query, dataset), accept) as response:

@@ -1,10 +1,10 @@
 """What the store needs of a SPARQL engine. `embedded` and `remote` both pass the same tests."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pyoxigraph import NamedNode, Variable
+from pyoxigraph import NamedNode, Quad, Variable
 
 from quadkeep.storage.nodes import Properties, nodes_in
 from quadkeep.storage.query_job import Answer, QueryJob
@@ -62,8 +62,8 @@ class Engine(ABC):
         """Writes one consistent state of all graphs as N-Quads."""
 
     @abstractmethod
-    def load(self, quads: Any) -> None:
-        """Reads what `dump` wrote."""
+    def load(self, quads: Iterator[Quad]) -> None:
+        """Fills a store that is not being served yet."""
 
     @abstractmethod
     def close(self) -> None: ...

@@ -9,9 +9,10 @@ from tempfile import TemporaryFile
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import DefaultGraph, NamedNode, Quad, QueryResultsFormat, RdfFormat
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.rdf.results import rows_in
 from quadkeep.settings import Settings
 from quadkeep.storage import baton, probes
 from quadkeep.storage.baton import Baton, read_baton
@@ -97,13 +98,11 @@ class RemoteEngine(Engine):
     def dump(self, output: Any) -> None:
         with TemporaryFile(dir=self._scratch) as answer:
             self._endpoint.copy_answer(fixed_query("quads"), None, RESULTS, answer)
-            pyoxigraph.serialize(
-                _quads_in(pyoxigraph.parse_query_results(answer, QueryResultsFormat.JSON)), output, RdfFormat.N_QUADS
-            )
+            rows = rows_in(answer, ("graph", "subject", "predicate", "object"))
+            pyoxigraph.serialize(_quads_in(rows), output, RdfFormat.N_QUADS)
 
-    def load(self, quads: Any) -> None:
-        parsed = pyoxigraph.parse(quads, RdfFormat.N_QUADS)
-        while batch := list(islice(parsed, _QUADS_AT_A_TIME)):
+    def load(self, quads: Iterator[Quad]) -> None:
+        while batch := list(islice(quads, _QUADS_AT_A_TIME)):
             update = Update()
             for quad in batch:
                 graph: Any = quad.graph_name

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
 from quadkeep.errors import CannotStart
+from quadkeep.rdf.stored import read_stored_quads
 from quadkeep.settings import Settings
 from quadkeep.storage import site_records
 from quadkeep.storage.archive import Backup
@@ -27,6 +28,6 @@ def restore(backup: Backup, settings: Settings) -> Iterator[int]:
             with path.open("rb") as content, blobs.receiving(content) as received:
                 blobs.keep(received)
             yield count
-        engine.load(opened.enter_context(backup.quads()))
+        engine.load(read_stored_quads(opened.enter_context(backup.quads())))
         engine.update(site_records.restoring(is_under_way=False))
         engine.sync()

@@ -9,8 +9,8 @@ from uuid import uuid4
 
 from pyoxigraph import BlankNode, NamedNode, Quad, Triple
 
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
-from quadkeep.rdf.writing import read_stored
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;

@@ -11,7 +11,7 @@ from quadkeep.errors import CannotStart, Forbidden, Unavailable
 from quadkeep.model.iris import Iris
 from quadkeep.model.site import Site
 from quadkeep.rdf.formats import Syntax
-from quadkeep.rdf.writing import read_stored
+from quadkeep.rdf.stored import read_stored
 from quadkeep.settings import Settings
 from quadkeep.storage import site_records
 from quadkeep.storage.blobs import Blobs

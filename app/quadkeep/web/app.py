@@ -26,13 +26,13 @@ class _Json(DefaultJSONProvider):
     compact = False
 
 
-def create_app(repository: Repository) -> Flask:
+def create_app(repository: Repository, threads: int) -> Flask:
     app = Flask(__name__)
     app.json = _Json(app)
     app.url_map.merge_slashes = False  # A key of a resource map can hold an IRI.
     app.extensions["quadkeep"] = repository
     app.extensions["monitor"] = Monitor()
-    app.extensions["streams"] = Streams(repository.settings.threads // 4)
+    app.extensions["streams"] = Streams(threads // 4)
     app.before_request(_admit)
     app.after_request(_finish)
     app.register_error_handler(Exception, problem_response)

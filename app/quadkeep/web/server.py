@@ -50,7 +50,7 @@ class Server:
             opened.callback(setattr, tempfile, "tempdir", None)
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
             waitress: Any = create_server(
-                create_app(self.repository),
+                create_app(self.repository, settings.threads),
                 map=self._sockets,
                 sockets=[listener],
                 threads=settings.threads,

@@ -8,10 +8,11 @@ from pyoxigraph import Literal, NamedNode, Triple
 from quadkeep.errors import Malformed
 from quadkeep.model.iris import DELETED
 from quadkeep.rdf.formats import Syntax, TableFormat
+from quadkeep.rdf.stored import rewrite_stored
 from quadkeep.rdf.tables import Table, write_statements, write_table
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import REPO
-from quadkeep.rdf.writing import n_triples, rewrite_stored
+from quadkeep.rdf.writing import n_triples
 from quadkeep.services.harvest_plan import Bookmark, HarvestRequest
 from quadkeep.services.harvesting import Harvest, Item
 from quadkeep.services.querying import PUBLISHED_VIEWS, USER_VIEWS
