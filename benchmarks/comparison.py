@@ -51,7 +51,7 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
         catalogue.set_up(ours, ontologies)
         with ours.watched() as memory:
             result.timings["Import"] = {OURS: catalogue.import_released(ours, size), BARE: loading}
-            result.timings["First search, which indexes the import"] = {
+            result.timings["First search after the import"] = {
                 OURS: timed(partial(ours.client().send, "GET", "/search?q=anything"))
             }
             race = _Race(rivals, result)

@@ -11,7 +11,7 @@ import pyoxigraph
 from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart
-from quadkeep.settings import Settings
+from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage.checkpoints import Checkpoints
 from quadkeep.storage.data_folder import require_room, sync_path
 from quadkeep.storage.engine import Engine, Rows
@@ -21,6 +21,8 @@ from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
 _sync_file = getattr(os, "fdatasync", os.fsync)
+# RocksDB would buffer gigabytes before it flushed by itself, and Oxigraph has no setting for that.
+_MAX_BUFFERED = 48 * MEGABYTE
 
 
 class EmbeddedEngine(Engine):
@@ -30,7 +32,7 @@ class EmbeddedEngine(Engine):
             self._store = pyoxigraph.Store(self._folder)
         except (OSError, RuntimeError) as error:
             raise CannotStart(f"The store in {self._folder} cannot be opened: {error}") from None
-        self._commits = self._synced = 0
+        self._commits = self._synced = self._buffered = 0
         self._syncing = threading.Lock()
         self._synced_logs: set[str] = set()
         self._checkpoints = Checkpoints(scratch, lambda target: self._store.backup(target))
@@ -71,7 +73,11 @@ class EmbeddedEngine(Engine):
         text = update.text()
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
+        if self._buffered > _MAX_BUFFERED:
+            self._store.flush()
+            self._buffered = 0
         self._store.update(text)
+        self._buffered += len(text)
         self._checkpoints.note_commit(update.graphs)
         self._commits += 1
 
