@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from hmac import compare_digest
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
-from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid, Malformed, OverLimit, Stale
+from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid, OverLimit
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.model.content_models import Kind
@@ -17,7 +16,7 @@ from quadkeep.model.lifecycle import Status, Transition
 from quadkeep.model.resource import Event, Resource, Stamp, Version
 from quadkeep.model.resource_maps import DRAFTING_SCOPE, with_scope
 from quadkeep.model.site import Site
-from quadkeep.model.views import whole_view
+from quadkeep.services.guards import UNGUARDED, Guard
 from quadkeep.services.rules import containers, kinds, models, ownership, relations
 from quadkeep.services.rules.conformance import content_findings, minimum_findings
 from quadkeep.services.rules.scene import Scene
@@ -26,19 +25,7 @@ from quadkeep.shacl.validation import check_structure
 from quadkeep.storage.store import Store
 from quadkeep.storage.transaction import Transaction
 
-
-@dataclass(frozen=True)
-class Guard:
-    """How a writer shows that they have seen the latest state: by a token, or by the tags of views they have read."""
-
-    token: str | None = None
-    tags: frozenset[str] | None = None
-    workspace: str | None = None
-    """Where the writer takes the resource to be."""
-    required: bool = True
-
-
-UNGUARDED = Guard(required=False)
+__all__ = ["UNGUARDED", "Guard", "Outcome", "Writer"]
 
 
 @dataclass(frozen=True)
@@ -80,7 +67,7 @@ class Writer:
         if resource.kind is not Kind.RELATION:  # A withdrawn one can still be deleted.
             resource.require_changeable()
         resource.require_unclaimed_by_others(self.stamp.by)
-        self._check(resource, guard)
+        guard.check(resource, self.change.site)
         return resource
 
     def create(self, iri: NamedNode, statements: Sequence[Triple], workspace: str) -> Outcome:
@@ -127,7 +114,7 @@ class Writer:
         resource = self.open(iri)
         self.access.require_transition(resource, transition)
         resource.require_unclaimed_by_others(self.stamp.by)
-        self._check(resource, guard)
+        guard.check(resource, self.change.site)
         event = resource.event(transition, self.stamp, comment)
         if resource.kind is Kind.MODEL:
             models.check_model_transition(self.scene, resource, transition)
@@ -199,19 +186,6 @@ class Writer:
         ]
         message = "This is marked as inherited, so it was ignored. Remove the mark to make the record your own."
         return own, [Finding(each.subject, message, each.predicate, each.object, WARNING) for each in altered]
-
-    def _check(self, resource: Resource, guard: Guard) -> None:
-        iri, token, tags = resource.iri, guard.token, guard.tags
-        if guard.required and token is None and tags is None:
-            raise Malformed("Give a `token` from /update?action=gettoken, or the resource's ETag in If-Match.")
-        if guard.workspace and resource.workspace not in ("", self.change.site.iris.workspace_name(guard.workspace)):
-            raise Conflict(f"{iri} is in the workspace {resource.workspace!r}, and cannot move to another.")
-        if tags is not None and tags.isdisjoint({"*", whole_view(resource, self.change.site).tag}):
-            raise Stale(f"{iri} has changed since that ETag. Read it again, and redo the change.")
-        if token is not None and not (
-            resource.token and compare_digest(resource.token.secret.encode(), token.encode())
-        ):
-            raise Conflict(f"The token for {iri} is spent or wrong. Get a new one, and read the resource again.")
 
     def _save(
         self, resource: Resource, drafted: Draft, previous: Resource | None, upload: File | None = None
