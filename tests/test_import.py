@@ -178,3 +178,43 @@ def test_the_command_works_by_url_and_fails_with_a_reason(server, file):
     file.write_text("<x:a> <x:b> .")
     broken = quadkeep(*remote, ADMIN_PASSWORD)
     assert (broken.returncode, "things.ttl" in broken.stderr, "line 1" in broken.stderr) == (1, True, True)
+
+
+def warnings_of(client, **files):
+    parts = [("file", (f"{name}.ttl", PREFIXES + text)) for name, text in files.items()]
+    report = ok(client.post("/import", files=parts, params={"invalid": "skip"})).json()
+    return [(warning["node"], warning["message"]) for warning in report["warnings"]]
+
+
+def test_a_shared_blank_node_that_nothing_describes_is_warned_of_by_its_label(server):
+    one, two = fresh_iri(), fresh_iri()
+    ((node, message),) = warnings_of(server.editor, only=f"<{one}> a ex:T ; ex:p _:b . <{two}> a ex:T ; ex:p _:b .")
+    assert (node, "own copy" in message) == ("_:b", True)
+
+
+def test_a_list_that_runs_from_one_file_into_another_is_warned_of(server):
+    head = f"<{fresh_iri()}> a ex:T ; ex:p _:one . _:one rdf:first 1 ; rdf:rest _:two ."
+    ((node, message),) = warnings_of(server.editor, head=head, tail="_:two rdf:first 2 ; rdf:rest rdf:nil .")
+    assert (node, "head.ttl, tail.ttl" in message) == ("_:two", True)
+
+
+def test_files_that_each_have_a_whole_blank_node_of_one_label_keep_them_apart(server):
+    one, two = fresh_iri(), fresh_iri()
+    first, second = f"<{one}> a ex:T ; ex:p _:b . _:b ex:n 1 .", f"<{two}> a ex:T ; ex:p _:b . _:b ex:n 2 ."
+    assert warnings_of(server.editor, first=first, second=second) == []
+    assert (values(server.editor.read(one), "ex:n"), values(server.editor.read(two), "ex:n")) == (["1"], ["2"])
+
+
+def test_a_subject_of_several_files_and_a_file_without_statements_are_warned_of(server):
+    uri = fresh_iri()
+    empty, joined = warnings_of(server.editor, first=f"<{uri}> a ex:T .", second=f"<{uri}> ex:n 1 .", third="")
+    assert empty == (None, "third.ttl has no statements.")
+    assert (joined[0], "first.ttl, second.ttl" in joined[1]) == (uri, True)
+    assert values(server.editor.read(uri), "ex:n") == ["1"]
+
+
+def test_graphs_that_are_merged_are_warned_of(server):
+    uri = fresh_iri()
+    names, joined = warnings_of(server.editor, only=f"<x:old> {{ <{uri}> a ex:T }} <x:new> {{ <{uri}> ex:n 1 }}")
+    assert "<x:old>, <x:new> were read as one graph" in names[1]
+    assert (joined[0], "several graphs" in joined[1]) == (uri, True)

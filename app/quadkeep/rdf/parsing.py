@@ -16,6 +16,7 @@ from quadkeep.errors import Malformed, OverLimit, Refusal
 from quadkeep.rdf import guards
 from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered
 from quadkeep.rdf.formats import Syntax, media_types
+from quadkeep.rdf.leniency import STRICT, Leniency
 from quadkeep.rdf.plain_xml import NO_LANGUAGE, plain_xml
 from quadkeep.rdf.terms import Term, parse_iri
 from quadkeep.rdf.writing import n_triples
@@ -70,7 +71,7 @@ def read_triples(source: Source, this: NamedNode | None = None) -> list[Triple]:
     return statements
 
 
-def read_quads(source: Source, this: NamedNode | None = None, *, fresh_blank_nodes: bool = False) -> Iterator[Quad]:
+def read_quads(source: Source, this: NamedNode | None = None, *, leniency: Leniency = STRICT) -> Iterator[Quad]:
     try:
         with ExitStack() as opened:
             text = opened.enter_context(decoded(source.stream, source.encoding, source.max_bytes))
@@ -79,24 +80,20 @@ def read_quads(source: Source, this: NamedNode | None = None, *, fresh_blank_nod
                 text = opened.enter_context(gathered(filter(None, plain_xml(text, 2 * source.max_bytes + 2**20))))
             else:
                 (guards.check_json if syntax is Syntax.JSON_LD else guards.check_turtle)(text)
-            yield from _parse(text, syntax, source, None if source.base else this, fresh_blank_nodes)
+            yield from _parse(text, syntax, source, None if source.base else this)
     except Refusal as refusal:
         message = str(refusal).replace(_NO_BASE, "")
         refusal.args = (f"{source.name}: {message}" if source.name else message,)
         raise
 
 
-def _parse(
-    text: Text, syntax: Syntax, source: Source, this: NamedNode | None, fresh_blank_nodes: bool
-) -> Iterator[Quad]:
+def _parse(text: Text, syntax: Syntax, source: Source, this: NamedNode | None) -> Iterator[Quad]:
     base = parse_iri(source.base, "base").value if source.base else this and _THIS
     content: Any = text
     # A strict JSON-LD parser drops each statement that has a bad IRI in silence. A lenient one lets us name it.
     lenient = syntax is Syntax.JSON_LD
     try:
-        for quad in pyoxigraph.parse(
-            content, syntax.oxigraph, base_iri=base, rename_blank_nodes=fresh_blank_nodes, lenient=lenient
-        ):
+        for quad in pyoxigraph.parse(content, syntax.oxigraph, base_iri=base, lenient=lenient):
             value = quad.object
             if isinstance(value, Triple) or (isinstance(value, Literal) and value.direction):
                 raise Malformed(guards.NO_RDF_12)

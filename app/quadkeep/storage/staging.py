@@ -1,13 +1,14 @@
 """A scratch database in which an import is sorted by resource and checked, so that memory stays bounded."""
 
+import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from pyoxigraph import BlankNode, NamedNode, Quad, Triple
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
@@ -21,6 +22,9 @@ CREATE TABLE node (name TEXT PRIMARY KEY, graph TEXT, embedded INTEGER DEFAULT 0
 CREATE TABLE holding (part TEXT, root TEXT, UNIQUE (part, root));
 CREATE TABLE reliance (linked TEXT, root TEXT, PRIMARY KEY (linked, root)) WITHOUT ROWID;
 CREATE TABLE alias (name TEXT PRIMARY KEY, original TEXT) WITHOUT ROWID;
+CREATE TABLE place (subject TEXT, file INTEGER, graph TEXT);
+CREATE TABLE label (name TEXT, file INTEGER, as_subject INTEGER, PRIMARY KEY (name, file, as_subject)) WITHOUT ROWID;
+CREATE TABLE flaw (subject TEXT, reason TEXT, UNIQUE (subject, reason));
 """
 
 
@@ -76,6 +80,50 @@ class Staging:
         marking = "UPDATE node SET verdict = ? WHERE NOT embedded AND name LIKE '<%'"
         return self._database.execute(marking, (Verdict.UNCHECKED,)).rowcount
 
+    # Where statements come from
+
+    def note_places(self, file: int, quads: Sequence[Quad]) -> None:
+        places = dict.fromkeys((quad.subject, quad.graph_name) for quad in quads)
+        rows = ((str(subject), file, str(graph)) for subject, graph in places)
+        self._database.executemany("INSERT INTO place VALUES (?, ?, ?)", rows)
+
+    def graph_names(self) -> list[str]:
+        query = "SELECT DISTINCT graph FROM place WHERE graph != ?"
+        return [graph for (graph,) in self._database.execute(query, (str(DefaultGraph()),))]
+
+    def subjects_in_several_places(self) -> Iterator[tuple[NamedNode, list[int], list[str]]]:
+        """Each named subject that several files or graphs describe, with those files and graphs."""
+        query = """SELECT subject, json_group_array(DISTINCT file), json_group_array(DISTINCT graph) FROM place
+                   WHERE subject LIKE '<%' GROUP BY subject HAVING min(file) != max(file) OR min(graph) != max(graph)"""
+        for subject, files, graphs in self._database.execute(query):
+            yield _iri(subject), sorted(json.loads(files)), sorted(json.loads(graphs))
+
+    def note_labels(self, file: int, quads: Sequence[Quad]) -> None:
+        uses = [*((quad.subject, True) for quad in quads), *((quad.object, False) for quad in quads)]
+        rows = ((node.value, file, as_subject) for node, as_subject in uses if isinstance(node, BlankNode))
+        self._database.executemany("INSERT OR IGNORE INTO label VALUES (?, ?, ?)", rows)
+
+    def labels_across_files(self) -> Iterator[tuple[BlankNode, list[int]]]:
+        """Each blank node label that several files use, but not one that each of them both links to and describes."""
+        query = """SELECT name, json_group_array(DISTINCT file) FROM label
+                   GROUP BY name HAVING count(DISTINCT file) > 1 AND count(*) < 2 * count(DISTINCT file)"""
+        for name, files in self._database.execute(query):
+            yield BlankNode(name), sorted(json.loads(files))
+
+    # Statements that could not be read
+
+    def note_flaw(self, subject: Node, reason: str) -> None:
+        self._database.execute("INSERT OR IGNORE INTO flaw VALUES (?, ?)", (str(subject), reason))
+
+    def flaws(self) -> dict[Node, list[tuple[Node, str]]]:
+        """For each root, the subjects in it that have a flaw, and why. A subject that is in no root has its own."""
+        query = """SELECT coalesce(root, subject), subject, reason FROM flaw LEFT JOIN holding ON part = subject
+                   ORDER BY flaw.rowid"""
+        flaws: dict[Node, list[tuple[Node, str]]] = {}
+        for root, subject, reason in self._database.execute(query):
+            flaws.setdefault(_node(root), []).append((_node(subject), reason))
+        return flaws
+
     # Statements
 
     def about(self, node: Node) -> list[Triple]:
@@ -118,12 +166,12 @@ class Staging:
             _node(name) if (name := self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)) else None
         )
 
-    def shared_parts(self) -> Iterator[tuple[Node, bool, list[NamedNode]]]:
+    def shared_parts(self) -> Iterator[tuple[Node, bool, list[Node]]]:
         """Each part that several roots reach, whether it is an embedded instance, and those roots."""
-        query = """SELECT part, embedded, group_concat(root, ' ') FROM holding JOIN node ON name = part
+        query = """SELECT part, embedded, group_concat(root, ' ') FROM holding LEFT JOIN node ON name = part
                    GROUP BY part HAVING count(*) > 1"""
         for part, embedded, roots in self._database.execute(query).fetchall():
-            yield _node(part), bool(embedded), [_iri(root) for root in roots.split()]
+            yield _node(part), bool(embedded), [_node(root) for root in roots.split()]
 
     def orphans(self) -> list[tuple[Node, bool]]:
         """Each part that no root reaches, and whether it is an embedded instance."""

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 from uuid import NAMESPACE_URL, uuid5
 
-from pyoxigraph import NamedNode, Quad, Triple
+from pyoxigraph import BlankNode, NamedNode, Quad, Triple
 
 from quadkeep.errors import WARNING, Finding, Malformed
 from quadkeep.model.description import types_in
@@ -15,10 +15,12 @@ from quadkeep.model.legacy import METADATA_GRAPH, SYSTEM_GRAPHS, Legacy
 from quadkeep.model.mending import Action, Step
 from quadkeep.model.parts import PROVENANCE
 from quadkeep.model.site import Site
+from quadkeep.rdf.leniency import Leniency
 from quadkeep.rdf.parsing import Source, read_quads
 from quadkeep.rdf.terms import Node, Term, subject_of
 from quadkeep.rdf.vocabulary import OWL, QK, RDF
 from quadkeep.services.importing.report import ImportReport
+from quadkeep.services.importing.seams import Seams, listed
 from quadkeep.services.jobs import Progress
 from quadkeep.storage.staging import Staging, Verdict
 
@@ -53,11 +55,13 @@ class Parcels:
         """Several documents are read as one, so a subject that they share gets the statements of all."""
         count, embedded = 0, self._site.ontology.embedded_classes
         left_out: Counter[NamedNode] = Counter()
-        for source in sources:
-            quads = read_quads(source, fresh_blank_nodes=True)
+        seams = Seams(self._staging, sources)
+        leniency = Leniency(self._warn, self._staging.note_flaw if self._options.skip_invalid else None)
+        for file, source in enumerate(sources):
+            quads, count_before = read_quads(source, leniency=leniency), count
             while batch := list(islice(quads, _STATEMENTS_AT_A_TIME)):
                 count += len(batch)
-                content = self._without_a_dumps_own_graphs(batch, left_out)
+                content = seams.taken_from(file, self._without_a_dumps_own_graphs(batch, left_out))
                 typed = (
                     subject_of(each.triple)
                     for each in content
@@ -65,16 +69,22 @@ class Parcels:
                 )
                 self._staging.add(content, typed)
                 yield Progress("Reading statements", count)
+            if count == count_before:
+                self._warn(f"{source.name or 'The body'} has no statements.")
         for graph, size in left_out.items():
             self._report.skip(graph, f"This graph of {size:,} statements belongs to the old repository itself.")
         if not count:
-            raise Malformed("There are no statements to import.")
+            cause = f" {self._report.warnings[0]}" if self._report.warning_count > len(sources) else ""
+            raise Malformed(f"There are no statements to import.{cause}")
+        for warning in seams.warnings(graphs_have_a_use=self._options.migrate):
+            self._report.warn(warning)
 
     def split(self) -> None:
         """Finds each root's parts, and sets aside what belongs to no one resource."""
         for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
             for root in roots:
                 self._claim(root)
+        self._skip_flawed()
         for part, is_embedded, holders in self._staging.shared_parts():
             self._share(part, is_embedded, holders)
         for part, _ in self._staging.orphans():
@@ -152,10 +162,25 @@ class Parcels:
         )
         return [quad for quad in batch if quad.graph_name not in _DUMP_GRAPHS] if special else batch
 
+    def _warn(self, message: str) -> None:
+        self._report.warn(Finding(None, message, severity=WARNING))
+
+    def _skip_flawed(self) -> None:
+        """A resource is imported whole or not at all, so a bad term in one of its parts counts against it."""
+        for root, flaws in self._staging.flaws().items():
+            if self._staging.verdict(root) is Verdict.UNCHECKED:
+                self._report.invalid(root, [Finding(subject, reason) for subject, reason in flaws])
+                self._staging.skip(root)
+            elif self._staging.verdict(root) is None:
+                for _, reason in flaws:
+                    self._warn(reason)
+
     def _claim(self, root: Node) -> None:
         statements = self._staging.gather(root)
         subjects = set(map(subject_of, statements))
-        self._staging.note_parts(root, subjects - {root} if isinstance(root, NamedNode) else subjects)
+        # A blank node that nothing describes can be shared too.
+        nodes = subjects | {statement.object for statement in statements if isinstance(statement.object, BlankNode)}
+        self._staging.note_parts(root, nodes - {root} if isinstance(root, NamedNode) else nodes)
         for subject in subjects if self._options.transform else ():
             if isinstance(subject, NamedNode):
                 self._staging.note_alias(self.name(subject), subject)
@@ -163,17 +188,19 @@ class Parcels:
             self._report.skip(root, _HEADER)
             self._staging.skip(root)
 
-    def _share(self, part: Node, is_embedded: bool, holders: list[NamedNode]) -> None:
-        listed = ", ".join(map(str, holders[:5]))
-        if self._options.migrate:
-            return
+    def _share(self, part: Node, is_embedded: bool, holders: list[Node]) -> None:
         if not is_embedded:
-            self._report.warn(
-                Finding(part, f"Each of {listed} gets its own copy of this blank node.", severity=WARNING)
-            )
+            imported = [root for root in holders if self._staging.verdict(root) is not Verdict.SKIP]
+            if len(imported) > 1:
+                message = f"Each of {listed(imported)} gets its own copy of this blank node."
+                self._report.warn(Finding(part, message, severity=WARNING))
+            return
+        if self._options.migrate:
             return
         for root in holders:
             if self._staging.verdict(root) is not Verdict.SKIP:
-                message = f"An embedded instance cannot have a second parent: {listed}. migrate=true copies it."
+                message = (
+                    f"An embedded instance cannot have a second parent: {listed(holders)}. migrate=true copies it."
+                )
                 self._report.invalid(root, [Finding(part, message)])
                 self._staging.skip(root)

@@ -7,6 +7,7 @@ from enum import StrEnum
 from quadkeep.errors import Conflict, Finding, Invalid, Refusal
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.model.mending import Action
+from quadkeep.rdf.leniency import without_stand_ins
 from quadkeep.rdf.terms import Node, text_of
 
 MAX_LISTED_WARNINGS = 100
@@ -46,7 +47,7 @@ class ImportReport:
         self.warnings += findings[: MAX_LISTED_WARNINGS - len(self.warnings)]
 
     def skip(self, node: Node, reason: str) -> None:
-        self.skipped.append({"uri": text_of(node), "reason": reason})
+        self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
 
     def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
         self.skip(node, " ".join(str(each) if each.node != node or each.path else each.message for each in findings))
