@@ -1,0 +1,127 @@
+"""What the first release stored opens whole: as a data folder, as a backup, and in an outside engine."""
+
+import difflib
+import gzip
+import json
+import re
+import tarfile
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from copy import deepcopy
+from typing import NamedTuple
+
+import httpx
+import pytest
+
+from format_1.answers import FOLDER, ask_all, iri, log_in, read_recording
+from harness import Helper, Server, ok, quadkeep, refused, values
+
+pytestmark = pytest.mark.embedded
+
+
+class Correction(NamedTuple):
+    """Answers that the release got wrong."""
+
+    reason: str
+    questions: str
+    """A regular expression, which is searched for in questions such as `reader /versions?uri=…`."""
+    correct: Callable[[dict, dict], dict]
+    """Takes the recorded answer and all recorded answers by question, and gives the right answer."""
+
+
+CORRECTIONS: list[Correction] = []
+
+
+@pytest.fixture(scope="module")
+def recording():
+    return read_recording()
+
+
+@pytest.fixture(scope="module", params=["embedded", "backup", "outside"])
+def form(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def old_site(form, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(form)
+    data, flags = folder / "data", []
+    with ExitStack() as running:
+        if form == "backup":
+            result = quadkeep("restore", FOLDER / "backup", "--data", data)
+            assert result.returncode == 0, result.stderr
+        else:
+            with tarfile.open(FOLDER / f"{form}.tar.xz") as archive:
+                archive.extractall(data, filter="data")
+        if form == "outside":
+            engine = Helper.oxigraph(folder / "engine")
+            running.callback(engine.stop)
+            quads = gzip.decompress((FOLDER / "outside.nq.gz").read_bytes())
+            headers = {"Content-Type": "application/n-quads"}
+            ok(httpx.post(f"{engine.url}/store", content=quads, headers=headers, timeout=60, trust_env=False))
+            flags = ["--store", engine.url]
+        yield running.enter_context(closing(Server(data, *flags)))
+
+
+@pytest.fixture(scope="module")
+def first_answers(old_site, form, recording):
+    """The right answers and the given ones, from before any test writes."""
+    expected = corrected(recording["answers"] | recording["other_answers"].get(form, {}))
+    return expected, ask_all(log_in(old_site, recording["credentials"]), expected)
+
+
+def corrected(recorded):
+    answers = dict(recorded)
+    for correction in CORRECTIONS:
+        questions = [question for question in answers if re.search(correction.questions, question)]
+        assert questions, f"No question matches this correction: {correction.reason}"
+        for question in questions:
+            answers[question] = correction.correct(deepcopy(answers[question]), recorded)
+    return answers
+
+
+def differences(expected, given):
+    """A diff for each way in which answers differ, under the questions that it holds for."""
+    questions_by_diff = {}
+    for question, answer in expected.items():
+        if given[question] != answer:
+            old, new = (
+                json.dumps(side, indent=1, ensure_ascii=False, sort_keys=True).splitlines()
+                for side in (answer, given[question])
+            )
+            changed = [line for line in difflib.unified_diff(old, new, n=0) if not line.startswith(("@@", "--", "++"))]
+            questions_by_diff.setdefault("\n".join(changed), []).append(question)
+    return ["\n".join([*questions, diff]) for diff, questions in questions_by_diff.items()]
+
+
+def test_each_caller_gets_the_answers_that_the_release_gave(first_answers):
+    if found := differences(*first_answers):
+        pytest.fail("\n\n".join(["These answers differ (- expected, + given).", *found]), pytrace=False)
+
+
+@pytest.mark.usefixtures("first_answers")
+def test_it_verifies_and_takes_writes_with_what_clients_kept(old_site, recording):
+    assert old_site.problems() == []
+    clients, guards = log_in(old_site, recording["credentials"]), recording["guards"]
+    editor, public = clients["editor"], clients["anonymous"]
+    pending, claimed = iri("pending"), iri("claimed")
+
+    ok(editor.update(pending, insert='<> ex:code "dugong" .', token=guards["token"]))
+    refused(editor.update(pending, insert="<> ex:n 1 .", token=guards["token"]), 409)
+    replacement = {
+        "params": {"action": "replace", "uri": claimed},
+        "content": "<> a <http://example.org/Other> .",
+        "headers": {"If-Match": guards["etag"]},
+    }
+    ok(editor.post("/update", **replacement))
+    refused(editor.post("/update", **replacement), 412)
+    refused(editor.update(pending, insert='<> ex:code "another" .'), 422, "One code.")
+    clients["curator"].release(pending)
+
+    last_mark = recording["marks"]["hide_a_property"]
+    assert values(public.changes(last_mark)[pending], "ex:code") == ["dugong"]
+    assert claimed not in public.changes(last_mark)
+    assert editor.changes(last_mark)[claimed] == editor.read(claimed)
+    assert public.found("dugong") == [pending]
+    assert pending in public.members(iri("container"))
+    assert old_site.problems() == []
