@@ -39,5 +39,7 @@ def verify(repair: bool, as_json: bool, **options: Any) -> None:
 def _summarise_verification(report: Json) -> None:
     for each in report["problems"]:
         click.echo(printable(f"{'repaired' if each['repaired'] else each['kind']}: {each['uri']}: {each['detail']}"))
+    for warning in report.get("warnings", ()):
+        click.echo(printable(f"warning: {warning}"))
     counts = f"{report['checked']:,} resources: {len(report['problems']):,} problems"
     click.echo(f"Checked {counts}, {report['unused_files']:,} files that nothing names.")

@@ -40,6 +40,8 @@ def serve(demo: bool, **options: Any) -> None:
             click.echo(f"Demo users: {', '.join(USERS)}. Each has the password {PASSWORD!r}.")
         elif demo:
             click.echo("The store already has content, so --demo adds nothing.")
+        for warning in repository.warnings():
+            click.echo(f"Warning: {warning}", err=True)
         minting = "" if repository.iris.base == server.address else f", with the base URL {repository.iris.base}"
         click.echo(f"Quadkeep is serving {repository.settings.data} at {server.address}{minting}")
         logging.getLogger("quadkeep.requests").setLevel(

@@ -83,8 +83,17 @@ class Repository:
         self.users.put(OPERATOR, FIRST_ADMINISTRATOR, UserChange(password, administrator=True))
         return None if given else password
 
+    def warnings(self) -> list[str]:
+        """What the operator should be told at start-up."""
+        tenancy = self._store.blobs.tenancy
+        found = [tenancy.why_shared()]
+        if tenancy.is_apart:
+            found.append(f"The place for files was in use by another site, so this one's are in {tenancy.place}.")
+        return [warning for warning in found if warning]
+
     def check_health(self) -> None:
-        """Raises Unavailable if the engine does not answer."""
+        """Raises Unavailable if the engine does not answer, or if the disk has failed."""
+        self._store.fuse.require_whole()
         self._store.records.load(self.iris.mint())
 
     def require_room(self, size: int) -> None:

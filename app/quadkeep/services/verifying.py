@@ -38,6 +38,7 @@ class Verification:
     checked: int = 0
     problems: list[Problem] = field(default_factory=list)
     unused_files: int = 0
+    warnings: list[str] = field(default_factory=list)
 
 
 class Verifying(Service):
@@ -87,7 +88,10 @@ class _Verification:
             self._compare(writer, subject, self._audit.about([subject], site), {})
         unused = set(self._store.blobs.digests()) - self._files.keys()
         self._report.unused_files = len(unused)
+        if shared := self._store.blobs.tenancy.why_shared():
+            self._report.warnings.append(shared)
         if self._repair:
+            self._store.engine.sync()  # Or a power cut could bring back a resource whose files are gone.
             self._store.blobs.remove(unused)
 
     def _check_all(self, writer: Writer, iris: Iterable[NamedNode]) -> None:

@@ -29,8 +29,10 @@ def as_tar(store: Store) -> Iterator[bytes]:
     with store.blobs.held(), TemporaryFile(dir=store.scratch) as dump:
         with gzip.GzipFile(fileobj=dump, mode="wb", compresslevel=1) as zipped:
             store.engine.dump(zipped)
-        dump.seek(0)
         digests = sorted(store.blobs.digests())
+        if store.blobs.tenancy.why_shared():
+            digests = _named_in(dump, digests)
+        dump.seek(0)
         manifest = {
             "format_version": FORMAT_VERSION,
             "made_by": f"Quadkeep {__version__}",
@@ -46,6 +48,16 @@ def as_tar(store: Store) -> Iterator[bytes]:
         # The manifest comes last, so a backup that broke off has none.
         yield from _member(MANIFEST, BytesIO(json.dumps(manifest, indent=2).encode()))
         yield bytes(2 * tarfile.BLOCKSIZE)
+
+
+def _named_in(dump: IO[bytes], digests: list[str]) -> list[str]:
+    """Leaves out another site's files. A version document has the SHA-256 of each of its own as a literal."""
+    dump.seek(0)
+    unnamed = {digest.encode() for digest in digests}
+    with gzip.GzipFile(fileobj=dump, mode="rb") as quads:
+        while lines := quads.readlines(_CHUNK):
+            unnamed.difference_update(re.findall(rb'"([0-9a-f]{64})', b"".join(lines)))
+    return [digest for digest in digests if digest.encode() not in unnamed]
 
 
 def _member(name: str, content: IO[bytes]) -> Iterator[bytes]:

@@ -1,9 +1,6 @@
 """The bytes of files, stored once under their SHA-256."""
 
 import hashlib
-import logging
-import os
-import re
 import shutil
 import threading
 from collections import Counter
@@ -14,12 +11,9 @@ from pathlib import Path
 from typing import IO
 from uuid import uuid4
 
-from fsspec.core import url_to_fs
-from fsspec.implementations.local import LocalFileSystem
-
-from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.settings import Settings
-from quadkeep.storage.data_folder import require_room, sync_path
+from quadkeep.storage.data_folder import DataFolder, require_room, sync_path
+from quadkeep.storage.tenancy import Tenancy
 
 _ALL = "*"
 _CHUNK = 2**20
@@ -37,15 +31,10 @@ class Received:
 
 
 class Blobs:
-    def __init__(self, settings: Settings, scratch: Path) -> None:
-        try:
-            self._system, self._root = url_to_fs(
-                settings.files or str(settings.data.absolute() / "files"), use_listings_cache=False
-            )
-        except (ImportError, ValueError) as error:
-            raise CannotStart(f"The place for files cannot be used: {error}") from None
-        self._settings, self._scratch = settings, scratch
-        self.is_local = isinstance(self._system, LocalFileSystem)
+    def __init__(self, settings: Settings, folder: DataFolder, tenancy: Tenancy) -> None:
+        self._settings, self._scratch, self._fuse = settings, folder.scratch, folder.fuse
+        self.tenancy, self._place = tenancy, tenancy.place
+        self.is_local = self._place.is_local
         self._lock = threading.Lock()
         self._held: Counter[str] = Counter()
 
@@ -69,27 +58,27 @@ class Blobs:
 
     def keep(self, received: Received) -> None:
         """Returns once the bytes are durable. Writing them anew also mends a stored copy that has been damaged."""
-        target = self._path(received.sha256)
+        self._fuse.require_whole()
         if not self.is_local:
-            with self._reaching():
-                self._system.put_file(str(received.path), target)
+            self._place.upload(received.path, received.sha256)
             return
-        folder = Path(target).parent
-        folder.mkdir(parents=True, exist_ok=True)
-        arriving = shutil.move(received.path, folder / received.path.name)
-        sync_path(Path(arriving))
-        os.replace(arriving, target)  # noqa: PTH105
-        for each in (folder, folder.parent, folder.parent.parent):
-            sync_path(each)
+        target = Path(self._place.path(received.sha256))
+        arriving = target.with_name(received.path.name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            shutil.move(received.path, arriving)
+            self._sync(arriving)
+            arriving.replace(target)
+        finally:
+            arriving.unlink(missing_ok=True)
+        for folder in target.parents[:2]:
+            self._sync(folder)
 
     def open(self, sha256: str) -> IO[bytes]:
-        with self._reaching():
-            stream: IO[bytes] = self._system.open(self._path(sha256), "rb")
-        return stream
+        return self._place.open(sha256)
 
     def digests(self) -> list[str]:
-        names = (path.rpartition("/")[2] for path in self._system.find(self._root))
-        return [name for name in names if re.fullmatch("[0-9a-f]{64}", name)]
+        return self._place.digests()
 
     def fault_in(self, sha256: str) -> str | None:
         found = hashlib.sha256()
@@ -113,20 +102,14 @@ class Blobs:
                 self._held -= Counter([sha256])
 
     def remove(self, digests: Iterable[str]) -> None:
+        """Removes nothing from a place that another site may use."""
+        if self.tenancy.why_shared():
+            return
         with self._lock:
             for sha256 in digests:
                 if not self._held[sha256] and not self._held[_ALL]:
-                    self._system.rm_file(self._path(sha256))
+                    self._place.remove(sha256)
 
-    @contextmanager
-    def _reaching(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:  # Each of fsspec's back ends raises errors of its own.
-            if self.is_local or isinstance(error, FileNotFoundError):
-                raise
-            logging.getLogger("quadkeep").warning("The file store failed: %r", error)
-            raise Unavailable("The file store cannot be reached. Try again shortly.") from None
-
-    def _path(self, sha256: str) -> str:
-        return f"{self._root}/{sha256[:2]}/{sha256}"
+    def _sync(self, path: Path) -> None:
+        with self._fuse.guarding():
+            sync_path(path)

@@ -1,11 +1,10 @@
 """The embedded engine: Oxigraph on disk, in this process."""
 
 import os
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyoxigraph
 from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
@@ -13,12 +12,15 @@ from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 from quadkeep.errors import CannotStart
 from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage.checkpoints import Checkpoints
-from quadkeep.storage.data_folder import require_room, sync_path
+from quadkeep.storage.data_folder import DataFolder, require_room, sync_path
+from quadkeep.storage.durability import Durability
 from quadkeep.storage.engine import Engine, Rows
 from quadkeep.storage.nodes import Properties
-from quadkeep.storage.query_job import Answer, QueryJob
+from quadkeep.storage.query_job import Answer, Dataset, QueryJob
 from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
+
+_Found = TypeVar("_Found")
 
 _sync_file = getattr(os, "fdatasync", os.fsync)
 # RocksDB would buffer gigabytes before it flushed by itself, and Oxigraph has no setting for that.
@@ -26,23 +28,23 @@ _MAX_BUFFERED = 48 * MEGABYTE
 
 
 class EmbeddedEngine(Engine):
-    def __init__(self, settings: Settings, scratch: Path, pool: QueryPool) -> None:
+    def __init__(self, settings: Settings, folder: DataFolder, pool: QueryPool) -> None:
         self._settings, self._folder = settings, settings.data / "store"
         try:
             self._store = pyoxigraph.Store(self._folder)
         except (OSError, RuntimeError) as error:
             raise CannotStart(f"The store in {self._folder} cannot be opened: {error}") from None
-        self._commits = self._synced = self._buffered = 0
-        self._syncing = threading.Lock()
+        self._buffered = 0
+        self._durability = Durability(self._sync_logs, folder.fuse)
         self._synced_logs: set[str] = set()
-        self._checkpoints = Checkpoints(scratch, lambda target: self._store.backup(target))
+        self._checkpoints = Checkpoints(folder.scratch, lambda target: self._store.backup(target))
         self._pool = pool
 
     def select(self, name: str, **parameters: Parameter) -> Rows:
         # The rows are read at once, since results must stay on the thread that asked.
         solutions = self._store.query(fixed_query(name, **parameters))
         assert isinstance(solutions, QuerySolutions)
-        return [tuple(row) for row in solutions]
+        return self._durable([tuple(row) for row in solutions])
 
     def select_secret(self, name: str, **parameters: Parameter) -> Rows:
         return self.select(name, **parameters)
@@ -54,17 +56,28 @@ class EmbeddedEngine(Engine):
         for subject in subjects:
             if properties := Properties([(quad.predicate, quad.object) for quad in match(subject, None, None, graph)]):
                 found[subject] = properties
-        return found
+        return self._durable(found)
 
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
         match = self._store.quads_for_pattern
-        return [(each, quad.object) for each in subjects for quad in match(each, predicate, None, graph or each)]
+        return self._durable(
+            [
+                (subject, quad.object)
+                for subject in subjects
+                for quad in match(subject, predicate, None, graph or subject)
+            ]
+        )
 
     def links_to(self, nodes: Iterable[NamedNode]) -> Rows:
         quads = (quad for node in nodes for quad in self._store.quads_for_pattern(None, None, node))
-        return [
-            (quad.object, quad.subject, quad.graph_name) for quad in quads if isinstance(quad.graph_name, NamedNode)
-        ]
+        return self._durable(
+            [(quad.object, quad.subject, quad.graph_name) for quad in quads if isinstance(quad.graph_name, NamedNode)]
+        )
+
+    def _durable(self, found: _Found) -> _Found:
+        """Each read ends here, since Oxigraph shows a commit before it is synced."""
+        self._durability.cover_reads()
+        return found
 
     def revision(self) -> None:
         return None
@@ -73,24 +86,22 @@ class EmbeddedEngine(Engine):
         text = update.text()
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
-        if self._buffered > _MAX_BUFFERED:
-            self._store.flush()
-            self._buffered = 0
-        self._store.update(text)
+        with self._durability.committing():
+            if self._buffered > _MAX_BUFFERED:
+                self._store.flush()
+                self._buffered = 0
+            self._store.update(text)
         self._buffered += len(text)
         self._checkpoints.note_commit(update.graphs)
-        self._commits += 1
 
     def sync(self) -> None:
-        """Callers that arrive together share one sync."""
-        wanted = self._commits
-        if self._synced >= wanted:
-            return
-        with self._syncing:
-            if self._synced < wanted:
-                covered = self._commits
-                self._sync_logs()
-                self._synced = covered
+        self._durability.sync()
+
+    def cover_reads(self) -> None:
+        self._durability.cover_reads()
+
+    def writing(self) -> AbstractContextManager[None]:
+        return self._durability.deferred()
 
     def _sync_logs(self) -> None:
         # Oxigraph writes its log on commit but does not sync it, and Store.flush() costs sixty times as much.
@@ -109,10 +120,16 @@ class EmbeddedEngine(Engine):
         self._synced_logs = logs
 
     def answer(self, job: QueryJob) -> Answer:
-        return self._pool.run(job, lambda: self._checkpoints.covering(job.dataset))
+        return self._pool.run(job, lambda: self._checkpoint(job.dataset))
+
+    @contextmanager
+    def _checkpoint(self, dataset: Dataset) -> Iterator[Path]:
+        with self._checkpoints.covering(dataset) as checkpoint:
+            yield self._durable(checkpoint)
 
     def dump(self, output: Any) -> None:
         self._store.dump(output, RdfFormat.N_QUADS)
+        self._durability.cover_reads()
 
     def load(self, quads: Iterator[Quad]) -> None:
         self._store.bulk_extend(quads)

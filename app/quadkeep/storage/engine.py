@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from pyoxigraph import NamedNode, Quad, Variable
@@ -14,6 +15,8 @@ Rows = list[tuple[Any, ...]]
 
 
 class Engine(ABC):
+    """A read returns only what is durable, unless it is made within `writing`."""
+
     @abstractmethod
     def select(self, name: str, **parameters: Parameter) -> Rows:
         """The rows of a fixed query on the named graphs."""
@@ -45,6 +48,13 @@ class Engine(ABC):
     @abstractmethod
     def sync(self) -> None:
         """Returns once each update so far is durable."""
+
+    def cover_reads(self) -> None:  # noqa: B027
+        """Returns once all that this thread has learnt of updates, by any way, is durable."""
+
+    def writing(self) -> AbstractContextManager[None]:
+        """The turn of the one writer, who must `sync` before telling anyone what it read or wrote."""
+        return nullcontext()
 
     @abstractmethod
     def answer(self, job: QueryJob) -> Answer:

@@ -22,7 +22,7 @@ def open_engine(settings: Settings, folder: DataFolder, pool: QueryPool) -> Engi
             )
         if settings.read_only:
             raise CannotStart("--read-only is for further nodes on an outside engine, and needs --store.")
-        return EmbeddedEngine(settings, folder.scratch, pool)
+        return EmbeddedEngine(settings, folder, pool)
     if (settings.data / "store").exists():
         raise CannotStart(f"{settings.data} holds an embedded store. To change engines, take a backup and restore it.")
     node = sha256(f"{socket.gethostname()} {settings.data.resolve()}".encode()).hexdigest()[:32]

@@ -9,13 +9,16 @@ from quadkeep.settings import Settings
 from quadkeep.storage import site_records
 from quadkeep.storage.archive import Backup
 from quadkeep.storage.blobs import Blobs
-from quadkeep.storage.data_folder import DataFolder
+from quadkeep.storage.data_folder import DataFolder, sync_path
 from quadkeep.storage.engines import open_engine
+from quadkeep.storage.file_store import FileStore
 from quadkeep.storage.query_pool import QueryPool
+from quadkeep.storage.tenancy import NAME_HOLDER, Tenancy
 
 
 def restore(backup: Backup, settings: Settings) -> Iterator[int]:
     """Yields the number of files restored so far. Until it ends, the store is marked so that no server takes it."""
+    FileStore.of(settings)  # A missing bucket is refused while the store is still empty.
     with ExitStack() as opened:
         folder = opened.enter_context(closing(DataFolder(settings.data, must_be_empty=True)))
         engine = opened.enter_context(closing(open_engine(settings, folder, QueryPool(settings, folder.scratch))))
@@ -23,11 +26,14 @@ def restore(backup: Backup, settings: Settings) -> Iterator[int]:
             raise CannotStart("The store is not empty. Restore into an empty one.")
         engine.update(site_records.restoring(is_under_way=True))
         engine.sync()
-        blobs = Blobs(settings, folder.scratch)
+        blobs = Blobs(settings, folder, Tenancy(settings, engine, has_resources=False))
         for count, path in enumerate(backup.files, 1):
             with path.open("rb") as content, blobs.receiving(content) as received:
                 blobs.keep(received)
             yield count
-        engine.load(read_stored_quads(opened.enter_context(backup.quads())))
+        quads = read_stored_quads(opened.enter_context(backup.quads()))
+        engine.load(quad for quad in quads if quad.subject != NAME_HOLDER)
         engine.update(site_records.restoring(is_under_way=False))
         engine.sync()
+        for made in (settings.data, settings.data.absolute().parent):
+            sync_path(made)

@@ -24,6 +24,7 @@ from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.records import Records
 from quadkeep.storage.search_index import SearchIndex
 from quadkeep.storage.sparql import Update
+from quadkeep.storage.tenancy import Tenancy
 from quadkeep.storage.texts import Texts
 from quadkeep.storage.transaction import State, Transaction
 
@@ -43,7 +44,7 @@ class Store:
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
-            self.scratch = folder.scratch
+            self.scratch, self.fuse = folder.scratch, folder.fuse
             self._pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
             self.engine = opened.enter_context(closing(open_engine(settings, folder, self._pool)))
             self.iris, self.founded = site_records.read_founding(self.engine) or self._found(first_base_url)
@@ -54,7 +55,7 @@ class Store:
             self.records, self.log = Records(self.engine, self.iris), ChangeLog(self.engine, self.iris)
             self._revision, self._last_commit = self.engine.revision(), self.founded
             self._load(with_site=True)
-            self.blobs = Blobs(settings, folder.scratch)
+            self.blobs = Blobs(settings, folder, Tenancy(settings, self.engine, has_resources=bool(self._state.heads)))
             derived = settings.data.absolute() / "index"
             self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
             index = SearchIndex(
@@ -71,7 +72,9 @@ class Store:
                 if revision != self._revision:
                     self._load(with_site=False)
                     self._revision = revision
-        return self._state
+        state = self._state
+        self.engine.cover_reads()
+        return state
 
     @property
     def site(self) -> Site:
@@ -86,9 +89,7 @@ class Store:
             return
         if self.settings.read_only:
             raise Forbidden("This node is read-only. Send changes to the writing node.")
-        with self._writer:
-            if not self._is_open:
-                raise Unavailable("The server is shutting down.")
+        with self._writers_turn():
             state = self.state
             with self._loading:
                 self.engine.caught_up()
@@ -103,7 +104,18 @@ class Store:
             finally:
                 with self._clock:
                     self._under_way, self._last_commit = None, max(self._last_commit, now)
-        self.engine.sync()
+
+    @contextmanager
+    def _writers_turn(self) -> Iterator[None]:
+        """Ends with a sync even if nothing was written: a refusal, too, tells of the commits before it."""
+        try:
+            with self._writer, self.engine.writing():
+                if not self._is_open:
+                    raise Unavailable("The server is shutting down.")
+                self.fuse.require_whole()
+                yield
+        finally:
+            self.engine.sync()
 
     def horizon(self) -> datetime:
         """No commit that is still to show will be earlier than this. On the writing node it is about the present."""

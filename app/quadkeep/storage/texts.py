@@ -9,6 +9,7 @@ from tempfile import NamedTemporaryFile
 from uuid import uuid4
 
 from quadkeep.storage.blobs import Blobs
+from quadkeep.storage.data_folder import sync_path
 
 MAX_CHARACTERS = 5_000_000
 MAX_PDF_BYTES = 500 * 2**20
@@ -44,6 +45,7 @@ class Texts:
             self._cache.mkdir(parents=True, exist_ok=True)
             written = self._scratch / f"text-{uuid4().hex}"
             written.write_bytes(self._extract(sha256))
+            sync_path(written)  # Or a power cut could leave an empty text, which would never be read again.
             written.replace(cached)
         return cached.read_text(encoding="utf-8", errors="replace")
 

@@ -1,0 +1,102 @@
+"""Keeps track of which commits have reached the disk, and stops all writing once the disk has failed."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from quadkeep.errors import Unavailable
+
+log = logging.getLogger("quadkeep")
+
+
+class Fuse:
+    """Blown by the first write or sync that fails, and whole again only after a restart.
+
+    Linux reports a failed sync once and drops the pages, so a second try succeeds without having written them.
+    """
+
+    def __init__(self) -> None:
+        self._is_blown = False
+
+    def require_whole(self) -> None:
+        if self._is_blown:
+            raise Unavailable(
+                "A write to the server's disk failed, so it takes no more changes. "
+                "An administrator must check the disk and restart the server."
+            )
+
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        self.require_whole()
+        try:
+            yield
+        except OSError as error:
+            self.blow(error)
+            raise
+
+    def blow(self, cause: OSError) -> None:
+        self._is_blown = True
+        log.critical("A write to the disk failed. No change is taken until a restart: %s", cause)
+
+
+class Durability:
+    """For an engine that shows a commit before it is durable. Whoever may have seen one syncs before telling of it."""
+
+    def __init__(self, sync_log: Callable[[], None], fuse: Fuse) -> None:
+        self._sync_log, self._fuse = sync_log, fuse
+        self._begun = self._applied = self._synced = 0
+        self._syncing = threading.Lock()
+        self._has_failed = False
+        self._deferring_thread: int | None = None
+
+    @contextmanager
+    def committing(self) -> Iterator[None]:
+        """The commit is counted before the block, since readers can see it before the engine's call returns."""
+        with self._fuse.guarding():
+            self._begun += 1
+            try:
+                yield
+            finally:
+                self._applied = self._begun
+
+    @contextmanager
+    def deferred(self) -> Iterator[None]:
+        """Lets the one writer read without waiting, so that it works while the commit before its own is synced."""
+        self._deferring_thread = threading.get_ident()
+        try:
+            yield
+        finally:
+            self._deferring_thread = None
+
+    def cover_reads(self) -> None:
+        """Returns once all that this thread has read is durable."""
+        if self._synced < self._begun and self._deferring_thread != threading.get_ident():
+            self.sync()
+
+    def sync(self) -> None:
+        """Callers that arrive together share one sync.
+
+        A commit under way is not waited for. If it has been seen it is in the log already, and this sync covers it.
+        """
+        wanted = self._begun
+        if self._synced >= wanted:
+            return
+        with self._syncing:
+            if self._synced < wanted and not self._has_failed:
+                self._sync_applied()
+            if self._synced < wanted and self._has_failed:
+                raise Unavailable(
+                    "The server's disk failed to sync, so the latest changes may or may not have been kept. Nothing "
+                    "is read or written until an administrator has checked the disk and restarted the server."
+                )
+
+    def _sync_applied(self) -> None:
+        covered = self._applied
+        try:
+            self._sync_log()
+        except OSError as error:
+            self._has_failed = True
+            self._fuse.blow(error)
+        else:
+            self._synced = covered
