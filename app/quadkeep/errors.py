@@ -56,6 +56,10 @@ class NotAcceptable(Refusal):
     """The answer cannot be written in a format that the caller takes."""
 
 
+class Unspellable(NotAcceptable):
+    """The chosen format cannot hold this answer, though another could."""
+
+
 class Conflict(Refusal):
     """The thing is in the wrong state, or the token is spent."""
 
@@ -70,6 +74,14 @@ class Stale(Refusal):
 
 class OverLimit(Refusal):
     """The request is too large, too deep or too slow."""
+
+
+class UnsupportedCoding(Refusal):
+    """The body has a Content-Encoding that the route does not undo."""
+
+
+class Unsatisfiable(Refusal):
+    """The range lies outside the file."""
 
 
 class TooManyAttempts(Refusal):

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from pyoxigraph import BlankNode, Literal, NamedNode
 
-from quadkeep.errors import NotAcceptable
+from quadkeep.errors import Unspellable
 from quadkeep.rdf.formats import TableFormat
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Term, text_of
@@ -81,7 +81,7 @@ def _fields(term: Term) -> dict[str, str]:
     if isinstance(term, BlankNode):
         return {"type": "bnode", "value": term.value}
     if not isinstance(term, Literal):
-        raise NotAcceptable("Triple terms cannot be written in this format. Ask for JSON or TSV.")
+        raise Unspellable("Triple terms cannot be written in this format. Ask for JSON or TSV.")
     fields = {"type": "literal", "value": term.value}
     if term.language:
         fields["xml:lang"] = term.language

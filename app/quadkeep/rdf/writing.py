@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
+from uuid import uuid4
 
 import pyoxigraph
-from pyoxigraph import NamedNode, Quad, Triple
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple
 
-from quadkeep.errors import NotAcceptable
+from quadkeep.errors import Unspellable
 from quadkeep.rdf.formats import Syntax
-from quadkeep.rdf.vocabulary import PREFIXES
+from quadkeep.rdf.terms import renamed
+from quadkeep.rdf.vocabulary import PREFIXES, RDF
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_NAMELESS_ELEMENT = re.compile(r'<oxprefix: xmlns:oxprefix="([^"]*)"')
-_XML_SYNTAX_TERM = re.compile(r"<rdf:(li|about|resource|ID|nodeID|parseType|datatype)[ >]")
+# Oxigraph writes these for an IRI that cannot be the name of an element, and for a label that cannot be a nodeID.
+_UNFIT_ELEMENT = re.compile(
+    r"<(?:[\w-]+:|xmlns:[^ >]*|rdf:(?:li|about|resource|ID|nodeID|parseType|datatype|bagID|aboutEach(?:Prefix)?))[ >]"
+)
+_UNFIT_LABEL = re.compile(r'rdf:nodeID="(?:[0-9]|[^":]*:)')
 
 
 def n_triples(statements: Sequence[Triple]) -> str:
@@ -32,20 +38,65 @@ def write_rdf(
         return _serialise(quads, syntax, prefixes)
     if syntax is not Syntax.RDF_XML:
         return _serialise(statements, syntax, prefixes)
-    try:
-        text = _serialise(statements, syntax, prefixes)
-    except OSError as error:
-        raise NotAcceptable(f"{error}. Ask for another format, such as text/turtle.") from None
-    if unfit := _NAMELESS_ELEMENT.search(text) or _XML_SYNTAX_TERM.search(text):
-        raise NotAcceptable(f"RDF/XML cannot spell the property {unfit[1]}. Ask for another format.")
-    return exact_in_xml(text)
+    return exact_in_xml(_rdf_xml(statements, prefixes))
+
+
+def rdf_xml_fault(statement: Triple) -> str | None:
+    """Why RDF/XML cannot spell the statement, if it cannot."""
+    value = statement.object
+    if not _is_xml_name(statement.predicate):
+        return f"RDF/XML cannot spell the property {statement.predicate.value}"
+    return _character_fault(value.value) if isinstance(value, Literal) else None
+
+
+def fits_rdf_xml(statements: Sequence[Triple]) -> bool:
+    return not any(map(rdf_xml_fault, statements))
 
 
 def exact_in_xml(text: str) -> str:
     """XML that a parser reads back unchanged. It would turn a bare CR into LF, and has no way to spell some others."""
-    if unfit := NOT_IN_XML.search(text):
-        raise NotAcceptable(f"XML cannot hold the character U+{ord(unfit[0]):04X}. Ask for another format.")
+    if fault := _character_fault(text):
+        raise Unspellable(f"{fault}. Ask for another format.")
     return text.replace("\r", "&#13;")
+
+
+def _character_fault(text: str) -> str | None:
+    unfit = NOT_IN_XML.search(text)
+    return f"XML cannot hold the character U+{ord(unfit[0]):04X}" if unfit else None
+
+
+@lru_cache(maxsize=4096)
+def _is_xml_name(predicate: NamedNode) -> bool:
+    try:
+        sample = _serialise([Triple(predicate, predicate, BlankNode("b"))], Syntax.RDF_XML, {})
+    except OSError:
+        return False
+    return not _UNFIT_ELEMENT.search(sample)
+
+
+def _rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
+    for fault in filter(None, map(rdf_xml_fault, statements)):
+        raise Unspellable(f"{fault}. Ask for another format.")
+    try:
+        text = _serialise(statements, Syntax.RDF_XML, prefixes)
+    except OSError as error:
+        raise Unspellable(f"{error}. Ask for another format, such as text/turtle.") from None
+    if _UNFIT_ELEMENT.search(text) or _UNFIT_LABEL.search(text):
+        return _plain_rdf_xml(statements, prefixes)
+    return text
+
+
+def _plain_rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
+    """With new labels, and with no class as the name of an element. Oxigraph has no switch for either."""
+    terms = (term for statement in statements for term in (statement.subject, statement.object))
+    blank_nodes = dict.fromkeys(term for term in terms if isinstance(term, BlankNode))
+    labels = {node: BlankNode(f"b{number}") for number, node in enumerate(blank_nodes)}
+    stand_in = f"type{uuid4().hex}"
+    untyped = [
+        Triple(subject, NamedNode(f"{RDF}{stand_in}") if predicate == RDF.type else predicate, value)
+        for subject, predicate, value in renamed(statements, labels)
+    ]
+    return _serialise(untyped, Syntax.RDF_XML, prefixes).replace(stand_in, "type")
 
 
 def _serialise(statements: Sequence[Triple] | Sequence[Quad], syntax: Syntax, prefixes: dict[str, str]) -> str:

@@ -5,7 +5,7 @@ from secrets import token_urlsafe
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.errors import Malformed, OverLimit
+from quadkeep.errors import Malformed, OverLimit, Stale
 from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.drafts import root_of
 from quadkeep.model.parts import PROVENANCE
@@ -14,9 +14,9 @@ from quadkeep.model.resource import Token
 from quadkeep.rdf.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
+from quadkeep.services.guards import UNGUARDED, Guard
 from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
-from quadkeep.services.writer import Guard
 
 MAX_NEW_IRIS = 10_000
 
@@ -28,11 +28,12 @@ class Editing(Service):
             raise OverLimit(f"Ask for at most {MAX_NEW_IRIS:,} IRIs at a time.")
         return Table(["new"], [[self._store.iris.mint()] for _ in range(count)])
 
-    def token(self, caller: Caller, iri: NamedNode) -> Table:
+    def token(self, caller: Caller, iri: NamedNode, guard: Guard = UNGUARDED) -> Table:
         """The resource's edit token, which stays the same until a write spends it."""
         with self._writing(caller) as writer:
             resource = writer.open(iri)
             writer.access.require_on(Role.EDITOR, resource, f"get a token for {iri}")
+            guard.check(resource, writer.change.site)
             token = resource.token or Token(token_urlsafe(18), writer.stamp)
             writer.change.save(replace(resource, token=token))
         at, by = token.stamp.at, token.stamp.by
@@ -41,11 +42,21 @@ class Editing(Service):
         return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
 
     def create(
-        self, caller: Caller, iri: NamedNode | None, insert: Source, workspace: str, *, dry_run: bool = False
+        self,
+        caller: Caller,
+        iri: NamedNode | None,
+        insert: Source,
+        workspace: str,
+        guard: Guard = UNGUARDED,
+        *,
+        dry_run: bool = False,
     ) -> Receipt:
         iri, statements = self._read(caller, iri, insert)
         with self._writing(caller, dry_run=dry_run) as writer:
-            return Receipt.of(writer.create(iri, statements, workspace), writer)
+            outcome = writer.create(iri, statements, workspace)
+            if guard.tags is not None:
+                raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
+            return Receipt.of(outcome, writer)
 
     def replace(
         self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False
@@ -81,6 +92,17 @@ class Editing(Service):
     def delete(self, caller: Caller, iri: NamedNode, guard: Guard, *, dry_run: bool = False) -> Receipt:
         with self._writing(caller, dry_run=dry_run) as writer:
             return Receipt.of(writer.delete(writer.open_for_change(iri, guard)), writer)
+
+    def check(self, caller: Caller, iri: NamedNode, guard: Guard) -> None:
+        """Refuses if the resource does not meet the guard now. For writes that leave its description alone."""
+        with self._writing(caller, dry_run=True) as writer:
+            resource = writer.open(iri)
+            writer.access.require_on(Role.EDITOR, resource, f"change {iri}")
+            guard.check(resource, writer.change.site)
+
+    def require_administrator(self, caller: Caller, to: str) -> None:
+        """For a route that must refuse the caller before it judges their preconditions."""
+        self._access(caller).require_administrator(to)
 
     def _read(self, caller: Caller, iri: NamedNode | None, source: Source | None) -> tuple[NamedNode, list[Triple]]:
         """The statements and the resource that they are about. Parsing is done before the writer's turn begins."""

@@ -12,10 +12,11 @@ from quadkeep.errors import Malformed, NotFound
 from quadkeep.model.accounts import Caller
 from quadkeep.model.files import File, FileKind, find_file, with_file
 from quadkeep.model.resource import Resource
+from quadkeep.services.guards import UNGUARDED, Guard
 from quadkeep.services.presenting import open_for_reading
 from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
-from quadkeep.services.writer import UNGUARDED, Guard, Writer
+from quadkeep.services.writer import Writer
 from quadkeep.storage.blobs import Received
 
 
@@ -65,11 +66,11 @@ class Files(Service):
 
     def delete(self, caller: Caller, iri: NamedNode, kind: FileKind, name: str, guard: Guard) -> Receipt:
         with self._writing(caller) as writer:
-            resource = _open(writer, iri, kind, name, guard)
-            description = resource.current.description
+            description = writer.open_for_change(iri, UNGUARDED).current.description
             file = find_file(description, kind, name)
             if file is None:
                 raise NotFound(f"{iri} has no {kind.noun} {name!r} of its own.")
+            resource = _open(writer, iri, kind, name, guard)
             return Receipt.of(writer.replace(resource, description.without((), {file.node}).statements), writer)
 
     @contextmanager
@@ -108,6 +109,5 @@ def attach(writer: Writer, resource: Resource, upload: Upload, received: Receive
 def _open(writer: Writer, iri: NamedNode, kind: FileKind, name: str, guard: Guard) -> Resource:
     """The file's own ETag, which is its hash, guards it as well as the item's does."""
     file = find_file(writer.open_for_change(iri, UNGUARDED).current.description, kind, name)
-    if file and guard.tags and file.sha256 in guard.tags:
-        guard = replace(guard, tags=None, required=False)
-    return writer.open_for_change(iri, guard)
+    what, own_tag = f"The {kind.noun} {name!r}", file.sha256 if file else None
+    return writer.open_for_change(iri, guard.for_part(what, exists=file is not None, own_tag=own_tag))

@@ -11,6 +11,7 @@ from quadkeep.model.content_models import Kind
 from quadkeep.model.lifecycle import Status
 from quadkeep.services.cascades import Reports
 from quadkeep.services.writer import Outcome, Writer
+from quadkeep.services.xml_warnings import xml_warnings
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,14 @@ class Receipt:
     ) -> Self:
         resource = outcome.resource
         view = writer.access.view(resource)
+        is_new_version = view is not None and resource.current.stamp == writer.stamp
+        unfit_for_xml = xml_warnings(resource.current.description) if is_new_version else []
         return cls(
             resource.iri,
             resource.current.number,
             resource.status,
             outcome.changed,
             view.fingerprint if view else None,
-            [*warnings, *outcome.warnings],
+            [*warnings, *outcome.warnings, *unfit_for_xml],
             members if resource.kind is Kind.CONTAINER else None,
         )

@@ -16,10 +16,10 @@ from quadkeep.rdf.parsing import Source, read_triples
 from quadkeep.rdf.terms import renamed
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.rdf.writing import n_triples
+from quadkeep.services.guards import UNGUARDED, Guard
 from quadkeep.services.presenting import Opened, open_for_reading, readable_among, visible_parents
 from quadkeep.services.receipts import Receipt
 from quadkeep.services.service import Service
-from quadkeep.services.writer import Guard
 from quadkeep.storage.keys import By
 from quadkeep.storage.mapping import default_dublin_core
 from quadkeep.storage.store import Store
@@ -72,17 +72,20 @@ class ResourceParts(Service):
         self._access(caller).require_login()
         sent = read_triples(source, iri)
         with self._writing(caller) as writer:
-            resource = writer.open_for_change(iri, guard)
+            resource = writer.open_for_change(iri, UNGUARDED)
             parts = writer.change.site.schema.parts_of(resource.current.description)
+            exists = name == DEFAULT_RECORD or bool(parts.record(name))
+            guard.for_part(f"The record {name!r}", exists=exists).check(resource, writer.change.site)
             outcome = writer.replace(resource, parts.with_record(name, sent, profile))
-            return Receipt.of(outcome, writer), outcome.changed and name != DEFAULT_RECORD and not parts.record(name)
+            return Receipt.of(outcome, writer), outcome.changed and not exists
 
     def delete_record(self, caller: Caller, iri: NamedNode, name: str, guard: Guard) -> Receipt:
         with self._writing(caller) as writer:
-            resource = writer.open_for_change(iri, guard)
+            resource = writer.open_for_change(iri, UNGUARDED)
             parts = writer.change.site.schema.parts_of(resource.current.description)
             if not parts.record(name):
                 raise NotFound(f"{iri} has no record {name!r} of its own.")
+            guard.check(resource, writer.change.site)
             return Receipt.of(writer.replace(resource, parts.without_record(name)), writer)
 
     def _relations(self, opened: Opened) -> Iterator[Triple]:

@@ -2,17 +2,24 @@
 
 from flask import Flask, Response, current_app, g, request
 from flask.json.provider import DefaultJSONProvider
+from werkzeug.exceptions import MethodNotAllowed, NotFound
 
-from quadkeep.errors import Forbidden, Malformed
+from quadkeep.errors import Malformed
 from quadkeep.services.repository import Repository
 from quadkeep.web import pages, sessions
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import authenticate, caller
+from quadkeep.web.local_iris import IdentifierConverter
 from quadkeep.web.monitoring import Monitor
+from quadkeep.web.mounting import ALIAS
+from quadkeep.web.negotiation import in_first_format_that_fits
+from quadkeep.web.origins import require_own_origin
+from quadkeep.web.preconditions import check_read
 from quadkeep.web.problems import problem_response
 from quadkeep.web.progress import JSON_LINES
 from quadkeep.web.routes import BLUEPRINTS
 from quadkeep.web.streams import Streams
+from quadkeep.web.write_targets import preconditions_held, tag_setting
 
 _READ_BY_POST = ("/sparql", "/harvest", "/oai", "/ui/sparql")
 _POLICY = (
@@ -26,10 +33,35 @@ class _Json(DefaultJSONProvider):
     compact = False
 
 
+class _App(Flask):
+    """Gives all routes the same preconditions, and the same way out when a format cannot spell an answer."""
+
+    def dispatch_request(self) -> Response:
+        if _is_read():
+            return in_first_format_that_fits(self._answer)
+        with preconditions_held():
+            return self._answer()
+
+    def _answer(self) -> Response:
+        response = self.make_response(super().dispatch_request())
+        try:
+            if request.method in ("GET", "HEAD") and response.status_code in (200, 206):
+                tag_setting(response)
+                check_read(response)
+            is_long = response.is_streamed and not response.direct_passthrough and response.mimetype != JSON_LINES
+            if is_long and request.method != "HEAD" and response.status_code != 304:
+                self.extensions["streams"].admit(response)
+        except Exception:
+            response.close()
+            raise
+        return response
+
+
 def create_app(repository: Repository, threads: int) -> Flask:
-    app = Flask(__name__)
+    app = _App(__name__)
     app.json = _Json(app)
     app.url_map.merge_slashes = False  # A key of a resource map can hold an IRI.
+    app.url_map.converters["identifier"] = IdentifierConverter
     app.extensions["quadkeep"] = repository
     app.extensions["monitor"] = Monitor()
     app.extensions["streams"] = Streams(threads // 4)
@@ -38,33 +70,40 @@ def create_app(repository: Repository, threads: int) -> Flask:
     app.register_error_handler(Exception, problem_response)
     for blueprint in BLUEPRINTS:
         app.register_blueprint(blueprint)
-        app.register_blueprint(blueprint, url_prefix="/repository", name=f"repository-{blueprint.name}")
+        app.register_blueprint(blueprint, url_prefix=ALIAS, name=f"repository-{blueprint.name}")
     pages.register(app)
     return app
+
+
+def _is_read() -> bool:
+    return request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix(ALIAS) in _READ_BY_POST
 
 
 def _admit() -> None:
     Monitor.current().begin()
     authenticate()
     sessions.resume_session()
-    if request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix("/repository") in _READ_BY_POST:
+    if _is_read():
         return
-    # A browser remembers Basic credentials, and would add them to a form that another site's page submits.
-    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
-        raise Forbidden("A page on another site cannot write to this repository.")
+    if isinstance(request.routing_exception, NotFound):
+        _refuse_method_of_listing()
+    require_own_origin()
+    if request.endpoint and request.method == "PUT" and "Content-Range" in request.headers:
+        raise Malformed("PUT replaces the whole, so it cannot have Content-Range. Send all of the content at once.")
     if request.endpoint and (sessions.session_secret() or request.path == "/ui/login"):
         sessions.check_csrf_token()
     if request.endpoint and arguments().flag("dry_run") and not arguments().intake.dry_run:
         raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
 
 
+def _refuse_method_of_listing() -> None:
+    """Werkzeug finds /shapes/ at /shapes too, but only by a method that it takes. For another it would say 404."""
+    methods = list(current_app.url_map.bind("").allowed_methods(f"{request.path}/"))
+    if methods and request.method not in methods:
+        raise MethodNotAllowed(methods)
+
+
 def _finish(response: Response) -> Response:
-    is_long = response.is_streamed and not response.direct_passthrough and response.mimetype != JSON_LINES
-    if is_long and request.method != "HEAD" and response.status_code != 304:
-        try:
-            current_app.extensions["streams"].admit(response)
-        except Exception as error:
-            response = problem_response(error)
     Monitor.current().end(response)
     headers = response.headers
     headers["Vary"] = ", ".join(filter(None, ("Accept, Authorization, Cookie", headers.get("Vary"))))

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
@@ -18,11 +18,12 @@ from quadkeep.model.lifecycle import Status
 from quadkeep.rdf.decoding import decode_text
 from quadkeep.rdf.parsing import Source
 from quadkeep.rdf.terms import parse_iri
+from quadkeep.services.guards import Guard
 from quadkeep.services.searching import SearchRequest
-from quadkeep.services.writer import Guard
 from quadkeep.settings import MEGABYTE
-from quadkeep.web.bodies import Part, body_parts, check_size, url_encoded
-from quadkeep.web.context import repository
+from quadkeep.web.bodies import Part, body_parts, check_size, decoded_body, url_encoded
+from quadkeep.web.context import caller, repository
+from quadkeep.web.preconditions import guard_from_headers
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _View = TypeVar("_View", bound=Callable[..., object])
@@ -59,7 +60,8 @@ def arguments() -> "Arguments":
 
 def text_body() -> str:
     """For a route whose intake is `raw_body`."""
-    return decode_text(request.get_data(), "The body")
+    stream, _ = decoded_body(request, repository().settings.max_body_mb * MEGABYTE, arguments().files)
+    return decode_text(stream.read(), "The body")
 
 
 class Arguments:
@@ -68,10 +70,12 @@ class Arguments:
     def __init__(self, intake: Intake, max_bytes: int, max_form_bytes: int) -> None:
         self.intake, self._max_bytes = intake, max_bytes
         check_size(request.content_length or 0, max_bytes)
+        # Without a login, a small gzipped body must not fill the disk before the route refuses it.
+        max_unzipped = max_bytes if caller().name else min(max_bytes, max_form_bytes)
         with ExitStack() as files:
             parts = [
                 *url_encoded(request.query_string),
-                *(() if intake.raw_body else body_parts(request, max_form_bytes, files)),
+                *(() if intake.raw_body else body_parts(request, max_unzipped, max_form_bytes, files)),
             ]
             self.sent = parts
             self.parts = [part for part in parts if not part.is_empty]
@@ -178,12 +182,10 @@ class Arguments:
         return SearchRequest(self.text("q") or "", self.iri("type"), self.text("workspace"), status)
 
     def guard(self, *, required: bool = True) -> Guard:
-        """An ETag is a view's tag, with a suffix for its format. A proxy that compresses may have marked it weak."""
-        given = ["*"] if request.if_match.star_tag else request.if_match.as_set(include_weak=True)
-        tags = frozenset(tag.partition("-")[0] for tag in given) if "If-Match" in request.headers else None
+        guard = guard_from_headers()
         if in_form := self.text("etag"):  # A page's form cannot set a header.
-            tags = frozenset({in_form})
-        return Guard(self.text("token"), tags, self.text("workspace"), required)
+            guard = replace(guard, tags=frozenset({in_form}))
+        return replace(guard, token=self.text("token"), workspace=self.text("workspace"), required=required)
 
     def _named(self, name: str) -> Sequence[Part]:
         for part in self.parts:

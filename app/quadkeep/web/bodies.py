@@ -3,9 +3,11 @@
 Werkzeug's own form parser replaces bytes that are not UTF-8 and drops a field's media type. Both would alter RDF.
 """
 
+import gzip
 import io
 import mimetypes
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -17,7 +19,7 @@ from flask import Request
 from werkzeug.http import parse_options_header
 from werkzeug.sansio import multipart
 
-from quadkeep.errors import Malformed, OverLimit
+from quadkeep.errors import Malformed, OverLimit, UnsupportedCoding
 
 _CHUNK = 2**16
 _MAX_PARTS = 10_000
@@ -49,22 +51,48 @@ class Part:
         return self.stream.read()
 
 
-def body_parts(request: Request, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
+def content_codings(request: Request) -> list[str]:
+    listed = (name.strip().lower() for name in request.headers.get("Content-Encoding", "").split(","))
+    return [name for name in listed if name not in ("", "identity")]
+
+
+def decoded_body(request: Request, max_bytes: int, files: ExitStack) -> tuple[IO[bytes], int]:
+    """The body with its Content-Encoding undone, and its size. `files` closes what is spooled to disk."""
+    if not request.content_length or not (codings := content_codings(request)):
+        return request.stream, request.content_length or 0
+    if codings not in (["gzip"], ["x-gzip"]):
+        message = f"The Content-Encoding {', '.join(codings)!r} is not supported. Send the body as it is, or in gzip."
+        raise UnsupportedCoding(message, accepted="gzip")
+    body = _spool(files)
+    try:
+        with gzip.GzipFile(fileobj=request.stream, mode="rb") as zipped:
+            while chunk := zipped.read(_CHUNK):
+                body.write(chunk)
+                check_size(body.tell(), max_bytes)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise Malformed(f"The Content-Encoding is gzip, but the gzip data is damaged: {error}.") from None
+    size = body.tell()
+    body.seek(0)
+    return body, size
+
+
+def body_parts(request: Request, max_bytes: int, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
     """`files` closes what is spooled to disk."""
-    if not request.content_length:
+    stream, size = decoded_body(request, max_bytes, files)
+    if not size:
         return
     if request.mimetype == "multipart/form-data":
-        yield from _multipart(request, files)
+        yield from _multipart(stream, request.mimetype_params.get("boundary", ""), files)
         return
-    head = request.stream.read(_CHUNK)
+    head = stream.read(_CHUNK)
     # curl labels any body as a form. No RDF, query or JSON starts like one.
     if request.mimetype == "application/x-www-form-urlencoded" and _FORM_START.match(head):
-        check_size(request.content_length, max_form_bytes)
-        yield from url_encoded(head + request.stream.read())
+        check_size(size, max_form_bytes)
+        yield from url_encoded(head + stream.read())
         return
     body = _spool(files)
     body.write(head)
-    while chunk := request.stream.read(_CHUNK):
+    while chunk := stream.read(_CHUNK):
         body.write(chunk)
     yield Part(None, body, request.content_type)
 
@@ -86,15 +114,13 @@ def url_encoded(text: bytes) -> Iterator[Part]:
         yield Part(unquote_to_bytes(name).decode(errors="replace"), io.BytesIO(unquote_to_bytes(value)))
 
 
-def _multipart(request: Request, files: ExitStack) -> list[Part]:
-    decoder = multipart.MultipartDecoder(
-        request.mimetype_params.get("boundary", "").encode(), 2**20, max_parts=_MAX_PARTS
-    )
+def _multipart(stream: IO[bytes], boundary: str, files: ExitStack) -> list[Part]:
+    decoder = multipart.MultipartDecoder(boundary.encode(), 2**20, max_parts=_MAX_PARTS)
     parts: list[Part] = []
     try:
         while not isinstance(event := decoder.next_event(), multipart.Epilogue):
             if isinstance(event, multipart.NeedData):
-                decoder.receive_data(request.stream.read(_CHUNK) or None)
+                decoder.receive_data(stream.read(_CHUNK) or None)
             elif isinstance(event, multipart.Field | multipart.File):
                 filename = event.filename if isinstance(event, multipart.File) else None
                 parts.append(Part(event.name or "", _spool(files), event.headers.get("Content-Type"), filename))

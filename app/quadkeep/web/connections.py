@@ -3,6 +3,7 @@
 import copy
 import json
 from typing import Any
+from urllib.parse import urlsplit
 
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
@@ -12,6 +13,7 @@ from waitress.utilities import Error
 from quadkeep.errors import OverLimit, Refusal
 from quadkeep.services.repository import Repository
 from quadkeep.settings import MEGABYTE
+from quadkeep.web.mounting import ALIAS
 from quadkeep.web.problems import problem_of
 
 _TAKE_LARGE_BODIES = ("/files/", "/streams/", "/import", "/ui/edit")
@@ -36,10 +38,19 @@ class _Task(WSGITask):
         else:
             super().write(data)
 
+    def finish(self) -> None:
+        if self.get_environment()["REQUEST_METHOD"] == "HEAD":
+            # Waitress would end the chunks of a streamed answer, though HEAD has no body.
+            self.write(b"")
+            self.chunked_response = False
+        super().finish()
+
 
 def channel_class(repository: Repository) -> type[HTTPChannel]:
     """Waitress spools a whole body before the application sees it, so a hopeless one is refused by its headers."""
     settings = repository.settings
+    prefixes = {base + alias for base in ("", urlsplit(repository.iris.base).path) for alias in ("", ALIAS)}
+    upload_paths = tuple(prefix + path for prefix in prefixes for path in _TAKE_LARGE_BODIES)
 
     class Parser(HTTPRequestParser):
         path: str
@@ -49,7 +60,7 @@ def channel_class(repository: Repository) -> type[HTTPChannel]:
             if self.body_rcv is None:
                 return
             has_login = "AUTHORIZATION" in self.headers or "COOKIE" in self.headers
-            is_upload = has_login and self.path.removeprefix("/repository").startswith(_TAKE_LARGE_BODIES)
+            is_upload = has_login and self.path.startswith(upload_paths)
             self._limit = max(
                 settings.max_import_mb * is_upload, settings.max_file_mb * is_upload, settings.max_body_mb
             )

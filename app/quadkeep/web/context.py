@@ -1,7 +1,7 @@
 """The repository and the caller of the request in hand, and the addresses that answers link to."""
 
 from collections.abc import Iterable
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import quote, unquote, urlencode, urlsplit
 
 from flask import current_app, g, request
 from pyoxigraph import NamedNode
@@ -34,11 +34,31 @@ def authenticate() -> None:
         raise Unauthenticated("The Authorization header is neither HTTP Basic nor a bearer key.")
 
 
+def base_path() -> str:
+    """The path of the base URL, or nothing."""
+    return urlsplit(repository().iris.base).path
+
+
+def path_as_sent(end: str) -> str:
+    """The end of the request's path with the caller's own escapes, which tell %2F from /. `end` is it decoded."""
+    whole = request.environ.get("REQUEST_URI", "").partition("?")[0]
+    slashes_before = (request.root_path + request.path).removesuffix(end).count("/")
+    sent: str = whole.split("/", slashes_before)[-1]
+    return sent if unquote(sent) == end else quote(end, "/:@!$&'()*+,;=")
+
+
+def own_path() -> str:
+    """The request's path below the base URL, escaped for use in a link."""
+    return "/" + path_as_sent(request.path[1:])
+
+
 def link(path: str, arguments: Iterable[tuple[str, object]] = ()) -> str:
-    """A URL on this server. A loopback base URL is only the first start's address, and the port may differ today."""
+    """A URL on this server."""
     base = repository().iris.base
-    if urlsplit(base).hostname in ("127.0.0.1", "localhost", "::1"):
-        base = request.root_url.rstrip("/")
+    parts = urlsplit(base)
+    # Such a base URL is the first start's address, and the port may differ today. TLS or a path means a proxy.
+    if parts.hostname in ("127.0.0.1", "localhost", "::1") and parts.scheme == "http" and not parts.path:
+        base = request.host_url.rstrip("/")
     query = urlencode(list(arguments))
     return f"{base}{path}?{query}" if query else base + path
 

@@ -6,6 +6,8 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
+from pyoxigraph import NamedNode
+
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.services.harvest_plan import Bookmark
@@ -24,6 +26,8 @@ _REQUIRED_AND_OPTIONAL: dict[str, tuple[set[str], set[str]]] = {
     "ListIdentifiers": _LISTING,
     "ListRecords": _LISTING,
 }
+_WORD = r"[A-Za-z0-9_.!~*'()-]+"
+_SYNTAX = {"metadataPrefix": re.compile(_WORD), "set": re.compile(f"{_WORD}(:{_WORD})*")}
 _RESUMABLE = ("ListSets", "ListIdentifiers", "ListRecords")
 
 
@@ -48,7 +52,16 @@ def checked(pairs: Sequence[tuple[str, str]]) -> Mapping[str, str]:
         raise OaiError("badArgument", f"{verbs[0]} needs `{min(missing)}`.")
     if surplus := given.keys() - required - optional - {"verb"}:
         raise OaiError("badArgument", f"This request cannot have `{min(surplus)}`.")
+    if "set" in given:
+        given["set"] = set_spec(given["set"])  # A workspace's own name stands for its set.
+    for name, syntax in _SYNTAX.items():
+        if name in given and not syntax.fullmatch(given[name]):
+            raise OaiError("badArgument", f"`{name}` can hold only ASCII letters, digits and - _ . ! ~ * ' ( ).")
     return given
+
+
+def set_spec(workspace: str) -> str:
+    return workspace.replace("@", "~")
 
 
 def selection_of(given: Mapping[str, str], resume: Bookmark | None) -> Selection:
@@ -62,7 +75,7 @@ def selection_of(given: Mapping[str, str], resume: Bookmark | None) -> Selection
 
 def _moment(text: str) -> datetime:
     try:
-        if re.fullmatch(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", text):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", text, re.ASCII):
             return datetime.fromisoformat(text).replace(tzinfo=UTC)
     except ValueError:
         pass
@@ -79,9 +92,10 @@ def unpacked(token: str, verb: str) -> tuple[Mapping[str, str], Bookmark]:
     try:
         given, through, at, iri = json.loads(base64.urlsafe_b64decode(token + "=="))
         original = checked([(name, str(value)) for name, value in given.items()])
-        if original["verb"] == verb and "metadataPrefix" in original:
+        if original["verb"] == verb and original.get("metadataPrefix") in FORMATS:
+            selection_of(original, None)
             times = (datetime.fromisoformat(each).astimezone(UTC) for each in (through, at))
-            return original, Bookmark(next(times), next(times), str(iri))
+            return original, Bookmark(next(times), next(times), NamedNode(iri).value if iri else "")
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError, OaiError):
         pass
     raise OaiError("badResumptionToken", "This server did not give out this token for this verb.")

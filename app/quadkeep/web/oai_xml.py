@@ -1,16 +1,17 @@
 """Writes the XML of OAI-PMH answers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from xml.sax.saxutils import escape, quoteattr
 
-from pyoxigraph import Literal, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.rdf.terms import format_time, text_of
 from quadkeep.rdf.vocabulary import DC, DCTERMS
 from quadkeep.rdf.writing import NOT_IN_XML
 from quadkeep.services.harvesting import Item
-from quadkeep.web.oai_requests import FORMATS
+from quadkeep.web.oai_requests import FORMATS, set_spec
 
 _OAI = "http://www.openarchives.org/OAI/2.0/"
 _XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
@@ -28,15 +29,19 @@ def datestamp(moment: datetime) -> str:
     return format_time(moment)[:19] + "Z"
 
 
-def set_spec(workspace: str) -> str:
-    return workspace.replace("@", "~")
+def admin_emails(setting: str) -> list[str]:
+    """The addresses in the setting that the protocol's schema allows: those with a dot in their domain."""
+    words = re.split(r"[\s,;<>]+", setting)
+    return [word.removeprefix("mailto:") for word in words if re.fullmatch(r"\S+@\S+\.\S+", word)]
 
 
 def envelope(now: datetime, url: str, given: Mapping[str, str], body: str) -> str:
+    # The schema allows only a URI as the identifier.
+    echoed = {name: value for name, value in given.items() if name != "identifier" or _is_iri(value)}
     return (
         f'<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<OAI-PMH xmlns="{_OAI}" {_XSI} xsi:schemaLocation="{_OAI} {_OAI}OAI-PMH.xsd">\n'
-        f"{element('responseDate', datestamp(now))}\n{element('request', url, **given)}\n{body}\n</OAI-PMH>\n"
+        f"{element('responseDate', datestamp(now))}\n{element('request', url, **echoed)}\n{body}\n</OAI-PMH>\n"
     )
 
 
@@ -62,3 +67,11 @@ def dublin_core(item: Item, statements: Sequence[Triple]) -> str:
             )
     declarations = f'xmlns:oai_dc="{namespace}" xmlns:dc="{DC}" {_XSI} xsi:schemaLocation="{namespace} {schema}"'
     return f"<oai_dc:dc {declarations}>{''.join(fields)}</oai_dc:dc>"
+
+
+def _is_iri(text: str) -> bool:
+    try:
+        NamedNode(text)
+    except ValueError:
+        return False
+    return True

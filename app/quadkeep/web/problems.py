@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote
 
 from flask import Response, render_template, request
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
@@ -15,8 +16,8 @@ from quadkeep.errors import Finding, Invalid, NotAcceptable, Refusal
 from quadkeep.model.iris import new_blank_node
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.vocabulary import QK, RDF, SH
-from quadkeep.web.context import link
-from quadkeep.web.negotiation import accepted, best, is_browser
+from quadkeep.web.context import base_path, link, own_path
+from quadkeep.web.negotiation import accepted, is_browser, ranked
 from quadkeep.web.responses import finding_json, log, rdf_response
 
 STATUS_OF: dict[type[Refusal], int] = {
@@ -29,6 +30,8 @@ STATUS_OF: dict[type[Refusal], int] = {
     errors.Gone: 410,
     errors.Stale: 412,
     errors.OverLimit: 413,
+    errors.UnsupportedCoding: 415,
+    errors.Unsatisfiable: 416,
     errors.Invalid: 422,
     errors.TooManyAttempts: 429,
     errors.Unavailable: 503,
@@ -64,21 +67,27 @@ def problem_of(error: Exception) -> dict[str, Any]:
 def problem_response(error: Exception) -> Response:
     problem = problem_of(error)
     if problem["status"] == 401 and request.path.startswith("/ui/") and "Authorization" not in request.headers:
-        back = request.full_path.rstrip("?") if request.method == "GET" else "/"
-        return Response(
-            status=303,
-            headers={
-                "Location": link("/ui/login", [("back", urlsplit(link(back))._replace(scheme="", netloc="").geturl())])
-            },
-        )
+        return Response(status=303, headers={"Location": link("/ui/login", [("back", _way_back())])})
     response = _for_browser(problem) or _as_shacl_report(error)
     if response is None:
         response = Response(json.dumps(problem, indent=2) + "\n", content_type="application/problem+json")
     response.status_code = problem["status"]
     response.headers.update(_HEADERS_FOR.get(problem["status"], {}))
+    if isinstance(error, errors.UnsupportedCoding):
+        response.headers["Accept-Encoding"] = problem["accepted"]
+    if isinstance(error, errors.Unsatisfiable):
+        response.headers["Content-Range"] = f"bytes */{problem['size']}"
     if isinstance(error, HTTPException):
         response.headers.extend((name, value) for name, value in error.get_headers() if name != "Content-Type")
     return response
+
+
+def _way_back() -> str:
+    """Where a login leads. A form that was sent cannot be sent again by a link."""
+    if request.method not in ("GET", "HEAD"):
+        return f"{base_path()}/"
+    query = quote(request.query_string, "%&=+/:@,;")
+    return base_path() + own_path() + (f"?{query}" if query else "")
 
 
 def _for_browser(problem: dict[str, Any]) -> Response | None:
@@ -91,10 +100,10 @@ def _as_shacl_report(error: Exception) -> Response | None:
     ranges = accepted()
     if not isinstance(error, Invalid) or any(name in _TAKES_JSON and quality for name, quality in ranges):
         return None
-    try:
-        return rdf_response(list(_report(error.findings)), syntax=syntax) if (syntax := best(Syntax, ranges)) else None
-    except NotAcceptable:
-        return None
+    for syntax in ranked(Syntax, ranges):
+        with suppress(NotAcceptable):
+            return rdf_response(list(_report(error.findings)), syntax=syntax)
+    return None
 
 
 def _report(findings: Sequence[Finding]) -> Iterator[Triple]:

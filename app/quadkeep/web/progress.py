@@ -16,7 +16,7 @@ _Report = TypeVar("_Report")
 
 
 def reported(job: Iterator[Progress | _Report], as_json: Callable[[_Report], dict[str, object]]) -> Response:
-    if all(name != JSON_LINES for name, _ in accepted()):
+    if not any(name == JSON_LINES and quality for name, quality in accepted()):
         (report,) = [event for event in job if not isinstance(event, Progress)]
         return jsonify(as_json(report))
 

@@ -16,7 +16,7 @@ from quadkeep.services.cascades import reports_as_json
 from quadkeep.services.receipts import Receipt
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import link
-from quadkeep.web.negotiation import is_browser, negotiate
+from quadkeep.web.negotiation import is_browser, negotiate, takes_gzip
 
 _CHUNK = 2**16
 _MAX_PAGE = 10_000
@@ -33,6 +33,11 @@ def rdf_response(
 ) -> Response:
     syntax = syntax or negotiate(list(Syntax))
     return Response(write_rdf(statements, syntax, graph), content_type=content_type(syntax))
+
+
+def tag_rdf(response: Response, state: str, syntax: Syntax) -> None:
+    """Each syntax has an ETag of its own. All start with the tag of the state, so that any can guard a write."""
+    response.set_etag(state if syntax is Syntax.TURTLE else f"{state}-{syntax.oxigraph.file_extension}")
 
 
 def table_response(table: Table) -> Response:
@@ -89,7 +94,7 @@ def finding_json(finding: Finding) -> dict[str, str | None]:
 def streamed_response(pieces: Iterable[str], format: Format) -> Response:
     """Sends text as it is made, gzipped if the caller takes that."""
     chunks = _chunks(pieces)
-    zipped = request.accept_encodings["gzip"] > 0
+    zipped = takes_gzip()
     response = Response(_gzipped(chunks) if zipped else chunks, content_type=content_type(format))
     response.vary.add("Accept-Encoding")
     if zipped:

@@ -20,6 +20,9 @@ from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.web import streams
 from quadkeep.web.app import create_app
 from quadkeep.web.connections import channel_class
+from quadkeep.web.mounting import mounted
+from quadkeep.web.oai_xml import admin_emails
+from quadkeep.web.responses import log
 
 DRAIN_SECONDS = 30
 STALL_SECONDS = 120
@@ -48,9 +51,15 @@ class Server:
             # Large bodies are spooled to temporary files, and /tmp is often memory.
             tempfile.tempdir = str(self.repository.scratch)
             opened.callback(setattr, tempfile, "tempdir", None)
+            if not admin_emails(settings.admin_email):
+                log.warning(
+                    "OAI-PMH cannot give %r as the administrator's address. Set QUADKEEP_ADMIN_EMAIL to one "
+                    "such as name@example.org.",
+                    settings.admin_email,
+                )
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
             waitress: Any = create_server(
-                create_app(self.repository, settings.threads),
+                mounted(create_app(self.repository, settings.threads), self.repository.iris.base),
                 map=self._sockets,
                 sockets=[listener],
                 threads=settings.threads,

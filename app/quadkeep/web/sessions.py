@@ -9,7 +9,7 @@ from flask import Response, g, request
 from quadkeep.errors import Forbidden, Unauthenticated
 from quadkeep.services.users import SESSION_LENGTH
 from quadkeep.web.arguments import arguments
-from quadkeep.web.context import repository
+from quadkeep.web.context import base_path, repository
 
 _SESSION, _VISIT = "quadkeep_session", "quadkeep_visit"
 
@@ -58,4 +58,6 @@ def check_csrf_token() -> None:
 
 def _set_cookie(response: Response, name: str, value: str, seconds: int | None) -> None:
     secure = repository().iris.base.startswith("https:")
-    response.set_cookie(name, value, max_age=seconds, httponly=True, secure=secure, samesite="Lax")
+    # Other applications on the same host have no business with the session.
+    path = base_path() or "/"
+    response.set_cookie(name, value, max_age=seconds, path=path, httponly=True, secure=secure, samesite="Lax")

@@ -28,7 +28,6 @@ class Streams:
             response.response = iter(start)  # type: ignore[assignment]
             return
         if not self._places.acquire(blocking=False):
-            response.close()
             raise Unavailable("Too many long answers are being sent. Try again shortly, or ask for pages with `limit`.")
         response.call_on_close(self._places.release)
         response.response = chain(start, body)  # type: ignore[assignment]

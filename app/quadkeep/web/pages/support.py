@@ -11,7 +11,7 @@ from quadkeep.errors import Unavailable
 from quadkeep.model.accounts import Account
 from quadkeep.rdf.terms import Term, local_name, text_of, time_of
 from quadkeep.services.browsing import Labels
-from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.context import base_path, caller, link_to, own_path, repository
 from quadkeep.web.sessions import csrf_token
 
 _NOTICES = {
@@ -37,7 +37,7 @@ class Shown:
 def url(path: str, /, **arguments: object) -> str:
     """Without a host, so that pages work under any name of the server."""
     query = urlencode({name: value for name, value in arguments.items() if value not in (None, "")})
-    return urlsplit(repository().iris.base).path + path + (f"?{query}" if query else "")
+    return base_path() + path + (f"?{query}" if query else "")
 
 
 def without_host(address: str) -> str:
@@ -50,7 +50,7 @@ def page_of(iri: NamedNode | str, **arguments: object) -> str:
 
 def here(**changed: object) -> str:
     """This page's address, with some arguments changed."""
-    return url(request.path, **{**request.args.to_dict(), "done": None, **changed})
+    return url(own_path(), **{**request.args.to_dict(), "done": None, **changed})
 
 
 def see_other(address: str) -> Response:
@@ -59,10 +59,9 @@ def see_other(address: str) -> Response:
 
 def own_address(given: str | None, otherwise: str) -> str:
     """An address from a form is followed only if it stays on this site."""
-    is_local = (
-        given and given.startswith("/") and given[1:2] not in ("/", "\\") and given.isascii() and given.isprintable()
-    )
-    return given if given and is_local else otherwise
+    if not (given and given.startswith(url("/")) and given.isascii() and given.isprintable()):
+        return otherwise
+    return otherwise if given[1:2] in ("/", "\\") else given
 
 
 def shown(term: Term, labels: Labels) -> Shown:

@@ -8,12 +8,14 @@ from urllib.parse import quote
 from flask import Blueprint, Response, request
 from werkzeug.wsgi import FileWrapper, wrap_file
 
-from quadkeep.errors import Forbidden, Malformed
-from quadkeep.model.files import FileKind
-from quadkeep.services.files import Upload
+from quadkeep.errors import Forbidden, Malformed, UnsupportedCoding
+from quadkeep.model.files import File, FileKind
+from quadkeep.services.files import Download, Upload
 from quadkeep.web.arguments import Intake, arguments
-from quadkeep.web.bodies import media_type_of
+from quadkeep.web.bodies import content_codings, media_type_of
 from quadkeep.web.context import caller, link, repository
+from quadkeep.web.preconditions import check_read
+from quadkeep.web.ranges import CHUNK, bytes_in, wanted_range
 from quadkeep.web.responses import receipt_response
 
 routes = Blueprint("files", __name__)
@@ -30,23 +32,16 @@ def get(folder: str, name: str) -> Response:
     if request.headers.get("Sec-Fetch-Dest") in ("script", "style", "worker", "serviceworker", "sharedworker"):
         raise Forbidden("An uploaded file cannot be loaded as a script or a style.")
     download = repository().files.open(caller(), given.uri(), _KINDS[folder], name, given.integer("version"))
-    file = download.file
-    # The WSGI server sends a whole local file without a thread, however slow its reader is.
-    by_server = download.is_local and "Range" not in request.headers
-    response = Response(
-        wrap_file(request.environ, download.content, 2**18) if by_server else FileWrapper(download.content, 2**18),
-        direct_passthrough=by_server,
-        content_type=file.media_type + (f"; charset={file.charset}" if file.charset else ""),
-    )
+    response = _describing(download.file)
+    response.last_modified = download.last_changed
     response.call_on_close(download.content.close)
-    response.content_length, response.last_modified = file.size, download.last_changed
-    response.set_etag(file.sha256)
-    response.headers["Repr-Digest"] = f"sha-256=:{base64.b64encode(bytes.fromhex(file.sha256)).decode()}:"
-    # An uploaded page or SVG must not run with this site's origin.
-    disposition = "inline" if file.media_type in _SHOWN_IN_PLACE else "attachment"
-    response.headers["Content-Disposition"] = f"{disposition}; filename*=UTF-8''{quote(name, safe='')}"
-    response.headers["Content-Security-Policy"] = "sandbox; default-src 'none'"
-    response.make_conditional(request, accept_ranges=True, complete_length=file.size)
+    try:
+        check_read(response)  # Before the range, since a failed precondition outranks one that cannot be met.
+        if response.status_code == 200:
+            _fill(response, download)
+    except Exception:
+        response.close()
+        raise
     return response
 
 
@@ -54,6 +49,10 @@ def get(folder: str, name: str) -> Response:
 @Intake(max_mb="max_file_mb", raw_body=True)
 def put(folder: str, name: str) -> Response:
     given, kind = arguments(), _KINDS[folder]
+    if content_codings(request):
+        # Clients disagree on whether the file is then the bytes that they sent, or those bytes decoded.
+        message = "Send the file's own bytes, without Content-Encoding. A .gz file has the type application/gzip."
+        raise UnsupportedCoding(message, accepted="identity")
     visibility = given.text("visibility") and given.choice("visibility", ("public", "private"))
     if kind is FileKind.STREAM and (visibility or given.text("category")):
         raise Malformed("A content stream has no category or visibility. Use /files for those.")
@@ -84,6 +83,31 @@ def delete(folder: str, name: str) -> Response:
     return receipt_response(
         repository().files.delete(caller(), given.uri(), _KINDS[folder], name, given.guard(required=False))
     )
+
+
+def _describing(file: File) -> Response:
+    response = Response(content_type=file.media_type + (f"; charset={file.charset}" if file.charset else ""))
+    response.content_length, response.accept_ranges = file.size, "bytes"
+    response.set_etag(file.sha256)
+    response.headers["Repr-Digest"] = f"sha-256=:{base64.b64encode(bytes.fromhex(file.sha256)).decode()}:"
+    # An uploaded page or SVG must not run with this site's origin.
+    disposition = "inline" if file.media_type in _SHOWN_IN_PLACE else "attachment"
+    response.headers["Content-Disposition"] = f"{disposition}; filename*=UTF-8''{quote(file.name, safe='')}"
+    response.headers["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    return response
+
+
+def _fill(response: Response, download: Download) -> None:
+    content, size = download.content, download.file.size
+    if span := wanted_range(response, size):
+        response.status_code, response.content_length = 206, len(span)
+        response.headers["Content-Range"] = f"bytes {span[0]}-{span[-1]}/{size}"
+        response.response = bytes_in(content, span)
+    elif download.is_local:
+        # The WSGI server sends a whole local file without a thread, however slow its reader is.
+        response.response, response.direct_passthrough = wrap_file(request.environ, content, CHUNK), True
+    else:
+        response.response = FileWrapper(content, CHUNK)
 
 
 def _charset() -> str | None:

@@ -2,7 +2,7 @@
 
 from hashlib import sha256
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response
 
 from quadkeep.services.resource_parts import Part
 from quadkeep.web.arguments import arguments
@@ -57,5 +57,4 @@ def _part_response(part: Part) -> Response:
     response.set_etag(
         f"{part.view.tag}-{sha256(response.get_data() + response.content_type.encode()).hexdigest()[:12]}"
     )
-    response.make_conditional(request)
     return response

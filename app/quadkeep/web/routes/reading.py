@@ -13,23 +13,17 @@ from quadkeep.rdf.formats import Page, Syntax
 from quadkeep.web.arguments import arguments, parse_time
 from quadkeep.web.context import caller, link_to, repository
 from quadkeep.web.links import LINK_FORMAT, memento_links, signposts, timemap
+from quadkeep.web.local_iris import known_spelling
 from quadkeep.web.negotiation import negotiate
 from quadkeep.web.pages.resource import resource_page
-from quadkeep.web.responses import page_instead, rdf_response, table_response
+from quadkeep.web.responses import page_instead, rdf_response, table_response, tag_rdf
 
 routes = Blueprint("reading", __name__)
 
 
-@routes.get("/i/<path:identifier>")
+@routes.get("/i/<identifier:identifier>")
 def local(identifier: str) -> Response:
-    iris = repository().iris
-    try:
-        return _disseminate(iris.local(identifier))
-    except NotFound:
-        if identifier.isascii():
-            raise
-        # Two IRIs share this address: one with the characters themselves, and one with their escapes.
-        return _disseminate(iris.local(identifier, escaped=True))
+    return _disseminate(known_spelling(identifier))
 
 
 @routes.get("/resource")
@@ -66,9 +60,7 @@ def _disseminate(iri: NamedNode) -> Response:
     format = negotiate(offers)
     if isinstance(format, Syntax):
         response = rdf_response(view.statements, iri, format)
-        response.set_etag(
-            view.fingerprint if format is Syntax.TURTLE else f"{view.fingerprint}-{format.oxigraph.file_extension}"
-        )
+        tag_rdf(response, view.fingerprint, format)
     else:
         page = resource_page(view, version)
         response = Response(page)
@@ -85,7 +77,6 @@ def _disseminate(iri: NamedNode) -> Response:
     ):
         response.headers["Memento-Datetime"] = http_date(release.stamp.at)
         response.content_location = link_to(iri, version=version)
-    response.make_conditional(request)
     return response
 
 

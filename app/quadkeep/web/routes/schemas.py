@@ -3,9 +3,12 @@
 from flask import Blueprint, Response, jsonify
 
 from quadkeep.model.site import Folder
+from quadkeep.rdf.formats import Syntax
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import caller, repository
-from quadkeep.web.responses import finding_json, rdf_response, table_response
+from quadkeep.web.negotiation import negotiate
+from quadkeep.web.preconditions import tag_of
+from quadkeep.web.responses import finding_json, rdf_response, table_response, tag_rdf
 
 routes = Blueprint("schemas", __name__)
 
@@ -24,7 +27,11 @@ def listing(folder: str) -> Response:
 
 @routes.get(f"{_FOLDER}/<name>")
 def get(folder: str, name: str) -> Response:
-    return rdf_response(repository().schemas.get(Folder(folder), name).statements)
+    document, syntax = repository().schemas.get(Folder(folder), name), negotiate(list(Syntax))
+    response = rdf_response(document.statements, syntax=syntax)
+    tag_rdf(response, tag_of(document.text.encode()), syntax)
+    response.last_modified = document.stamp.at
+    return response
 
 
 @routes.put(f"{_FOLDER}/<name>")

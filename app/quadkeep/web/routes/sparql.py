@@ -15,7 +15,7 @@ from quadkeep.rdf.vocabulary import RDF, SD
 from quadkeep.services.querying import NO_UPDATES, VIEWS, Scope
 from quadkeep.web.arguments import arguments
 from quadkeep.web.context import caller, repository
-from quadkeep.web.negotiation import best, wanted
+from quadkeep.web.negotiation import choose
 from quadkeep.web.responses import content_type, page_instead, rdf_response
 
 routes = Blueprint("sparql", __name__)
@@ -31,10 +31,7 @@ def sparql() -> Response:
     if request.method != "POST" and given.text("query") is None:
         return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
     text = decode_text(given.body.read(), "The query") if given.body else given.required("query")
-    ranges = wanted()
-    answer = querying.query(
-        caller(), text, scope, best(TableFormat, ranges), best(Syntax, ranges), given.seconds("time")
-    )
+    answer = querying.query(caller(), text, scope, choose(TableFormat), choose(Syntax), given.seconds("time"))
     body = answer.content.read() if answer.is_small else wrap_file(request.environ, answer.content)
     response = Response(body, direct_passthrough=True)
     response.content_type, response.content_length = content_type(answer.format), answer.size

@@ -8,6 +8,8 @@ from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.parsing import Source
 from quadkeep.web.arguments import Arguments, Intake, arguments
 from quadkeep.web.context import caller, link_to, repository
+from quadkeep.web.local_iris import known_spelling, spellings
+from quadkeep.web.preconditions import guard_from_headers
 from quadkeep.web.responses import receipt_response, table_response
 
 routes = Blueprint("writing", __name__)
@@ -27,20 +29,21 @@ def new() -> Response:
 
 
 @routes.post("/update")
-@routes.post("/update/<path:identifier>")
+@routes.post("/update/<identifier:identifier>")
 @Intake(dry_run=True)
 def update(identifier: str | None = None) -> Response:
     given, editing = arguments(), repository().editing
-    iri, insert, delete = _target(given, identifier), _insert(given), given.rdf("delete")
+    insert, delete = _insert(given), given.rdf("delete")
     if given.body is None and given.text("action") is None:
         raise Malformed("The body is empty and the argument `action` is missing. Send RDF, or name an action.")
     action = given.choice("action", _TAKES, "create" if given.body else None)
+    iri = _target(given, identifier, action)
     for name, source in (("insert", insert), ("delete", delete)):
         if source and name not in _TAKES[action]:
             raise Malformed(f"action={action} takes no `{name}`. Use action=update.")
     dry_run = given.flag("dry_run")
     if action == "gettoken":
-        return table_response(editing.token(caller(), iri or given.uri()))
+        return table_response(editing.token(caller(), iri or given.uri(), guard_from_headers()))
     if action == "delete":
         receipt = editing.delete(caller(), iri or given.uri(), given.guard(), dry_run=dry_run)
     elif action == "update":
@@ -50,18 +53,22 @@ def update(identifier: str | None = None) -> Response:
     elif action == "replace":
         receipt = editing.replace(caller(), iri, insert, given.guard(), dry_run=dry_run)
     else:
-        receipt = editing.create(caller(), iri, insert, given.text("workspace") or DEFAULT_WORKSPACE, dry_run=dry_run)
+        workspace = given.text("workspace") or DEFAULT_WORKSPACE
+        receipt = editing.create(caller(), iri, insert, workspace, guard_from_headers(), dry_run=dry_run)
     response = receipt_response(receipt, dry_run=dry_run)
     if action == "create" and not dry_run:
         response.status_code, response.location = 201, link_to(receipt.iri)
     return response
 
 
-def _target(given: Arguments, identifier: str | None) -> NamedNode | None:
-    named, in_path = given.iri("uri"), repository().iris.local(identifier) if identifier else None
-    if named and in_path and named != in_path:
-        raise Malformed(f"The path names {in_path}, and `uri` names {named}. Give one of them.")
-    return named or in_path
+def _target(given: Arguments, identifier: str | None, action: str) -> NamedNode | None:
+    named = given.iri("uri")
+    if identifier is None:
+        return named
+    in_path = spellings(identifier)
+    if named and named not in in_path:
+        raise Malformed(f"The path names {in_path[0]}, and `uri` names {named}. Give one of them.")
+    return named or (in_path[0] if action == "create" else known_spelling(identifier))
 
 
 def _insert(given: Arguments) -> Source | None:
