@@ -38,11 +38,11 @@ _FORMATS = {"trig": "application/trig", "nquads": "application/n-quads"}
 def export(
     output: Path | None, format_: str | None, view: str, workspace: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Write all that you may read as RDF, which `import` reads back."""
+    """Write all that you may read as RDF, which `import --migrate` reads back."""
     if as_json and output is None:
         raise click.UsageError("--json needs --output, since the RDF would go to the same place.")
     media_type = _FORMATS[format_ or ("nquads" if output and output.suffix == ".nq" else "trig")]
-    arguments = {"format": media_type, "view": view, "workspace": workspace}
+    arguments = {"format": media_type, "view": view, "workspace": workspace, "earlier": "true"}
     with connected(**options) as client, client.stream("GET", "/export", params=arguments) as response:
         raise_for_problem(response)
         if output is None:

@@ -10,15 +10,15 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.model.lifecycle import LIVE_STATUSES, Status
 from quadkeep.model.resource import Stamp
-from quadkeep.rdf.terms import text_of
+from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import DCTERMS, QK, REPO
 
 METADATA_GRAPH = REPO.NG_Metadata
 SYSTEM_GRAPHS = frozenset({REPO.NG_Internal, REPO.NG_Users, REPO.NG_Inferred, REPO.NG_Query})
+MAIN_GRAPHS = frozenset({REPO.NG_Published, REPO.NG_Withdrawn, REPO.NG_DefaultWorkspace})
 
-_STATUS_BY_GRAPH = {REPO.NG_Published: Status.RELEASED, REPO.NG_Withdrawn: Status.WITHDRAWN}
-_MAIN_GRAPHS = {*_STATUS_BY_GRAPH, REPO.NG_DefaultWorkspace}
-_STATUS_BY_STATE = {status.iri: status for status in LIVE_STATUSES}
+_STATUS_BY_STATE: dict[Term, Status] = {status.iri: status for status in LIVE_STATUSES}
+_OUR_WORKSPACE = re.compile(r".+/workspaces/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
 
 
 @dataclass(frozen=True)
@@ -30,50 +30,86 @@ class Legacy:
     modified: Stamp
     pid: str | None
     unused: tuple[Triple, ...]
+    unclear_states: tuple[Term, ...]
+    """The dump's workflow states for it, unless they name one status."""
 
     @classmethod
     def read(cls, graph: NamedNode | None, metadata: Sequence[Triple], fallback: Stamp) -> Self:
-        used: set[Triple] = set()
-
-        def take(*predicates: NamedNode, is_time: bool = False) -> Triple | None:
-            found = [each for each in metadata if each.predicate in predicates]
-            found = [each for each in found if (_time(each) if is_time else isinstance(each.object, NamedNode))]
-            chosen = max(found, key=lambda each: (_time(each) or fallback.at, str(each)), default=None)
-            used.update(filter(None, [chosen]))
-            return chosen
-
-        def iri(*predicates: NamedNode) -> NamedNode | None:
-            return NamedNode(text_of(found.object)) if (found := take(*predicates)) else None
-
-        def stamp(at: Sequence[NamedNode], by: Sequence[NamedNode], otherwise: Stamp) -> Stamp:
-            found = take(*at, is_time=True)
-            return Stamp((found and _time(found)) or otherwise.at, iri(*by) or otherwise.by)
-
-        created = stamp((DCTERMS.created, QK.created), (DCTERMS.creator, QK.createdBy), fallback)
-        modified = stamp((DCTERMS.modified, QK.modified), (DCTERMS.contributor, QK.modifiedBy), created)
-        state = iri(REPO.hasWorkflowState)
-        status = (
-            _STATUS_BY_STATE.get(state, Status.PENDING) if state else _STATUS_BY_GRAPH.get(graph or REPO.NG_Metadata)
+        facts = _Facts(metadata)
+        created = Stamp(
+            facts.time(DCTERMS.created, QK.created) or fallback.at,
+            facts.iri(DCTERMS.creator, QK.createdBy) or fallback.by,
         )
-        workspace = iri(QK.workspace) or (None if graph in _MAIN_GRAPHS else graph)
-        return cls(
-            workspace,
-            status,
-            created,
-            modified,
-            next((text_of(each.object) for each in metadata if each.predicate == QK.pid), None),
-            tuple(each for each in metadata if each not in used and each.predicate not in (QK.version, QK.pid)),
+        modified = Stamp(
+            facts.time(DCTERMS.modified, QK.modified) or created.at,
+            facts.iri(DCTERMS.contributor, QK.modifiedBy) or created.by,
         )
+        workspace = facts.iri(QK.workspace) or (None if graph in MAIN_GRAPHS else graph)
+        states = tuple(dict.fromkeys(facts.all(REPO.hasWorkflowState)))
+        is_clear = len(states) == 1 and states[0] in _STATUS_BY_STATE
+        pid = next(map(text_of, facts.all(QK.pid)), None)
+        facts.all(QK.version)
+        return cls(workspace, _status(graph, states), created, modified, pid, facts.unused, () if is_clear else states)
+
+
+def _status(graph: NamedNode | None, states: Sequence[Term]) -> Status | None:
+    """Nothing counts as released unless all that the dump says of it agrees."""
+    if graph == REPO.NG_Withdrawn or Status.WITHDRAWN.iri in states:
+        return Status.WITHDRAWN
+    if not states:
+        return Status.RELEASED if graph == REPO.NG_Published else None
+    return _STATUS_BY_STATE.get(states[0], Status.PENDING) if len(states) == 1 else Status.PENDING
+
+
+def exported_workspace_name(iri: NamedNode) -> str | None:
+    """The name in the IRI of a workspace, on this site or another."""
+    found = _OUR_WORKSPACE.fullmatch(iri.value)
+    return found[1] if found else None
 
 
 def workspace_name_for(graph: NamedNode) -> str:
     last = re.split(r"[/#:]", graph.value.rstrip("/#"))[-1].removeprefix("NG_")
-    return re.sub(r"[^A-Za-z0-9._@-]+", "-", last).strip("._@-")[:100] or "imported"
+    return exported_workspace_name(graph) or re.sub(r"[^A-Za-z0-9._@-]+", "-", last).strip("._@-")[:100] or "imported"
 
 
-def _time(statement: Triple) -> datetime | None:
+class _Facts:
+    """The metadata on one resource, which keeps track of what has been taken from it."""
+
+    def __init__(self, metadata: Sequence[Triple]) -> None:
+        self._metadata = metadata
+        self._used: set[Triple] = set()
+
+    @property
+    def unused(self) -> tuple[Triple, ...]:
+        return tuple(statement for statement in self._metadata if statement not in self._used)
+
+    def all(self, predicate: NamedNode) -> list[Term]:
+        found = self._of(predicate)
+        self._used.update(found)
+        return [statement.object for statement in found]
+
+    def iri(self, *predicates: NamedNode) -> NamedNode | None:
+        iris = {fact.object: fact for fact in self._of(*predicates) if isinstance(fact.object, NamedNode)}
+        chosen = max(iris, key=str, default=None)
+        if chosen:
+            self._used.add(iris[chosen])
+        return chosen
+
+    def time(self, *predicates: NamedNode) -> datetime | None:
+        """The latest."""
+        times = {moment: fact for fact in self._of(*predicates) if (moment := _time(fact.object))}
+        chosen = max(times, default=None)
+        if chosen:
+            self._used.add(times[chosen])
+        return chosen
+
+    def _of(self, *predicates: NamedNode) -> list[Triple]:
+        return [statement for statement in self._metadata if statement.predicate in predicates]
+
+
+def _time(value: Term) -> datetime | None:
     try:
-        moment = datetime.fromisoformat(text_of(statement.object))
+        moment = datetime.fromisoformat(text_of(value))
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
     except (ValueError, OverflowError):
         return None

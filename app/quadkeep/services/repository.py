@@ -8,6 +8,7 @@ from quadkeep.services.backups import Backups
 from quadkeep.services.browsing import Browsing
 from quadkeep.services.dissemination import Dissemination
 from quadkeep.services.editing import Editing
+from quadkeep.services.exporting import Exporting
 from quadkeep.services.files import Files
 from quadkeep.services.forms import Forms
 from quadkeep.services.harvesting import Harvesting
@@ -44,6 +45,7 @@ class Repository:
         self.browsing = Browsing(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
+        self.exporting = Exporting(store)
         self.files = Files(store)
         self.forms = Forms(store)
         self.harvesting = Harvesting(store)

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
+from quadkeep.rdf.vocabulary import RDF
+from quadkeep.storage.staged_notes import StagedNotes
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
@@ -24,6 +26,7 @@ CREATE TABLE reliance (linked TEXT, root TEXT, PRIMARY KEY (linked, root)) WITHO
 CREATE TABLE alias (name TEXT PRIMARY KEY, original TEXT) WITHOUT ROWID;
 CREATE TABLE place (subject TEXT, file INTEGER, graph TEXT);
 CREATE TABLE label (name TEXT, file INTEGER, as_subject INTEGER, PRIMARY KEY (name, file, as_subject)) WITHOUT ROWID;
+CREATE TABLE exported (name TEXT PRIMARY KEY, graph TEXT UNIQUE) WITHOUT ROWID;
 CREATE TABLE flaw (subject TEXT, reason TEXT, UNIQUE (subject, reason));
 """
 
@@ -50,6 +53,10 @@ class Staging:
         self._path = scratch / f"import-{uuid4().hex}.sqlite"
         self._database = sqlite3.connect(self._path, check_same_thread=False)
         self._database.executescript(_SCHEMA)
+        self.notes = StagedNotes(self._database)
+        self.has_export = False
+        self.has_exported_instances = False
+        """Whether a resource of an export has a class that is embedded here."""
 
     def close(self) -> None:
         self._database.close()
@@ -73,12 +80,28 @@ class Staging:
             "INSERT INTO metadata VALUES (?, ?)", ((str(each.subject), f"{each} .\n") for each in statements)
         )
 
-    def seal(self) -> int:
-        """Ends the adding, and counts the roots."""
-        self._database.execute("CREATE INDEX statements_by_subject ON statement (subject)")
-        self._database.execute("CREATE INDEX metadata_by_subject ON metadata (subject)")
+    def note_exported(self, roots: Iterable[NamedNode]) -> None:
+        """These are resources of an export, each in a graph of its own."""
+        rows = [(str(root), root.value) for root in roots]
+        self._database.executemany("INSERT OR IGNORE INTO exported VALUES (?, ?)", rows)
+        self.has_export = self.has_export or bool(rows)
+
+    def seal(self, *, by_graph: bool) -> int:
+        """Ends the adding, and counts the roots. With `by_graph`, all in an exported resource's graph is part of it."""
+        database = self._database
+        database.execute("CREATE INDEX statements_by_subject ON statement (subject)")
+        database.execute("CREATE INDEX metadata_by_subject ON metadata (subject)")
+        if by_graph:
+            database.execute("CREATE INDEX places_by_subject ON place (subject)")
+            database.execute("CREATE INDEX nodes_by_graph ON node (graph)")
+            database.execute(
+                """UPDATE node SET embedded = 1 WHERE graph IN (SELECT graph FROM exported)
+                   AND name LIKE '<%' AND name NOT IN (SELECT name FROM exported)"""
+            )
+            instances = database.execute("SELECT 1 FROM exported JOIN node USING (name) WHERE embedded")
+            self.has_exported_instances = instances.fetchone() is not None
         marking = "UPDATE node SET verdict = ? WHERE NOT embedded AND name LIKE '<%'"
-        return self._database.execute(marking, (Verdict.UNCHECKED,)).rowcount
+        return database.execute(marking, (Verdict.UNCHECKED,)).rowcount
 
     # Where statements come from
 
@@ -90,6 +113,19 @@ class Staging:
     def graph_names(self) -> list[str]:
         query = "SELECT DISTINCT graph FROM place WHERE graph != ?"
         return [graph for (graph,) in self._database.execute(query, (str(DefaultGraph()),))]
+
+    def graphs_of(self, node: Node) -> list[str]:
+        """The named graphs that have statements about it."""
+        query = "SELECT DISTINCT graph FROM place WHERE subject = ? AND graph != ? ORDER BY graph"
+        return [graph for (graph,) in self._database.execute(query, (str(node), str(DefaultGraph())))]
+
+    def dump_graphs(self) -> list[NamedNode | None]:
+        """All but those of exported resources. None stands for the default graph."""
+        query = "SELECT DISTINCT graph FROM node WHERE graph IS NULL OR graph NOT IN (SELECT graph FROM exported)"
+        return [NamedNode(graph) if graph else None for (graph,) in self._database.execute(query)]
+
+    def is_exported(self, node: Node) -> bool:
+        return self.has_export and bool(self._one("SELECT 1 FROM exported WHERE name = ?", node))
 
     def subjects_in_several_places(self) -> Iterator[tuple[NamedNode, list[int], list[str]]]:
         """Each named subject that several files or graphs describe, with those files and graphs."""
@@ -132,17 +168,29 @@ class Staging:
     def metadata(self, node: Node) -> list[Triple]:
         return read_stored(self._lines("metadata", node))
 
-    def gather(self, start: Node) -> list[Triple]:
-        """The node's statements, with those of the blank nodes and embedded instances that it reaches."""
+    def gather(self, start: Node, relation_classes: Collection[NamedNode] = ()) -> list[Triple]:
+        """The node's statements, with those of the blank nodes and embedded instances that it reaches.
+
+        A relation does not hold the instances at its ends.
+        """
         statements: list[Triple] = []
         seen, queue = {start}, [start]
         for node in queue:
-            statements += (found := self.about(node))
-            for each in found:
-                if isinstance(target := each.object, NamedNode | BlankNode) and target not in seen:
+            found = links = self.about(node)
+            statements += found
+            if any(fact.predicate == RDF.type and fact.object in relation_classes for fact in found):
+                links = [link for link in found if link.predicate not in (RDF.subject, RDF.object)]
+            for link in links:
+                if isinstance(target := link.object, NamedNode | BlankNode) and target not in seen:
                     seen.add(target)
-                    queue += [target] if self.is_part(target) else []
+                    if self.is_part(target):
+                        queue.append(target)
         return statements
+
+    def in_graph(self, graph: NamedNode) -> list[Triple]:
+        """All about the subjects that the graph is the first to describe."""
+        query = "SELECT line FROM node JOIN statement ON subject = name WHERE graph = ? ORDER BY statement.rowid"
+        return read_stored("".join(dict.fromkeys(line for (line,) in self._database.execute(query, (graph.value,)))))
 
     def is_subject(self, node: Node) -> bool:
         return bool(self._one("SELECT 1 FROM node WHERE name = ?", node))

@@ -1,89 +1,126 @@
-"""Mends a legacy dump's resources as they are imported, and finds their workspaces."""
+"""Mends a dump's resources as they are imported."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.model.accounts import Workspace
-from quadkeep.model.description import types_in
-from quadkeep.model.legacy import Legacy, workspace_name_for
+from quadkeep.errors import WARNING, Finding, Invalid
+from quadkeep.model.description import by_subject
+from quadkeep.model.legacy import Legacy
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.mending import Action, Pool, Step, mended
 from quadkeep.model.parts import PROVENANCE
-from quadkeep.rdf.terms import Node
-from quadkeep.rdf.vocabulary import REPO
+from quadkeep.rdf.terms import Node, subject_of
 from quadkeep.services.importing.parcels import Parcel, Parcels
+from quadkeep.services.importing.report import ImportReport
+from quadkeep.services.importing.seams import listed
+from quadkeep.services.importing.workspaces import Workspaces
 from quadkeep.services.writer import Writer
 from quadkeep.storage.staging import Staging
 
 
 class Dump:
-    def __init__(self, staging: Staging, parcels: Parcels, status: Status, max_statements: int) -> None:
-        self._staging, self._parcels, self._status, self._max_statements = staging, parcels, status, max_statements
+    def __init__(
+        self, staging: Staging, parcels: Parcels, workspaces: Workspaces, report: ImportReport, max_statements: int
+    ) -> None:
+        self._staging, self._parcels, self._workspaces, self._report = staging, parcels, workspaces, report
+        self._max_statements = max_statements
 
     def parcel(self, root: NamedNode, writer: Writer) -> Parcel:
-        staging, site = self._staging, writer.change.site
-        legacy = self._legacy(root, writer)
-        legacy = replace(legacy, status=legacy.status or self._status)
+        self._require_one_graph(root)
+        legacy = self.legacy(root, writer)
+        legacy = replace(legacy, status=legacy.status or self._report.options.status)
+        own = self._staging.about(root)
+        statements, actions = self.mend(root, own, writer)
+        release = None
+        if legacy.status is Status.RELEASED:
+            partial, further = self.mend(root, own, writer, for_release=True)
+            if held_back := [action for action in further if action.step is Step.HELD_BACK]:
+                release, actions = self._parcels.finish(root, partial).statements, actions + held_back
+        if legacy.unused:
+            actions.append(Action(Step.ADOPTED, root, deleted=legacy.unused))
+        if legacy.unclear_states:
+            message = f"Its state {listed(legacy.unclear_states)} names no one status, so it is {legacy.status}."
+            self._report.tell_once(Finding(root, message, severity=WARNING))
+        return replace(self._parcels.finish(root, statements), legacy=legacy, release=release, actions=actions)
 
-        def about(node: Node) -> list[Triple]:
-            return [each for each in staging.about(node) if node == root or each.predicate not in PROVENANCE]
+    def legacy(self, node: NamedNode, writer: Writer) -> Legacy:
+        graph = self._staging.graph_of(node)
+        if graph and self._staging.is_exported(graph):  # An export has a graph for each resource.
+            return Legacy.read(None, self._metadata(graph), writer.stamp)
+        return Legacy.read(graph, self._metadata(node), writer.stamp)
+
+    def mend(
+        self, root: NamedNode, own: Sequence[Triple], writer: Writer, *, for_release: bool = False
+    ) -> tuple[list[Triple], list[Action]]:
+        """The resource's own statements, with the instances of the input that they reach and that may move into it."""
+        staging, site = self._staging, writer.change.site
+        nodes, home, is_exported = by_subject(own), self.legacy(root, writer), staging.is_exported(root)
+        graphs = {None, staging.graph_of(root)}
+
+        def about(node: Node) -> Sequence[Triple]:
+            if node in nodes:
+                return nodes[node]
+            self._require_one_graph(node)
+            if isinstance(node, NamedNode):
+                graphs.add(staging.graph_of(node))
+            elif staging.graph_of(node) not in graphs:
+                raise Invalid([Finding(root, f"It links to {node} in another graph, which may have other readers.")])
+            return [statement for statement in staging.about(node) if statement.predicate not in PROVENANCE]
+
+        def is_instance(node: NamedNode) -> bool:
+            return node in nodes or (staging.is_part(node) and self._may_move(node, root, home, writer))
 
         def is_gone(link: Triple) -> bool:
             target = link.object
             assert isinstance(target, NamedNode)
-            return (
-                site.ontology.expects_instance(link)
-                and not staging.is_subject(target)
-                and not writer.change.used([target])
-            )
+            if staging.is_part(target):
+                self._tell_of_stranger(target, root)
+                return True
+            is_expected = site.ontology.expects_instance(link) and not is_exported
+            return is_expected and not staging.is_subject(target) and not writer.change.used([target])
 
-        def is_unreleased(instance: NamedNode) -> bool:
-            own = self._legacy(instance, writer)
-            lies_elsewhere = own.workspace not in (None, legacy.workspace)
-            if own.status is None:
-                return staging.graph_of(instance) != staging.graph_of(root)
-            return own.status is not Status.RELEASED or lies_elsewhere
+        def is_held_back(node: NamedNode) -> bool:
+            if not for_release or node in nodes:
+                return False
+            status = self.legacy(node, writer).status
+            return staging.graph_of(node) != staging.graph_of(root) if status is None else status is not Status.RELEASED
 
-        pool = Pool(about, staging.is_part, lambda part: staging.first_holder(part) == root, is_gone)
+        def may_keep(node: NamedNode) -> bool:
+            return node in nodes or staging.first_holder(node) == root
+
+        pool = Pool(about, is_instance, may_keep, is_gone, is_held_back)
         statements, actions = mended(root, pool, site.iris, self._max_statements)
-        actions = [self._with_lost_metadata(each) for each in actions]
-        release = None
-        if legacy.status is Status.RELEASED:
-            partial, further = mended(root, replace(pool, is_held_back=is_unreleased), site.iris, self._max_statements)
-            if held_back := [each for each in further if each.step is Step.HELD_BACK]:
-                release, actions = self._parcels.finish(root, partial).statements, actions + held_back
-        if legacy.unused:
-            actions.append(Action(Step.ADOPTED, root, deleted=legacy.unused))
-        return replace(self._parcels.finish(root, statements), legacy=legacy, release=release, actions=actions)
+        return statements, [self._with_lost_metadata(action) for action in actions if action.node not in nodes]
 
-    def workspace(self, graph: NamedNode, writer: Writer) -> tuple[str, list[Action]]:
-        """A workspace that has to be made is private, unless the dump says that its graph is published."""
+    def _may_move(self, part: NamedNode, root: NamedNode, home: Legacy, writer: Writer) -> bool:
+        """An instance leaves its workspace only if everyone could read all of it."""
+        own, graph = self.legacy(part, writer), self._staging.graph_of(part)
+        lies_with_root = graph == self._staging.graph_of(root) and own.workspace in (None, graph)
+        if lies_with_root or own.workspace == home.workspace:
+            return True
         site = writer.change.site
-        name = workspace_name_for(graph)
-        if name in site.workspaces:
-            return name, []
-        public = REPO.NGType_Published in {each.object for each in self._staging.metadata(graph)}
-        writer.change_site(site.with_workspace(name, Workspace(name, name, public, public)))
-        return name, [Action(Step.WORKSPACE_MADE, site.iris.workspace(name))]
-
-    def _legacy(self, node: NamedNode, writer: Writer) -> Legacy:
-        # An export of ours has a graph for each resource, which is no workspace.
-        graph = self._staging.graph_of(node)
-        return Legacy.read(
-            None if graph and self._staging.is_subject(graph) and self._is_export(graph) else graph,
-            self._metadata(node),
-            writer.stamp,
+        is_public = (
+            self._workspaces.former(own.workspace).public if own.workspace else site.is_public(self._workspaces.main)
         )
+        used = {statement.predicate for statement in self._staging.gather(part)}
+        return bool(is_public) and own.status is Status.RELEASED and used.isdisjoint(site.ontology.hidden_properties)
 
-    def _is_export(self, graph: NamedNode) -> bool:
-        return self._staging.graph_of(graph) == graph and bool(types_in(self._staging.about(graph)))
+    def _tell_of_stranger(self, instance: NamedNode, parent: NamedNode) -> None:
+        nested = {subject_of(statement) for statement in self._staging.gather(instance)}
+        for node in sorted((node for node in nested if isinstance(node, NamedNode)), key=str):
+            reason = f"It is not moved into {parent}, since {instance} is in another workspace and not wholly public."
+            self._report.skip_once(node, reason)
+
+    def _require_one_graph(self, node: Node) -> None:
+        if len(graphs := self._staging.graphs_of(node)) > 1:
+            message = f"It is described in several graphs, which may have different readers: {listed(graphs)}."
+            raise Invalid([Finding(node, message)])
 
     def _metadata(self, node: Node) -> list[Triple]:
-        return [
-            *self._staging.metadata(node),
-            *(each for each in self._staging.about(node) if each.predicate in PROVENANCE),
-        ]
+        provenance = (statement for statement in self._staging.about(node) if statement.predicate in PROVENANCE)
+        return [*self._staging.metadata(node), *provenance]
 
     def _with_lost_metadata(self, action: Action) -> Action:
         return replace(action, deleted=tuple(self._metadata(action.node))) if action.step is Step.EMBEDDED else action

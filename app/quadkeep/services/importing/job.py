@@ -2,29 +2,33 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
-from dataclasses import replace
 from functools import lru_cache, partial
 
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import NamedNode, Triple
 
-from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit
+from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
 from quadkeep.model.accounts import Caller, Role
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.mending import Action
-from quadkeep.model.site import Schema, Site
+from quadkeep.model.site import Schema
 from quadkeep.rdf.parsing import Source
+from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.importing.deposit import UNCHANGED, Duplicate, deposit
-from quadkeep.services.importing.dumps import Dump
-from quadkeep.services.importing.parcels import RESOURCES_AT_A_TIME, Parcel, Parcels
-from quadkeep.services.importing.report import ImportOptions, ImportReport, OnDuplicate
+from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
+from quadkeep.services.importing.parcels import RESOURCES_AT_A_TIME, Parcel
+from quadkeep.services.importing.reading import Reading
+from quadkeep.services.importing.references import References
+from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
 from quadkeep.services.jobs import Progress
+from quadkeep.services.reinstating import Reinstater
 from quadkeep.services.service import Service
 from quadkeep.services.writer import Writer
 from quadkeep.storage.staging import Staging, Verdict
 
-_FIXES = {QK.originVersion: QK.origin, QK.subjectVersion: RDF.subject, QK.objectVersion: RDF.object}
-_MUST_EXIST_FIRST = {QK.contentModel, QK.origin, QK.contentsOf, RDF.subject, RDF.object}
+_ENDS = {RDF.subject, RDF.object}
+_MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *_ENDS}
+_REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
+_PROVENANCE_IGNORED = Finding(
+    None, "The input's provenance, workspaces and statuses were ignored. migrate=true keeps them.", severity=WARNING
+)
 
 
 class Importing(Service):
@@ -42,40 +46,33 @@ class Importing(Service):
 
         def work() -> Iterator[Progress | ImportReport]:
             with closing(Staging(self._store.scratch)) as staging:
-                writing = partial(self._writing, caller)
-                job = _Import(
-                    staging, access.site, workspace, ImportReport(options), writing, self._settings.max_statements
-                )
-                yield from job.parcels.read(sources)
+                report = ImportReport(options)
+                reading = Reading(staging, access.site, workspace, report, self._settings.max_statements)
+                job = _Import(reading, access.site.schema, partial(self._writing, caller))
+                yield from reading.parcels.read(sources)
                 yield from job.check()
-                yield from () if options.dry_run else job.write()
-                job.report.counts = staging.outcomes()
-                yield job.report
+                if not options.dry_run:
+                    yield from job.write()
+                report.counts = staging.outcomes()
+                yield report
 
         return work()
 
 
 class _Import:
     def __init__(
-        self,
-        staging: Staging,
-        site: Site,
-        workspace: str,
-        report: ImportReport,
-        writing: Callable[..., AbstractContextManager[Writer]],
-        max_statements: int,
+        self, reading: Reading, schema: Schema, writing: Callable[..., AbstractContextManager[Writer]]
     ) -> None:
-        self.report, self.parcels = report, Parcels(staging, site, workspace, report)
-        self._staging, self._schema, self._workspace, self._writing = staging, site.schema, workspace, writing
-        status = Status.RELEASED if report.options.release else Status.PENDING
-        self._dump = Dump(staging, self.parcels, status, max_statements) if report.options.migrate else None
-        self._staged = lru_cache(maxsize=256)(self.parcels.get)
-        self._told: set[Action | str] = set()
+        self._reading, self._schema, self._writing = reading, schema, writing
+        self._staging, self._parcels, self._report = reading.staging, reading.parcels, reading.report
+        self._options = reading.report.options
+        self._staged = lru_cache(maxsize=256)(self._parcels.get)
 
     def check(self) -> Iterator[Progress]:
         """Rehearses each write. A resource is checked again if one that it relied on turns out to be skipped."""
-        total = self._staging.seal()
-        self.parcels.split()
+        total = self._staging.seal(by_graph=self._options.migrate)
+        self._parcels.split()
+        self._prepare_workspaces(dry_run=True)
         while unchecked := self._staging.count(Verdict.UNCHECKED):
             done = total - unchecked
             for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
@@ -83,120 +80,121 @@ class _Import:
                     self._take(writer, roots, Verdict.WRITE)
                 done += len(roots)
                 yield Progress("Checking resources", min(done, total), total)
-            self.report.abort_if_due()
-        self.report.abort_if_due()
+            self._report.abort_if_due()
+        self._report.abort_if_due()
 
     def write(self) -> Iterator[Progress]:
         """One transaction for each batch, between which other writers get their turn."""
+        self._prepare_workspaces(dry_run=False)
         done, total = 0, self._staging.count(Verdict.WRITE)
         for roots in self._staging.roots(Verdict.WRITE, RESOURCES_AT_A_TIME):
             with self._writing() as writer:
                 taken = self._take(writer, roots, Verdict.DONE)
-                self.report.abort_if_due(done)
+                self._report.abort_if_due(done)
             done += taken
             yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
 
+    def _prepare_workspaces(self, *, dry_run: bool) -> None:
+        if self._options.migrate:
+            with self._writing(dry_run=dry_run) as writer:
+                self._reading.workspaces.prepare_noted(writer)
+
     def _take(self, writer: Writer, roots: Sequence[NamedNode], verdict: Verdict) -> int:
         """Deposits the roots, each after those of the input that must exist before it."""
-        writer.change.prefetch(map(self.parcels.name, roots))
+        writer.change.prefetch(map(self._parcels.name, roots))
+        reinstater = Reinstater(writer)
         seen: set[NamedNode] = set()
         stack: list[tuple[NamedNode, Parcel | None]] = [(root, None) for root in reversed(roots)]
         while stack:
             root, parcel = stack.pop()
-            if parcel:
-                self._deposit(writer, root, parcel, verdict)
-            elif root not in seen and self._staging.verdict(root) in (Verdict.UNCHECKED, Verdict.WRITE):
-                seen.add(root)
-                if parcel := self._parcel(writer, root):
-                    stack += [(root, parcel), *((each, None) for each in self._prerequisites(writer, root, parcel))]
+            try:
+                if parcel:
+                    self._deposit(writer, reinstater, root, parcel, verdict)
+                elif root not in seen and self._staging.verdict(root) in (Verdict.UNCHECKED, Verdict.WRITE):
+                    seen.add(root)
+                    parcel = self._parcel(writer, root)
+                    needed = self._prerequisites(writer, root, parcel)
+                    stack += [(root, parcel), *((other, None) for other in reversed(needed))]
+            except _REFUSALS_OF_ONE_RESOURCE as refusal:
+                self._skip(root, refusal)
         return len(seen)
 
-    def _parcel(self, writer: Writer, root: NamedNode) -> Parcel | None:
-        try:
-            return self._dump.parcel(root, writer) if self._dump else self.parcels.get(root)
-        except OverLimit as refusal:
-            self.report.invalid(root, [Finding(root, str(refusal))])
-            self._staging.skip(root)
-            return None
+    def _parcel(self, writer: Writer, root: NamedNode) -> Parcel:
+        if not self._options.migrate:
+            return self._parcels.get(root)
+        if self._staging.is_exported(root):
+            return self._reading.exports.parcel(root, writer)
+        return self._reading.dump.parcel(root, writer)
 
     def _prerequisites(self, writer: Writer, root: NamedNode, parcel: Parcel) -> list[NamedNode]:
-        needed = [*parcel.members, *(each.object for each in parcel.statements if each.predicate in _MUST_EXIST_FIRST)]
-        if self.report.options.duplicate is OnDuplicate.REPLACE:
+        # An export's table of contents is not held to its container, which lets it be a member of that container.
+        links = _MUST_EXIST_FIRST if parcel.found else {*_MUST_EXIST_FIRST, QK.contentsOf}
+        needed: list[Term] = []
+        for members, statements in parcel.versions:
+            needed += members
+            needed += (statement.object for statement in statements if statement.predicate in links)
+        needed += self._holders_of_ends(root, parcel)
+        if self._options.duplicate is OnDuplicate.REPLACE:
             # An instance can move only after its present parent has let it go.
-            parts = {each.subject for each in parcel.statements if isinstance(each.subject, NamedNode)} - {parcel.iri}
-            needed += writer.change.owners(parts).values()
-        found = [each for each in map(self.parcels.root_named, needed) if each and each != root]
-        for each in found:
-            self._staging.note_reliance(root, each)
-        return found[::-1]
+            subjects = {statement.subject for statement in parcel.statements} - {parcel.iri}
+            needed += writer.change.owners([part for part in subjects if isinstance(part, NamedNode)]).values()
+        found = [other for other in map(self._parcels.root_named, needed) if other and other != root]
+        for other in found:
+            self._staging.note_reliance(root, other)
+        return found
 
-    def _deposit(self, writer: Writer, root: NamedNode, parcel: Parcel, verdict: Verdict) -> None:
+    def _holders_of_ends(self, root: NamedNode, parcel: Parcel) -> list[NamedNode]:
+        ends = [self._parcels.original(fact.object) for fact in parcel.statements if fact.predicate in _ENDS]
+        holders = [self._staging.first_holder(end) for end in ends]
+        if ends and (note := self._reading.exports.note(root)):
+            holders += note.parts.values()
+        return [self._parcels.name(holder) for holder in holders if isinstance(holder, NamedNode)]
+
+    def _deposit(
+        self, writer: Writer, reinstater: Reinstater, root: NamedNode, parcel: Parcel, verdict: Verdict
+    ) -> None:
         writer.lookup = partial(self._linked, writer, root)
-        writer.rehearsed = self._staging.verdict(root) is Verdict.WRITE and _extends(
-            writer.change.site.schema, self._schema
-        )
-        workspace, actions = self._workspace, list[Action]()
-        if self._dump and parcel.legacy and parcel.legacy.workspace:
-            workspace, actions = self._dump.workspace(parcel.legacy.workspace, writer)
-        try:
-            outcome, warnings = deposit(writer, self._renumbered(writer, parcel), workspace, self.report.options)
-        except Duplicate as refusal:
-            self.report.duplicate(root, str(refusal), replaceable=refusal.replaceable)
-        except Invalid as refusal:
-            self.report.invalid(root, [self.parcels.as_written(each) for each in refusal.findings])
-        except (Conflict, Forbidden, OverLimit) as refusal:
-            self.report.invalid(root, [Finding(root, str(refusal))])
+        was_checked = self._staging.verdict(root) is Verdict.WRITE
+        writer.rehearsed = was_checked and _extends(writer.change.site.schema, self._schema)
+        cautions: list[Finding] = []
+        if self._staging.is_exported(root):
+            parcel = References(self._reading, writer, reinstater, root).settled(parcel)
+            if not self._options.migrate:
+                cautions = self._reading.exports.check_for_plain_import(root, writer)
+        deposit = Deposit(writer, reinstater, self._reading.workspaces, self._options, parcel)
+        outcome = deposit.make()
+        if not self._staging.was_checked(root):
+            self._report.warn(*map(self._parcels.as_written, deposit.warnings))
+            if outcome != UNCHANGED:
+                self._tell_of_write(parcel, cautions)
+        # A resource that is checked again may lose more, such as a member that was skipped meanwhile.
+        for loss in (*parcel.losses, *deposit.losses):
+            self._report.lose(root, self._parcels.as_written(loss))
+        self._staging.decide(root, Verdict.DONE if outcome == UNCHANGED else verdict, outcome)
+
+    def _tell_of_write(self, parcel: Parcel, cautions: Sequence[Finding]) -> None:
+        self._report.actions += parcel.actions
+        if parcel.provenance and not parcel.legacy:
+            self._report.tell_once(_PROVENANCE_IGNORED)
+        self._report.warn(*cautions)
+
+    def _skip(self, root: NamedNode, refusal: Refusal) -> None:
+        if isinstance(refusal, Duplicate):
+            self._report.duplicate(root, str(refusal), replaceable=refusal.replaceable)
+        elif isinstance(refusal, LeftOut) and self._options.migrate:
+            self._report.skip(root, refusal.findings[0].message)
+        elif isinstance(refusal, Invalid):
+            self._report.invalid(root, [self._parcels.as_written(finding) for finding in refusal.findings])
         else:
-            if not self._staging.was_checked(root):
-                self._tell(parcel, warnings, [] if outcome == UNCHANGED else actions, is_written=outcome != UNCHANGED)
-            self._staging.decide(root, Verdict.DONE if outcome == UNCHANGED else verdict, outcome)
-            return
+            self._report.invalid(root, [Finding(root, str(refusal))])
         self._staging.skip(root)
         self._staged.cache_clear()
 
-    def _renumbered(self, writer: Writer, parcel: Parcel) -> Parcel:
-        """An export holds one version of each resource, and here that version may get another number."""
-        numbered = {each.predicate: each for each in parcel.statements if each.predicate in _FIXES}
-        for version, link in ((numbered[name], _FIXES[name]) for name in numbered):
-            target = next((each.object for each in parcel.statements if each.predicate == link), parcel.iri)
-            root = self.parcels.root_named(target)
-            exported = (
-                [each.object for each in self._staged(root).provenance if each.predicate == QK.version] if root else []
-            )
-            here = writer.change.load(self.parcels.name(root)) if root else None
-            if here and exported and exported != [Literal(here.current.number)]:
-                if version.object not in exported:
-                    raise Invalid(
-                        [
-                            Finding(
-                                parcel.iri,
-                                f"The input does not have this version of {target}.",
-                                version.predicate,
-                                version.object,
-                            )
-                        ]
-                    )
-                now = Triple(parcel.iri, version.predicate, Literal(here.current.number))
-                parcel = replace(parcel, statements=[now if each == version else each for each in parcel.statements])
-        return parcel
-
-    def _tell(self, parcel: Parcel, warnings: Sequence[Finding], once: Sequence[Action], *, is_written: bool) -> None:
-        self.report.warn(*map(self.parcels.as_written, warnings))
-        self.report.actions += [
-            *(each for each in once if each not in self._told),
-            *(parcel.actions if is_written else ()),
-        ]
-        self._told.update(once)
-        if parcel.provenance and not parcel.legacy and is_written and "provenance" not in self._told:
-            self._told.add("provenance")
-            message = "The input's provenance and statuses were ignored, here and elsewhere. migrate=true keeps them."
-            self.report.warn(Finding(parcel.iri, message, severity=WARNING))
-
     def _linked(self, writer: Writer, root: NamedNode, iri: NamedNode) -> Sequence[Triple]:
         """The shapes see a linked resource as it will be after the import, whatever its place in the input."""
-        staged = self.parcels.root_named(iri)
+        staged = self._parcels.root_named(iri)
         if staged is None:
             return writer.linked(iri)
         self._staging.note_reliance(root, staged)

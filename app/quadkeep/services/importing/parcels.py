@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 from uuid import NAMESPACE_URL, uuid5
 
 from pyoxigraph import BlankNode, NamedNode, Quad, Triple
 
 from quadkeep.errors import WARNING, Finding, Malformed
 from quadkeep.model.description import types_in
+from quadkeep.model.export_notes import NOTES_GRAPH, Piece
 from quadkeep.model.legacy import METADATA_GRAPH, SYSTEM_GRAPHS, Legacy
 from quadkeep.model.mending import Action, Step
 from quadkeep.model.parts import PROVENANCE
@@ -22,6 +23,7 @@ from quadkeep.rdf.vocabulary import OWL, QK, RDF
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.seams import Seams, listed
 from quadkeep.services.jobs import Progress
+from quadkeep.services.reinstating import Found
 from quadkeep.storage.staging import Staging, Verdict
 
 RESOURCES_AT_A_TIME = 200
@@ -44,12 +46,32 @@ class Parcel:
     release: Sequence[Triple] | None = None
     """What may be released, where that is less than all."""
     actions: Sequence[Action] = field(default_factory=list)
+    found: Found | None = None
+    """All that an export has of it, for an import with migrate=true."""
+    losses: Sequence[Finding] = ()
+
+    @property
+    def workspace(self) -> NamedNode | None:
+        """The one that a dump or an export names for it."""
+        return self.legacy.workspace if self.legacy else None
+
+    @property
+    def versions(self) -> list[tuple[Sequence[Term], Sequence[Triple]]]:
+        """The members and the statements of each version that it brings."""
+        if self.found:
+            return [(version.members, version.statements) for version in self.found.versions]
+        return [(self.members, self.statements)]
+
+    def holding(self, found: Found) -> Self:
+        current = found.versions[-1]
+        return replace(self, statements=current.statements, members=current.members, found=found)
 
 
 class Parcels:
     def __init__(self, staging: Staging, site: Site, workspace: str, report: ImportReport) -> None:
         self._staging, self._site, self._workspace, self._report = staging, site, workspace, report
         self._options = report.options
+        self._relation_classes = site.ontology.with_subclasses(QK.Relation)
 
     def read(self, sources: Sequence[Source]) -> Iterator[Progress]:
         """Several documents are read as one, so a subject that they share gets the statements of all."""
@@ -61,7 +83,7 @@ class Parcels:
             quads, count_before = read_quads(source, leniency=leniency), count
             while batch := list(islice(quads, _STATEMENTS_AT_A_TIME)):
                 count += len(batch)
-                content = seams.taken_from(file, self._without_a_dumps_own_graphs(batch, left_out))
+                content = seams.taken_from(file, self._without_a_dumps_own_graphs(self._without_notes(batch), left_out))
                 typed = (
                     subject_of(each.triple)
                     for each in content
@@ -104,21 +126,26 @@ class Parcels:
             self._report.invalid(part, [Finding(part, f"This {what}.", self._staging.about(part)[0].predicate)])
 
     def get(self, root: NamedNode) -> Parcel:
-        return self.finish(root, self._staging.gather(root))
+        return self.finish(root, self._staging.gather(root, self._relation_classes))
 
     def finish(self, root: NamedNode, statements: Sequence[Triple]) -> Parcel:
-        iri = self.name(root)
         if self._options.transform:
-            statements = [
-                Triple(*(self._renamed(term, root) for term in (each.subject, each.predicate, each.object)))
-                for each in statements
-            ]
-        apart: list[Triple] = []
+            statements = [Triple(*(self.renamed(term, root) for term in statement)) for statement in statements]
+        return self.apart(self.name(root), statements)
+
+    def apart(self, iri: NamedNode, statements: Sequence[Triple]) -> Parcel:
+        """Sets the members and the provenance apart from the content."""
         content: list[Triple] = []
-        for each in statements:
-            (apart if each.predicate in _APART and each.subject == iri else content).append(each)
-        members = [each.object for each in apart if each.predicate == QK.member]
-        return Parcel(iri, content, members, [each for each in apart if each.predicate != QK.member])
+        members: list[Term] = []
+        provenance: list[Triple] = []
+        for statement in statements:
+            if statement.subject != iri or statement.predicate not in _APART:
+                content.append(statement)
+            elif statement.predicate == QK.member:
+                members.append(statement.object)
+            else:
+                provenance.append(statement)
+        return Parcel(iri, content, members, provenance)
 
     def name(self, subject: NamedNode) -> NamedNode:
         """A minted IRI follows from the original, so that running an import again finishes it and copies nothing."""
@@ -141,7 +168,7 @@ class Parcels:
         """In the input's own IRIs."""
         return replace(finding, node=self.original(finding.node), value=self.original(finding.value))
 
-    def _renamed(self, term: Any, root: NamedNode) -> Any:
+    def renamed(self, term: Any, root: NamedNode) -> Any:
         """A link to what is not imported keeps its IRI."""
         if not isinstance(term, NamedNode) or not self._staging.is_subject(term):
             return term
@@ -149,6 +176,14 @@ class Parcels:
             return term
         self._staging.note_reliance(root, term)
         return self.name(term)
+
+    def _without_notes(self, batch: list[Quad]) -> list[Quad]:
+        """Stages what an export says of itself. Its notes count also if a program has dropped their graph's name."""
+        notes = (quad for quad in batch if quad.subject == NOTES_GRAPH and quad.predicate == QK.exportNote)
+        self._staging.notes.add(Piece.read(quad.object) for quad in notes)
+        versioned = (quad for quad in batch if quad.predicate == QK.version and quad.subject == quad.graph_name)
+        self._staging.note_exported(quad.subject for quad in versioned if isinstance(quad.subject, NamedNode))
+        return [quad for quad in batch if quad.subject != NOTES_GRAPH]
 
     def _without_a_dumps_own_graphs(self, batch: list[Quad], left_out: Counter[NamedNode]) -> list[Quad]:
         special = [quad for quad in batch if quad.graph_name in _DUMP_GRAPHS]
@@ -176,7 +211,7 @@ class Parcels:
                     self._warn(reason)
 
     def _claim(self, root: Node) -> None:
-        statements = self._staging.gather(root)
+        statements = self._staging.gather(root, self._relation_classes)
         subjects = set(map(subject_of, statements))
         # A blank node that nothing describes can be shared too.
         nodes = subjects | {statement.object for statement in statements if isinstance(statement.object, BlankNode)}

@@ -6,12 +6,21 @@ from enum import StrEnum
 
 from quadkeep.errors import Conflict, Finding, Invalid, Refusal
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
+from quadkeep.model.lifecycle import Status
 from quadkeep.model.mending import Action
 from quadkeep.rdf.leniency import without_stand_ins
 from quadkeep.rdf.terms import Node, text_of
 
 MAX_LISTED_WARNINGS = 100
 MAX_LISTED_FAULTS = 1000
+UNEXPLAINED_WITHDRAWAL = "It was withdrawn before it was imported."
+
+
+class LeftOut(Invalid):
+    """An export cannot bring this resource back. Nothing is wrong with the input, so the rest is still imported."""
+
+    def __init__(self, root: Node, reason: str) -> None:
+        super().__init__([Finding(root, reason)])
 
 
 class OnDuplicate(StrEnum):
@@ -30,6 +39,10 @@ class ImportOptions:
     dry_run: bool = False
     migrate: bool = False
 
+    @property
+    def status(self) -> Status:
+        return Status.RELEASED if self.release else Status.PENDING
+
 
 @dataclass
 class ImportReport:
@@ -39,6 +52,9 @@ class ImportReport:
     warnings: list[Finding] = field(default_factory=list)
     warning_count: int = 0
     actions: list[Action] = field(default_factory=list)
+    left_out: list[dict[str, str]] = field(default_factory=list)
+    """What imported resources lack. Unlike the warnings, which have these too, it is never cut short."""
+    _told: set[object] = field(default_factory=set)
     _faults: list[Finding] = field(default_factory=list)
     _conflicts: list[tuple[str, str]] = field(default_factory=list)
 
@@ -48,6 +64,25 @@ class ImportReport:
 
     def skip(self, node: Node, reason: str) -> None:
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
+
+    def lose(self, root: Node, finding: Finding) -> None:
+        if finding not in self._told:
+            self.left_out.append({"uri": text_of(root), "reason": finding.message})
+        self.tell_once(finding)
+
+    def tell_once(self, news: Finding | Action) -> None:
+        """For what comes up again when a resource is checked anew or written."""
+        if news not in self._told:
+            self._told.add(news)
+            if isinstance(news, Action):
+                self.actions.append(news)
+            else:
+                self.warn(news)
+
+    def skip_once(self, node: Node, reason: str) -> None:
+        if (node, reason) not in self._told:
+            self._told.add((node, reason))
+            self.skip(node, reason)
 
     def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
         self.skip(node, " ".join(str(each) if each.node != node or each.path else each.message for each in findings))

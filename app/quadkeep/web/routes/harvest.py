@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from flask import Blueprint, Response
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed
 from quadkeep.model.iris import DELETED
@@ -11,10 +11,9 @@ from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.stored import rewrite_stored
 from quadkeep.rdf.tables import Table, write_statements, write_table
 from quadkeep.rdf.terms import format_time
-from quadkeep.rdf.vocabulary import REPO
-from quadkeep.rdf.writing import n_triples
+from quadkeep.services.exporting import document_of
 from quadkeep.services.harvest_plan import Bookmark, HarvestRequest
-from quadkeep.services.harvesting import Harvest, Item
+from quadkeep.services.harvesting import Harvest
 from quadkeep.services.querying import PUBLISHED_VIEWS, USER_VIEWS
 from quadkeep.web.arguments import Arguments, arguments, parse_time
 from quadkeep.web.context import caller, repository
@@ -31,23 +30,26 @@ def harvest() -> Response:
     given = arguments()
     full = given.choice("detail", ("identifier", "full"), "full") == "full"
     format = negotiate(_FULL_FORMATS if full else _FULL_FORMATS[: len(TableFormat)])
-    return _report(format, full=full)
+    result = repository().harvesting.harvest(caller(), _request(given))
+    pieces: Iterator[str]
+    if isinstance(format, Syntax):
+        pieces = (rewrite_stored(document_of(item), format, item.iri) for item in result.items)
+    elif full:
+        pieces = write_statements(map(document_of, result.items), format)
+    else:
+        pieces = write_table(_identifier_table(result), format)
+    return _answer(result, pieces, format)
 
 
 @routes.get("/export")
 def export() -> Response:
-    return _report(negotiate([Syntax.TRIG, Syntax.N_QUADS]), full=True)
+    given, syntax = arguments(), negotiate([Syntax.TRIG, Syntax.N_QUADS])
+    result = repository().exporting.export(caller(), _request(given), earlier=given.flag("earlier"))
+    pieces = (rewrite_stored(text, syntax, name) for name, text in result.graphs if text)
+    return _answer(result.harvest, pieces, syntax)
 
 
-def _report(format: TableFormat | Syntax, *, full: bool) -> Response:
-    result = repository().harvesting.harvest(caller(), _request(arguments()))
-    pieces: Iterator[str]
-    if isinstance(format, Syntax):
-        pieces = (rewrite_stored(_document(item), format, item.iri) for item in result.items)
-    elif full:
-        pieces = write_statements(map(_document, result.items), format)
-    else:
-        pieces = write_table(_identifier_table(result), format)
+def _answer(result: Harvest, pieces: Iterator[str], format: TableFormat | Syntax) -> Response:
     response = streamed_response(pieces, format)
     response.headers["X-Precise-Last-Modified"] = format_time(result.through)
     response.last_modified = result.through
@@ -76,10 +78,6 @@ def _bookmark(text: str) -> Bookmark:
         return Bookmark(parse_time(through, "`resume`"), parse_time(at, "`resume`"), iri)
     except (ValueError, Malformed):
         raise Malformed("`resume` is not one that this server gave out. Follow the Link header as it is.") from None
-
-
-def _document(item: Item) -> str:
-    return item.view.text if item.view else n_triples([Triple(item.iri, REPO.isDeleted, Literal(True))])
 
 
 def _identifier_table(result: Harvest) -> Table:

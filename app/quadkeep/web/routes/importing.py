@@ -32,8 +32,9 @@ def _as_json(report: ImportReport) -> dict[str, object]:
     return {
         **{name: report.counts.get(name, 0) for name in ("created", "replaced", "unchanged")},
         "skipped": report.skipped,
-        "warnings": [finding_json(each) for each in report.warnings],
+        "left_out": report.left_out,
+        "warnings": [finding_json(warning) for warning in report.warnings],
         "warning_count": report.warning_count,
-        "actions": [each.as_json() for each in report.actions],
+        "actions": [action.as_json() for action in report.actions],
         "dry_run": report.options.dry_run,
     }

@@ -1,0 +1,150 @@
+"""Makes what an exported resource refers to mean the same here, or leaves it out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.errors import WARNING, Finding
+from quadkeep.model.content_models import Kind
+from quadkeep.model.description import Description
+from quadkeep.model.drafts import declared_kind
+from quadkeep.model.export_notes import FIXED_VERSIONS, WorkspaceNote
+from quadkeep.model.legacy import exported_workspace_name
+from quadkeep.model.resource import Stamp
+from quadkeep.rdf.terms import Term, text_of
+from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.services.importing.parcels import Parcel
+from quadkeep.services.importing.reading import Reading
+from quadkeep.services.importing.report import LeftOut
+from quadkeep.services.reinstating import Reinstater
+from quadkeep.services.writer import Writer
+from quadkeep.storage.staging import Verdict
+
+_Member = TypeVar("_Member", bound=Term)
+_ENDS = (RDF.subject, RDF.object)
+_USER = re.compile(r".+/users/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
+
+
+class References:
+    """For one resource, once those that it needs have been written."""
+
+    def __init__(self, reading: Reading, writer: Writer, reinstater: Reinstater, root: NamedNode) -> None:
+        self._staging, self._parcels, self._exports = reading.staging, reading.parcels, reading.exports
+        self._dump, self._workspaces, self._report = reading.dump, reading.workspaces, reading.report
+        self._writer, self._reinstater, self._root = writer, reinstater, root
+        self._note = self._exports.note(root)
+        self._losses: list[Finding] = []
+
+    def settled(self, parcel: Parcel) -> Parcel:
+        if parcel.found is None:
+            outside = set(self._exports.outside_members(self._root, parcel.members))
+            statements = [self._renumbered(statement, parcel.statements) for statement in parcel.statements]
+            return replace(
+                parcel, statements=statements, members=self._present(parcel.members, outside), losses=self._losses
+            )
+        found = parcel.found
+        is_relation = declared_kind(found.iri, parcel.statements, self._writer.change.site) is Kind.RELATION
+        self._require_what_it_needs(Description.of(found.iri, parcel.statements), is_relation=is_relation)
+        versions = []
+        for version in found.versions:
+            statements = [self._renumbered(statement, version.statements) for statement in version.statements]
+            if is_relation:
+                statements = [self._on_this_site(fact) if fact.subject == found.iri else fact for fact in statements]
+            members = self._present(version.members, version.outside)
+            versions.append(replace(version, statements=statements, members=members))
+        created = self._creation_of_relation(found.created) if is_relation else found.created
+        losses = list(dict.fromkeys([*parcel.losses, *self._losses]))
+        return replace(parcel, losses=losses).holding(replace(found, created=created, versions=versions))
+
+    def _require_what_it_needs(self, description: Description, *, is_relation: bool) -> None:
+        """What the export does not have at all is left to the rules, which refuse the resource."""
+        change = self._writer.change
+        for link in (QK.contentModel, QK.origin, *(_ENDS if is_relation else ())):
+            target = description.link(link)
+            if target is None:
+                continue
+            held = change.load(target)
+            is_there = (held.release or link in _ENDS) if held else change.owners([target])
+            was_a_part = link in _ENDS and self._note and target in self._note.parts
+            if not is_there and (was_a_part or self._staging.is_subject(self._parcels.original(target))):
+                lacking = "has no release in the export" if held else "was left out"
+                raise LeftOut(self._root, f"It needs {target}, which {lacking}.")
+
+    def _present(self, members: Sequence[_Member], outside: set[NamedNode] | frozenset[NamedNode]) -> list[_Member]:
+        """A member that is not here would become an outside one, whose IRI every reader of the container sees."""
+        change = self._writer.change
+        local = change.site.iris.local("").value
+        change.prefetch(member for member in members if isinstance(member, NamedNode))
+        present = []
+        for member in members:
+            is_outside = member in outside and not text_of(member).startswith(local)
+            if not isinstance(member, NamedNode) or is_outside or self._writer.scene.readable(member):
+                present.append(member)
+            else:
+                self._lose(f"Its member {member} was left out, since that resource is not here.")
+        return present
+
+    def _renumbered(self, statement: Triple, statements: Sequence[Triple]) -> Triple:
+        """A fixed reference never comes to mean another version."""
+        link = FIXED_VERSIONS.get(statement.predicate)
+        target = link and next((fact.object for fact in statements if fact.predicate == link), None)
+        root = self._parcels.original(target)
+        if not isinstance(target, NamedNode) or not self._staging.is_exported(root):
+            return statement
+        here = self._writer.scene.readable(target)
+        if here is None or not re.fullmatch(r"\+?[0-9]{1,9}", text_of(statement.object)):
+            return statement
+        number, exported = int(text_of(statement.object)), self._exports.number(root)
+        same = self._reinstater.version(here, exported)
+        if same and same.stamp.at == self._dump.legacy(root, self._writer).modified.at:
+            if link != QK.origin or self._reinstater.version(here, number):  # Only a surrogate shows the content.
+                return statement
+        elif number == exported and self._staging.verdict(root) is not Verdict.SKIP:
+            renumbered = Triple(statement.subject, statement.predicate, Literal(here.current.number))
+            return statement if number == here.current.number else renumbered
+        advice = "An export with earlier=true, imported with migrate=true, brings such versions."
+        raise LeftOut(self._root, f"It is fixed to version {number} of {target}, which is not here. {advice}")
+
+    def _on_this_site(self, statement: Triple) -> Triple:
+        """With this site's IRI for a workspace or a user that a relation names."""
+        value, note, site = statement.object, self._note, self._writer.change.site
+        if not isinstance(value, NamedNode):
+            return statement
+        here: Term = value
+        if statement.predicate == QK.visibility and exported_workspace_name(value):
+            if note and not self._staging.notes.texts(value, WorkspaceNote.TOPIC):
+                self._lose(f"It is made private, since the export does not have the workspace {value}.")
+                here = Literal("private")
+            else:
+                here = site.iris.workspace(self._workspaces.prepare(self._writer, value).name)
+        elif statement.predicate in _ENDS and note and value in note.workspaces:
+            here = site.iris.workspace(self._workspaces.enter(self._writer, value))
+        elif statement.predicate in _ENDS and note and (name := note.users.get(value.value)):
+            if name not in site.accounts:
+                raise LeftOut(self._root, f"It is about the user {name!r}. Make that account, and import again.")
+            here = site.iris.user(name)
+        return Triple(statement.subject, statement.predicate, here)
+
+    def _creation_of_relation(self, created: Stamp) -> Stamp:
+        """Its creator reads and controls a relation, so that must be the user of the same name here, or nobody."""
+        site, named = self._writer.change.site, _USER.fullmatch(created.by.value)
+        name = self._note.users.get(created.by.value) if self._note else named and named[1]
+        if not name:
+            could_be_given = created.by.value.startswith(f"{site.iris.base}/users/")
+            is_marked = created.by.value.endswith("#deleted")
+            return (
+                replace(created, by=NamedNode(f"{created.by.value}#deleted"))
+                if could_be_given and not is_marked
+                else created
+            )
+        user = site.iris.user(name)
+        if name not in site.accounts:
+            message = "This user made relations, and has no account here. Whoever is given the name gets them."
+            self._report.tell_once(Finding(user, message, severity=WARNING))
+        return replace(created, by=user)
+
+    def _lose(self, message: str) -> None:
+        self._losses.append(Finding(self._root, message, severity=WARNING))
