@@ -25,6 +25,8 @@ SHAPES = """PREFIX s: <http://www.w3.org/ns/shacl#>
 SEEDS = {
     "turtle": ("POST", "/update", {}, '<> a <x:T> ; <x:p> """a\\n"""@en, [ <x:q> ( 1.5 <x:b> ) ] .'),
     "xml": ("POST", "/import", {}, XML),
+    "skipping": ("POST", "/import?invalid=skip", {}, '<x:a b> a <x:T> . <x:c> a <x:T> ; <x:p> [ <q> "a"@en ], _:b .'),
+    "skipping json": ("POST", "/import?invalid=skip&base=x:/", {}, JSON),
     "json": ("POST", "/update", {}, JSON),
     "multipart": ("POST", "/update?action=create", MULTIPART, PART),
     "form": ("POST", "/harvest", FORM, "from=2020-01-01T00:00:00%2B01:00&limit=2&resume=2030-01-01,2020-01-01,x:a"),

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import pytest
 
-from harness import content, ok, quadkeep, refused, turtle
+from harness import content, fresh_iri, ok, quadkeep, refused, turtle, values
 
 SAMPLES = {
     "ttl": '@prefix ex: <http://example.org/> .\n<IRI> a ex:Thing ;\n  ex:n """Größe\nof a café""" .\n',
@@ -91,3 +91,46 @@ def test_vivos_sample_imports_and_the_report_names_each_untyped_subject(server, 
     assert (report["created"], len(report["skipped"])) == (165, 6)
     assert all("rdf:type" in each["reason"] for each in report["skipped"])
     assert "http://dbpedia.org/resource/Kansas" in [each["uri"] for each in report["skipped"]]
+
+
+def labelled(iri, kind="ttl", label="Zürich"):
+    return SAMPLES[kind].replace("IRI", iri).replace("Größe", label)
+
+
+def first_words(server, iri):
+    return [text.split()[0] for text in values(server.admin.read(iri), "ex:n")]
+
+
+def test_the_option_encoding_spares_files_that_are_utf_8_or_declare_their_own(server):
+    plain, legacy, declared, mislabelled = (fresh_iri() for _ in range(4))
+    bodies = [
+        labelled(plain).encode(),
+        labelled(legacy).encode("cp1252"),
+        labelled(declared, "rdf", "Łódź").replace("UTF-8", "ISO-8859-2").encode("iso-8859-2"),
+        labelled(mislabelled, "rdf").encode("cp1252"),
+    ]
+    files = [("file", (f"{number}.rdf", body)) for number, body in enumerate(bodies)]
+    assert ok(server.admin.post("/import?encoding=windows-1252", files=files)).json()["warnings"] == []
+    read = [first_words(server, iri) for iri in (plain, legacy, declared, mislabelled)]
+    assert read == [["Zürich"], ["Zürich"], ["Łódź"], ["Zürich"]]
+
+
+def test_a_legacy_byte_late_in_a_large_file_still_gets_the_option(server):
+    iri = fresh_iri()
+    body = ("# padding\n" * 2**17 + labelled(iri)).encode("cp1252")
+    ok(server.admin.post("/import?encoding=windows-1252", content=body))
+    assert first_words(server, iri) == ["Zürich"]
+
+
+def test_an_encoding_of_seven_bits_is_not_taken_for_utf_8(server):
+    iri = fresh_iri()
+    body = f'<{iri}> a <x:T> ; <http://example.org/n> "東京" .'.encode("iso-2022-jp")
+    ok(server.admin.post("/import?encoding=iso-2022-jp", content=body))
+    assert first_words(server, iri) == ["東京"]
+
+
+def test_a_file_that_is_utf_8_only_in_part_is_not_garbled_in_silence(server):
+    body = labelled(fresh_iri()).encode() + "# café".encode("cp1252")
+    refused(server.admin.post("/update?encoding=windows-1252", content=body), 400, "Line 3", "looks like UTF-8")
+    (warning,) = ok(server.admin.post("/import?encoding=windows-1252", content=body)).json()["warnings"]
+    assert "looks like UTF-8" in warning["message"]

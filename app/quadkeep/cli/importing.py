@@ -30,7 +30,7 @@ _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_r
     type=click.Choice(["abort", "skip"]),
     default="abort",
     show_default=True,
-    help="What to do with a resource that breaks a rule or a shape.",
+    help="What to do with a resource that breaks a rule or a shape, or has a bad IRI.",
 )
 @click.option("--transform", is_flag=True, help="Mint local IRIs and rewrite the links.")
 @click.option("--dry-run", is_flag=True, help="Check and report, but write nothing.")
@@ -49,7 +49,7 @@ def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
 
 
 def _summarise(report: Json) -> None:
-    list_findings("warning", report["warnings"][:5])
+    list_findings("warning", report["warnings"])
     list_outcomes(report)
     counts = {
         **{name: report[name] for name in ("created", "replaced", "unchanged")},

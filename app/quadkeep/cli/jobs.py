@@ -11,6 +11,8 @@ import httpx
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
 
+from quadkeep.cli.advice import in_command_spelling, refusal_in_command_spelling
+
 Json = dict[str, Any]
 
 _JSON_LINES = "application/x-ndjson"
@@ -34,7 +36,7 @@ def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[
         summarise(outcome)
     if "problem" in last:
         list_findings("violation", outcome.get("violations", [])[1:])
-        raise click.ClickException(printable(outcome["detail"]))
+        raise click.ClickException(printable(refusal_in_command_spelling(outcome["detail"])))
     return outcome
 
 
@@ -45,13 +47,15 @@ def list_outcomes(report: Json) -> None:
         click.echo(printable(f"{each['action']}: {each['uri']}{where}"))
         for statement in each["deleted"]:
             click.echo(printable(f"    - {statement}"))
-    list_lines([f"skipped: {each['uri']}: {each['reason']}" for each in report["skipped"]])
+    list_lines([f"skipped: {entry['uri']}: {in_command_spelling(entry['reason'])}" for entry in report["skipped"]])
 
 
 def list_findings(what: str, findings: list[Json]) -> None:
-    list_lines(
-        [f"{what}: {' '.join(filter(None, (each['node'], each['path'])))}: {each['message']}" for each in findings]
-    )
+    lines = []
+    for finding in findings:
+        where = " ".join(filter(None, (finding["node"], finding["path"])))
+        lines.append(": ".join(filter(None, (what, where, in_command_spelling(finding["message"])))))
+    list_lines(lines)
 
 
 def list_lines(lines: list[str]) -> None:

@@ -23,10 +23,28 @@ class Leniency:
     set_aside: Callable[[Node, str], None] | None = None
     """Is told the subject of each statement that has a bad term, and why. The statement comes with a stand-in."""
 
-    def left_out(self, message: str, **place: int) -> None:
+    def warn_or_refuse(self, message: str, **place: object) -> None:
         if self.warn is None:
             raise Malformed(message, **place)
         self.warn(message)
+
+    def remark(self, message: str) -> None:
+        """For what is doubtful but correct, and so no ground for a refusal."""
+        if self.warn:
+            self.warn(message)
+
+    @property
+    def advice_on_bad_terms(self) -> str:
+        """Only an import has a report to warn in, and only an import can skip a resource."""
+        return " Mend the input, or pass invalid=skip." if self.warn and not self.set_aside else ""
+
+    def naming(self, name: str) -> "Leniency":
+        """The same, with the document's name before each message."""
+        warn, set_aside = self.warn, self.set_aside
+        return Leniency(
+            (lambda message: warn(f"{name}: {message}")) if warn else None,
+            (lambda subject, reason: set_aside(subject, f"{name}: {reason}")) if set_aside else None,
+        )
 
 
 STRICT = Leniency()
@@ -35,6 +53,10 @@ STRICT = Leniency()
 def stand_in(text: str) -> NamedNode:
     """An IRI that takes the place of a text that is none, so that the statements around it still connect."""
     return NamedNode(f"{_STAND_IN}{quote(text, safe='')};")
+
+
+def is_stand_in(iri: NamedNode) -> bool:
+    return iri.value.startswith(_STAND_IN)
 
 
 def without_stand_ins(message: str) -> str:

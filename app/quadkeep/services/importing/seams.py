@@ -6,6 +6,7 @@ from typing import Any
 from pyoxigraph import BlankNode, Quad
 
 from quadkeep.errors import WARNING, Finding
+from quadkeep.rdf.leniency import is_stand_in, without_stand_ins
 from quadkeep.rdf.parsing import Source
 from quadkeep.storage.staging import Staging
 
@@ -42,7 +43,7 @@ class Seams:
     def warnings(self, *, graphs_have_a_use: bool) -> Iterator[Finding]:
         if not graphs_have_a_use and (graphs := self._staging.graph_names()):
             message = f"The names of graphs are not kept. The statements of {listed(graphs)} were read as one graph."
-            yield Finding(None, message, severity=WARNING)
+            yield Finding(None, without_stand_ins(message), severity=WARNING)
         for label, files in self._staging.labels_across_files():
             message = (
                 f"This label is used in {self._listed(files)}, and means another blank node in each. "
@@ -50,9 +51,11 @@ class Seams:
             )
             yield Finding(label, message, severity=WARNING)
         for subject, files, graphs in self._staging.subjects_in_several_places():
+            if is_stand_in(subject):
+                continue
             places = f"files ({self._listed(files)})" if len(files) > 1 else f"graphs ({listed(graphs)})"
             message = f"It is described in several {places}, and gets the statements of all."
-            yield Finding(subject, message, severity=WARNING)
+            yield Finding(subject, without_stand_ins(message), severity=WARNING)
 
     def _listed(self, files: Sequence[int]) -> str:
         return listed([self._names[file] for file in files])
