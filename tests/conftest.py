@@ -24,6 +24,24 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [each for each in items if not each.get_closest_marker("embedded")]
 
 
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return failed_if_skipped_in_ci((yield))
+
+
+def failed_if_skipped_in_ci(report):
+    """A run in CI vouches for every test, so none may be skipped there, or be expected to fail."""
+    if report.skipped and environ.get("CI"):
+        reason = vars(report).pop("wasxfail", report.longrepr)
+        report.outcome, report.longrepr = "failed", f"No test may be skipped in CI: {reason}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def long(request):
     return request.config.getoption("long")
@@ -61,7 +79,7 @@ def server(empty_server):
 def real_data():
     folder = Path(environ.get("QUADKEEP_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
     if not folder.is_dir():
-        (pytest.fail if environ.get("CI") else pytest.skip)(f"The public test data is not in {folder}.")
+        pytest.skip(f"The public test data is not in {folder}.")
     return folder
 
 

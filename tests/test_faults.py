@@ -10,6 +10,7 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
+from pathlib import Path
 
 import httpx
 import psutil
@@ -67,12 +68,13 @@ def test_a_kill_loses_no_acknowledged_write_and_leaves_nothing_behind(start, lon
 
 @pytest.fixture
 def small_disk(tmp_path):
-    folder = tmp_path / "disk"
-    folder.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=700m", "tmpfs", folder], capture_output=True).returncode:
-        pytest.skip("A small file system cannot be mounted here.")
-    yield folder
-    subprocess.run(["umount", "--lazy", folder], check=True)
+    """A file system in a user namespace, which needs no privileges and ends with the process that holds it."""
+    script = 'mount -t tmpfs -o size=700m tmpfs "$0" && echo mounted && cat'
+    command = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, tmp_path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        if not holder.stdout.readline():
+            pytest.skip("A small file system cannot be mounted here.")
+        yield Path(f"/proc/{holder.pid}/root{tmp_path}")
 
 
 @pytest.mark.embedded

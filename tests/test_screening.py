@@ -47,7 +47,7 @@ def terms_in(statements):
 
 
 @pytest.mark.filterwarnings("ignore:Parsing weird boolean")
-@pytest.mark.parametrize(("part", "least_proved"), [("core", 1000), ("sparql", 0)])
+@pytest.mark.parametrize(("part", "least_proved"), [("core", 1000), ("sparql", 15)])
 def test_the_verdicts_are_pyshacls_on_the_w3c_suite(real_data, part, least_proved):
     verdicts, random = Counter(), Random(1)
     for file in sorted((real_data / "w3c-shacl" / part).resolve().glob("*/*.ttl")):
