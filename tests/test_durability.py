@@ -1,0 +1,114 @@
+"""A disk that is slow or fails. Nothing is shown that a power cut could take back."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from harness import Server, fresh_iri, ok, refused, wait_until
+
+pytestmark = pytest.mark.embedded
+
+# The real calls, each with a gate: a file `hold-<gate>` stops it, and a file `fail-<gate>` makes it fail once.
+ON_A_FAULTY_DISK = """
+import errno, os, pathlib, sys, time
+import pyoxigraph
+from quadkeep.cli import main
+
+switches = pathlib.Path(sys.argv[sys.argv.index("--data") + 1]).parent
+
+def gate(name):
+    while (switches / f"hold-{name}").exists():
+        (switches / f"held-{name}").touch()
+        time.sleep(0.01)
+    if (switches / f"fail-{name}").exists():
+        (switches / f"fail-{name}").unlink()
+        raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+def gated(call):
+    return lambda descriptor: (gate(call.__name__), call(descriptor))
+
+Store = pyoxigraph.Store
+
+class GatedStore:
+    def __init__(self, path):
+        self._real = Store(path)
+    def __getattr__(self, name):
+        return getattr(self._real, name)
+    def update(self, text):
+        gate("update")
+        self._real.update(text)
+        gate("return")
+
+os.fdatasync, os.fsync = gated(os.fdatasync), gated(os.fsync)
+pyoxigraph.Store = lambda *path: GatedStore(*path) if path else Store()
+main()
+"""
+
+
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("faulty") / "data", program=("-c", ON_A_FAULTY_DISK))
+    server.switch = lambda name: server.data.with_name(name)
+    yield server
+    server.close()
+
+
+def assert_stopped_until_a_restart(server, uri):
+    refused(server.admin.deposit("<> a ex:Thing ."), 503, "restart")
+    refused(server.admin.put("/files/g", params={"uri": uri}, content=b"g", headers={"If-Match": "*"}), 503, "restart")
+    refused(server.anonymous.get("/health"), 503, "restart")
+    server.restart()
+    ok(server.anonymous.get("/health"))
+    ok(server.admin.update(uri, insert="<> ex:later 1 ."))
+    assert server.problems() == []
+
+
+def test_no_route_tells_of_a_commit_whose_sync_then_fails(faulty):
+    admin, public = faulty.admin, faulty.anonymous
+    uri = admin.create('<> a ex:Thing ; ex:n "numbat" .')
+    ok(admin.push(uri, "submit"))
+    requests = {
+        "read": lambda: public.fetch(uri),
+        "versions": lambda: public.get("/versions", params={"uri": uri}),
+        "oai": lambda: public.get("/oai?verb=ListRecords&metadataPrefix=oai_dc"),
+        "search": lambda: public.get("/search?q=numbat"),
+        "sparql": lambda: public.sparql("ASK { ?s ex:n 'numbat' }"),
+        "harvest": lambda: public.get("/harvest"),
+        "backup": lambda: admin.get("/admin/backup"),
+        "conflict": lambda: admin.push(uri, "release"),
+    }
+    faulty.switch("hold-fdatasync").touch()
+    with ThreadPoolExecutor(len(requests) + 1) as pool:
+        release = pool.submit(admin.push, uri, "release")
+        wait_until(faulty.switch("held-fdatasync").exists)
+        answers = {name: pool.submit(request) for name, request in requests.items()}
+        time.sleep(0.5)  # A route that did not wait would answer meanwhile.
+        faulty.switch("fail-fdatasync").touch()
+        faulty.switch("hold-fdatasync").unlink()
+    refused(release.result(), 503, "may or may not")
+    assert {name: answer.result().status_code for name, answer in answers.items()} == dict.fromkeys(requests, 503)
+    assert_stopped_until_a_restart(faulty, uri)
+
+
+def test_a_commit_is_synced_for_a_reader_who_sees_it_before_its_writer_does(faulty):
+    uri = fresh_iri()
+    ok(faulty.admin.get("/whoami"))
+    faulty.switch("hold-return").touch()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(faulty.admin.deposit, f"<{uri}> a ex:Thing .")
+        wait_until(faulty.switch("held-return").exists)
+        faulty.switch("fail-fdatasync").touch()
+        answer = faulty.admin.fetch(uri)
+        faulty.switch("hold-return").unlink()
+    refused(answer, 503, "failed to sync")
+    faulty.restart()
+
+
+@pytest.mark.parametrize("gate", ["update", "fsync"])
+def test_a_failed_commit_or_sync_of_a_file_stops_writes_and_not_reads(faulty, gate):
+    uri = faulty.admin.create()
+    faulty.switch(f"fail-{gate}").touch()
+    refused(faulty.admin.upload(uri, "f", uri.encode()), 500)
+    refused(faulty.admin.download(uri, "f"), 404)
+    assert_stopped_until_a_restart(faulty, uri)
