@@ -1,6 +1,7 @@
 """What is special to an outside engine. `--engine=remote` runs all other tests on one too."""
 
 import base64
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs
@@ -27,7 +28,10 @@ def relay(engine):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             relay.login = self.headers["Authorization"]
-            form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            body = self.rfile.read(int(self.headers["Content-Length"])).decode()
+            is_update = self.headers["Content-Type"] == "application/sparql-update"
+            form = {"update": [body]} if is_update else parse_qs(body)
+            relay.requests.append((self.headers["Content-Type"], form))
             answer = relay.rule(
                 form, lambda sent: client.post(self.path, data=sent, headers={"Accept": self.headers["Accept"]})
             )
@@ -44,6 +48,7 @@ def relay(engine):
         ThreadingHTTPServer(("127.0.0.1", 0), Handler) as relay,
     ):
         relay.url, relay.rule = f"http://127.0.0.1:{relay.server_port}", lambda form, forward: forward(form)
+        relay.requests = []
         threading.Thread(target=relay.serve_forever, args=[0.05]).start()
         yield relay
         relay.shutdown()
@@ -56,6 +61,11 @@ def one_by_one(form, forward):
     return answers[-1]
 
 
+def refusing(keyword, rule):
+    """An engine that refuses a request with this operation before it runs any of it."""
+    return lambda form, forward: httpx.Response(400) if keyword in form.get("update", [""])[0] else rule(form, forward)
+
+
 def without_dataset(form, forward):
     return forward({name: value for name, value in form.items() if "graph-uri" not in name})
 
@@ -64,6 +74,8 @@ def without_dataset(form, forward):
     ("rule", "words"),
     [
         (one_by_one, "does not apply a request atomically"),
+        (refusing("LOAD", one_by_one), "half of a failed update stayed"),
+        (refusing("CREATE", one_by_one), "cannot be checked"),
         (without_dataset, "does not honour a query's dataset"),
         (lambda *_: None, "cannot be reached"),
     ],
@@ -170,6 +182,30 @@ def test_a_commit_whose_answer_is_lost_is_neither_repeated_nor_forgotten(start, 
     ok(admin.update(uri, insert="<> ex:later 1 ."))
     assert values(admin.read(uri), "ex:n") == ([] if fate == "held up" else ["marker"])
     assert len(column(admin.get("/versions", params={"uri": uri}), "version")) == (2 if fate == "held up" else 3)
+    assert server.problems() == []
+
+
+def test_what_is_sent_suits_other_engines_parsers(start, relay):
+    server = start("--store", relay.url)
+    uri = server.admin.create("<> a ex:Thing ; ex:n " + ", ".join(map(str, range(2000))) + " .")
+    for number in range(5):
+        ok(server.admin.update(uri, insert=f"<> ex:later {number} ."))
+    assert len(values(server.admin.read(uri), "ex:n")) == 2000
+    ok(server.admin.write("delete", uri))
+    updates = [(kind, form["update"][0]) for kind, form in relay.requests if "update" in form]
+    assert {kind for kind, _ in updates} == {"application/sparql-update"}
+    # RDF4J recurses for each operation and each statement of a template, but not for a row of VALUES.
+    without_rows = [re.sub(r"(?m)^\(.*\)\n", "", text) for _, text in updates]
+    assert max(text.count("\n") for _, text in updates) > 2000
+    assert max(map(len, without_rows)) < 3000
+    assert max(text.count(" ;\n") for text in without_rows) == 3
+
+    query = r'SELECT ?x { BIND("\u0022 AS ?x) SERVICE <x:a> {} #" AS ?x) } #\u000A SERVICE <x:a> {}'
+    assert server.anonymous.select(query) == [{"x": '" AS ?x) SERVICE <x:a> {} #'}]
+    sent = [form["query"][0] for _, form in relay.requests if "SERVICE" in str(form)]
+    assert [text.endswith(r'BIND("\" AS ?x) SERVICE <x:a> {} #" AS ?x) } ') for text in sent] == [True]
+    # Oxigraph reads a comparison and a string here, and the standard's lexer an IRI and the keyword.
+    refused(server.anonymous.sparql("ASK { FILTER(?a<'>) SERVICE <x:a> {} } #') }"), 400, "SERVICE")
     assert server.problems() == []
 
 

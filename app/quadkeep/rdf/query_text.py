@@ -11,9 +11,12 @@ _TOKEN = re.compile(
     r"#[^\r\n]*+|(<[^<>\"{}|^`\x00-\x20]*+>"
     r'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'
     r"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?"
-    r"|[?$@][\w-]++|(?:\w[\w.-]{0,200}+)?:(?:[\w:%.-]|\\.)*+|\w++|\S)",
+    r"|[?$]\w++|@[\w-]++|(?:[^\W\d][\w.-]{0,200}+)?:(?:(?![.-])(?:[\w:%.-]|\\.)++)?|\w++|\S)",
     re.DOTALL,
 )
+_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})|\\U(000[0-9a-fA-F]{5}|0010[0-9a-fA-F]{4})|\\.", re.DOTALL)
+_SHORT_ESCAPES = {'"': r"\"", "'": r"\'", "\\": r"\\", "\n": r"\n", "\r": r"\r"}
+_SERVICE = re.compile("service", re.IGNORECASE)
 _PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
 
@@ -27,6 +30,39 @@ class GraphChoice:
 
     def __bool__(self) -> bool:
         return bool(self.default or self.named)
+
+
+def unambiguous(text: str) -> str:
+    """The same query without comments and `\\u` escapes, on which engines disagree.
+
+    Some expand such an escape before they parse, so that it can end a string or a comment and spell a keyword.
+    """
+    return _TOKEN.sub(lambda match: _ESCAPE.sub(_expanded, match[1] or ""), text)
+
+
+def _expanded(escape: re.Match[str]) -> str:
+    if not (digits := escape[1] or escape[2]):
+        return escape[0]
+    character = chr(int(digits, 16))
+    if "\ud800" <= character <= "\udfff":
+        return escape[0]
+    return _SHORT_ESCAPES.get(character, character)
+
+
+def may_use_service(text: str) -> bool:
+    """Whether an engine that splits the text into the standard's tokens could find the keyword in it."""
+    tokens = ["", *filter(None, _TOKEN.findall(text)), ""]
+    for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if token[0] in "\"'":
+            continue
+        if token == "\\" or "\\u" in token.lower():
+            return True
+        prefix, colon, _ = token.partition(":")
+        # Some engines need no space after a keyword, and read `SERVICEex:a {` as `SERVICE ex:a {`.
+        opens_group = after == "{" and before.upper() not in ("GRAPH", "FROM", "NAMED")
+        if token[0] not in "<?$" and _SERVICE.search(prefix) and (opens_group or not colon):
+            return True
+    return False
 
 
 class QueryText:

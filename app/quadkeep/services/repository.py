@@ -31,6 +31,7 @@ from quadkeep.services.workflow import Workflow
 from quadkeep.services.workspaces import Workspaces
 from quadkeep.settings import Settings
 from quadkeep.storage.data_folder import require_room
+from quadkeep.storage.isolation import why_connections_stay_open
 from quadkeep.storage.store import Store
 
 
@@ -89,6 +90,11 @@ class Repository:
         """What the operator should be told at start-up."""
         tenancy = self._store.blobs.tenancy
         found = [tenancy.why_shared()]
+        if reason := why_connections_stay_open():
+            found.append(
+                f"Query workers cannot be kept from opening connections: {reason}. "
+                "Only a check of each query's text stops SERVICE, so limit outgoing traffic by other means."
+            )
         if tenancy.is_apart:
             found.append(f"The place for files was in use by another site, so this one's are in {tenancy.place}.")
         return [warning for warning in found if warning]

@@ -14,6 +14,7 @@ from pyshacl.rdfutil.stringify import stringify_blank_node
 from rdflib.namespace import SH
 
 from quadkeep.errors import Finding
+from quadkeep.shacl.offline import keep_rdflib_offline
 from quadkeep.shacl.terms import from_rdflib
 
 # rdflib's SPARQL parser and pySHACL's caches are not safe to share between threads.
@@ -21,6 +22,8 @@ ONE_AT_A_TIME = threading.RLock()
 
 _QUIET = logging.getLogger(__name__)
 _QUIET.setLevel(logging.CRITICAL)
+
+keep_rdflib_offline()
 
 
 def shapes_in(graph: rdflib.Graph) -> list[Shape]:

@@ -1,6 +1,5 @@
 """Checks shapes when they are loaded. pySHACL passes over a misspelt term, and fails at write time on a bad shape."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -19,6 +18,7 @@ from pyshacl.pytypes import SHACLExecutor
 from quadkeep.errors import WARNING, Finding, Invalid
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import RDF, SH
+from quadkeep.shacl.offline import TrialGraph
 from quadkeep.shacl.running import ONE_AT_A_TIME, run, shapes_in
 from quadkeep.shacl.terms import from_rdflib, graph_of
 
@@ -104,29 +104,12 @@ def _try_out(shape: Shape) -> None:
     """Runs the shape's own constraints on an empty graph. The shapes that it holds get their own turn."""
     kinds: Any = CONSTRAINT_PARAMETERS_MAP
     constraints = [kinds[name](shape) for name in set(shape.sg.graph.predicates(shape.node)) & set(kinds)]
-    helpers = [helper for each in constraints for helper in getattr(each, "sparql_constraints", ())]
-    for query in (*(helper.select_text for helper in helpers), *_component_queries(shape)):
-        _refuse_fetching(query)
-    nothing, node = rdflib.Graph(), rdflib.URIRef("urn:quadkeep:trial")
+    nothing, node = TrialGraph(), rdflib.URIRef("urn:quadkeep:trial")
     shape.value_nodes(nothing, node)
     queries = [each for each in constraints if hasattr(each, "sparql_constraints")]
     queries += [each.make_validator_for_shape(shape) for each in shape.find_custom_constraints()]  # type: ignore[no-untyped-call]
     for each in queries:
         each.evaluate(SHACLExecutor(), nothing, {node: {node}}, [])
-
-
-def _component_queries(shape: Shape) -> Iterator[str]:
-    graph, sh = shape.sg.graph, rdflib.SH
-    for component in shape.find_custom_constraints():  # type: ignore[no-untyped-call]
-        path = (sh.validator | sh.nodeValidator | sh.propertyValidator) / (sh.select | sh.ask)
-        yield from map(str, graph.objects(component.node, path))
-
-
-def _refuse_fetching(query: str) -> None:
-    # rdflib expands \u escapes before it parses, so those could spell the keyword too.
-    spelt_out = re.sub(r"\\u([0-9a-fA-F]{4})|\\U([0-9a-fA-F]{8})", lambda code: chr(int(code[1] or code[2], 16)), query)
-    if re.search(r"(?<![\w?$:/#-])service(?=\s*(?:silent\b|[<?$#]|[\w.-]*:))", spelt_out, re.IGNORECASE):
-        raise ReportableRuntimeError("A constraint's query cannot use SERVICE.")
 
 
 class _Links:

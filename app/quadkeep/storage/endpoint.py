@@ -1,21 +1,32 @@
 """Speaks the SPARQL 1.1 Protocol to an outside engine."""
 
 import logging
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO
+from dataclasses import dataclass, field
+from typing import IO, Any
 
 import httpx
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.rdf.results import read_rows
 from quadkeep.settings import Settings
-from quadkeep.storage.query_job import Address, Dataset
+from quadkeep.storage.query_job import Dataset
 
 RESULTS = "application/sparql-results+json"
 NOTHING = "urn:quadkeep:nothing"
 
+_CONNECT_SECONDS = 5
+
 log = logging.getLogger("quadkeep")
+
+
+@dataclass(frozen=True)
+class Address:
+    query: str
+    update: str
+    login: tuple[str, str] | None = field(default=None, repr=False)
 
 
 class Rejected(Unavailable):
@@ -48,28 +59,45 @@ def address_of(settings: Settings) -> Address:
 class Endpoint:
     def __init__(self, address: Address, seconds: float) -> None:
         self.address = address
-        self._client = httpx.Client(auth=address.login, timeout=httpx.Timeout(seconds, connect=5))
+        self._client = httpx.Client(auth=address.login, timeout=httpx.Timeout(seconds, connect=_CONNECT_SECONDS))
 
     def select(self, query: str, dataset: Dataset | None = None) -> list[tuple[object, ...]]:
-        with self._posting(self.address.query, _form(query, dataset), RESULTS) as response:
+        with self._posting(self.address.query, {"Accept": RESULTS}, data=_form(query, dataset)) as response:
             return read_rows(response.read())
 
-    def copy_answer(self, query: str, dataset: Dataset | None, accept: str, output: IO[bytes]) -> None:
-        with self._posting(self.address.query, _form(query, dataset), accept) as response:
+    def copy_answer(self, query: str, output: IO[bytes]) -> None:
+        with self._posting(self.address.query, {"Accept": RESULTS}, data=_form(query, None)) as response:
             output.writelines(response.iter_bytes())
         output.seek(0)
 
+    def answer_within(self, seconds: float, query: str, dataset: Dataset, accept: str) -> Generator[bytes, None, None]:
+        """The answer piece by piece, or TimeoutError."""
+        deadline, timeout = time.monotonic() + seconds, httpx.Timeout(seconds, connect=_CONNECT_SECONDS)
+        form = _form(query, dataset)
+        try:
+            with self._posting(self.address.query, {"Accept": accept}, data=form, timeout=timeout) as response:
+                for piece in response.iter_bytes():
+                    if time.monotonic() > deadline:
+                        raise TimeoutError
+                    yield piece
+        except Unavailable as failure:
+            if isinstance(failure.__context__, httpx.ReadTimeout):
+                raise TimeoutError from None
+            raise
+
     def update(self, text: str) -> None:
-        with self._posting(self.address.update, {"update": [text]}, "*/*") as response:
+        """Not as a form, of which servers take only a few megabytes."""
+        headers = {"Content-Type": "application/sparql-update"}
+        with self._posting(self.address.update, headers, content=text.encode()) as response:
             response.read()
 
     def close(self) -> None:
         self._client.close()
 
     @contextmanager
-    def _posting(self, url: str, form: dict[str, Sequence[str]], accept: str) -> Iterator[httpx.Response]:
+    def _posting(self, url: str, headers: dict[str, str], **request: Any) -> Iterator[httpx.Response]:
         try:
-            with self._client.stream("POST", url, data=form, headers={"Accept": accept}) as response:
+            with self._client.stream("POST", url, headers=headers, **request) as response:
                 if not response.is_success:
                     raise Rejected(response)
                 yield response

@@ -6,10 +6,13 @@ import sys
 
 from pypdf import PdfReader
 
+from quadkeep.storage.isolation import forbid_connections
+
 _MEMORY = 2**30
 
 
 def main(path: str, max_characters: int, seconds: int) -> None:
+    forbid_connections()
     resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
     signal.alarm(seconds)
     with open(path, "rb") as file:  # noqa: PTH123

@@ -3,29 +3,47 @@
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import CannotStart
-from quadkeep.storage.endpoint import NOTHING, Endpoint, Rejected
+from quadkeep.storage.endpoint import Endpoint, Rejected
 from quadkeep.storage.query_job import Dataset
 
-_PROBE = NamedNode("urn:quadkeep:probe")
-_MARK = f"GRAPH {_PROBE} {{ {_PROBE} {_PROBE} {_PROBE} }}"
+GRAPH = NamedNode("urn:quadkeep:probe")
+
+_MARK = f"GRAPH {GRAPH} {{ {GRAPH} {GRAPH} {GRAPH} }}"
+_FILL, _CREATE, _DROP = f"INSERT DATA {{ {_MARK} }}", f"CREATE GRAPH {GRAPH}", f"DROP SILENT GRAPH {GRAPH}"
 
 
 def require_atomic_updates(endpoint: Endpoint) -> None:
-    """Sends an insert and then an operation that must fail. Nothing can be loaded from a URN, so nothing is fetched."""
-    try:
-        endpoint.update(f"INSERT DATA {{ {_MARK} }} ; LOAD <{NOTHING}> INTO GRAPH {_PROBE}")
-        fault = "it accepted an update that must fail, so this cannot be checked"
-    except Rejected as rejection:
-        if rejection.status in (401, 403, 404, 405):
-            raise
-        fault = (
-            "half of a failed update stayed in it"
-            if endpoint.select(f"SELECT (1 AS ?found) WHERE {{ {_MARK} }}")
-            else ""
-        )
+    endpoint.update(_DROP)
+    fault = _atomicity_fault(endpoint)
+    endpoint.update(_DROP)
     if fault:
-        endpoint.update(f"DELETE DATA {{ {_MARK} }}")
         raise CannotStart(f"The engine at {endpoint.address.update} does not apply a request atomically: {fault}.")
+
+
+def _atomicity_fault(endpoint: Endpoint) -> str | None:
+    """Fills a graph and then creates it, which fails only because the first operation has run.
+
+    The other order must succeed. That rules out an engine that refuses such a request before it runs any of it.
+    """
+    if not _accepts(endpoint, f"{_CREATE} ; {_FILL}"):
+        return "it refused to create and fill a graph in one request, so this cannot be checked"
+    endpoint.update(_DROP)
+    if _accepts(endpoint, f"{_FILL} ; {_CREATE}"):
+        return "it accepted an update that must fail, so this cannot be checked"
+    if endpoint.select(f"SELECT (1 AS ?found) WHERE {{ {_MARK} }}"):
+        return "half of a failed update stayed in it"
+    return None
+
+
+def _accepts(endpoint: Endpoint, update: str) -> bool:
+    try:
+        endpoint.update(update)
+    except Rejected as rejection:
+        # These come from a login or a proxy, and say nothing of what the engine would do.
+        if rejection.status in (401, 403, 404, 405, 429, 502, 503, 504):
+            raise
+        return False
+    return True
 
 
 def require_datasets(endpoint: Endpoint, filled: NamedNode) -> None:

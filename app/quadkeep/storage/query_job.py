@@ -1,14 +1,25 @@
 """What passes between the server and a query worker."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
+from quadkeep.errors import OverLimit
 from quadkeep.rdf.formats import Syntax, TableFormat
 
 SMALL_ANSWER = 2**16
 
 Reply = tuple[TableFormat | Syntax, bytes | None]
 """The format of a result, and the result itself if it is small."""
+
+
+class TimedOut(OverLimit):
+    def __init__(self, seconds: float) -> None:
+        super().__init__(f"The query ran past its time limit of {seconds:g} seconds. Narrow it, or add a LIMIT.")
+
+
+def too_large(limit_mb: int) -> OverLimit:
+    return OverLimit(f"The result is larger than the limit of {limit_mb} MB. Page it, or use /harvest.")
 
 
 @dataclass(frozen=True)
@@ -19,12 +30,23 @@ class Dataset:
 
 
 @dataclass(frozen=True)
-class Address:
-    """Of an outside engine."""
+class Outgoing:
+    """A query that a worker has found fit to send to an outside engine."""
 
-    query: str
-    update: str
-    login: tuple[str, str] | None = field(default=None, repr=False)
+    text: str
+    gives_rdf: bool
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """An outside engine's answer, for a worker to write in the caller's format."""
+
+    path: Path
+    is_rdf: bool
+
+
+Input = Path | str | Fetched | None
+"""What a worker gets with a job: a checkpoint, N-Triples or an answer. With None it only checks the query."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
@@ -12,21 +13,21 @@ from io import BytesIO
 from multiprocessing.connection import Connection
 from pathlib import Path
 from queue import Empty, LifoQueue
+from typing import Any
 from uuid import uuid4
 
 from quadkeep.errors import OverLimit, Refusal, Unavailable
 from quadkeep.settings import Settings
-from quadkeep.storage.query_job import Address, Answer, QueryJob, Reply
+from quadkeep.storage.query_job import Answer, Fetched, Input, Outgoing, QueryJob, TimedOut
 
-Source = Path | Address | str
+Fetch = Callable[[Outgoing, float, Path], None]
+"""Sends a query to an outside engine, and stores the answer in a file. Raises TimeoutError after so many seconds."""
+
+Source = Path | Fetch | str
 """What a query runs on: a checkpoint, an outside engine, or N-Triples."""
 
 _START_SECONDS = 30
 _QUICK_SECONDS = 1.0
-
-
-class _TimedOut(OverLimit):
-    pass
 
 
 class Worker:
@@ -38,14 +39,28 @@ class Worker:
         self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
 
     def run(self, job: QueryJob, source: Source) -> Answer:
+        try:
+            return self._relay(job, source) if callable(source) else self._answer(job, source, job.seconds)
+        except TimeoutError:
+            raise TimedOut(job.seconds) from None
+
+    def _relay(self, job: QueryJob, fetch: Fetch) -> Answer:
+        """The worker, which has no network, reads the query and the answer. This process only carries them."""
+        fetched = self._scratch / f"fetched-{uuid4().hex}"
+        outgoing: Outgoing = self._ask(job, None, fetched, job.seconds)
+        deadline = time.monotonic() + job.seconds
+        try:
+            fetch(outgoing, job.seconds, fetched)
+            return self._answer(job, Fetched(fetched, outgoing.gives_rdf), deadline - time.monotonic())
+        finally:
+            fetched.unlink(missing_ok=True)
+
+    def _answer(self, job: QueryJob, source: Input, seconds: float) -> Answer:
         # The whole result is written before any of it is sent, so a late failure still gets a clear error.
         result = self._scratch / f"result-{uuid4().hex}"
         held = None
         try:
-            reply = self._ask(job, source, result)
-            if isinstance(reply, Refusal):
-                raise reply
-            format, held = reply
+            format, held = self._ask(job, source, result, seconds)
             if held is not None:
                 return Answer(format, BytesIO(held), len(held))
             return Answer(format, result.open("rb"), result.stat().st_size)
@@ -63,17 +78,19 @@ class Worker:
         connection.close()
         return process.wait()
 
-    def _ask(self, job: QueryJob, source: Source, result: Path) -> Reply | Refusal:
+    def _ask(self, job: QueryJob, source: Input, result: Path, seconds: float) -> Any:
         try:
             connection = self._connection()
             connection.send((job, source, result))
-            if connection.poll(job.seconds):
-                reply: Reply | Refusal = connection.recv()
-                return reply
+            reply = connection.recv() if connection.poll(max(seconds, 0)) else None
         except (EOFError, OSError):
-            return self._cause_of_death(self.stop())
-        self.stop()
-        return _TimedOut(f"The query ran past its time limit of {job.seconds:g} seconds. Narrow it, or add a LIMIT.")
+            raise self._cause_of_death(self.stop()) from None
+        if reply is None:
+            self.stop()
+            raise TimeoutError
+        if isinstance(reply, Refusal):
+            raise reply
+        return reply
 
     def _connection(self) -> Connection:
         if self._running and self._running[0].poll() is None:
@@ -148,7 +165,7 @@ class QueryPool:
                     if worker:
                         with source() as opened:
                             return worker.run(attempt, opened)
-                except _TimedOut:
+                except TimedOut:
                     if attempt == job:
                         raise
         raise Unavailable("All query workers are busy. Try again shortly.")

@@ -1,4 +1,4 @@
-"""The program of a query worker: it answers one query at a time, on a read-only checkpoint."""
+"""The program of a query worker: it answers one query at a time, and has no network."""
 
 import errno
 import os
@@ -8,14 +8,10 @@ import signal
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
-from dataclasses import replace
 from functools import lru_cache
 from io import RawIOBase
 from multiprocessing.connection import Connection
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, Any
 
 from pyoxigraph import (
@@ -32,17 +28,17 @@ from pyoxigraph import (
     serialize,
 )
 
-from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal, Unavailable
+from quadkeep.errors import Malformed, NotAcceptable, Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.writing import write_rdf
-from quadkeep.storage.query_job import SMALL_ANSWER, Address, QueryJob, Reply
-
-_SMALL_STACK = 2**20
-_SERVICE = re.compile("(servic)e", re.IGNORECASE)
+from quadkeep.storage.isolation import forbid_connections
+from quadkeep.storage.query_checks import NO_SERVICE, for_outside_engine, refuse_service
+from quadkeep.storage.query_job import SMALL_ANSWER, Fetched, Input, Outgoing, QueryJob, Reply, too_large
 
 
 def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
+    forbid_connections()  # Where this cannot be done, the server has said so at start-up.
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_DATA, (memory_mb << 20, memory_mb << 20))
     resource.setrlimit(resource.RLIMIT_FSIZE, (result_mb << 20, result_mb << 20))
@@ -90,16 +86,15 @@ class _Result(RawIOBase):
             file.close()
 
 
-def _reply(job: QueryJob, source: Path | Address | str, result: Path, result_mb: int) -> Reply | Refusal:
+def _reply(job: QueryJob, source: Input, result: Path, result_mb: int) -> Reply | Outgoing | Refusal:
     try:
-        _refuse_service(job)
-        with ExitStack() as opened:
-            output: Any = opened.enter_context(_Result(result))
-            if isinstance(source, Address):
-                results = _ask_engine(job, source, opened.enter_context(TemporaryFile(dir=result.parent)))
-            else:
-                results = _evaluate(job, _opened(source)) if isinstance(source, Path) else _map(job, source)
-            return _write(results, job, output), output.held
+        if not isinstance(source, Fetched):
+            refuse_service(job.text, job.base)
+        if source is None:
+            return for_outside_engine(job.text, job.base)
+        output: Any = _Result(result)
+        with output:
+            return _write(_results(job, source), job, output), output.held
     except Refusal as refusal:
         return refusal
     except SyntaxError as error:
@@ -112,27 +107,20 @@ def _reply(job: QueryJob, source: Path | Address | str, result: Path, result_mb:
         os.abort()  # As Oxigraph does, so that the server reports both alike.
     except OSError as error:
         if error.errno == errno.EFBIG or os.strerror(errno.EFBIG) in str(error):
-            return OverLimit(f"The result is larger than the limit of {result_mb} MB. Page it, or use /harvest.")
+            return too_large(result_mb)
+        if isinstance(error, PermissionError) and "service" in job.text.lower():
+            return Malformed(NO_SERVICE)
         raise
 
 
-def _refuse_service(job: QueryJob) -> None:
-    """Oxigraph would really call a SERVICE. Respelt, the word still parses in any place but as that keyword."""
-    if not _SERVICE.search(job.text):
-        return
-    if error := _syntax_error(_SERVICE.sub(r"\1z", job.text), job.base):
-        # GRAPH has the same grammar, so this tells the keyword from another mistake.
-        if _syntax_error(re.sub(r"(?i)service(\s*silent)?", "GRAPH", job.text), job.base):
-            raise error
-        raise Malformed("SERVICE is not allowed: this endpoint never calls another. Run that part yourself.")
-
-
-def _syntax_error(text: str, base: str) -> SyntaxError | None:
-    try:
-        Store().query(text, base_iri=base)
-    except SyntaxError as error:
-        return error
-    return None
+def _results(job: QueryJob, source: Path | str | Fetched) -> Any:
+    if isinstance(source, Path):
+        return _evaluate(job, _opened(source))
+    if isinstance(source, str):
+        return _map(job, source)
+    if source.is_rdf:
+        return (quad.triple for quad in parse(path=source.path, format=RdfFormat.N_TRIPLES))
+    return parse_query_results(path=source.path, format=QueryResultsFormat.JSON)
 
 
 @lru_cache(maxsize=1)
@@ -145,34 +133,6 @@ def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | Qu
     default: Any = [NamedNode(graph) for graph in job.dataset.default]
     named: Any = None if job.dataset.named is None else [NamedNode(graph) for graph in job.dataset.named]
     return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
-
-
-def _ask_engine(job: QueryJob, address: Address, answer: IO[bytes]) -> Any:
-    """An outside engine gets only standard SPARQL that has been seen to parse, and to fit a small stack."""
-    from quadkeep.storage.endpoint import RESULTS, Endpoint, Rejected  # An embedded store's workers need no HTTP.
-
-    # Some engines expand \\u escapes before they parse, so those could end a string and spell a keyword.
-    expanded = re.sub(
-        r"\\u([0-9a-fA-F]{4})|\\U000([0-9a-fA-F]{5})", lambda code: chr(int(code[1] or code[2], 16)), job.text
-    )
-    _refuse_service(replace(job, text=expanded.encode(errors="replace").decode()))
-    threading.stack_size(_SMALL_STACK)
-    with ThreadPoolExecutor(1) as thread:
-        gives_rdf = thread.submit(lambda: isinstance(Store().query(job.text, base_iri=job.base), QueryTriples)).result()
-    try:
-        accept = "application/n-triples" if gives_rdf else RESULTS
-        _endpoint(Endpoint, address).copy_answer(f"BASE <{job.base}>\n{job.text}", job.dataset, accept, answer)
-    except Rejected as rejection:
-        kind = Malformed if rejection.status == 400 else Unavailable
-        raise kind(f"The SPARQL engine answered {rejection.status} to this query.") from None
-    if gives_rdf:
-        return (quad.triple for quad in parse(answer, RdfFormat.N_TRIPLES))
-    return parse_query_results(answer, QueryResultsFormat.JSON)
-
-
-@lru_cache(maxsize=1)
-def _endpoint(make: Any, address: Address) -> Any:
-    return make(address, 24 * 3600)
 
 
 def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:

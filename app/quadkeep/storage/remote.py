@@ -1,8 +1,8 @@
 """The remote engine: any SPARQL 1.1 endpoint that applies a request atomically and honours a query's dataset."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
-from dataclasses import replace
+from contextlib import closing, nullcontext
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -11,14 +11,14 @@ from typing import Any
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
-from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.errors import CannotStart, Malformed, Unavailable
 from quadkeep.rdf.results import rows_in
-from quadkeep.settings import Settings
+from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage import baton, probes
 from quadkeep.storage.baton import Baton, read_baton
 from quadkeep.storage.endpoint import RESULTS, Endpoint, Rejected, address_of
 from quadkeep.storage.engine import Engine, Rows
-from quadkeep.storage.query_job import Answer, Dataset, QueryJob
+from quadkeep.storage.query_job import Answer, Dataset, Outgoing, QueryJob, too_large
 from quadkeep.storage.query_pool import QueryPool
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
@@ -30,6 +30,7 @@ class RemoteEngine(Engine):
     def __init__(self, settings: Settings, node: str, scratch: Path, pool: QueryPool) -> None:
         address = address_of(settings)
         self._endpoint, self._scratch, self._pool = Endpoint(address, _SECONDS), scratch, pool
+        self._result_mb = settings.query_result_mb
         self._baton: Baton | None = None
         self._has_been_in_doubt = False
         try:
@@ -70,19 +71,25 @@ class RemoteEngine(Engine):
         """What an outside engine has acknowledged is as durable as that engine makes it."""
 
     def answer(self, job: QueryJob) -> Answer:
-        if job.dataset.named is None:
+        named = job.dataset.named
+        if named is None:
             # The protocol cannot say "all named graphs" beside a default graph, so they are listed.
-            job = replace(
-                job, dataset=Dataset(job.dataset.default, tuple(graph.value for (graph,) in self.select("graphs")))
-            )
-        hidden = (baton.GRAPH.value, baton.SECRETS.value)
-        default, named = (
-            tuple(each for each in names or () if each not in hidden)
-            for names in (job.dataset.default, job.dataset.named)
-        )
-        return self._pool.run(
-            replace(job, dataset=Dataset(default, named)), lambda: nullcontext(self._endpoint.address)
-        )
+            named = tuple(graph.value for (graph,) in self.select("graphs"))
+        dataset = Dataset(_without_hidden(job.dataset.default), _without_hidden(named))
+        return self._pool.run(job, lambda: nullcontext(partial(self._fetch, dataset)))
+
+    def _fetch(self, dataset: Dataset, query: Outgoing, seconds: float, target: Path) -> None:
+        accept = "application/n-triples" if query.gives_rdf else RESULTS
+        answer = self._endpoint.answer_within(seconds, query.text, dataset, accept)
+        try:
+            with closing(answer), target.open("wb") as output:
+                for piece in answer:
+                    if output.tell() + len(piece) > self._result_mb * MEGABYTE:
+                        raise too_large(self._result_mb)
+                    output.write(piece)
+        except Rejected as rejection:
+            kind = Malformed if rejection.status == 400 else Unavailable
+            raise kind(f"The SPARQL engine answered {rejection.status} to this query.") from None
 
     def revision(self) -> tuple[str, str] | None:
         if self._baton is None:
@@ -97,7 +104,7 @@ class RemoteEngine(Engine):
 
     def dump(self, output: Any) -> None:
         with TemporaryFile(dir=self._scratch) as answer:
-            self._endpoint.copy_answer(fixed_query("quads"), None, RESULTS, answer)
+            self._endpoint.copy_answer(fixed_query("quads"), answer)
             rows = rows_in(answer, ("graph", "subject", "predicate", "object"))
             pyoxigraph.serialize(_quads_in(rows), output, RdfFormat.N_QUADS)
 
@@ -115,7 +122,11 @@ class RemoteEngine(Engine):
         self._endpoint.close()
 
 
+def _without_hidden(graphs: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(graph for graph in graphs if graph not in (baton.GRAPH.value, baton.SECRETS.value))
+
+
 def _quads_in(rows: Any) -> Iterator[Quad]:
     for graph, subject, predicate, value in rows:
-        if isinstance(graph, NamedNode) and graph != baton.GRAPH:
+        if isinstance(graph, NamedNode) and graph not in (baton.GRAPH, probes.GRAPH):
             yield Quad(subject, predicate, value, DefaultGraph() if graph == baton.SECRETS else graph)

@@ -39,8 +39,7 @@ class Update:
     def __init__(self) -> None:
         self._deletes: Graphs = defaultdict(set)
         self._inserts: Graphs = defaultdict(set)
-        self._forgotten: list[str] = []
-        self._forgotten_in: set[NamedNode] = set()
+        self._forgotten: dict[NamedNode, list[NamedNode]] = defaultdict(list)
         self._dropped: list[NamedNode] = []
         self.changes_site = False
 
@@ -54,8 +53,7 @@ class Update:
             self._inserts[graph] |= after - before
 
     def forget(self, graph: NamedNode, subject: NamedNode) -> None:
-        self._forgotten.append(f"GRAPH {graph} {{ {subject} ?p ?o }}")
-        self._forgotten_in.add(graph)
+        self._forgotten[graph].append(subject)
 
     def drop(self, graph: NamedNode) -> None:
         """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
@@ -65,15 +63,19 @@ class Update:
     def graphs(self) -> set[GraphName]:
         """Those that it changes."""
         changed = {graph for each in (self._deletes, self._inserts) for graph, triples in each.items() if triples}
-        return changed.union(self._forgotten_in, self._dropped)
+        return changed.union(self._forgotten, self._dropped)
 
     def __bool__(self) -> bool:
         return bool(self._forgotten) or any(self._deletes.values()) or any(self._inserts.values())
 
     def text(self) -> str:
-        deletes, inserts = _blocks(self._deletes, None), _blocks(self._inserts, None)
+        deletes, inserts = _blocks(self._deletes), _blocks(self._inserts)
         operations = [
-            *(f"DELETE WHERE {{ {pattern} }}" for pattern in self._forgotten),
+            *(
+                f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"
+                for graph, subjects in self._forgotten.items()
+                for subject in subjects
+            ),
             *([f"DELETE DATA {{\n{deletes}}}"] if deletes else []),
             *(f"DROP SILENT GRAPH {graph}" for graph in self._dropped),
             *([f"INSERT DATA {{\n{inserts}}}"] if inserts else []),
@@ -81,22 +83,36 @@ class Update:
         return " ;\n".join(operations)
 
     def guarded_text(self, graph: NamedNode, expected: Triple, replacement: Triple, default: NamedNode) -> str:
-        """Does nothing unless `graph` has `expected`, and replaces that. `default` stands for the default graph."""
-        old, new = (f"GRAPH {graph} {{ {statement} }}" for statement in (expected, replacement))
-        deletes, inserts = _blocks(self._deletes, default), _blocks(self._inserts, default)
-        clearings = (f"DELETE {{ {pattern} }} WHERE {{ {old} {pattern} }}" for pattern in self._forgotten)
-        return " ;\n".join(
-            [*clearings, f"DELETE {{\n{deletes}{old} }}\nINSERT {{\n{inserts}{new} }}\nWHERE {{ {old} }}"]
-        )
+        """Does nothing unless `graph` has `expected`, and replaces that. `default` stands for the default graph.
+
+        The statements are rows of VALUES. RDF4J recurses once for each statement of a template and for each
+        operation, so a long commit in either form overflows its stack.
+        """
+        guard, any_quad = f"GRAPH {graph} {{ {expected} }}", "GRAPH ?g { ?s ?p ?o }"
+        operations = []
+        for name, subjects in self._forgotten.items():
+            pattern, listed = f"GRAPH {name} {{ ?s ?p ?o }}", " ".join(map(str, subjects))
+            operations.append(f"DELETE {{ {pattern} }} WHERE {{ {guard} {{ VALUES ?s {{ {listed} }} {pattern} }} }}")
+        for verb, changes in (("DELETE", self._deletes), ("INSERT", self._inserts)):
+            if rows := "".join(_rows(changes, default)):
+                operations.append(f"{verb} {{ {any_quad} }} WHERE {{ {guard} VALUES (?g ?s ?p ?o) {{\n{rows}}} }}")
+        operations.append(f"DELETE {{ {guard} }} INSERT {{ GRAPH {graph} {{ {replacement} }} }} WHERE {{ {guard} }}")
+        return " ;\n".join(operations)
 
 
-def _blocks(graphs: Graphs, default: NamedNode | None) -> str:
+def _blocks(graphs: Graphs) -> str:
     blocks = []
     for graph, triples in graphs.items():
         if triples:
-            name, text = default if isinstance(graph, DefaultGraph) else graph, n_triples(list(triples))
-            blocks.append(f"GRAPH {name} {{\n{text}}}\n" if name else text)
+            text = n_triples(list(triples))
+            blocks.append(text if isinstance(graph, DefaultGraph) else f"GRAPH {graph} {{\n{text}}}\n")
     return "".join(blocks)
+
+
+def _rows(graphs: Graphs, default: NamedNode) -> Iterator[str]:
+    for graph, triples in graphs.items():
+        name = str(default if isinstance(graph, DefaultGraph) else graph)
+        yield from (f"({name} {triple})\n" for triple in triples)
 
 
 def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:
