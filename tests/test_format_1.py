@@ -8,6 +8,7 @@ import tarfile
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from copy import deepcopy
+from hashlib import sha256
 from typing import NamedTuple
 
 import httpx
@@ -29,7 +30,53 @@ class Correction(NamedTuple):
     """Takes the recorded answer and all recorded answers by question, and gives the right answer."""
 
 
-CORRECTIONS: list[Correction] = []
+def without_lines(text):
+    def correct(answer, _):
+        body = answer["body"]
+        lines = body["rows"] if isinstance(body, dict) else body
+        if lines:
+            lines[:] = [line for line in lines if text not in line]
+        return answer
+
+    return correct
+
+
+def unclaimed(answer, _):
+    if answer["body"]:
+        rows = answer["body"]["rows"]
+        rows[:] = [row.replace("<https://repo.example.org/users/departed>", "") for row in rows]
+    return answer
+
+
+def without_etag(answer, _):
+    return {name: value for name, value in answer.items() if name != "etag"}
+
+
+def with_the_first_origin(answer, recorded):
+    """The origin got another title and another file after the surrogate was released."""
+    now, then = b"second okapi", b"first axolotl"
+    for new, old in (
+        ('"origin, released again"', '"origin"'),
+        (f'byteSize> "{len(now)}"', f'byteSize> "{len(then)}"'),
+        (sha256(now).hexdigest(), sha256(then).hexdigest()),
+    ):
+        answer["body"] = [line.replace(new, old) for line in answer["body"]]
+    return without_etag(answer, recorded)
+
+
+CORRECTIONS = [
+    Correction("A deleted user's claim ends.", r" /workflow/resources$", unclaimed),
+    Correction("A deleted user's claim ends.", r"unclaimed=false|claimedBy", without_lines("claimed-by-deleted-user")),
+    Correction(
+        "A deleted draft gives up its identifier.", r"pid=doi:10.5555/deleted", lambda *_: {"status": 404, "body": None}
+    ),
+    Correction(
+        "No listed relation has a deleted end.", r" /(resource/)?relations(\?|$)", without_lines("relation-to-deleted")
+    ),
+    Correction("Relations are listed in a fixed order, and the ETag follows it.", " /resource/relations", without_etag),
+    Correction("A hidden value finds nothing.", r"^member /search\?q=quokka", without_lines("workspace-relation")),
+    Correction("A memento keeps the origin of its time.", r"/floating-surrogate&version=1", with_the_first_origin),
+]
 
 
 @pytest.fixture(scope="module")

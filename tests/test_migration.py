@@ -155,3 +155,60 @@ def test_what_cannot_be_an_instance_is_left_alone_and_named(start):
     assert {each["uri"] for each in report["skipped"]} == {term("ex:twice"), filed}
     assert [each["action"] for each in report["actions"]] == ["embedded", "embedded"]
     assert (admin.download(filed, "f").content, admin.status(term("ex:twice"))) == (b"bytes", "Draft")
+
+
+def migrate_class(server, name):
+    ok(server.admin.put_rdf(f"/ontologies/{name}", f"ex:{name} app:inClassGroup app:ClassGroup_embedded_class ."))
+    report = ok(server.admin.post("/admin/migrate")).json()
+    return {skipped["uri"]: skipped["reason"] for skipped in report["skipped"]}
+
+
+@pytest.mark.parametrize("secret", ["draft", "private_release", "pending_edit", "hidden_value", "withdrawn"])
+def test_a_migration_shows_nothing_to_the_readers_of_another_workspace(server, secret):
+    admin, elsewhere = server.admin, server.workspace(public=secret != "private_release")
+    word = f"zz{secret.replace('_', '')}"
+    statement = f'{"ex:secret" if secret == "hidden_value" else "ex:n"} "{word}"'
+    inner = admin.create(f"<> a ex:{secret} ; {statement * (secret != 'pending_edit')} .", workspace=elsewhere)
+    if secret != "draft":
+        admin.release(inner)
+    if secret == "pending_edit":
+        ok(admin.update(inner, insert=f"<> {statement} ."))
+    if secret == "withdrawn":
+        admin.withdraw(inner)
+    # The way to the parent leads through an instance that may move, where the workspace is public.
+    between = admin.publish(f"<> a ex:{secret} ; ex:has <{inner}> .", workspace=elsewhere)
+    parent, before = admin.publish(f"<> a ex:Thing ; ex:has <{between}> ."), admin.read(inner)
+
+    assert inner in migrate_class(server, secret)
+    assert admin.read(inner) == before
+    assert word not in server.reader.fetch(parent).text + server.reader.get("/harvest").text
+    ok(admin.delete(f"/ontologies/{secret}"))
+    ok(admin.post("/admin/migrate"))
+
+
+def test_a_migration_does_not_hand_a_draft_to_whoever_links_to_it_from_a_relation(server):
+    draft, stranger = server.admin.create('<> a ex:Coveted ; ex:n "wombat" .'), server.user()
+    tag = f'rdf:subject <{server.admin.publish()}> ; rdf:predicate qk:taggedWith ; rdf:object "t"'
+    relation = stranger.create(f"<> a qk:Relation ; {tag} ; ex:has <{draft}> .")
+    assert relation in migrate_class(server, "Coveted")[draft]
+    assert "wombat" not in stranger.fetch(relation).text
+    ok(server.admin.delete("/ontologies/Coveted"))
+
+
+def test_a_migration_releases_no_pending_member_and_no_pending_edit(server):
+    admin, public = server.admin, server.anonymous
+    instance, edited = (admin.publish("<> a ex:Inner .") for _ in range(2))
+    ok(admin.update(edited, insert='<> ex:n "pending" .'))
+    box = admin.modelled(admin.model("qk:primaryType qk:Container"), f"ex:has <{instance}>")
+    ok(admin.add(box, "x:released"))
+    admin.release(box)
+    ok(admin.add(box, "x:pending"))
+    ok(admin.remove(box, "x:released"))
+    unversioned = admin.model("qk:primaryType qk:Item ; qk:versioned false")
+    admin.release(admin.modelled(unversioned, f"ex:has <{edited}>"))
+
+    assert list(migrate_class(server, "Inner")) == [edited]
+    ok(public.fetch(instance), 303)
+    assert (public.members(box), admin.members(box), admin.status(box)) == (["x:released"], ["x:pending"], "Draft")
+    ok(admin.delete("/ontologies/Inner"))
+    ok(admin.post("/admin/migrate"))

@@ -208,3 +208,81 @@ def test_a_withdrawn_relation_can_be_deleted_but_not_changed(server, stranger, e
 
 def test_only_a_relation_or_a_file_has_a_visibility(server):
     refused(server.editor.deposit('<> a ex:Thing ; qk:visibility "private" .'), 422, "as public as its workspace")
+
+
+def test_a_range_of_versions_matches_each_version_that_it_holds(server, stranger, ends):
+    a, b = ends
+    admin = server.admin
+    ranges = ("qk:objectFromVersion 2", "qk:objectToVersion 2", "qk:objectFromVersion 2 ; qk:objectToVersion 2")
+    since, until, between = (stranger.publish(link(a, b, more)) for more in ranges)
+    of_subject = admin.publish(link(b, a, "qk:subjectFromVersion 1 ; qk:subjectToVersion 3"))
+    assert [find(admin, object=b, objectVersion=number) for number in (1, 2, 3)] == [
+        [until],
+        sorted([since, until, between]),
+        [since],
+    ]
+    assert [find(admin, subject=b, subjectVersion=number) for number in (3, 4)] == [[of_subject], []]
+    (row,) = rows(admin.get("/relations", params={"subject": b}))
+    assert (row["subjectFromVersion"], row["subjectToVersion"], "objectFromVersion" in row) == ("1", "3", False)
+    assert "(versions 2 and later)" in server.anonymous.fetch(b, format="html").text
+    refused(stranger.write("replace", since, insert=link(a, b, "qk:objectFromVersion 1")), 422, "cannot be changed")
+    for more, words in (
+        ("qk:objectFromVersion 2 ; qk:objectToVersion 1", "is empty"),
+        ("qk:objectVersion 1 ; qk:objectToVersion 2", "not both"),
+        ("qk:subjectToVersion 3", "no version 3"),
+        ('qk:subjectFromVersion "one"', "whole number"),
+    ):
+        refused(stranger.deposit(link(a, b, more)), 422, words)
+
+
+def test_an_end_can_be_a_workspace_or_a_user_and_goes_with_it(server, stranger, ends):
+    name, user, public = server.workspace(public=False), server.user(), server.anonymous
+    workspace, person = f"{server.url}/workspaces/{name}", f"{server.url}/users/{user.name}"
+    for unknown in (workspace, f"{server.url}/users/nobody", f"{person}/2"):
+        refused(stranger.deposit(link(ends[0], unknown)), 422, "no such resource")
+    refused(stranger.deposit(link(ends[0], person, "qk:objectVersion 1")), 422, "Only a resource has versions")
+    of_workspace, to_person = server.admin.publish(link(workspace, ends[0])), stranger.publish(link(ends[0], person))
+    assert (sees(public, of_workspace, workspace), sees(public, to_person, ends[0])) == (False, True)
+    server.workspace(name, public=True)
+    assert sees(public, of_workspace, workspace)
+    ok(server.admin.delete(f"/admin/workspaces/{name}"))
+    ok(server.admin.delete(f"/admin/users/{user.name}"))
+    for uri in (of_workspace, to_person):
+        refused(public.fetch(uri), 410)
+
+
+def test_an_end_can_be_a_file_or_an_instance_and_shows_only_with_it(server, stranger, ends):
+    admin, public, (shown, hidden) = server.admin, server.anonymous, (fresh_iri(), fresh_iri())
+    uri = admin.create(
+        f"<> a ex:Thing ; ex:p <{shown}> ; ex:secret <{hidden}> . <{shown}> a ex:Part . <{hidden}> a ex:Part ."
+    )
+    ok(admin.upload(uri, "f", b"bytes"))
+    (file,) = values(admin.read(admin.release(uri)), "qk:component")
+    refused(stranger.deposit(link(hidden, ends[0])), 422, "no such resource")
+    refused(stranger.deposit(link(shown, ends[0], f"ex:p <{shown}>")), 422, "second parent")
+    made = {end: admin.publish(link(end, ends[0])) for end in (shown, hidden, file)}
+
+    def seen(client):
+        return [end for end, relation in made.items() if sees(client, relation, end)]
+
+    assert (seen(public), seen(server.reader)) == ([shown, file], [shown, hidden, file])
+    ok(admin.upload(uri, "f", b"bytes", visibility="private"))
+    ok(admin.update(uri, delete=f"<> ex:p <{shown}> . <{shown}> a ex:Part ."))
+    assert seen(public) == [shown, file]
+    admin.release(uri)
+    assert (seen(public), seen(server.reader)) == ([], [hidden, file])
+    refused(public.fetch(made[shown]), 410)
+
+
+def test_a_tag_can_be_a_term_of_a_loaded_ontology_which_then_stays(server, stranger, ends):
+    mouse = term("ex:Mouse")
+    refused(stranger.deposit(link(ends[0], mouse, predicate="qk:taggedWith")), 422)
+    ok(server.admin.put_rdf("/ontologies/animals", 'ex:Mouse a owl:Class ; rdfs:label "House mouse" .'))
+    refused(stranger.deposit(link(ends[0], mouse)), 422)
+    uri = stranger.publish(link(ends[0], mouse, predicate="qk:taggedWith"))
+    ok(server.editor.write("delete", server.editor.create("ex:Mouse a ex:Thing .")))
+    assert find(server.anonymous, tag=mouse) == [uri]
+    assert "House mouse" in server.anonymous.fetch(ends[0], format="html").text
+    refused(server.admin.delete("/ontologies/animals"), 409, mouse)
+    ok(stranger.write("delete", uri))
+    ok(server.admin.delete("/ontologies/animals"))

@@ -46,7 +46,8 @@ def ask_all(clients, questions):
         caller, target = question.split(" ", 1)
         response = clients[caller].get(target)
         recorded_body = (questions[question] or {}).get("body")
-        headers = {name: response.headers[name] for name in ("etag", "location") if name in response.headers}
+        names = {"etag", "location"}.intersection(questions[question] or response.headers)
+        headers = {name: response.headers[name] for name in sorted(names) if name in response.headers}
         return {"status": response.status_code, **headers, "body": _body(response, recorded_body)}
 
     with ThreadPoolExecutor(3) as pool:

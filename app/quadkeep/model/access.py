@@ -1,6 +1,8 @@
 """The one place that decides who may see and do what."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 from functools import cached_property
 
 from pyoxigraph import NamedNode
@@ -10,8 +12,9 @@ from quadkeep.model import views
 from quadkeep.model.accounts import EVERY_WORKSPACE, Caller, Role, Workspace
 from quadkeep.model.audiences import ALL_SEEING, ANY_WORKSPACE, THE_PUBLIC, Reader, members_of, the_user
 from quadkeep.model.content_models import Kind
+from quadkeep.model.existence import aware_of
 from quadkeep.model.lifecycle import Status, Transition
-from quadkeep.model.relations import knowers
+from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View
@@ -45,7 +48,7 @@ class Access:
         """The caller's IRI. Anonymous callers are told to log in."""
         if not self.caller.name or not (self.account or self.caller.operator):
             raise Unauthenticated("Log in first, with HTTP Basic or a bearer key.")
-        return self.site.iris.user(self.caller.name)
+        return self.site.user_iri(self.caller.name)
 
     @cached_property
     def reader(self) -> Reader:
@@ -75,6 +78,21 @@ class Access:
             return workspace
         raise NotFound(f"There is no workspace {name_or_iri!r} that you may use.")
 
+    def is_new_to(self, workspace: str, moment: datetime) -> bool:
+        """Whether the moment belongs to an earlier workspace of that name, in which the caller had no role."""
+        present = self.site.workspaces.get(workspace)
+        if self.is_administrator or present is None or present.created is None or present.created <= moment:
+            return False
+        moves = self.account.moves.get(workspace, ()) if self.account else ()
+        return all(moved >= present.created for moved in moves)
+
+    def reader_of_past(self, moment: datetime, also_in: Iterable[str] = ()) -> Reader:
+        """The caller as a reader of what ended then, with the workspaces `also_in` that they have left since."""
+        if self.account is None or self.is_administrator:
+            return self.reader
+        workspaces = {name for name in (*self.account.roles, *also_in) if not self.is_new_to(name, moment)}
+        return replace(self.reader, principals=frozenset({the_user(self.user), *map(members_of, workspaces)}))
+
     # Doing
 
     def require_login(self) -> None:
@@ -90,9 +108,13 @@ class Access:
         if self.role_in(workspace) < role:
             raise Forbidden(f"To {to} you need the role {role} in the workspace {workspace!r}.")
 
+    @property
+    def edits_somewhere(self) -> bool:
+        return self.is_administrator or any(self.role_in(name) >= Role.EDITOR for name in self.site.workspaces)
+
     def require_editor_somewhere(self, to: str) -> None:
         self.require_login()
-        if not self.is_administrator and all(self.role_in(name) < Role.EDITOR for name in self.site.workspaces):
+        if not self.edits_somewhere:
             raise Forbidden(f"To {to} you need the role {Role.EDITOR} in a workspace.")
 
     def require_creation(self, kind: Kind, workspace: str) -> str:
@@ -160,6 +182,12 @@ class Access:
         if resource.claimant not in (None, self.user):
             self.require_administrator("give up another user's claim")
 
+    def may_remove(self, membership: Membership, container: Resource, member: Resource | None) -> bool:
+        """A member that has left an editor's view must not bind the container. A curator may remove any."""
+        if member is None or membership.is_outside or self.role_on(container) >= Role.CURATOR:
+            return True
+        return self.knows_of(member) or member.published is not None
+
     # Seeing
 
     def keeps(self, resource: Resource) -> bool:
@@ -167,11 +195,16 @@ class Access:
         return self.reader.holds(resource.keepers)
 
     def knows_of(self, resource: Resource) -> bool:
-        return self.reader.is_in(knowers(resource, self.site))
+        reader = self.reader_of_past(resource.changed) if resource.status is Status.DELETED else self.reader
+        return reader.is_in(aware_of(resource, self.site))
 
     def reads(self, resource: Resource) -> bool:
         is_there = resource.status is not Status.DELETED and self.knows_of(resource)
         return is_there and (self.keeps(resource) or views.is_open(resource, self.site))
+
+    def sees_member(self, membership: Membership, version: int, member: Resource | None) -> bool:
+        """For a caller who reads that version of the container."""
+        return member is None or membership.is_outside_in(version) or self.reads(member)
 
     def view(self, resource: Resource | None) -> View | None:
         """The latest version that the caller may read, if there is one."""

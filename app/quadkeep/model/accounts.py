@@ -7,6 +7,8 @@ from enum import IntEnum
 from typing import Self
 
 EVERY_WORKSPACE = "*"
+ALL_RELATIONS = ""
+"""Stands in an account's moves for the relations of other users, which only administrators read."""
 DEFAULT_WORKSPACE = "default"
 FIRST_ADMINISTRATOR = "admin"
 
@@ -30,6 +32,8 @@ class Workspace:
     label: str
     public: bool
     was_public: bool = False
+    created: datetime | None = None
+    """Tells it from an earlier workspace of the same name. Format version 1 did not record it."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Makes a description from the statements that a writer sent, and holds it to the rules that need no store."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -24,7 +24,8 @@ _WRITABLE_NAMES = """
     contentModel record name profile component stream category visibility mediaType charset sha256
     primaryType versioned defaultProfile contentStreams componentRule minCount maxCount memberModel parentUnique ordered
     submitRule releaseRule withdrawRule dcMapping contentsOf entry pointsTo position steps
-    origin originVersion subjectVersion objectVersion
+    origin originVersion subjectVersion subjectFromVersion subjectToVersion
+    objectVersion objectFromVersion objectToVersion
 """
 MIGRATE = "It dates from before that class became embedded. An administrator mends such data with `quadkeep migrate`."
 _MAINTAINED = PROVENANCE | {QK.member}
@@ -40,8 +41,17 @@ class Draft:
     """Those that the writer listed. They are stored apart from the description."""
 
 
-def draft(iri: NamedNode, sent: Iterable[Triple], previous: Resource | None, site: Site) -> Draft:
-    """Sets aside what the repository maintains, names blank instances, and refuses what is not one resource."""
+def draft(
+    iri: NamedNode,
+    sent: Iterable[Triple],
+    previous: Resource | None,
+    site: Site,
+    extracted: Set[NamedNode] = frozenset(),
+) -> Draft:
+    """Sets aside what the repository maintains, names blank instances, and refuses what is not one resource.
+
+    `extracted` are former instances that become resources in the same commit, so that links to them may stay.
+    """
     before = previous.current.description if previous else Description(iri)
     content: list[Triple] = []
     maintained: list[Triple] = []
@@ -49,7 +59,7 @@ def draft(iri: NamedNode, sent: Iterable[Triple], previous: Resource | None, sit
         is_maintained = each.predicate in _MAINTAINED and each.subject == iri
         (maintained if is_maintained else content).append(each)
     nodes = by_subject(content)
-    held = previous.parts if previous else frozenset()
+    held = previous.parts - extracted if previous else frozenset()
     findings = [
         *_root_faults(iri, nodes, before, site),
         *_node_faults(iri, nodes, held, site),
@@ -128,7 +138,8 @@ def _node_faults(iri: NamedNode, nodes: BySubject, held: frozenset[Node], site: 
             continue  # The shapes in shapes/embedded-instances.ttl speak for these.
         elif isinstance(node, NamedNode) and node in held:
             message = (
-                "An embedded instance needs an embedded class as its type. To remove it, delete all its statements."
+                "An embedded instance needs an embedded class as its type. To remove it, delete all its statements. "
+                "If its class is embedded no longer, an administrator makes it a resource with `quadkeep migrate`."
             )
             yield Finding(node, message, RDF.type)
         elif isinstance(node, NamedNode):

@@ -8,13 +8,13 @@ from uuid import UUID, uuid4
 from pyoxigraph import BlankNode, NamedNode
 
 from quadkeep.errors import Malformed
-from quadkeep.rdf.terms import parse_iri
 from quadkeep.rdf.vocabulary import QK, REPO
 
 INTERNAL = "urn:quadkeep:"
 DELETED = "info:/deleted#"
 INHERITED_MARK = "inherited-"
 _INHERITED = re.compile(rf"(.+)[#-]{INHERITED_MARK}[0-9a-f]{{32}}")
+_RANDOM_UUID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
 _GENID = "/.well-known/genid/"
 _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
 
@@ -65,14 +65,21 @@ class Iris:
     def address(self, path: str, **arguments: object) -> str:
         return f"{self.base}{path}?{urlencode(arguments)}" if arguments else self.base + path
 
-    def user(self, name: str) -> NamedNode:
-        return NamedNode(f"{self.base}/users/{name}")
+    def is_local(self, iri: NamedNode) -> bool:
+        return iri.value.startswith(f"{self.base}/i/")
 
-    def named_user(self, name_or_iri: str) -> NamedNode:
-        return parse_iri(name_or_iri, "A user") if ":" in name_or_iri else self.user(check_name(name_or_iri, "user"))
+    def is_random(self, iri: NamedNode) -> bool:
+        """Whether it is one that `mint` draws. Nobody chose such a name, so nobody needs it a second time."""
+        return self.is_local(iri) and _RANDOM_UUID.fullmatch(iri.value.removeprefix(f"{self.base}/i/")) is not None
+
+    def user(self, name: str, earlier_holders: int = 0) -> NamedNode:
+        """Each holder of a name has an IRI of their own: `users/ana`, then `users/ana/2`."""
+        suffix = f"/{earlier_holders + 1}" if earlier_holders else ""
+        return NamedNode(f"{self.base}/users/{name}{suffix}")
 
     def user_name(self, name_or_iri: str) -> str:
-        return name_or_iri.removeprefix(f"{self.base}/users/")
+        start = f"{self.base}/users/"
+        return name_or_iri.removeprefix(start).partition("/")[0] if name_or_iri.startswith(start) else name_or_iri
 
     def workspace(self, name: str) -> NamedNode:
         return NamedNode(f"{self.base}/workspaces/{name}")

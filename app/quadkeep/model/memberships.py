@@ -17,6 +17,8 @@ class Span:
     since: int
     until: int | None
     place: Fraction
+    outside: bool = False
+    """The member was added as a bare IRI. Whoever later gives that IRI to a resource has no say over the container."""
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,24 @@ class Membership:
     def is_current(self) -> bool:
         return bool(self.spans) and self.spans[-1].until is None
 
+    @property
+    def is_outside(self) -> bool:
+        """As of its last span."""
+        return bool(self.spans) and self.spans[-1].outside
+
+    def span_in(self, version: int) -> Span | None:
+        return next((span for span in self.spans if span.since <= version < (span.until or version + 1)), None)
+
     def place_in(self, version: int) -> Fraction | None:
-        return next((each.place for each in self.spans if each.since <= version < (each.until or version + 1)), None)
+        span = self.span_in(version)
+        return span.place if span else None
+
+    def is_outside_in(self, version: int) -> bool:
+        span = self.span_in(version)
+        return span is not None and span.outside
 
     def is_in_release_of(self, container: Resource) -> bool:
-        return container.release is not None and self.place_in(container.release.number) is not None
+        return container.release is not None and self.span_in(container.release.number) is not None
 
     def is_live_in(self, container: Resource) -> bool:
         """Whether the current version or the release holds the member."""
@@ -41,12 +56,27 @@ class Membership:
 
     def ended(self, container: Resource) -> Self:
         """Without the member from the container's current version on."""
-        version = container.current.number
-        closed = (replace(each, until=each.until or version) for each in self.spans if each.since < version)
-        return replace(self, spans=tuple(closed) if container.versioned else ())
+        return replace(self, spans=self._spans_before(container.current.number) if container.versioned else ())
 
-    def placed(self, container: Resource, place: Fraction) -> Self:
-        return replace(self, spans=(*self.ended(container).spans, Span(container.current.number, None, place)))
+    def placed(self, container: Resource, place: Fraction, *, outside: bool) -> Self:
+        return replace(self, spans=(*self.ended(container).spans, Span(container.current.number, None, place, outside)))
+
+    def after_deletion_of_member(self) -> Self:
+        return replace(self, spans=tuple(span for span in self.spans if span.outside))
+
+    def carried_over(self, container: Resource) -> Self:
+        """For a container that gets two versions at once: a copy of its release, and then one of its pending edit."""
+        assert container.release is not None
+        number = container.current.number + 1
+        spans = list(self._spans_before(number))
+        if released := self.span_in(container.release.number):
+            spans.append(replace(released, since=number, until=number + 1))
+        if self.is_current:
+            spans.append(replace(self.spans[-1], since=number + 1))
+        return replace(self, spans=tuple(spans))
+
+    def _spans_before(self, version: int) -> tuple[Span, ...]:
+        return tuple(replace(span, until=span.until or version) for span in self.spans if span.since < version)
 
 
 def in_order(memberships: Iterable[Membership], version: int) -> list[tuple[Fraction, NamedNode]]:

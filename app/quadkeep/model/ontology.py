@@ -28,14 +28,19 @@ class Ontology:
         self._objects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {p: defaultdict(set) for p in _INDEXED}
         self._subjects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {p: defaultdict(set) for p in _INDEXED}
         labels: list[Triple] = []
+        described: set[NamedNode] = set()
         for statement in statements:
             subject, predicate, value = statement.subject, statement.predicate, statement.object
+            if isinstance(subject, NamedNode):
+                described.add(subject)
             if predicate in self._objects and isinstance(subject, NamedNode) and isinstance(value, NamedNode):
                 self._objects[predicate][subject].add(value)
                 self._subjects[predicate][value].add(subject)
             elif predicate in LABEL_PROPERTIES:
                 labels.append(statement)
         self.labels = best_labels(labels)
+        self.terms = frozenset(described)
+        """The IRIs that the ontologies say something about."""
         self.embedded_classes = self._in_groups(APP.inClassGroup, _EMBEDDED_GROUPS, RDFS.subClassOf)
         self.hidden_properties = self._in_groups(APP.inPropertyGroup, _HIDDEN_GROUPS, RDFS.subPropertyOf)
         self.creatable_classes = frozenset(self._subjects[APP.inClassGroup].get(APP.ClassGroup_InstanceCreate, ()))

@@ -1,25 +1,40 @@
-"""A content relation: a resource that links two others, or tags one."""
+"""A content relation: a resource that links two things, or tags one."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from pyoxigraph import NamedNode
 
-from quadkeep.model.audiences import EVERYONE, Audience, any_of, members_of
 from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
-from quadkeep.model.resource import Resource
-from quadkeep.model.site import Site
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
+
+_ENDS = (RDF.subject, RDF.object)
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Floating if it has no version. Only a tag's object can be a literal."""
+    """One end: fixed to a version, bound to a range of versions, or else floating. A tag's object can be a literal."""
 
     target: Term
-    version: int | None
+    version: int | None = None
+    from_version: int | None = None
+    to_version: int | None = None
+
+    @property
+    def named_versions(self) -> list[int]:
+        return [number for number in (self.version, self.from_version, self.to_version) if number]
+
+    @property
+    def is_floating(self) -> bool:
+        return not self.named_versions
+
+    def holds(self, number: int) -> bool:
+        """For a reference that is not floating. A range includes both its bounds."""
+        if self.version:
+            return number == self.version
+        return (self.from_version or number) <= number <= (self.to_version or number)
 
 
 @dataclass(frozen=True)
@@ -32,32 +47,29 @@ class Relation:
     def of(cls, description: Description) -> Self:
         """Takes the description to have passed `shapes/relations.ttl`."""
 
-        def reference(end: NamedNode, version: NamedNode) -> Reference:
-            return Reference(description.values(description.iri, end)[0], description.number(version))
+        def reference(end: str) -> Reference:
+            numbers = (description.number(QK[end + name]) for name in ("Version", "FromVersion", "ToVersion"))
+            return Reference(description.values(description.iri, RDF[end])[0], *numbers)
 
         predicate = description.link(RDF.predicate)
         assert predicate is not None
-        return cls(reference(RDF.subject, QK.subjectVersion), predicate, reference(RDF.object, QK.objectVersion))
+        return cls(reference("subject"), predicate, reference("object"))
+
+    @property
+    def is_tag(self) -> bool:
+        return self.predicate == QK.taggedWith
 
     @property
     def ends(self) -> list[NamedNode]:
-        return [each.target for each in (self.subject, self.object) if isinstance(each.target, NamedNode)]
+        return [end.target for end in (self.subject, self.object) if isinstance(end.target, NamedNode)]
 
 
-def knowers(resource: Resource, site: Site) -> Audience:
-    """Who may know that the resource exists. That includes those who are told that it was withdrawn."""
-    if resource.kind is Kind.RELATION:
-        return resource.audience
-    return EVERYONE if resource.release and site.is_public(resource.workspace) else any_of(resource.keepers)
-
-
-def audience_of(relation: Resource, ends: list[Resource], site: Site) -> Audience:
-    """Those whom its visibility admits and who may know of both its ends."""
-    visibility = relation.current.description.text_value(QK.visibility) or "public"
-    if relation.release is None or visibility == "private":
-        own = any_of(relation.keepers)
-    elif visibility == "public":
-        own = EVERYONE
-    else:
-        own = any_of(relation.keepers, members_of(site.iris.workspace_name(visibility)))
-    return own.union(*(knowers(end, site) for end in ends))
+def holding_links(description: Description, kind: Kind) -> frozenset[NamedNode]:
+    """The links that would make it the parent of an embedded instance. A relation only points at its ends."""
+    if kind is not Kind.RELATION:
+        return description.links
+    return description.links.intersection(
+        statement.object
+        for statement in description.statements
+        if statement.subject != description.iri or statement.predicate not in _ENDS
+    )

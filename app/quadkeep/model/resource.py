@@ -34,6 +34,8 @@ class Event:
     stamp: Stamp
     version: int
     comment: str = ""
+    pid: str | None = None
+    """The resource's identifier at the time, which the memento of a release goes on showing."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,12 @@ class Resource:
     """A relation is shown to nobody outside its audience."""
     past_audiences: frozenset[Audience] = frozenset()
     """Who must be told when a relation leaves their view."""
+    withdrawal_audience: Audience = EVERYONE
+    """Who could read it when it was withdrawn. Those who get access later are not told that it existed."""
+    has_lost_an_end: bool = False
+    """Format version 1 let a relation outlive an end. Such a one is kept, but is not listed."""
+    predecessor: NamedNode | None = None
+    """Where the tombstone is kept of the last resource that had this IRI."""
 
     @classmethod
     def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
@@ -98,6 +106,21 @@ class Resource:
     def parts(self) -> frozenset[Node]:
         """The embedded instances and blank nodes that the current version or the release holds."""
         return self.current.description.parts | (self.release.description.parts if self.release else frozenset())
+
+    @property
+    def live_descriptions(self) -> list[Description]:
+        """What the current version and the release say. Earlier versions are history."""
+        if self.release is None or self.release.number == self.current.number:
+            return [self.current.description]
+        return [self.current.description, self.release.description]
+
+    @property
+    def has_pending_edit(self) -> bool:
+        return self.release is not None and self.release.number != self.current.number
+
+    @property
+    def withdrawn_in_private(self) -> bool:
+        return self.withdrawal_audience != EVERYONE
 
     def require_changeable(self) -> None:
         if self.status is Status.WITHDRAWN:
@@ -129,7 +152,7 @@ class Resource:
         return self.tombstone(stamp)
 
     def tombstone(self, stamp: Stamp) -> Self:
-        """It keeps the IRI from being used for another resource."""
+        """What is left of a deleted resource. It keeps its identifier only if the public may have cited it."""
         nothing = Version(self.current.number, stamp, Description(self.iri))
         return replace(
             self,
@@ -140,6 +163,7 @@ class Resource:
             claimant=None,
             token=None,
             origin=None,
+            pid=self.pid if self.published else None,
         )
 
     def allows(self, transition: Transition) -> bool:
@@ -153,7 +177,7 @@ class Resource:
             raise Conflict(f"{self.iri} is {self.status}, and {transition} needs it to be {transition.source}.")
         if transition is Transition.WITHDRAW and not comment.strip():
             raise Malformed("To withdraw a resource, give a `comment`. The public will see it in the resource's place.")
-        return Event(transition, stamp, self.current.number, comment)
+        return Event(transition, stamp, self.current.number, comment, self.pid)
 
     def after(self, event: Event) -> Self:
         return replace(

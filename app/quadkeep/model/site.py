@@ -13,13 +13,14 @@ from quadkeep import bundled
 from quadkeep.model.accounts import Account, Key, Workspace
 from quadkeep.model.content_models import ContentModel
 from quadkeep.model.description import Description
-from quadkeep.model.iris import Iris
+from quadkeep.model.iris import Iris, check_name
 from quadkeep.model.ontology import Ontology
 from quadkeep.model.parts import Parts
 from quadkeep.model.resource import Stamp
 from quadkeep.model.resource_maps import ResourceMap
 from quadkeep.rdf.parsing import Source, read_triples
 from quadkeep.rdf.stored import read_stored
+from quadkeep.rdf.terms import parse_iri
 from quadkeep.rdf.vocabulary import OWL, QK, RDF
 
 _Key = TypeVar("_Key")
@@ -104,6 +105,8 @@ class Site:
     accounts: Mapping[str, Account] = field(default_factory=dict)
     schema: Schema = field(default_factory=Schema)
     maps: Mapping[str, ResourceMap] = field(default_factory=dict)
+    former_users: Mapping[str, int] = field(default_factory=dict)
+    """For each name, the number of deleted users who had it."""
 
     @property
     def ontology(self) -> Ontology:
@@ -114,14 +117,31 @@ class Site:
         """Each bearer key with its user's name, by its digest."""
         return {key.digest: (name, key) for name, account in self.accounts.items() for key in account.keys}
 
+    def user_iri(self, name_or_iri: str) -> NamedNode:
+        """A name stands for the user who has it now, or who will get it next."""
+        if ":" in name_or_iri:
+            return parse_iri(name_or_iri, "A user")
+        return self.iris.user(check_name(name_or_iri, "user"), self.former_users.get(name_or_iri, 0))
+
+    def account_of(self, user: NamedNode) -> Account | None:
+        account = self.accounts.get(self.iris.user_name(user.value))
+        return account if account and self.user_iri(account.name) == user else None
+
+    def workspace_of(self, iri: NamedNode) -> Workspace | None:
+        return self.workspaces.get(self.iris.workspace_name(iri.value))
+
     def is_public(self, workspace: str) -> bool:
         return workspace in self.workspaces and self.workspaces[workspace].public
 
     def with_workspace(self, name: str, workspace: Workspace | None) -> Self:
         return replace(self, workspaces=_with(self.workspaces, name, workspace))
 
-    def with_account(self, name: str, account: Account | None) -> Self:
+    def with_account(self, name: str, account: Account) -> Self:
         return replace(self, accounts=_with(self.accounts, name, account))
+
+    def without_account(self, name: str) -> Self:
+        former_users = _with(self.former_users, name, self.former_users.get(name, 0) + 1)
+        return replace(self, accounts=_with(self.accounts, name, None), former_users=former_users)
 
     def with_document(self, folder: Folder, name: str, document: Document | None) -> Self:
         documents = _with(self.schema.folder(folder), name, document)

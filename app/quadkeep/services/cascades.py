@@ -10,6 +10,7 @@ from quadkeep.model.content_models import Cascade, Kind
 from quadkeep.model.lifecycle import Status, Transition
 from quadkeep.model.memberships import in_order
 from quadkeep.model.resource import Resource
+from quadkeep.services.rules.containers import UNREADABLE_MEMBERS
 from quadkeep.services.writer import UNGUARDED, Guard, Outcome, Writer
 
 MAX_DEPTH = 100
@@ -86,7 +87,7 @@ class _Cascade:
         failed = [member for member in self._members(container) if not self._arrives(member, rule, depth)]
         if failed and rule is not Cascade.TRIED:
             known = [f"{each.iri}: {self.reports[each.iri].reason}" for each in failed if each.iri in self.reports]
-            why = known[0] if known else "You may not see one that cannot."
+            why = known[0] if known else f"You may not see one that cannot. {UNREADABLE_MEMBERS}"
             need = (
                 f"to be {self._transition.target} first" if rule is Cascade.FIRST else f"to {self._transition} with it"
             )
@@ -94,11 +95,22 @@ class _Cascade:
 
     def _members(self, container: Resource) -> list[Resource]:
         """Those in the repository. Withdrawing also reaches those that only the release still holds."""
-        change, memberships = self._writer.change, self._writer.change.members_of(container.iri)
-        versions = [container.current, *([container.release] if self._transition is Transition.WITHDRAW else [])]
-        iris = dict.fromkeys(iri for version in versions if version for _, iri in in_order(memberships, version.number))
-        change.prefetch(iris)
-        return [member for iri in iris if (member := change.load(iri))]
+        change = self._writer.change
+        memberships = {membership.member: membership for membership in change.members_of(container.iri)}
+        numbers = [container.current.number]
+        if self._transition is Transition.WITHDRAW and container.release:
+            numbers.append(container.release.number)
+        change.prefetch(iri for iri, membership in memberships.items() if membership.is_live_in(container))
+        members: dict[NamedNode, Resource] = {}
+        for number in numbers:
+            for _, iri in in_order(memberships.values(), number):
+                member = change.load(iri)
+                if member is None or member.status is Status.DELETED:
+                    continue
+                # An outside IRI that has become a resource since counts only in the container's own workspace.
+                if not memberships[iri].is_outside_in(number) or member.workspace == container.workspace:
+                    members[iri] = member
+        return list(members.values())
 
     def _arrives(self, listed: Resource, rule: Cascade, depth: int) -> bool:
         access = self._writer.access

@@ -5,6 +5,7 @@ from pyoxigraph import Literal, NamedNode
 from quadkeep.model.accounts import Caller
 from quadkeep.model.iris import surrogate_behind
 from quadkeep.model.lifecycle import Transition
+from quadkeep.model.mementos import Memento, mementos_of
 from quadkeep.model.resource import Event
 from quadkeep.model.views import View
 from quadkeep.rdf.tables import Row, Table
@@ -14,9 +15,11 @@ from quadkeep.services.service import Service
 
 
 class Dissemination(Service):
-    def read(self, caller: Caller, iri: NamedNode, version: int | None = None) -> View:
+    def read(
+        self, caller: Caller, iri: NamedNode, version: int | None = None, origin_version: int | None = None
+    ) -> View:
         """The latest version that the caller may read, or the one named."""
-        opened = open_for_reading(self._store, caller, iri, version)
+        opened = open_for_reading(self._store, caller, iri, version, origin_version)
         opened.access.require_origin(opened.resource)
         return with_members(self._store.records, opened.access, opened.resource, opened.view)
 
@@ -48,3 +51,9 @@ class Dissemination(Service):
         resource = open_for_reading(self._store, caller, iri).resource
         events = self._store.records.history.events(iri) if resource.versioned else []
         return [event for event in events if event.transition is Transition.RELEASE]
+
+    def mementos(self, caller: Caller, iri: NamedNode) -> list[Memento]:
+        opened = open_for_reading(self._store, caller, iri)
+        mementos = mementos_of(opened.resource, self._store.records.history.events)
+        # When an origin was released is for those who may read it.
+        return [memento for memento in mementos if not (memento.is_of_origin and opened.view.origin_withheld)]

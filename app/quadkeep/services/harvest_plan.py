@@ -2,12 +2,13 @@
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 
 from quadkeep.model.access import Access
-from quadkeep.model.audiences import members_of
+from quadkeep.model.accounts import ALL_RELATIONS
+from quadkeep.model.resource import Resource
 from quadkeep.storage.changelog import PUBLIC, Change, Entry, Feed, Position, feed_of
 from quadkeep.storage.store import Store
 from quadkeep.storage.transaction import State
@@ -53,15 +54,30 @@ class Plan:
         self.through = min([max([store.founded, *moves.values(), *heads]), *filter(None, limits)])
 
     def entries(self) -> Iterator[Entry]:
-        workspaces = [name for name in sorted(self._own | self._moved.keys()) if self._only in (None, name)]
-        streams = [*map(self._members, workspaces), self._public(), self._relations()]
-        return heapq.merge(*streams, key=lambda entry: entry.position)
+        workspaces = sorted((self._own | self._moved.keys()) - {ALL_RELATIONS})
+        streams = [self._members(name) for name in workspaces if self._only in (None, name)]
+        merged = heapq.merge(*streams, self._public(), self._relations(), key=lambda entry: entry.position)
+        return (entry for entry in merged if not self._is_superseded(entry))
+
+    def _is_superseded(self, entry: Entry) -> bool:
+        """Whether this is the removal of a resource whose IRI has gone to another, which the harvest also reports."""
+        if entry.record == entry.iri:
+            return False
+        for later in self._store.records.lineage(entry.iri):
+            is_known = self._access.knows_of(later) or later.published is not None
+            if is_known and self._only in (None, later.workspace):
+                return True
+            if later.predecessor == entry.record:
+                break
+        return False
 
     def _members(self, workspace: str) -> Iterator[Entry]:
         account, is_member = self._access.account, workspace in self._own
         until = self.through if is_member else min(self.through, self._moved[workspace])
         for entry in self._read(feed_of(workspace), until, whole=workspace in self._moved):
             end = entry.at if entry.change is Change.REMOVAL else until
+            if self._access.is_new_to(workspace, entry.at):
+                continue
             if account is None or account.was_member(workspace, entry.created, end, is_now=is_member):
                 yield entry
 
@@ -78,15 +94,19 @@ class Plan:
 
     def _relations(self) -> Iterator[Entry]:
         """Who may see a relation differs from one to the next, so each is looked at."""
-        reader = self._access.reader
-        formerly = replace(reader, principals=reader.principals | set(map(members_of, self._moved)))
         entries = self._read(_RELATIONS, self.through) if self._reads_relations else iter(())
         while batch := list(islice(entries, 100)):
-            relations = self._store.records.load_all(entry.iri for entry in batch)
+            relations = self._store.records.load_all(entry.record for entry in batch)
             for entry in batch:
-                relation = relations[entry.iri]
-                if self._access.reads(relation) or (self._since and any(map(formerly.is_in, relation.past_audiences))):
+                relation = relations[entry.record]
+                if self._access.reads(relation) or (self._since and self._may_have_read(relation)):
                     yield entry
+
+    def _may_have_read(self, relation: Resource) -> bool:
+        if ALL_RELATIONS in self._moved and relation.created.at <= self._moved[ALL_RELATIONS]:
+            return True
+        reader = self._access.reader_of_past(relation.changed, also_in=self._moved)
+        return any(map(reader.is_in, relation.past_audiences))
 
     def _read(self, feed: Feed, until: datetime, *, whole: bool = False) -> Iterator[Entry]:
         since = self._since

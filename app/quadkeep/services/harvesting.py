@@ -58,7 +58,7 @@ class Harvesting(Service):
     def _items(self, reader: Caller, entries: Iterator[Entry], *, removals: bool) -> Iterator[Item]:
         """Resources are read as they are now. One that changed after the harvest began comes again in the next."""
         records = self._store.records
-        while batch := [entry.iri for entry in islice(entries, _BATCH)]:
+        while batch := [entry.record for entry in islice(entries, _BATCH)]:
             resources = records.load_all(batch)
             access = self._access(reader)
             for resource in map(resources.__getitem__, batch):

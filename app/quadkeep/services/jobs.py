@@ -21,6 +21,7 @@ def changed_since(store: Store, reached: Mapping[Feed, Head]) -> Iterator[list[N
     """Each resource that has changed since the log had these heads, tombstones included, a batch at a time."""
     for feed, head in sorted(store.state.heads.items(), key=str):
         after = Position.past(reached[feed].at) if feed in reached else None
-        iris = (entry.iri for entry in store.log.read(feed, head, after, head.at)) if feed != PUBLIC else iter(())
+        entries = store.log.read(feed, head, after, head.at) if feed != PUBLIC else ()
+        iris = (entry.iri for entry in entries if entry.record == entry.iri)
         while batch := list(islice(iris, 100)):
             yield batch

@@ -8,7 +8,7 @@ from typing import Literal
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, Invalid, NotFound
-from quadkeep.model.accounts import Caller
+from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.content_models import Kind
 from quadkeep.model.memberships import in_order, places_at_an_end, places_between
 from quadkeep.model.resource import Resource
@@ -16,7 +16,7 @@ from quadkeep.rdf.tables import Table
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.presenting import open_for_reading, visible_members
 from quadkeep.services.receipts import Receipt
-from quadkeep.services.rules.containers import member_fault
+from quadkeep.services.rules.containers import is_outside, member_fault
 from quadkeep.services.service import Service
 from quadkeep.services.writer import Guard, Outcome, Writer
 
@@ -40,9 +40,21 @@ class Members(Service):
         with self._writing(caller) as writer:
             return Receipt.of(add_members(writer, writer.open_for_change(iri, guard), members, position), writer)
 
-    def remove(self, caller: Caller, iri: NamedNode, members: Sequence[NamedNode], guard: Guard) -> Receipt:
+    def remove(
+        self, caller: Caller, iri: NamedNode, members: Sequence[NamedNode], guard: Guard, *, unreadable: bool = False
+    ) -> Receipt:
+        """With `unreadable`, also each member that the caller may not read, and so perhaps cannot name."""
         with self._writing(caller) as writer:
-            return Receipt.of(remove_members(writer, writer.open_for_change(iri, guard), members), writer)
+            container = writer.open_for_change(iri, guard)
+            if unreadable:
+                writer.access.require_on(Role.CURATOR, container, "remove the members that you may not read")
+                current = [held for held in writer.change.members_of(iri) if held.is_current]
+                writer.change.prefetch(held.member for held in current)
+                members = [
+                    *members,
+                    *(held.member for held in current if not writer.scene.sees_member(held, container)),
+                ]
+            return Receipt.of(remove_members(writer, container, members), writer)
 
 
 def add_members(writer: Writer, container: Resource, members: Sequence[NamedNode], position: Position) -> Outcome:
@@ -63,32 +75,36 @@ def add_members(writer: Writer, container: Resource, members: Sequence[NamedNode
     changed = container.changed_to(container.current.description, writer.stamp)
     places = _places(writer, changed, [each.member for each in placing], position)
     for membership, place in zip(placing, places, strict=True):
-        change.save_membership(membership.placed(changed, place))
+        outside = is_outside(writer.scene, container, membership.member)
+        change.save_membership(membership.placed(changed, place, outside=outside))
     change.save(changed)
     return Outcome(changed)
 
 
 def remove_members(writer: Writer, container: Resource, members: Sequence[NamedNode]) -> Outcome:
     _require_container(container)
-    held = [writer.change.membership(container.iri, member) for member in members]
-    for each in held:
-        if not each.is_current or (writer.change.load(each.member) and not writer.scene.readable(each.member)):
-            raise NotFound(f"{each.member} is not a member of {container.iri}.")
+    change = writer.change
+    memberships = [change.membership(container.iri, member) for member in members]
+    for membership in memberships:
+        member = change.load(membership.member)
+        if not membership.is_current or not writer.access.may_remove(membership, container, member):
+            raise NotFound(f"{membership.member} is not a member of {container.iri}.")
+    if not memberships:
+        return Outcome(container, changed=False)
     changed = container.changed_to(container.current.description, writer.stamp)
-    for each in held:
-        writer.change.save_membership(each.ended(changed))
-    writer.change.save(changed)
+    for membership in memberships:
+        change.save_membership(membership.ended(changed))
+    change.save(changed)
     return Outcome(changed)
 
 
 def _places(writer: Writer, container: Resource, moving: Sequence[NamedNode], position: Position) -> Sequence[Fraction]:
     version = container.current.number
     if isinstance(position, int):
+        memberships = {held.member: held for held in writer.change.members_of(container.iri)}
         skipped = set(moving)
-        others = [pair for pair in in_order(writer.change.members_of(container.iri), version) if pair[1] not in skipped]
-        seen = (
-            index for index, (_, iri) in enumerate(others) if not writer.change.load(iri) or writer.scene.readable(iri)
-        )
+        others = [pair for pair in in_order(memberships.values(), version) if pair[1] not in skipped]
+        seen = (index for index, (_, iri) in enumerate(others) if writer.scene.sees_member(memberships[iri], container))
         writer.change.prefetch(iri for _, iri in others[:position])
         index = next(islice(seen, position - 1, None), None)
         if index:

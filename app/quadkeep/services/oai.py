@@ -39,9 +39,10 @@ class Oai(Service):
 
     def item(self, iri: NamedNode) -> Item | None:
         """None for what has never been published."""
-        resource, access = self._store.records.load(iri), self._access(ANONYMOUS)
-        if resource is None or resource.published is None:
+        resource = next((holder for holder in self._store.records.lineage(iri) if holder.published), None)
+        if resource is None or resource.iri != iri:
             return None
+        access = self._access(ANONYMOUS)
         view = access.view(resource)
         return Item(resource, with_members(self._store.records, access, resource, view) if view else None)
 

@@ -14,7 +14,6 @@ from quadkeep.model.relations import Reference, Relation
 from quadkeep.model.resource import Resource
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import text_of
-from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.presenting import readable_among
 from quadkeep.services.service import Service
 from quadkeep.storage.keys import By
@@ -36,23 +35,26 @@ class Relations(Service):
     def find(self, caller: Caller, wanted: RelationFilter, offset: int, limit: int) -> tuple[Table, bool]:
         page = list(islice(self.matching(caller, wanted), offset, offset + limit + 1))
         columns = ["relation", "subject", "predicate", "object", "subjectVersion", "objectVersion", "status", "creator"]
+        columns += ["subjectFromVersion", "subjectToVersion", "objectFromVersion", "objectToVersion"]
         return Table(columns, [_row(*each) for each in page[:limit]]), len(page) > limit
 
     def matching(self, caller: Caller, wanted: RelationFilter) -> Iterator[tuple[Resource, Relation]]:
         access, records = self._access(caller), self._store.records
         for resource, _ in readable_among(records, access, records.keyed(_narrowest_key(wanted))):
+            if resource.has_lost_an_end:
+                continue
             relation = Relation.of(resource.current.description)
             exact = (
                 (wanted.subject, relation.subject.target),
                 (wanted.predicate, relation.predicate),
                 (wanted.object, relation.object.target),
-                (wanted.tag, text_of(relation.object.target) if relation.predicate == QK.taggedWith else None),
+                (wanted.tag, text_of(relation.object.target) if relation.is_tag else None),
                 (wanted.status, resource.status),
                 (wanted.creator, resource.created.by),
             )
             versions = ((wanted.subject_version, relation.subject), (wanted.object_version, relation.object))
             if all(asked in (None, found) for asked, found in exact) and all(
-                asked is None or asked == self._version(access, end) for asked, end in versions
+                asked is None or self._holds(access, end, asked) for asked, end in versions
             ):
                 yield resource, relation
 
@@ -65,12 +67,12 @@ class Relations(Service):
                 rows.append([predicate, Literal(label) if label else None, Literal(source) if source else None])
         return Table(["predicate", "label", "ontology"], rows)
 
-    def _version(self, access: Access, end: Reference) -> int | None:
+    def _holds(self, access: Access, end: Reference, version: int) -> bool:
         """A floating reference is to the latest version that the caller may read."""
-        if end.version or not isinstance(end.target, NamedNode):
-            return end.version
-        view = access.view(self._store.records.load(end.target))
-        return view.version if view else None
+        if not end.is_floating:
+            return end.holds(version)
+        view = access.view(self._store.records.load(end.target)) if isinstance(end.target, NamedNode) else None
+        return view is not None and view.version == version
 
 
 def _narrowest_key(wanted: RelationFilter) -> NamedNode:
@@ -84,6 +86,17 @@ def _narrowest_key(wanted: RelationFilter) -> NamedNode:
 
 
 def _row(resource: Resource, relation: Relation) -> Row:
-    versions = (Literal(end.version) if end.version else None for end in (relation.subject, relation.object))
-    ends = (relation.subject.target, relation.predicate, relation.object.target)
-    return [resource.iri, *ends, *versions, resource.status.iri, resource.created.by]
+    def cells(*numbers: int | None) -> list[Literal | None]:
+        return [Literal(number) if number else None for number in numbers]
+
+    subject, object_ = relation.subject, relation.object
+    return [
+        resource.iri,
+        subject.target,
+        relation.predicate,
+        object_.target,
+        *cells(subject.version, object_.version),
+        resource.status.iri,
+        resource.created.by,
+        *cells(subject.from_version, subject.to_version, object_.from_version, object_.to_version),
+    ]

@@ -17,7 +17,7 @@ from quadkeep.services.importing.job import Importing
 from quadkeep.services.logins import Logins
 from quadkeep.services.maps import Maps
 from quadkeep.services.members import Members
-from quadkeep.services.migration import Migration
+from quadkeep.services.migration.job import Migration
 from quadkeep.services.modelling import Modelling
 from quadkeep.services.oai import Oai
 from quadkeep.services.querying import Querying

@@ -110,7 +110,8 @@ class ResourceParts(Service):
     def _keyed(self, opened: Opened, *keys: By) -> Iterator[tuple[NamedNode, View]]:
         records = self._store.records
         iris = dict.fromkeys(iri for by in keys for iri in records.keyed(by.key(opened.resource.iri)))
-        return islice(((each.iri, view) for each, view in readable_among(records, opened.access, iris)), MAX_LISTED)
+        readable = readable_among(records, opened.access, iris)
+        return islice(((found.iri, view) for found, view in readable if not found.has_lost_an_end), MAX_LISTED)
 
 
 def dublin_core(store: Store, opened: Opened) -> list[Triple]:

@@ -1,13 +1,15 @@
 """The named documents that hold ontologies and shapes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from quadkeep.errors import Conflict, Finding, Invalid, Malformed, NotFound
+from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Malformed, NotFound
 from quadkeep.model.accounts import Caller
+from quadkeep.model.existence import is_term
 from quadkeep.model.iris import check_name, new_blank_node
+from quadkeep.model.relations import Relation
 from quadkeep.model.resource import Stamp
 from quadkeep.model.site import Document, Folder, built_in
 from quadkeep.rdf.parsing import Source, read_triples
@@ -85,12 +87,14 @@ class Schemas(Service):
                 ]
             if strict and warnings:
                 raise Invalid(warnings)
-            return Loaded(name not in before.folder(folder), len(statements), warnings)
+            return Loaded(name not in before.folder(folder), len(statements), [*warnings, *_consequences(change)])
 
-    def delete(self, caller: Caller, folder: Folder, name: str) -> None:
+    def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
+        """The warnings."""
         with self._administering(caller, f"change the {folder.value}") as change:
             self.get(folder, name)
             _exchange(change, folder, name, None)
+            return list(_consequences(change))
 
 
 def _exchange(change: Transaction, folder: Folder, name: str, document: Document | None) -> None:
@@ -101,6 +105,31 @@ def _exchange(change: Transaction, folder: Folder, name: str, document: Document
     for predicate in sorted(before.predicates.keys() - after.predicates.keys(), key=str):
         if any(change.keyed(By.PREDICATE.key(predicate))):
             raise Conflict(f"Relations use the predicate {predicate}, so it cannot be removed.")
+    lost_terms = {By.OBJECT.key(term) for term in before.ontology.terms - after.ontology.terms}
+    for tag in map(change.load, sorted(change.keyed_any(lost_terms), key=str)):
+        relation = tag and Relation.of(tag.current.description)
+        if relation and is_term(relation, relation.object, change.before.site):
+            term = relation.object.target
+            raise Conflict(f"Tags use the term {term}, so it cannot be removed. GET /relations?object= lists them.")
     for model in after.models.values() if folder is Folder.SHAPES else ():
         for fault in missing_shapes(model, after):
             raise Conflict(f"The content model {model.iri} needs the shape {fault.value}, so it cannot be removed.")
+
+
+def _consequences(change: Transaction) -> Iterator[Finding]:
+    """Warns of what a change of the ontologies does to the resources that are stored."""
+    before, after = change.before.site.ontology, change.site.ontology
+    for class_ in sorted(before.embedded_classes ^ after.embedded_classes, key=str):
+        if any(change.keyed(By.LINK.key(class_))):
+            state = "now" if class_ in after.embedded_classes else "no longer"
+            message = (
+                f"This class is {state} embedded, and stored data uses it. "
+                "Writes to that data are refused until you run `quadkeep migrate`."
+            )
+            yield Finding(class_, message, severity=WARNING)
+    for property_ in sorted(before.hidden_properties - after.hidden_properties, key=str):
+        if change.records.using([property_]):
+            message = (
+                "This property is no longer hidden. Its values show to all who may read the releases that have it."
+            )
+            yield Finding(property_, message, severity=WARNING)

@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from pyoxigraph import NamedNode
+
 from quadkeep.errors import Conflict, Malformed, NotFound
 from quadkeep.model.access import Access
-from quadkeep.model.accounts import EVERY_WORKSPACE, Account, Caller, Key, Role
+from quadkeep.model.accounts import ALL_RELATIONS, EVERY_WORKSPACE, Account, Caller, Key, Role
 from quadkeep.model.iris import check_name
 from quadkeep.model.site import Site
 from quadkeep.services.logins import hash_password, key_digest
 from quadkeep.services.service import Service
 from quadkeep.services.writer import Writer
+from quadkeep.storage.transaction import Transaction
 
 SESSION_LENGTH = timedelta(days=7)
 
@@ -63,16 +66,20 @@ class Users(Service):
                 administrator=account.administrator if wanted.administrator is None else wanted.administrator,
             )
             if old:
-                account = account.noting_moves(
-                    old.memberships(site.workspaces), account.memberships(site.workspaces), change.now
-                )
+                account = account.noting_moves(_reach(old, site), _reach(account, site), change.now)
             change.site = _with_an_administrator(site, site.with_account(name, account))
+            _end_lapsed_claims(change, name)
         return account, old is None
 
     def delete(self, caller: Caller, name: str) -> None:
+        """The name is free again. Whoever gets it next has another IRI, and nothing of this user's."""
         with self._administering(caller, _MANAGE) as change:
             _account(change.site, name)
-            change.site = _with_an_administrator(change.site, change.site.with_account(name, None))
+            change.site = _with_an_administrator(change.site, change.site.without_account(name))
+            _end_lapsed_claims(change, name)
+
+    def iri_of(self, name_or_iri: str) -> NamedNode:
+        return self._store.site.user_iri(name_or_iri)
 
     def keys(self, caller: Caller, user: str | None = None) -> tuple[Key, ...]:
         return tuple(key for key in _key_holder(self._access(caller), user).keys if key.expires is None)
@@ -106,6 +113,21 @@ class Users(Service):
         with self._writing(caller) as writer:
             account = _key_holder(writer.access, None)
             _keep_keys(writer, account, [key for key in account.keys if key.digest != key_digest(secret)])
+
+
+def _reach(account: Account, site: Site) -> list[str]:
+    """All that the user reads beyond what is public and their own."""
+    workspaces = account.memberships(site.workspaces)
+    return [*workspaces, ALL_RELATIONS] if account.administrator else workspaces
+
+
+def _end_lapsed_claims(change: Transaction, name: str) -> None:
+    """A claim lasts only while its holder may edit the resource."""
+    claimed = change.records.claimed_by(change.before.site.user_iri(name), list(change.site.workspaces))
+    access = Access(Caller(name), change.site)
+    for resource in map(change.load, claimed):
+        if resource and access.role_on(resource) < Role.EDITOR:
+            change.save(replace(resource, claimant=None))
 
 
 def _new_key(label: str, now: datetime) -> tuple[Key, str]:

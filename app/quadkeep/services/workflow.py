@@ -124,7 +124,7 @@ class Workflow(Service):
 def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
     if wanted.owner is None:
         return [True, False] if wanted.unclaimed is None else [not wanted.unclaimed]
-    owner = access.user if wanted.owner == "self" else access.site.iris.named_user(wanted.owner)
+    owner = access.user if wanted.owner == "self" else access.site.user_iri(wanted.owner)
     return [owner, False] if wanted.unclaimed else [owner]
 
 

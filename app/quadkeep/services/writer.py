@@ -1,24 +1,26 @@
 """The one write path. Whoever asks, a change to a resource is authorised, computed and validated here."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pyoxigraph import BlankNode, NamedNode, Triple
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid, OverLimit
+from quadkeep.errors import WARNING, Conflict, Finding, Invalid, OverLimit
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description, main_type
 from quadkeep.model.drafts import Draft, declared_kind, draft, own_statements
+from quadkeep.model.existence import readers_of_release
 from quadkeep.model.files import File, files_in, forgeries
 from quadkeep.model.lifecycle import Status, Transition
-from quadkeep.model.resource import Event, Resource, Stamp, Version
+from quadkeep.model.resource import Resource, Stamp, Version
 from quadkeep.model.resource_maps import DRAFTING_SCOPE, with_scope
 from quadkeep.model.site import Site
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.guards import UNGUARDED, Guard
-from quadkeep.services.rules import containers, kinds, models, ownership, relations
-from quadkeep.services.rules.conformance import content_findings, minimum_findings
+from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
+from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
 from quadkeep.services.rules.scene import Scene
 from quadkeep.shacl.surroundings import Lookup
 from quadkeep.shacl.validation import check_structure
@@ -72,8 +74,9 @@ class Writer:
 
     def create(self, iri: NamedNode, statements: Sequence[Triple], workspace: str) -> Outcome:
         site = self.change.site
-        name = self.access.require_creation(declared_kind(iri, statements, site), workspace)
-        if not site.iris.is_reserved(iri) and self.change.used([iri]):
+        kind = declared_kind(iri, statements, site)
+        name = self.access.require_creation(kind, workspace)
+        if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = self.draft(iri, statements, None)
         outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
@@ -84,7 +87,7 @@ class Writer:
     def replace(self, resource: Resource, statements: Sequence[Triple], upload: File | None = None) -> Outcome:
         drafted = self.draft(resource.iri, statements, resource)
         if not drafted.is_change:
-            _refuse_violations(containers.listing_faults(self.scene, resource, drafted.members))
+            refuse_violations(containers.listing_faults(self.scene, resource, drafted.members))
             return Outcome(resource, False, drafted.warnings)
         return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, upload)
 
@@ -93,7 +96,8 @@ class Writer:
             models.require_unused(self.scene, resource)
         tombstone = resource.deleted(self.stamp)
         if resource.kind is Kind.CONTAINER and any(each.is_current for each in self.change.members_of(resource.iri)):
-            raise Conflict(f"{resource.iri} has members, so it cannot be deleted. Remove them first.")
+            advice = f"Remove them first. {containers.UNREADABLE_MEMBERS}"
+            raise Conflict(f"{resource.iri} has members, so it cannot be deleted. {advice}")
         self.change.save(tombstone)
         self.change.set_attributes(resource.iri, {})
         return Outcome(tombstone)
@@ -119,46 +123,28 @@ class Writer:
         if resource.kind is Kind.MODEL:
             models.check_model_transition(self.scene, resource, transition)
         if transition in (Transition.SUBMIT, Transition.RELEASE) and not as_found:
-            _refuse_violations(minimum_findings(resource, self.access, self.change.site))
-        self.change.save(moved := resource.after(event), event)
+            refuse_violations(minimum_findings(resource, self.access, self.change.site))
+        moved = resource.after(event)
+        if transition is Transition.WITHDRAW:
+            moved = replace(moved, withdrawal_audience=readers_of_release(resource, self.change))
+        self.change.save(moved, event)
         if transition is Transition.RELEASE:
             self.change.set_attributes(iri, with_scope(self.change.attributes(iri), DRAFTING_SCOPE, {}))
         return Outcome(moved)
 
-    def rewrite(self, resource: Resource, current: Sequence[Triple], release: Sequence[Triple] | None) -> None:
-        """For a migration, which also replaces the release. Stored data is not held to the site's shapes."""
-        self.access.require_administrator("migrate a resource")
-        changed, events = resource, []
-        if release is not None and resource.release:
-            drafted = self._restructured(replace(resource, current=resource.release), release)
-            if drafted.is_change:
-                version = Version(resource.current.number + 1, self.stamp, drafted.description)
-                changed = replace(resource, current=version, release=version)
-                events = [Event(Transition.RELEASE, self.stamp, version.number, "Embedded instances were migrated.")]
-        drafted = self._restructured(changed, current)
-        if drafted.is_change or (events and resource.status in (Status.PENDING, Status.SUBMITTED)):
-            status = Status.PENDING if resource.status is Status.RELEASED else resource.status
-            changed = replace(
-                changed, current=Version(changed.current.number + 1, self.stamp, drafted.description), status=status
-            )
-        if changed is not resource:
-            self.change.save(replace(changed, token=None), *events)
-
-    def dissolve(self, resource: Resource) -> None:
-        """For a migration: the resource has become an embedded instance, or was an orphan."""
-        self.access.require_administrator("migrate a resource")
-        self.change.save(resource.tombstone(self.stamp))
-        self.change.set_attributes(resource.iri, {})
+    def restrict_to_creator(self, relation: Resource) -> None:
+        """Makes a relation private, whatever its status, because the workspace that it was shown to is gone."""
+        self.access.require_administrator("make another user's relation private")
+        iri, old = relation.iri, relation.current
+        kept = [said for said in old.description.statements if (said.subject, said.predicate) != (iri, QK.visibility)]
+        description = Description.of(iri, [*kept, Triple(iri, QK.visibility, Literal("private"))])
+        version = Version(old.number + 1, self.stamp, description)
+        self.change.save(replace(relation, current=version, release=relation.release and version, token=None))
 
     def change_site(self, site: Site) -> None:
         self.change.site = site
         self.access = Access(self.access.caller, site)
         self.scene = Scene(self.change, self.access)
-
-    def _restructured(self, resource: Resource, statements: Sequence[Triple]) -> Draft:
-        drafted = self.draft(resource.iri, statements, resource)
-        _refuse_violations(check_structure(drafted.description, self.change.site.schema) if drafted.is_change else ())
-        return drafted
 
     def linked(self, iri: NamedNode) -> Sequence[Triple]:
         """No more of another resource than the writer may read."""
@@ -193,12 +179,12 @@ class Writer:
         description, site = drafted.description, self.change.site
         before = previous.current.description if previous else Description(resource.iri)
         structure = [] if self.rehearsed else check_structure(description, site.schema)
-        warnings = _refuse_violations([*forgeries(description, before, upload), *structure])
+        warnings = refuse_violations([*forgeries(description, before, upload), *structure])
         resource = kinds.classified(self.scene, resource, previous)
         findings = list(self._faults_among_resources(resource, drafted, previous))
         if not self.rehearsed:
             findings += content_findings(resource, self.access, site, self.lookup)
-        warnings += _refuse_violations(findings)
+        warnings += refuse_violations(findings)
         self.change.save(resource)
         return Outcome(resource, True, [*drafted.warnings, *warnings])
 
@@ -207,6 +193,8 @@ class Writer:
     ) -> Iterator[Finding]:
         scene = self.scene
         yield from ownership.ownership_faults(scene, resource, previous)
+        yield from ownership.removed_instance_faults(scene, resource, previous)
+        yield from names.naming_faults(scene, resource, previous)
         yield from containers.listing_faults(scene, resource, drafted.members)
         yield from containers.placement_faults(scene, resource, previous)
         yield from containers.contents_faults(scene, resource, previous)
@@ -218,11 +206,3 @@ class Writer:
             yield Finding(
                 resource.iri, f"Only a regular item has files and streams of its own. This is a {resource.kind}."
             )
-
-
-def _refuse_violations(findings: Iterable[Finding]) -> list[Finding]:
-    """Returns the findings if they are all milder than a violation."""
-    found = list(findings)
-    if violations := [each for each in found if each.severity == VIOLATION]:
-        raise Invalid(violations)
-    return found

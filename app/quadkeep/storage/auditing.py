@@ -20,7 +20,7 @@ from quadkeep.storage.site_records import merged_ontology
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transaction import Transaction
 
-_INDEXES = (QK.queue, QK.key, QK.partOf)
+_INDEXES = (QK.queue, QK.key, QK.uses, QK.partOf)
 
 
 class Audit:

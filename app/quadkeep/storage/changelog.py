@@ -20,6 +20,7 @@ from quadkeep.storage import graphs
 from quadkeep.storage.engine import Engine
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import Update
+from quadkeep.storage.tombstones import iri_of
 
 Feed = NamedNode
 PUBLIC = graphs.internal("feed", "public")
@@ -61,10 +62,15 @@ class Head:
 @dataclass(frozen=True)
 class Entry:
     at: datetime
-    iri: NamedNode
+    record: NamedNode
+    """The node under which the resource is loaded. That is its IRI, unless another resource has taken that since."""
     change: Change
     workspace: str
     created: datetime
+
+    @property
+    def iri(self) -> NamedNode:
+        return iri_of(self.record)
 
     @property
     def position(self) -> Position:
@@ -119,7 +125,7 @@ class ChangeLog:
         return Entry(time_of(at), iri, Change(kind), name, time_of(created)), time_of(latest)
 
     def _is_repeated(self, feed: Feed, entry: Entry, until: datetime) -> bool:
-        rows = self._engine.select("log-entries-for", resource=entry.iri)
+        rows = self._engine.select("log-entries-for", resource=entry.record)
         return any(node.value.startswith(f"{feed.value}:") and entry.at < time_of(at) <= until for node, at in rows)
 
     def _first_past(self, feed: Feed, head: Head, after: Position) -> int:
@@ -131,4 +137,4 @@ class ChangeLog:
 
     def _position(self, feed: Feed, number: int) -> Position:
         (node,) = self._engine.nodes(graphs.METADATA, [_entry(feed, number)]).values()
-        return Position(node.time(QK.at), node.text(QK.entryFor))
+        return Position(node.time(QK.at), iri_of(node.iri(QK.entryFor)).value)

@@ -49,6 +49,7 @@ def event_record(iri: NamedNode, event: Event, step: int) -> set[Triple]:
             QK.version: event.version,
             QK.comment: event.comment,
             QK.step: step,
+            QK.pid: event.pid,
         },
     )
 
@@ -69,15 +70,23 @@ class History:
             )
         return found
 
+    def version(self, iri: NamedNode, number: int) -> Version | None:
+        return self.versions([(iri, number)]).get((iri, number))
+
     def notes(self, iri: NamedNode) -> list[VersionNote]:
         rows = self._engine.select("version-list", resource=iri)
         return [VersionNote(int(number.value), Stamp(time_of(at), by), digest.value) for number, at, by, digest in rows]
 
     def events(self, iri: NamedNode) -> list[Event]:
         return [
-            Event(Transition(transition), Stamp(time_of(at), by), int(number.value), comment.value)
-            for transition, at, by, number, comment in self._engine.select("event-list", resource=iri)
+            Event(Transition(transition), Stamp(time_of(at), by), int(number.value), comment.value, pid and pid.value)
+            for transition, at, by, number, comment, pid in self._engine.select("event-list", resource=iri)
         ]
+
+    def nodes(self, iri: NamedNode, link: NamedNode) -> list[NamedNode]:
+        """Those of its versions, for the link `qk:versionOf`, or those of its events, for `qk:eventOf`."""
+        rows = self._engine.select("subjects-with", graph=graphs.HISTORY, predicate=link, values=[iri])
+        return [node for (node,) in rows]
 
     def releases(self, iri: NamedNode) -> set[int]:
         return {event.version for event in self.events(iri) if event.transition is Transition.RELEASE}

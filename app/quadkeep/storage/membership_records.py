@@ -16,10 +16,12 @@ Pair = tuple[NamedNode, NamedNode]
 
 
 def membership_record(membership: Membership) -> set[Triple]:
-    """Each span is spelt `since-until@place`, with no `until` while it lasts."""
+    """Each span is spelt `since-until@place`, with no `until` while it lasts, and a `!` for an outside member."""
     if not membership.spans:
         return set()
-    spans = " ".join(f"{each.since}-{each.until or ''}@{each.place}" for each in membership.spans)
+    spans = " ".join(
+        f"{span.since}-{span.until or ''}@{span.place}{'!' if span.outside else ''}" for span in membership.spans
+    )
     node = _node((membership.container, membership.member))
     return describe(node, {QK.container: membership.container, QK.holds: membership.member, QK.spans: spans})
 
@@ -31,9 +33,9 @@ def _node(pair: Pair) -> NamedNode:
 def _spans(text: str) -> tuple[Span, ...]:
     spans = []
     for spelt in text.split():
-        versions, _, place = spelt.partition("@")
+        versions, _, place = spelt.removesuffix("!").partition("@")
         since, _, until = versions.partition("-")
-        spans.append(Span(int(since), int(until) if until else None, Fraction(place)))
+        spans.append(Span(int(since), int(until) if until else None, Fraction(place), spelt.endswith("!")))
     return tuple(spans)
 
 

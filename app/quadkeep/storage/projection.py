@@ -48,22 +48,34 @@ def project(resource: Resource | None, site: Site) -> Graphs:
 def project_membership(
     membership: Membership, container: Resource | None, member: Resource | None, site: Site
 ) -> Graphs:
-    """The `qk:member` statement, in the graph whose readers may read both sides. An outside member is None.
+    """The `qk:member` statement, in the graph whose readers may read both sides.
 
     No graph is read by just those who are in two workspaces, so a statement that only they may see is left out.
     """
     if container is None:
         return {}
     iris, workspace = site.iris, container.workspace
-    released = membership.is_in_release_of(container) and not container.withdrawal
-    member_is_public = member is None or is_public(member, site)
-    for_keepers = member is None or member_is_public or member.workspace == workspace
-    names = [container.iri] if membership.is_current and for_keepers else []
-    if released and is_public(container, site) and member_is_public:
-        names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
-    elif released and is_public(container, site) and member:
-        names.append(graphs.for_members(member.workspace, iris))
-    elif (released or membership.is_current) and for_keepers:
+
+    def confined_to(version: Version) -> str | None:
+        """The workspace whose members alone may see the member."""
+        if member is None or membership.is_outside_in(version.number) or is_public(member, site):
+            return None
+        return member.workspace
+
+    names = []
+    for_keepers = membership.is_current and confined_to(container.current) in (None, workspace)
+    if for_keepers:
+        names.append(container.iri)
+    if container.release and membership.is_in_release_of(container) and not container.withdrawal:
+        confinement = confined_to(container.release)
+        if not is_public(container, site):
+            for_keepers = for_keepers or confinement in (None, workspace)
+        elif confinement is None:
+            names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
+            for_keepers = False
+        else:
+            names.append(graphs.for_members(confinement, iris))
+    if for_keepers:
         names.append(graphs.for_members(workspace, iris))
     return {name: {Triple(container.iri, QK.member, membership.member)} for name in names}
 

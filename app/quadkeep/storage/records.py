@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.audiences import EVERYONE, read_audience, spell_audience
+from quadkeep.model.audiences import EVERYONE, Audience, read_audience, spell_audience
 from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description
 from quadkeep.model.iris import Iris
@@ -16,25 +16,27 @@ from quadkeep.storage import graphs
 from quadkeep.storage.attributes import read_attributes
 from quadkeep.storage.engine import Engine
 from quadkeep.storage.history import History, VersionKey
-from quadkeep.storage.keys import keys_of
+from quadkeep.storage.keys import keys_of, properties_of
 from quadkeep.storage.membership_records import Memberships
 from quadkeep.storage.nodes import Properties, describe
 from quadkeep.storage.sparql import batches
+from quadkeep.storage.tombstones import iri_of
 
 Claim = NamedNode | bool
 """Claimed by this user, by anyone, or by nobody."""
 
-_PAGE = 1000
+_ALL = 2**31 - 1
 
 
 class LostVersion(Exception):
     pass
 
 
-def record(resource: Resource | None, iris: Iris) -> set[Triple]:
+def record(resource: Resource | None, iris: Iris, node: NamedNode | None = None) -> set[Triple]:
+    """The statements that hold its state, about its own IRI or else about `node`."""
     if resource is None:
         return set()
-    iri, token, withdrawal, origin = resource.iri, resource.token, resource.withdrawal, resource.origin
+    iri, token, withdrawal, origin = node or resource.iri, resource.token, resource.withdrawal, resource.origin
     deletion = resource.current.stamp if resource.status is Status.DELETED else None
     statements = describe(
         iri,
@@ -54,6 +56,10 @@ def record(resource: Resource | None, iris: Iris) -> set[Triple]:
             QK.origin: origin.resource.iri if origin else None,
             QK.originVersion: origin.fixed.number if origin and origin.fixed else None,
             QK.audience: spell_audience(resource.audience) or None,
+            QK.withdrawalAudience: spell_audience(resource.withdrawal_audience) or None,
+            QK.lostAnEnd: resource.has_lost_an_end or None,
+            QK.predecessor: resource.predecessor,
+            QK.uses: properties_of(resource) or None,
             QK.pastAudiences: "".join(sorted(f"{spell_audience(each)}\n" for each in resource.past_audiences)) or None,
         },
     )
@@ -92,7 +98,14 @@ class Records:
 
     def load_all(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Resource]:
         """The resources among these IRIs, tombstones included."""
-        return {resource.iri: resource for batch in batches(iris) for resource in self._load(batch)}
+        return {iri: resource for batch in batches(iris) for iri, resource in self._load(batch).items()}
+
+    def lineage(self, iri: NamedNode) -> Iterator[Resource]:
+        """The resource, and then the tombstones of those that had its IRI before, the latest first."""
+        resource = self.load(iri)
+        while resource:
+            yield resource
+            resource = self.load(resource.predecessor) if resource.predecessor else None
 
     def owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
         """The resource whose current version or release holds each part."""
@@ -103,14 +116,14 @@ class Records:
         nodes = self._engine.nodes(graphs.METADATA, iris) if iris else {}
         return {iri: REPO.hasWorkflowState in properties for iri, properties in nodes.items()}
 
-    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
-        """Each node with each resource whose current version or release links to it."""
-        rows = self._engine.links_to(nodes)
-        links: list[tuple[NamedNode, NamedNode]] = [
-            (node, subject) for node, subject, graph in rows if graphs.is_view(graph, self._iris)
-        ]
-        owners = self.owners({subject for _, subject in links})
-        return [(node, owners.get(subject, subject)) for node, subject in links]
+    def former_owners(self, parts: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each part with each resource that has removed it."""
+        return self._engine.values(parts, QK.wasPartOf, graphs.METADATA)
+
+    def pointing_at(self, iri: NamedNode, predicate: NamedNode) -> list[NamedNode]:
+        """The store's own nodes that name the resource by this property."""
+        rows = self._engine.select("subjects-with", graph=graphs.METADATA, predicate=predicate, values=[iri])
+        return [node for (node,) in rows]
 
     def some_linking_to(self, node: NamedNode, within: Iterable[NamedNode], limit: int) -> list[NamedNode]:
         return sorted(
@@ -121,12 +134,12 @@ class Records:
         return read_attributes(self._engine, iri)
 
     def using(self, properties: Collection[NamedNode]) -> set[NamedNode]:
-        """The resources that use these properties, and some IRIs that are not resources."""
-        return self._holders(self._engine.select("users-of-properties", properties=properties))
+        """The resources that use or inherit these properties."""
+        spelt = [Literal(str(property_)) for property_ in properties]
+        return {iri for (iri,) in self._engine.select("users-of-properties", properties=spelt)} if spelt else set()
 
-    def typed(self, classes: Collection[NamedNode]) -> set[NamedNode]:
-        """The resources that are or hold instances of these classes, and some IRIs that are not resources."""
-        return self._holders(self._engine.select("typed", types=classes))
+    def with_instances(self) -> list[NamedNode]:
+        return [iri for (iri,) in self._engine.select("holders")]
 
     def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
         """An IRI that is no resource has no graph of its own, and so no type."""
@@ -136,20 +149,20 @@ class Records:
         owners = self.owners(subject for (subject,) in rows)
         return {owners.get(subject, subject) for (subject,) in rows}
 
-    def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
-        """The resources under a key, read as they are asked for, in an order that means nothing but is stable."""
-        offset, limit = 0, _PAGE
-        while True:
-            rows = self._engine.select("keyed", key=key, offset=offset, limit=limit)
-            yield from (iri for (iri,) in rows)
-            if len(rows) < limit:
-                return
-            offset, limit = offset + limit, limit * 2
+    def keyed(self, key: NamedNode, limit: int = _ALL) -> Iterator[NamedNode]:
+        """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""
+        return iter(sorted((iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)), key=str))
 
-    def released_in(self, workspace: str) -> list[NamedNode]:
-        """Those that may have a release."""
-        statuses = (Status.PENDING, Status.SUBMITTED, Status.RELEASED)
-        return self.queued([workspace], statuses, [True, False], None, 0, 2**62)
+    def keyed_pairs(self, keys: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each key with each resource under it."""
+        return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=_ALL)]
+
+    def in_workspace(self, workspace: str) -> list[NamedNode]:
+        return self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, _ALL)
+
+    def claimed_by(self, user: NamedNode, workspaces: Sequence[str]) -> list[NamedNode]:
+        """In these workspaces, and among the relations."""
+        return self.queued([*workspaces, ""], LIVE_STATUSES, [user], None, 0, _ALL)
 
     def is_empty(self, workspace: str) -> bool:
         return not self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, 1)
@@ -171,7 +184,7 @@ class Records:
         )
         return [iri for (iri,) in rows]
 
-    def _load(self, iris: list[NamedNode]) -> list[Resource]:
+    def _load(self, iris: list[NamedNode]) -> dict[NamedNode, Resource]:
         previous = None
         while True:
             nodes = self._engine.nodes(graphs.METADATA, iris)
@@ -180,7 +193,7 @@ class Records:
             versions = self.history.versions(keys)
             if len(versions) == len(keys):
                 origins = self.load_all({state.iri(QK.origin) for state in states.values() if QK.origin in state})
-                return [self._resource(iri, state, versions, origins) for iri, state in states.items()]
+                return {node: self._resource(iri_of(node), state, versions, origins) for node, state in states.items()}
             # A commit between the two reads can remove a version. Then the state has moved too.
             if states == previous:
                 iri, number = min(keys - versions.keys(), key=str)
@@ -226,11 +239,18 @@ class Records:
             versioned=QK.versioned not in state,
             pid=state.text(QK.pid) if QK.pid in state else None,
             origin=origin,
-            audience=read_audience(state.text(QK.audience)) if QK.audience in state else EVERYONE,
+            audience=_audience(state, QK.audience),
+            withdrawal_audience=_audience(state, QK.withdrawalAudience),
+            has_lost_an_end=QK.lostAnEnd in state,
+            predecessor=state.iri(QK.predecessor) if QK.predecessor in state else None,
             past_audiences=frozenset(
                 map(read_audience, state.text(QK.pastAudiences).splitlines() if QK.pastAudiences in state else ())
             ),
         )
+
+
+def _audience(state: Properties, name: NamedNode) -> Audience:
+    return read_audience(state.text(name)) if name in state else EVERYONE
 
 
 def _version_keys(iri: NamedNode, state: Properties) -> list[VersionKey]:

@@ -26,7 +26,7 @@ from quadkeep.storage.transaction import State
 
 FACETS = ("type", "workspace", "status")
 
-_LAYOUT = 1
+_LAYOUT = 2
 _PROGRESS = "urn:quadkeep:search-progress"
 _FACET_VALUES = 200
 _QUIET_SECONDS = 3.0

@@ -24,7 +24,7 @@ from quadkeep.storage.projection import as_stored
 from quadkeep.storage.records import Records
 from quadkeep.storage.sparql import Update
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _STORE = graphs.internal("store")
 _KINDS = {Folder.ONTOLOGIES: QK.OntologyDocument, Folder.SHAPES: QK.ShapesDocument}
@@ -42,6 +42,22 @@ def restoring(*, is_under_way: bool) -> Update:
     update.change(
         {graphs.METADATA: set() if is_under_way else mark}, {graphs.METADATA: mark if is_under_way else set()}
     )
+    return update
+
+
+def needs_upgrade(engine: Engine) -> bool:
+    node = engine.nodes(graphs.METADATA, [_STORE])[_STORE]
+    return node.number(QK.formatVersion) < FORMAT_VERSION or QK.upgrading in node
+
+
+def upgrading(*, is_under_way: bool) -> Update:
+    """The update that sets or clears the mark of an upgrade. The number rises first, to keep older releases out."""
+    update, mark = Update(), describe(_STORE, {QK.upgrading: True})
+    if is_under_way:
+        old, new = (describe(_STORE, {QK.formatVersion: number}) for number in (1, FORMAT_VERSION))
+        update.change({graphs.METADATA: old}, {graphs.METADATA: new | mark})
+    else:
+        update.change({graphs.METADATA: mark}, {})
     return update
 
 
@@ -64,6 +80,8 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
         update.change(_workspace(old.workspaces.get(name), iris), _workspace(new.workspaces.get(name), iris))
     for name in _differing(old.accounts, new.accounts):
         update.change(_account(old.accounts.get(name)), _account(new.accounts.get(name)))
+    for name in _differing(old.former_users, new.former_users):
+        update.change(_former_users(name, old.former_users.get(name)), _former_users(name, new.former_users.get(name)))
     for kind in _differing(old.maps, new.maps):
         update.change(_map(kind, old.maps.get(kind)), _map(kind, new.maps.get(kind)))
     for folder in Folder:
@@ -92,8 +110,16 @@ def _workspace(workspace: Workspace | None, iris: Iris) -> Graphs:
         RDFS.label: workspace.label,
         QK.public: workspace.public,
         QK.wasPublic: workspace.was_public,
+        QK.created: workspace.created,
     }
     return {graphs.METADATA: describe(iris.workspace(workspace.name), properties)}  # type: ignore[arg-type]
+
+
+def _former_users(name: str, count: int | None) -> Graphs:
+    if count is None:
+        return {}
+    node = graphs.internal("former-users", name)
+    return {graphs.METADATA: describe(node, {RDF.type: QK.FormerUsers, QK.name: name, QK.count: count})}
 
 
 def _document(folder: Folder, document: Document | None) -> Graphs:
@@ -172,7 +198,13 @@ def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
         }
 
     workspaces = [
-        Workspace(iris.workspace_name(iri.value), node.text(RDFS.label), node.flag(QK.public), node.flag(QK.wasPublic))
+        Workspace(
+            iris.workspace_name(iri.value),
+            node.text(RDFS.label),
+            node.flag(QK.public),
+            node.flag(QK.wasPublic),
+            node.time(QK.created) if QK.created in node else None,
+        )
         for iri, node in of_type(graphs.METADATA, QK.Workspace).items()
     ]
     models = records.load_all(records.keyed(By.KIND.key(Kind.MODEL))).values()
@@ -188,6 +220,7 @@ def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
             node.text(QK.name): ResourceMap(**json.loads(node.text(QK.document)))
             for node in of_type(graphs.DOCUMENTS, QK.ResourceMap).values()
         },
+        {node.text(QK.name): node.number(QK.count) for node in of_type(graphs.METADATA, QK.FormerUsers).values()},
     )
 
 

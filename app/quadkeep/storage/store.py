@@ -27,6 +27,7 @@ from quadkeep.storage.sparql import Update
 from quadkeep.storage.tenancy import Tenancy
 from quadkeep.storage.texts import Texts
 from quadkeep.storage.transaction import State, Transaction
+from quadkeep.storage.upgrading import upgrade
 
 
 def wall_clock() -> datetime:
@@ -56,6 +57,10 @@ class Store:
             self._revision, self._last_commit = self.engine.revision(), self.founded
             self._load(with_site=True)
             self.blobs = Blobs(settings, folder, Tenancy(settings, self.engine, has_resources=bool(self._state.heads)))
+            if site_records.needs_upgrade(self.engine):
+                if settings.read_only:
+                    raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
+                upgrade(self.engine, self.transaction)
             derived = settings.data.absolute() / "index"
             self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
             index = SearchIndex(

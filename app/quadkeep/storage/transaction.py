@@ -18,7 +18,7 @@ from quadkeep.model.site import Site
 from quadkeep.rdf.terms import Node
 from quadkeep.storage.changelog import Feed, Head
 from quadkeep.storage.graphs import Graphs
-from quadkeep.storage.keys import keys_of
+from quadkeep.storage.keys import By, keys_of
 from quadkeep.storage.membership_records import Pair
 from quadkeep.storage.records import Records
 
@@ -49,8 +49,9 @@ class Transaction:
         self.repairs: list[tuple[Graphs, Graphs]] = []
         """What derived graphs wrongly hold, each with what they should."""
         self._stored: dict[NamedNode, Resource | None] = {}
-        # Each saved resource under its links and keys, and under its parts. Hits are checked, so an undo leaves these.
-        self._mentions: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
+        # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
+        self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
         self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
         self._undo: list[Callable[[], object]] = []
@@ -68,12 +69,13 @@ class Transaction:
             self._stored |= dict.fromkeys(missing) | self.records.load_all(missing)
 
     def save(self, resource: Resource, *events: Event) -> None:
-        iri, description = resource.iri, resource.current.description
+        iri = resource.iri
         self._set(self.saved, iri, resource)
         if events:
             self._set(self.events, iri, (*self.events.get(iri, ()), *events))
-        for mentioned in (*description.links, *keys_of(resource)):
-            self._mentions[mentioned].add(iri)
+        self._set(self._keys, iri, frozenset(keys_of(resource)))
+        for key in self._keys[iri]:
+            self._keyed[key].add(iri)
         for part in resource.parts:
             self._holders[part].add(iri)
         if resource.kind is Kind.MODEL:
@@ -97,25 +99,31 @@ class Transaction:
         stored = self.records.owners(parts).items()
         return {part: owner for part, owner in stored if owner not in self.saved} | self._saved_owners(parts)
 
+    def holder_of(self, part: NamedNode) -> Resource | None:
+        owner = self.owners([part]).get(part)
+        return self.load(owner) if owner else None
+
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
         parts = dict.fromkeys(self._saved_owners(iris), False)
         return self.records.used(iris) | parts | {iri: True for iri in iris if iri in self.saved}
 
-    def linking_to(self, nodes: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
-
-        def still_links(node: NamedNode, resource: Resource) -> bool:
-            return any(node in version.description.links for version in (resource.current, resource.release) if version)
-
-        stored = [(node, iri) for node, iri in self.records.linking_to(nodes) if iri not in self.saved]
-        return stored + [
-            (node, each.iri) for node in nodes for each in self._mentioning(node) if still_links(node, each)
-        ]
+        linked = {By.LINK.key(node): node for node in nodes}
+        return [(linked[key], iri) for key, iri in self._keyed_pairs(linked)]
 
     def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
-        yield from [each.iri for each in self._mentioning(key) if key in keys_of(each)]
-        yield from (iri for iri in self.records.keyed(key) if iri not in self.saved)
+        """The resources under a key. Asking only for the first costs the same however many there are."""
+        yield from self._saved_under(key)
+        first = list(self.records.keyed(key, limit=len(self.saved) + 1))
+        yield from (iri for iri in first if iri not in self.saved)
+        if len(first) > len(self.saved):
+            passed = {*first, *self.saved}
+            yield from (iri for iri in self.records.keyed(key) if iri not in passed)
+
+    def keyed_any(self, keys: Collection[NamedNode]) -> set[NamedNode]:
+        return {iri for _, iri in self._keyed_pairs(keys)}
 
     def attributes(self, iri: NamedNode) -> Attributes:
         return self.saved_attributes[iri] if iri in self.saved_attributes else self.stored_attributes(iri)
@@ -154,8 +162,12 @@ class Transaction:
         held = ((part, self.saved.get(iri)) for part in parts for iri in self._holders.get(part, ()))
         return {part: owner.iri for part, owner in held if owner and part in owner.parts}
 
-    def _mentioning(self, node: NamedNode) -> list[Resource]:
-        return [self.saved[iri] for iri in self._mentions.get(node, ()) if iri in self.saved]
+    def _keyed_pairs(self, keys: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        stored = [(key, iri) for key, iri in self.records.keyed_pairs(keys) if iri not in self.saved]
+        return stored + [(key, iri) for key in keys for iri in self._saved_under(key)]
+
+    def _saved_under(self, key: NamedNode) -> list[NamedNode]:
+        return [iri for iri in self._keyed.get(key, ()) if key in self._keys.get(iri, ())]
 
     def _set(self, mapping: dict[_Key, _Value], key: _Key, value: _Value) -> None:
         self._undo.append(

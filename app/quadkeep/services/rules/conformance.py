@@ -1,8 +1,10 @@
 """Holds a resource to the site's shapes and its model. A surrogate is held to them with what it inherits."""
 
+from collections.abc import Iterable
+
 from pyoxigraph import NamedNode
 
-from quadkeep.errors import Finding
+from quadkeep.errors import VIOLATION, Finding, Invalid
 from quadkeep.model.access import Access
 from quadkeep.model.description import Description
 from quadkeep.model.lifecycle import Status
@@ -42,3 +44,11 @@ def minimum_findings(resource: Resource, access: Access, site: Site) -> list[Fin
 def _as_read(resource: Resource, access: Access, site: Site) -> tuple[Description, bool]:
     view = view_for(access.reader, resource, site) if resource.origin else None
     return (view.description, not view.origin_withheld) if view else (resource.current.description, True)
+
+
+def refuse_violations(findings: Iterable[Finding]) -> list[Finding]:
+    """Returns the findings if they are all milder than a violation."""
+    found = list(findings)
+    if violations := [finding for finding in found if finding.severity == VIOLATION]:
+        raise Invalid(violations)
+    return found

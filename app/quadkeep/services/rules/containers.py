@@ -6,10 +6,13 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding
 from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
 from quadkeep.model.resource import Resource
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules.scene import NOT_READABLE, Scene
+
+UNREADABLE_MEMBERS = "A curator removes the members that they may not read with DELETE /members?unreadable=true."
 
 
 def member_fault(scene: Scene, container: Resource, iri: NamedNode) -> Finding | None:
@@ -18,18 +21,32 @@ def member_fault(scene: Scene, container: Resource, iri: NamedNode) -> Finding |
     return Finding(container.iri, f"{iri} cannot be a member. {message}", QK.member, iri) if message else None
 
 
+def is_outside(scene: Scene, container: Resource, iri: NamedNode) -> bool:
+    """Whether the container holds, or would hold, a bare IRI and not a resource of this repository.
+
+    To a caller who may not know of a resource with another site's IRI, that IRI is as good as unused. Nor can a
+    relation, which any user can make, keep such an IRI out of a container.
+    """
+    change, iris = scene.change, scene.change.site.iris
+    if iris.is_local(iri) or iris.is_reserved(iri):
+        return False
+    if (held := change.membership(container.iri, iri)).is_current:
+        return held.is_outside
+    named = change.load(scene.visible_owner(iri) or iri)
+    return named is None or named.status is Status.DELETED or not named.workspace or not scene.access.knows_of(named)
+
+
 def _unfit(scene: Scene, container: Resource, iri: NamedNode) -> str | None:
-    site, member = scene.change.site, scene.change.load(iri)
-    allowed = site.schema.models[container.model or container.iri].member_models
-    if member is None:
+    allowed = scene.change.site.schema.models[container.model or container.iri].member_models
+    member = None
+    if not is_outside(scene, container, iri):
         if scene.visible_owner(iri):
             return "It is an embedded instance. Add the resource that holds it."
-        if site.iris.is_reserved(iri) or iri.value.startswith(site.iris.local("").value) or scene.change.used([iri]):
+        member = scene.readable(iri)
+        if member is None:
             return NOT_READABLE
-    elif not scene.access.reads(member):
-        return NOT_READABLE
-    elif member.kind is Kind.RELATION:
-        return "It is a relation."
+        if member.kind is Kind.RELATION:
+            return "It is a relation."
     seen = member and scene.access.as_seen(member)
     if allowed and not (seen and seen.model in allowed):
         absent = "" if member else "It is not in the repository. "
@@ -53,9 +70,9 @@ def placement_faults(scene: Scene, resource: Resource, previous: Resource | None
     """A member that takes another model must still suit the containers that hold it."""
     if previous is None or previous.model == resource.model:
         return
-    for parent, _ in scene.change.parents_of(resource.iri):
+    for parent, membership in scene.change.parents_of(resource.iri):
         allowed = scene.change.site.schema.models[parent.model or parent.iri].member_models
-        if allowed and resource.model not in allowed and not parent.withdrawal:
+        if allowed and resource.model not in allowed and not parent.withdrawal and not membership.is_outside:
             named = parent.iri if scene.access.keeps(parent) else "a container"
             yield Finding(resource.iri, f"It is a member of {named}, which does not take this model.", QK.contentModel)
 
@@ -63,10 +80,8 @@ def placement_faults(scene: Scene, resource: Resource, previous: Resource | None
 def listing_faults(scene: Scene, resource: Resource, listed: Sequence[Term]) -> Iterator[Finding]:
     """Members that a writer sends back are passed over. One that is not a member would be lost, so it is refused."""
     for member in listed:
-        is_member = isinstance(member, NamedNode) and scene.change.membership(resource.iri, member).is_current
-        if not is_member or (
-            isinstance(member, NamedNode) and scene.change.load(member) and not scene.readable(member)
-        ):
+        membership = scene.change.membership(resource.iri, member) if isinstance(member, NamedNode) else None
+        if membership is None or not scene.sees_member(membership, resource):
             yield Finding(
                 resource.iri, "This is not a member. Members are added with POST /members.", QK.member, member
             )
@@ -100,6 +115,7 @@ def contents_faults(scene: Scene, resource: Resource, previous: Resource | None)
 
 
 def _shows_in(scene: Scene, target: Term, container: Resource) -> bool:
-    if not isinstance(target, NamedNode) or (scene.change.load(target) and not scene.readable(target)):
+    if not isinstance(target, NamedNode):
         return False
-    return scene.is_within(target, container.iri)
+    is_bare_iri = any(membership.is_outside for _, membership in scene.change.parents_of(target))
+    return (is_bare_iri or scene.readable(target) is not None) and scene.is_within(target, container.iri)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, NotFound
+from quadkeep.model.existence import aware_of_end, is_term
+from quadkeep.model.lifecycle import Status
 from quadkeep.model.relations import Reference, Relation
 from quadkeep.model.resource import Resource
 from quadkeep.rdf.vocabulary import QK, RDF
@@ -28,21 +30,38 @@ def relation_faults(scene: Scene, resource: Resource, previous: Resource | None)
         message = "This is not a property of a relation ontology. GET /relations/predicates lists those."
         yield Finding(iri, message, RDF.predicate, relation.predicate)
     for path, reference in ((RDF.subject, relation.subject), (RDF.object, relation.object)):
-        if fault := _end_fault(scene, reference, is_tag=relation.predicate == QK.taggedWith):
+        if fault := _end_fault(scene, relation, reference):
             yield Finding(iri, f"{reference.target}: {fault}", path, reference.target)
 
 
-def _end_fault(scene: Scene, reference: Reference, *, is_tag: bool) -> str | None:
-    number = reference.version
-    if not isinstance(reference.target, NamedNode):
-        if not is_tag:
+def _end_fault(scene: Scene, relation: Relation, end: Reference) -> str | None:
+    if not isinstance(end.target, NamedNode):
+        if not relation.is_tag:
             return "Only a tag, with the predicate qk:taggedWith, can have a literal as its object."
-        return "A literal has no versions." if number else None
-    end = scene.readable(reference.target)
-    if end is None:
+        return None if end.is_floating else "A literal has no versions."
+    if is_term(relation, end, scene.change.site):
+        return None
+    aware = aware_of_end(relation, end, scene.change)
+    if aware is None or not scene.access.reader.is_in(aware):
         return NOT_READABLE
-    if number and not end.versioned:
+    resource = scene.change.load(end.target)
+    if resource is None or resource.status is Status.DELETED:
+        return None if end.is_floating else "Only a resource has versions of its own."
+    return _version_fault(scene, resource, end) if scene.access.reads(resource) else NOT_READABLE
+
+
+def _version_fault(scene: Scene, resource: Resource, end: Reference) -> str | None:
+    if end.is_floating:
+        return None
+    if not resource.versioned:
         return "It is not versioned, so a reference to it cannot be fixed."
-    if number and not (number <= end.current.number if scene.access.keeps(end) else scene.was_released(end, number)):
-        return f"It has no version {number} that you may read."
+    if end.version and (end.from_version or end.to_version):
+        return "Give one version or a range of versions, not both."
+    if end.from_version and end.to_version and end.from_version > end.to_version:
+        return f"The range from version {end.from_version} to version {end.to_version} is empty."
+    for number in end.named_versions:
+        if not (
+            number <= resource.current.number if scene.access.keeps(resource) else scene.was_released(resource, number)
+        ):
+            return f"It has no version {number} that you may read."
     return None

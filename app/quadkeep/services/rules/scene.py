@@ -6,6 +6,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.access import Access
 from quadkeep.model.iris import surrogate_behind
+from quadkeep.model.memberships import Membership
 from quadkeep.model.resource import Resource
 from quadkeep.storage.transaction import Transaction
 
@@ -20,6 +21,11 @@ class Scene:
     def readable(self, iri: NamedNode) -> Resource | None:
         resource = self.change.load(iri)
         return resource if resource and self.access.reads(resource) else None
+
+    def sees_member(self, membership: Membership, container: Resource) -> bool:
+        """Whether the caller finds it among the members of the container's current version."""
+        member = self.change.load(membership.member)
+        return membership.is_current and self.access.sees_member(membership, container.current.number, member)
 
     def visible_owner(self, part: NamedNode) -> NamedNode | None:
         owner = surrogate_behind(part) or self.change.owners([part]).get(part)

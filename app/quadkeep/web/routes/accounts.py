@@ -105,7 +105,7 @@ def delete_workspace(name: str) -> Response:
 def _user(account: Account) -> dict[str, object]:
     return {
         "name": account.name,
-        "uri": repository().iris.user(account.name).value,
+        "uri": repository().users.iri_of(account.name).value,
         "roles": {workspace: str(role) for workspace, role in account.roles.items()},
         "administrator": account.administrator,
     }

@@ -15,6 +15,13 @@ def assign() -> tuple[Response, int]:
     return jsonify(uri=iri.value, pid=pid), 201 if is_new else 200
 
 
+@routes.delete("/pid")
+def remove() -> Response:
+    iri = arguments().iri("uri")
+    repository().identifiers.remove(caller(), iri, arguments().text("pid") if iri else arguments().required("pid"))
+    return Response(status=204)
+
+
 @routes.get("/pid")
 def look_up() -> Response:
     return _redirect(arguments().required("pid"))

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, Response
 
-from quadkeep.services.migration import MigrationReport
+from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.modelling import Conformance
 from quadkeep.services.verifying import Verification
 from quadkeep.web.arguments import Intake, arguments

@@ -31,9 +31,10 @@ def add() -> Response:
 @routes.delete("/members")
 def remove() -> Response:
     given = arguments()
-    return receipt_response(
-        repository().members.remove(caller(), given.uri(), _members(given), given.guard(required=False))
-    )
+    unreadable = given.flag("unreadable")
+    members = given.iris("member") if unreadable else _members(given)
+    guard = given.guard(required=False)
+    return receipt_response(repository().members.remove(caller(), given.uri(), members, guard, unreadable=unreadable))
 
 
 def _members(given: Arguments) -> tuple[NamedNode, ...]:

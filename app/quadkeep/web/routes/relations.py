@@ -22,7 +22,7 @@ def find() -> Response:
         object_version=given.integer("objectVersion"),
         tag=given.text("tag"),
         status=Status.named(status) if (status := given.text("status")) else None,
-        creator=repository().iris.named_user(creator) if (creator := given.text("creator")) else None,
+        creator=repository().users.iri_of(creator) if (creator := given.text("creator")) else None,
     )
     return paged_response(*repository().relations.find(caller(), wanted, *page_wanted()))
 

@@ -1,97 +1,82 @@
-"""Mends the store after an ontology change has made a class embedded."""
+"""Moves the resources whose class has become embedded into the resources that link to them."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Invalid, OverLimit
-from quadkeep.model.accounts import Caller
 from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description, types_in
 from quadkeep.model.files import files_in
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.mending import Action, Pool, Step, mended
 from quadkeep.model.resource import Resource, Version
-from quadkeep.model.views import is_public, whole_view
+from quadkeep.model.views import is_public, public_part, whole_view
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.jobs import Progress
-from quadkeep.services.service import Service
+from quadkeep.services.migration.report import MigrationReport
+from quadkeep.services.migration.rewriting import dissolve, rewrite
 from quadkeep.services.writer import Writer
 from quadkeep.storage.keys import By
 
 
-@dataclass
-class MigrationReport:
-    actions: list[Action] = field(default_factory=list)
-    skipped: dict[NamedNode, str] = field(default_factory=dict)
-
-
-class Migration(Service):
-    def run(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Progress | MigrationReport]:
-        self._access(caller).require_administrator("migrate the repository")
-        return self._migrating(caller, dry_run)
-
-    def _migrating(self, caller: Caller, dry_run: bool) -> Iterator[Progress | MigrationReport]:
-        yield Progress("Mending resources", 0)
-        with self._writing(caller, dry_run=dry_run) as writer:
-            report = _Migration(writer, self._settings.max_statements).run()
-        if report.actions and not dry_run:
-            yield Progress("Rebuilding the search index", 0)
-            self._store.index.rebuild()
-        yield report
-
-
 class _Unmendable(Exception):
-    def __init__(self, resources: Iterable[NamedNode], reason: str) -> None:
-        self.resources, self.reason = list(resources), reason
+    def __init__(self, reasons: Mapping[NamedNode, str]) -> None:
+        self.reasons = reasons
 
 
-class _Migration:
-    """One transaction, so that no reader meets an instance that has left its place and not reached its parent."""
-
+class Embedding:
     def __init__(self, writer: Writer, max_statements: int) -> None:
         self._writer, self._change, self._site = writer, writer.change, writer.change.site
         self._max_statements = max_statements
-        records, ontology = self._change.records, self._site.ontology
-        typed = self._live(records.typed(ontology.embedded_classes))
-        self._former = {each.iri: each for each in typed if ontology.is_embedded(_types(each))}
-        linking = {holder for _, holder in records.linking_to(self._former)}
-        self._candidates = self._live(
-            {*linking, *(each.iri for each in typed), *records.using(ontology.instance_properties)}
-        )
-        self._skipped = {iri: reason for iri, each in self._former.items() if (reason := self._obstacle(each))}
+        ontology = self._site.ontology
+        typed = self._live(holder for _, holder in self._change.linking_to(ontology.embedded_classes))
+        self._former = {resource.iri: resource for resource in typed if ontology.is_embedded(_types(resource))}
+        linking = {holder for _, holder in self._change.linking_to(self._former)}
+        using = self._change.records.using(ontology.instance_properties)
+        self._candidates = self._live({*linking, *(resource.iri for resource in typed), *using})
+        self._skipped = {iri: reason for iri, former in self._former.items() if (reason := self._obstacle(former))}
+        self._exposed: dict[NamedNode, str] = {}
+        """Those that an attempt has found to reach new readers through a parent."""
 
-    def run(self) -> MigrationReport:
+    def run(self, report: MigrationReport) -> None:
         """What cannot be mended stays a resource, with all that it links to, and the rest is tried again."""
         while True:
             queue = list(self._skipped)
             for iri in queue:
-                resource = self._change.stored(iri)
+                resource = self._change.load(iri)
                 linked = self._former.keys() & _links(resource) if resource else set()
-                for each in linked - self._skipped.keys():
-                    self._skipped[each] = f"It is linked to from {iri}, which cannot be migrated."
-                    queue.append(each)
+                for former in linked - self._skipped.keys():
+                    self._skipped[former] = f"It is linked to from {iri}, which cannot be migrated."
+                    queue.append(former)
             try:
                 with self._change.savepoint():
-                    return MigrationReport(self._attempt(), self._skipped)
+                    report.actions += self._attempt()
+                    report.skipped |= self._skipped
+                    return
             except _Unmendable as trouble:
-                self._skipped |= dict.fromkeys(trouble.resources, trouble.reason)
+                self._skipped |= trouble.reasons
 
     def _attempt(self) -> list[Action]:
-        moving = {iri: each for iri, each in self._former.items() if iri not in self._skipped}
+        moving = {iri: former for iri, former in self._former.items() if iri not in self._skipped}
         keepers: dict[NamedNode, NamedNode] = {}
         actions: list[Action] = []
-        # Public parents come first, so that an instance's IRI stays where most readers find it.
-        for parent in sorted(self._candidates, key=lambda each: (not is_public(each, self._site), each.iri.value)):
+        self._exposed = {}
+        for parent in sorted(self._candidates, key=self._precedence):
             if parent.iri not in self._former and parent.iri not in self._skipped:
                 actions += self._mend(parent, moving, keepers)
+        if self._exposed:
+            raise _Unmendable(self._exposed)
         for iri, resource in moving.items():
             if iri not in keepers:
                 actions.append(Action(Step.DELETED, iri, deleted=tuple(whole_view(resource, self._site).statements)))
-            self._writer.dissolve(resource)
+            dissolve(self._writer, resource)
         return actions
+
+    def _precedence(self, parent: Resource) -> tuple[bool, bool, str]:
+        """The first parent keeps an instance's IRI. That should be one in a workspace, where most readers find it."""
+        return not parent.workspace, not is_public(parent, self._site), parent.iri.value
 
     def _mend(
         self, parent: Resource, moving: dict[NamedNode, Resource], keepers: dict[NamedNode, NamedNode]
@@ -107,11 +92,13 @@ class _Migration:
                 each.node for each in further if each.step is Step.HELD_BACK and isinstance(each.node, NamedNode)
             ]
             if held_back and not parent.versioned:
-                raise _Unmendable(held_back, f"It is not released, and {parent.iri} has no pending version to hold it.")
-            self._writer.rewrite(parent, current, release)
+                reason = f"It is not released as it stands, and {parent.iri} has no pending version to hold it."
+                raise _Unmendable(dict.fromkeys(held_back, reason))
+            rewrite(self._writer, parent, current, release)
         except (Invalid, OverLimit) as refusal:
             nodes = [each.node for each in getattr(refusal, "findings", ())]
-            raise _Unmendable([iri for iri in moving if iri in nodes] or [parent.iri], str(refusal)) from None
+            culprits = [iri for iri in moving if iri in nodes] or [parent.iri]
+            raise _Unmendable(dict.fromkeys(culprits, str(refusal))) from None
         told = [
             each
             for each in dict.fromkeys([*actions, *further])
@@ -137,16 +124,20 @@ class _Migration:
 
         def is_instance(iri: NamedNode) -> bool:
             if iri in moving and iri not in nodes:
+                if not self._may_move(moving[iri], parent):
+                    self._exposed[iri] = (
+                        f"{parent.iri} links to it from outside its workspace, and would show more than is public. "
+                        "Remove that link, or release it without hidden values in a public workspace."
+                    )
                 version = moving[iri].release if for_release else moving[iri].current
                 nodes.update(version.description.nodes if version else {})
             return iri in nodes or iri in moving
 
         def is_held_back(iri: NamedNode) -> bool:
-            each = moving.get(iri)
-            if each is None or not for_release:
+            former = moving.get(iri)
+            if former is None or not for_release:
                 return False
-            is_as_open = is_public(each, self._site) or each.workspace == parent.workspace
-            return each.release is None or each.withdrawal is not None or not is_as_open
+            return not former.release or bool(former.withdrawal) or (former.has_pending_edit and not parent.versioned)
 
         def about(node: Node) -> Iterable[Triple]:
             return nodes.get(node, ())
@@ -159,19 +150,26 @@ class _Migration:
             is_held_back,
         )
 
+    def _may_move(self, former: Resource, parent: Resource) -> bool:
+        """The keepers of the parent will read all of it, and can publish it."""
+        if former.keepers == parent.keepers:
+            return True
+        whole = former.current.description
+        return is_public(former, self._site) and not former.has_pending_edit and public_part(whole, self._site) == whole
+
     def _is_gone(self, link: Triple) -> bool:
         if not self._site.ontology.expects_instance(link) or not isinstance(link.object, NamedNode):
             return False
-        target = self._change.stored(link.object)
+        target = self._former.get(link.object) or self._change.load(link.object)
         return target is None or target.status is Status.DELETED
 
     def _obstacle(self, resource: Resource) -> str | None:
         iri = resource.iri
         if resource.kind is not Kind.ITEM or resource.model or files_in(resource.current.description) or resource.pid:
             return "It has a content model, files or a persistent identifier, which an embedded instance cannot keep."
-        if any(
-            any(self._change.keyed(by.key(iri))) for by in (By.ORIGIN, By.SUBJECT, By.OBJECT)
-        ) or self._change.parents_of(iri):
+        if any(any(self._change.keyed(by.key(iri))) for by in (By.ORIGIN, By.SUBJECT, By.OBJECT)) or any(
+            not membership.is_outside for _, membership in self._change.parents_of(iri)
+        ):
             return "It is an origin, a relation's end or a member, which an embedded instance cannot be."
         return None
 
@@ -183,9 +181,9 @@ class _Migration:
         return replace(action, deleted=(*whole_view(former, self._site).provenance, *claim))
 
     def _live(self, iris: Iterable[NamedNode]) -> list[Resource]:
-        listed = sorted(iris, key=str)
+        listed = sorted(set(iris), key=str)
         self._change.prefetch(listed)
-        return [each for each in map(self._change.stored, listed) if each and each.status is not Status.DELETED]
+        return [each for each in map(self._change.load, listed) if each and each.status is not Status.DELETED]
 
 
 def _types(resource: Resource) -> set[NamedNode]:
@@ -193,4 +191,4 @@ def _types(resource: Resource) -> set[NamedNode]:
 
 
 def _links(resource: Resource) -> set[NamedNode]:
-    return {link for version in (resource.current, resource.release) if version for link in version.description.links}
+    return {link for description in resource.live_descriptions for link in description.links}

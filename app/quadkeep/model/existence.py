@@ -1,0 +1,91 @@
+"""Who may know that a thing exists: a resource, one of its parts, or the ends of a relation."""
+
+from typing import Protocol
+
+from pyoxigraph import NamedNode
+
+from quadkeep.model.audiences import EVERYONE, Audience, any_of, members_of
+from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.relations import Reference, Relation
+from quadkeep.model.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.model.views import is_open, public_part
+from quadkeep.rdf.vocabulary import QK
+
+
+class Catalogue(Protocol):
+    """One state of the repository."""
+
+    site: Site
+
+    def load(self, iri: NamedNode) -> Resource | None: ...
+
+    def holder_of(self, part: NamedNode) -> Resource | None: ...
+
+
+def aware_of(resource: Resource, site: Site) -> Audience:
+    """That includes those who are told that it was withdrawn or deleted."""
+    if resource.kind is Kind.RELATION:
+        return resource.audience
+    if resource.release and site.is_public(resource.workspace):
+        return resource.withdrawal_audience
+    return any_of(resource.keepers)
+
+
+def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience]:
+    """For each embedded instance of its current version and its release. Files are such instances."""
+    instances = {instance for description in holder.live_descriptions for instance in description.instances}
+    shown: frozenset[NamedNode] = frozenset()
+    if instances and holder.release and is_open(holder, site):
+        shown = public_part(holder.release.description, site).instances
+    keepers = holder.audience | any_of(holder.keepers)
+    return {instance: holder.audience if instance in shown else keepers for instance in instances}
+
+
+def aware_of_end(relation: Relation, end: Reference, catalogue: Catalogue) -> Audience | None:
+    """None if there is no such thing."""
+    site, iri = catalogue.site, end.target
+    if not isinstance(iri, NamedNode) or is_term(relation, end, site) or site.account_of(iri):
+        return EVERYONE
+    if workspace := site.workspace_of(iri):
+        return EVERYONE if workspace.public else any_of(members_of(workspace.name))
+    resource = catalogue.load(iri)
+    if resource and resource.status is not Status.DELETED:
+        return aware_of(resource, site)
+    holder = catalogue.holder_of(iri)
+    return aware_of_instances(holder, site)[iri] if holder else None
+
+
+def is_term(relation: Relation, end: Reference, site: Site) -> bool:
+    """Whether the end is a tag taken from a loaded ontology, even if a resource has the same IRI."""
+    return relation.is_tag and end is relation.object and end.is_floating and end.target in site.ontology.terms
+
+
+def has_both_ends(resource: Resource, catalogue: Catalogue) -> bool:
+    relation = Relation.of(resource.current.description)
+    return all(aware_of_end(relation, end, catalogue) is not None for end in (relation.subject, relation.object))
+
+
+def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
+    """Those whom a relation's visibility admits and who may know of its ends."""
+    description = resource.current.description
+    visibility = description.text_value(QK.visibility) or "public"
+    if resource.release is None or visibility == "private":
+        audience = any_of(resource.keepers)
+    elif visibility == "public":
+        audience = EVERYONE
+    else:
+        audience = any_of(resource.keepers, members_of(catalogue.site.iris.workspace_name(visibility)))
+    relation = Relation.of(description)
+    for end in (relation.subject, relation.object):
+        audience |= aware_of_end(relation, end, catalogue) or EVERYONE
+    if resource.has_lost_an_end:  # Nothing else says who knew of that end.
+        audience |= resource.audience
+    return audience | resource.withdrawal_audience
+
+
+def readers_of_release(resource: Resource, catalogue: Catalogue) -> Audience:
+    if resource.kind is Kind.RELATION:
+        return audience_of(resource, catalogue)
+    return EVERYONE if catalogue.site.is_public(resource.workspace) else any_of(resource.keepers)

@@ -1,0 +1,48 @@
+"""Which IRIs a new resource or embedded instance may take, and for how long one that is gone holds its IRI."""
+
+from collections.abc import Iterator
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Finding
+from quadkeep.model.content_models import Kind
+from quadkeep.model.lifecycle import Status
+from quadkeep.model.resource import Resource
+from quadkeep.services.rules.scene import Scene
+from quadkeep.storage.transaction import Transaction
+
+
+def is_taken(change: Transaction, iri: NamedNode, kind: Kind) -> bool:
+    """Whether a new resource of this kind must be refused the IRI."""
+    if not change.used([iri]):
+        return False
+    if change.site.iris.is_random(iri) or change.owners([iri]):
+        return True
+    users = [iri, *(owner for _, owner in change.records.former_owners([iri]))]
+    return any(_holds_its_names(user, kind) for user in map(change.load, users) if user)
+
+
+def naming_faults(scene: Scene, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
+    change, site = scene.change, scene.change.site
+    gained = sorted(resource.current.description.instances - (previous.parts if previous else frozenset()), key=str)
+    for node, is_resource in change.used(gained).items():
+        namesake = change.load(node) if is_resource else None
+        if namesake and (site.iris.is_random(node) or _holds_its_names(namesake, resource.kind)):
+            yield Finding(node, "This IRI is or was a resource of its own, so it cannot name an embedded instance.")
+    if resource.kind is not Kind.RELATION:
+        return
+    # Any user can make a relation. It must not become a way to rename a term, or to keep others from linking to an IRI.
+    for node in (*([] if previous else [resource.iri]), *gained):
+        if node in site.ontology.terms:
+            yield Finding(
+                node, "This is a term of an ontology. Use <> for the relation, and blank nodes for its parts."
+            )
+        elif node != resource.iri and not site.iris.is_local(node) and not scene.access.edits_somewhere:
+            yield Finding(node, "Only an editor may give an instance an IRI outside this site. Send a blank node.")
+
+
+def _holds_its_names(resource: Resource, wanted_by: Kind) -> bool:
+    """A deleted resource does only if the public has known it. Even then a relation gives way to a workspace."""
+    if resource.status is not Status.DELETED:
+        return True
+    return resource.published is not None and (resource.kind is not Kind.RELATION or wanted_by is Kind.RELATION)
