@@ -1,6 +1,5 @@
 """The one place that decides who may see and do what."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
@@ -9,8 +8,8 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Forbidden, Gone, NotFound, Unauthenticated
 from quadkeep.model import views
-from quadkeep.model.accounts import EVERY_WORKSPACE, Caller, Role, Workspace
-from quadkeep.model.audiences import ALL_SEEING, ANY_WORKSPACE, THE_PUBLIC, Reader, members_of, the_user
+from quadkeep.model.accounts import ALL_RELATIONS, EVERY_WORKSPACE, Caller, Role, Workspace
+from quadkeep.model.audiences import ALL_SEEING, ANY_WORKSPACE, THE_PUBLIC, Reader, members_of, the_user, workspaces_in
 from quadkeep.model.content_models import Kind
 from quadkeep.model.existence import aware_of
 from quadkeep.model.lifecycle import Status, Transition
@@ -86,12 +85,19 @@ class Access:
         moves = self.account.moves.get(workspace, ()) if self.account else ()
         return all(moved >= present.created for moved in moves)
 
-    def reader_of_past(self, moment: datetime, also_in: Iterable[str] = ()) -> Reader:
-        """The caller as a reader of what ended then, with the workspaces `also_in` that they have left since."""
-        if self.account is None or self.is_administrator:
-            return self.reader
-        workspaces = {name for name in (*self.account.roles, *also_in) if not self.is_new_to(name, moment)}
-        return replace(self.reader, principals=frozenset({the_user(self.user), *map(members_of, workspaces)}))
+    def may_have_read(self, relation: Resource, until: datetime) -> bool:
+        """Whether the caller was in one of its audiences, going by the roles that they had while it existed."""
+        account, start = self.account, relation.created.at
+        end = relation.changed if relation.status is Status.DELETED else until
+        if account is None:
+            return any(map(self.reader.is_in, relation.past_audiences))
+        if account.was_member(ALL_RELATIONS, start, end, is_now=account.administrator):
+            return True
+        named = {name for audience in relation.past_audiences for name in workspaces_in(audience)}
+        now = set(self.memberships)
+        then = (name for name in named if account.was_member(name, start, end, is_now=name in now))
+        reader = Reader.of(the_user(self.user), *(members_of(name) for name in then if not self.is_new_to(name, end)))
+        return any(map(reader.is_in, relation.past_audiences))
 
     # Doing
 
@@ -195,7 +201,10 @@ class Access:
         return self.reader.holds(resource.keepers)
 
     def knows_of(self, resource: Resource) -> bool:
-        reader = self.reader_of_past(resource.changed) if resource.status is Status.DELETED else self.reader
+        reader = self.reader
+        if resource.status is Status.DELETED and self.account:
+            newer = {members_of(name) for name in self.account.roles if self.is_new_to(name, resource.changed)}
+            reader = replace(reader, principals=reader.principals - newer)
         return reader.is_in(aware_of(resource, self.site))
 
     def reads(self, resource: Resource) -> bool:

@@ -8,7 +8,6 @@ from itertools import islice
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import ALL_RELATIONS
-from quadkeep.model.resource import Resource
 from quadkeep.storage.changelog import PUBLIC, Change, Entry, Feed, Position, feed_of
 from quadkeep.storage.store import Store
 from quadkeep.storage.transaction import State
@@ -99,14 +98,8 @@ class Plan:
             relations = self._store.records.load_all(entry.record for entry in batch)
             for entry in batch:
                 relation = relations[entry.record]
-                if self._access.reads(relation) or (self._since and self._may_have_read(relation)):
+                if self._access.reads(relation) or (self._since and self._access.may_have_read(relation, self.through)):
                     yield entry
-
-    def _may_have_read(self, relation: Resource) -> bool:
-        if ALL_RELATIONS in self._moved and relation.created.at <= self._moved[ALL_RELATIONS]:
-            return True
-        reader = self._access.reader_of_past(relation.changed, also_in=self._moved)
-        return any(map(reader.is_in, relation.past_audiences))
 
     def _read(self, feed: Feed, until: datetime, *, whole: bool = False) -> Iterator[Entry]:
         since = self._since

@@ -174,7 +174,9 @@ def _memberships(
         held = {member: membership.ended(then) for member, membership in held.items()}
         places = places_at_an_end(given.number, len(given.members), first=False)
         for member, place in zip(given.members, places, strict=True):
-            held[member] = held.get(member, Membership(container.iri, member)).placed(then, place)
+            held[member] = held.get(member, Membership(container.iri, member)).placed(
+                then, place, outside=member in given.outside
+            )
     return held.values()
 
 
