@@ -9,7 +9,7 @@ from uuid import uuid4
 import pytest
 from pyoxigraph import RdfFormat
 
-from harness import PREFIXES, TURTLE, canonical, fresh_iri, ok, refused, term, triples, values
+from harness import PREFIXES, TURTLE, fresh_iri, ok, refused, term, triples, values
 
 GZIP = {"Content-Encoding": "gzip"}
 XML_THEN_JSON = {"Accept": "application/xml, application/json;q=0.5"}
@@ -126,7 +126,7 @@ def test_a_write_warns_of_what_xml_cannot_hold(server, statement, cause):
 def test_rdf_xml_spells_a_class_that_is_no_xml_name(server, type_):
     receipt = ok(server.editor.deposit(f"<> a {type_} ; ex:p [ a ex:Other ] .")).json()
     as_xml = ok(server.editor.fetch(receipt["uri"], format="rdf")).content
-    assert canonical(triples(as_xml, RdfFormat.RDF_XML)) == canonical(server.editor.read(receipt["uri"]))
+    assert triples(as_xml, RdfFormat.RDF_XML) == server.editor.read(receipt["uri"])
     assert receipt["warnings"] == []
 
 

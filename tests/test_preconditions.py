@@ -121,7 +121,7 @@ def test_each_write_to_a_resource_honours_preconditions(server, method, path, ar
         return client.request(method, path, params={"uri": uri, **arguments}, headers=headers, **body)
 
     failing = [{"If-Match": STALE}, {"If-None-Match": "*"}, {"If-None-Match": tag}, {"If-Unmodified-Since": LONG_AGO}]
-    for condition in failing:
+    for condition in [*failing, {"If-Match": '""'}]:
         refused(write(condition), 412)
     refused(write({"If-Match": STALE}, server.reader), 403)
     assert server.curator.fetch(uri).headers["ETag"] == tag

@@ -81,20 +81,24 @@ def _rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
         text = _serialise(statements, Syntax.RDF_XML, prefixes)
     except OSError as error:
         raise Unspellable(f"{error}. Ask for another format, such as text/turtle.") from None
-    if _UNFIT_ELEMENT.search(text) or _UNFIT_LABEL.search(text):
-        return _plain_rdf_xml(statements, prefixes)
-    return text
+    if _UNFIT_LABEL.search(text):
+        statements = _relabelled(statements)
+        text = _serialise(statements, Syntax.RDF_XML, prefixes)
+    return _without_typed_elements(statements, prefixes) if _UNFIT_ELEMENT.search(text) else text
 
 
-def _plain_rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
-    """With new labels, and with no class as the name of an element. Oxigraph has no switch for either."""
+def _relabelled(statements: Sequence[Triple]) -> list[Triple]:
     terms = (term for statement in statements for term in (statement.subject, statement.object))
     blank_nodes = dict.fromkeys(term for term in terms if isinstance(term, BlankNode))
-    labels = {node: BlankNode(f"b{number}") for number, node in enumerate(blank_nodes)}
+    return list(renamed(statements, {node: BlankNode(f"b{number}") for number, node in enumerate(blank_nodes)}))
+
+
+def _without_typed_elements(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
+    """Spells each class as a value of rdf:type. Oxigraph would name an element after it, and has no switch for that."""
     stand_in = f"type{uuid4().hex}"
     untyped = [
         Triple(subject, NamedNode(f"{RDF}{stand_in}") if predicate == RDF.type else predicate, value)
-        for subject, predicate, value in renamed(statements, labels)
+        for subject, predicate, value in statements
     ]
     return _serialise(untyped, Syntax.RDF_XML, prefixes).replace(stand_in, "type")
 

@@ -65,7 +65,8 @@ def _states(tags: ETags) -> frozenset[str]:
     """An ETag is the tag of a state, with a suffix for its format. A proxy that compresses may have marked it weak."""
     if tags.star_tag:
         return frozenset({ANY_TAG})
-    return frozenset(tag.partition("-")[0] for tag in tags.as_set(include_weak=True))
+    # Werkzeug gives None for the empty tag.
+    return frozenset(tag.partition("-")[0] for tag in tags.as_set(include_weak=True) if tag)
 
 
 def _modified(response: Response) -> datetime | None:
