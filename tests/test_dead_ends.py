@@ -98,3 +98,5 @@ def test_after_a_class_leaves_the_embedded_group_migration_makes_resources_of_it
         assert "quadkeep migrate" in str(embed(server, embedded))
         assert ok(admin.post("/admin/migrate")).json()["actions"]
     assert values(public.read(inner), "rdf:type") == [term("ex:K")]
+    embed(server, True)
+    assert "no longer embedded" in ok(admin.delete("/ontologies/k"), 204).headers["Quadkeep-Warning"]

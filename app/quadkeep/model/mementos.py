@@ -22,6 +22,11 @@ class Memento:
     is_of_origin: bool = False
     """Made by a release of the origin, so that the surrogate's own version does not tell it from the one before."""
 
+    @property
+    def named_origin_version(self) -> int | None:
+        """What its address must say besides the version."""
+        return self.origin_version if self.is_of_origin else None
+
 
 def mementos_of(resource: Resource, events_of: EventsOf) -> list[Memento]:
     """The oldest first. A floating surrogate gets one with each release of its own, and with each of its origin."""

@@ -6,7 +6,6 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.iris import surrogate_behind
 from quadkeep.model.lifecycle import Transition
 from quadkeep.model.mementos import Memento, mementos_of
-from quadkeep.model.resource import Event
 from quadkeep.model.views import View
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
@@ -45,12 +44,6 @@ class Dissemination(Service):
             for_members = (Literal(text) if text and whole else None for text in texts)
             rows.append([Literal(number), Literal(what), time_literal(stamp.at), stamp.by, *for_members])
         return Table(["version", "event", "date", "agent", "comment", "sha256"], rows)
-
-    def releases(self, caller: Caller, iri: NamedNode) -> list[Event]:
-        """Those whose versions are kept, the oldest first."""
-        resource = open_for_reading(self._store, caller, iri).resource
-        events = self._store.records.history.events(iri) if resource.versioned else []
-        return [event for event in events if event.transition is Transition.RELEASE]
 
     def mementos(self, caller: Caller, iri: NamedNode) -> list[Memento]:
         opened = open_for_reading(self._store, caller, iri)

@@ -45,8 +45,16 @@ class Download:
 
 
 class Files(Service):
-    def open(self, caller: Caller, iri: NamedNode, kind: FileKind, name: str, version: int | None = None) -> Download:
-        opened = open_for_reading(self._store, caller, iri, version)
+    def open(
+        self,
+        caller: Caller,
+        iri: NamedNode,
+        kind: FileKind,
+        name: str,
+        version: int | None = None,
+        origin_version: int | None = None,
+    ) -> Download:
+        opened = open_for_reading(self._store, caller, iri, version, origin_version)
         opened.access.require_origin(opened.resource)
         file = find_file(opened.view.description, kind, name)
         if file is None:

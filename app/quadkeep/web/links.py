@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 from werkzeug.http import http_date
 
 from quadkeep.model.files import File, FileKind, files_in
-from quadkeep.model.resource import Event
+from quadkeep.model.mementos import Memento
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.vocabulary import DCTERMS, QK, RDF
@@ -25,33 +25,40 @@ def typed_link(target: str, relation: str, **attributes: str) -> str:
     return f'<{quote(target, safe="%/:?#[]@!$&()*+,;=~")}>; rel="{relation}"{spelt}'
 
 
-def file_link(iri: NamedNode, file: File, version: int | None = None) -> str:
+def file_link(iri: NamedNode, file: File, version: int | None = None, origin_version: int | None = None) -> str:
     folder = "files" if file.kind is FileKind.COMPONENT else "streams"
-    return link(
-        f"/{folder}/{quote(file.name, safe='')}", [("uri", iri.value), *([("version", version)] if version else [])]
-    )
+    arguments = {"uri": iri.value, "version": version, "originVersion": origin_version}
+    return link(f"/{folder}/{quote(file.name, safe='')}", [pair for pair in arguments.items() if pair[1]])
 
 
 def memento_links(iri: NamedNode) -> list[str]:
     return [typed_link(link_to(iri), "original timegate"), typed_link(_timemap(iri), "timemap", type=LINK_FORMAT)]
 
 
-def timemap(iri: NamedNode, releases: Sequence[Event]) -> str:
-    span = {"from": http_date(releases[0].stamp.at), "until": http_date(releases[-1].stamp.at)}
+def memento_address(iri: NamedNode, memento: Memento) -> str:
+    return link_to(iri, version=memento.version, originVersion=memento.named_origin_version)
+
+
+def timemap(iri: NamedNode, mementos: Sequence[Memento]) -> str:
+    span = {"from": http_date(mementos[0].at), "until": http_date(mementos[-1].at)}
     lines = [memento_links(iri)[0], typed_link(_timemap(iri), "self", type=LINK_FORMAT, **span)]
-    for each in releases:
-        relation = "first " * (each is releases[0]) + "last " * (each is releases[-1]) + "memento"
-        lines.append(typed_link(link_to(iri, version=each.version), relation, datetime=http_date(each.stamp.at)))
+    for memento in mementos:
+        relation = "first " * (memento is mementos[0]) + "last " * (memento is mementos[-1]) + "memento"
+        lines.append(typed_link(memento_address(iri, memento), relation, datetime=http_date(memento.at)))
     return ",\n".join(lines) + "\n"
 
 
-def signposts(view: View, version: int | None) -> Iterator[str]:
+def signposts(view: View, version: int | None, origin_version: int | None) -> Iterator[str]:
     """Few of each kind, since proxies limit the size of headers."""
     description, iri = view.description, view.description.iri
     pid = next((str(each.object.value) for each in view.provenance if each.predicate == QK.pid), "")  # type: ignore[union-attr]
     yield typed_link(_resolvable(pid) or iri.value, "cite-as")
     yield from (
-        typed_link(link_to(iri, version=version, format=each.value), "describedby", type=each.value)
+        typed_link(
+            link_to(iri, version=version, originVersion=origin_version, format=each.value),
+            "describedby",
+            type=each.value,
+        )
         for each in _DESCRIPTIONS
     )
     yield typed_link("https://schema.org/AboutPage", "type")
@@ -63,7 +70,7 @@ def signposts(view: View, version: int | None) -> Iterator[str]:
         ]
         yield from (typed_link(target, relation) for target in targets[:3])
     for file in files_in(description)[:_MAX_OF_A_KIND]:
-        yield typed_link(file_link(iri, file, version), "item", type=file.media_type)
+        yield typed_link(file_link(iri, file, version, origin_version), "item", type=file.media_type)
 
 
 def _timemap(iri: NamedNode) -> str:

@@ -27,9 +27,9 @@ def change(section: str) -> Response:
     given = arguments()
     try:
         if name := given.text("delete"):
-            _delete(section, name)
-            return see_other(url(f"/ui/admin/{section}", done="deleted"))
-        warnings = _save(section, given.required("name"), given)
+            done, warnings = "deleted", _delete(section, name)
+        else:
+            done, warnings = "saved", _save(section, given.required("name"), given)
     except (Forbidden, Unauthenticated):
         raise
     except Refusal as refusal:
@@ -43,7 +43,7 @@ def change(section: str) -> Response:
     return (
         make_response(_page(section, warnings=warnings))
         if warnings
-        else see_other(url(f"/ui/admin/{section}", done="saved"))
+        else see_other(url(f"/ui/admin/{section}", done=done))
     )
 
 
@@ -84,8 +84,8 @@ def _save(section: str, name: str, given: Arguments) -> list[Finding]:
     return []
 
 
-def _delete(section: str, name: str) -> None:
-    if section in ("users", "workspaces"):
-        (repository().users if section == "users" else repository().workspaces).delete(caller(), name)
-    else:
-        repository().schemas.delete(caller(), Folder(section), name)
+def _delete(section: str, name: str) -> list[Finding]:
+    if section not in ("users", "workspaces"):
+        return repository().schemas.delete(caller(), Folder(section), name)
+    (repository().users if section == "users" else repository().workspaces).delete(caller(), name)
+    return []

@@ -44,7 +44,7 @@ class Part:
     rows: list[Row] = field(default_factory=list)
 
 
-def resource_page(view: View, version: int | None) -> str:
+def resource_page(view: View, version: int | None, origin_version: int | None) -> str:
     description, iri = view.description, view.description.iri
     around = repository().browsing.around(caller(), iri)
     members = view.members[:_MAX_MEMBERS]
@@ -65,7 +65,11 @@ def resource_page(view: View, version: int | None) -> str:
         root=root,
         further=further,
         files=[
-            (file, without_host(file_link(iri, file, version)), description.text_value(QK.inherited, file.node))
+            (
+                file,
+                without_host(file_link(iri, file, version, origin_version)),
+                description.text_value(QK.inherited, file.node),
+            )
             for file in files
         ],
         members=members,
@@ -74,7 +78,10 @@ def resource_page(view: View, version: int | None) -> str:
         relations=[(each, relation) for each, relation in around.relations if not _is_tag_of(iri, relation)],
         picture=_picture(view, around, labels),
         record={each.predicate.value.rpartition("#")[2]: each.object for each in view.provenance},
-        formats={name: page_of(iri, version=version, format=syntax.value) for syntax, name in _FORMAT_NAMES.items()},
+        formats={
+            name: page_of(iri, version=version, originVersion=origin_version, format=syntax.value)
+            for syntax, name in _FORMAT_NAMES.items()
+        },
     )
 
 

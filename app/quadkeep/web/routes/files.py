@@ -31,7 +31,9 @@ def get(folder: str, name: str) -> Response:
     given = arguments()
     if request.headers.get("Sec-Fetch-Dest") in ("script", "style", "worker", "serviceworker", "sharedworker"):
         raise Forbidden("An uploaded file cannot be loaded as a script or a style.")
-    download = repository().files.open(caller(), given.uri(), _KINDS[folder], name, given.integer("version"))
+    download = repository().files.open(
+        caller(), given.uri(), _KINDS[folder], name, given.integer("version"), given.integer("originVersion")
+    )
     response = _describing(download.file)
     response.last_modified = download.last_changed
     response.call_on_close(download.content.close)

@@ -8,11 +8,11 @@ from pyoxigraph import NamedNode
 from werkzeug.http import http_date
 
 from quadkeep.errors import Gone, NotFound
-from quadkeep.model.resource import Event
+from quadkeep.model.mementos import Memento, find_memento
 from quadkeep.rdf.formats import Page, Syntax
 from quadkeep.web.arguments import arguments, parse_time
 from quadkeep.web.context import caller, link_to, repository
-from quadkeep.web.links import LINK_FORMAT, memento_links, signposts, timemap
+from quadkeep.web.links import LINK_FORMAT, memento_address, memento_links, signposts, timemap
 from quadkeep.web.local_iris import known_spelling
 from quadkeep.web.negotiation import negotiate
 from quadkeep.web.pages.resource import resource_page
@@ -41,16 +41,18 @@ def versions() -> Response:
 @routes.get("/timemap")
 def time_map() -> Response:
     iri = arguments().uri()
-    return Response(timemap(iri, _releases(iri)), content_type=LINK_FORMAT)
+    return Response(timemap(iri, _mementos(iri)), content_type=LINK_FORMAT)
 
 
 def _disseminate(iri: NamedNode) -> Response:
     dissemination, version = repository().dissemination, arguments().integer("version")
+    origin_version = arguments().integer("originVersion")
     negotiated = version is None and "Accept-Datetime" in request.headers
     try:
         if negotiated:
-            version = _release_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
-        view = dissemination.read(caller(), iri, version)
+            chosen = _memento_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
+            version, origin_version = chosen.version, chosen.named_origin_version
+        view = dissemination.read(caller(), iri, version, origin_version)
     except (NotFound, Gone):
         if (parent := dissemination.parent_of(caller(), iri)) is None:
             raise
@@ -62,32 +64,30 @@ def _disseminate(iri: NamedNode) -> Response:
         response = rdf_response(view.statements, iri, format)
         tag_rdf(response, view.fingerprint, format)
     else:
-        page = resource_page(view, version)
+        page = resource_page(view, version, origin_version)
         response = Response(page)
         # The page also shows labels from elsewhere, which change without the resource.
         response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")
     response.last_modified = view.last_changed
     response.headers["Link"] = ", ".join(
-        [*memento_links(iri), *(signposts(view, version) if format is Page.HTML else ())]
+        [*memento_links(iri), *(signposts(view, version, origin_version) if format is Page.HTML else ())]
     )
     if version is None or negotiated:
         response.vary.add("Accept-Datetime")
-    if release := version and next(
-        (each for each in dissemination.releases(caller(), iri) if each.version == version), None
-    ):
-        response.headers["Memento-Datetime"] = http_date(release.stamp.at)
-        response.content_location = link_to(iri, version=version)
+    if version and (memento := find_memento(dissemination.mementos(caller(), iri), version, origin_version)):
+        response.headers["Memento-Datetime"] = http_date(memento.at)
+        response.content_location = memento_address(iri, memento)
     return response
 
 
-def _releases(iri: NamedNode) -> list[Event]:
-    if releases := repository().dissemination.releases(caller(), iri):
-        return releases
-    raise NotFound(f"{iri} has no mementos: it is not versioned, or has not been released.")
+def _mementos(iri: NamedNode) -> list[Memento]:
+    if mementos := repository().dissemination.mementos(caller(), iri):
+        return mementos
+    raise NotFound(f"{iri} has no mementos: it has not been released, or it or its origin is not versioned.")
 
 
-def _release_at(iri: NamedNode, moment: datetime) -> int:
+def _memento_at(iri: NamedNode, moment: datetime) -> Memento:
     """Before the first release RFC 7089 asks for the first. HTTP dates have whole seconds."""
-    releases = _releases(iri)
-    by_then = [each for each in releases if each.stamp.at.replace(microsecond=0) <= moment]
-    return (by_then[-1] if by_then else releases[0]).version
+    mementos = _mementos(iri)
+    by_then = [memento for memento in mementos if memento.at.replace(microsecond=0) <= moment]
+    return by_then[-1] if by_then else mementos[0]

@@ -1,5 +1,8 @@
 """/ontologies, /shapes and /ns."""
 
+from string import punctuation
+from urllib.parse import quote
+
 from flask import Blueprint, Response, jsonify
 
 from quadkeep.model.site import Folder
@@ -13,6 +16,7 @@ from quadkeep.web.responses import finding_json, rdf_response, table_response, t
 routes = Blueprint("schemas", __name__)
 
 _FOLDER = "/<any(ontologies, shapes):folder>"
+_MAX_WARNING_HEADERS = 10
 
 
 @routes.get("/ns")
@@ -47,5 +51,7 @@ def put(folder: str, name: str) -> tuple[Response, int]:
 
 @routes.delete(f"{_FOLDER}/<name>")
 def delete(folder: str, name: str) -> Response:
-    repository().schemas.delete(caller(), Folder(folder), name)
-    return Response(status=204)
+    response = Response(status=204)
+    for warning in repository().schemas.delete(caller(), Folder(folder), name)[:_MAX_WARNING_HEADERS]:
+        response.headers.add("Quadkeep-Warning", quote(str(warning), safe=punctuation + " "))
+    return response
