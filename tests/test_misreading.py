@@ -114,6 +114,7 @@ def test_an_entity_from_an_outside_dtd_does_not_vanish_from_an_attribute(server)
 
 # What makes no statement
 
+GRAPH_CONTAINER = '"p": {"@id": "ex:p", "@container": "@graph"}'
 DROPPED = {
     "rdf:about on a property": (xml_thing("IRI", '<ex:p rdf:about="x:a"/>'), "rdf:about of <ex:p> at line 4"),
     "an attribute beside parseType": (xml_thing("IRI", '<ex:p rdf:parseType="Resource" ex:q="1"/>'), "ex:q of"),
@@ -130,6 +131,7 @@ DROPPED = {
     "a link like a keyword": (json_thing("IRI", '"p": "@ana"', '"p": {"@id": "ex:p", "@type": "@id"}'), "'@ana'"),
     "a value of no property": (json_thing("IRI", '"@graph": ["lost"]'), "'/@graph/0'"),
     "a list of no property": ("[" + json_thing("IRI", '"ex:p": 1') + ', {"@list": [1]}]', "'/1'"),
+    "a value in a graph container": (json_thing("IRI", '"p": "a"', GRAPH_CONTAINER), "'/p'"),
     "an index": (json_thing("IRI", '"ex:p": {"@value": "a", "@index": "i"}'), "@index"),
     "an index map": (json_thing("IRI", '"p": {"k": 1}', '"p": {"@id": "ex:p", "@container": "@index"}'), "'k'"),
     "a term defined twice": (json_thing("IRI", '"p": 1', '"p": "ex:a", "p": "ex:b"'), "given again"),
@@ -149,6 +151,20 @@ def test_what_a_parser_drops_is_warned_of_in_an_import_and_refused_elsewhere(ser
     assert words in refused(server.editor.post("/update", content=body), 400)["detail"]
     report = ok(server.editor.post("/import", content=body)).json()
     assert (report["created"], [words in warning["message"] for warning in report["warnings"]]) == (1, [True])
+
+
+@pytest.mark.parametrize(
+    ("entries", "context", "words"),
+    [
+        ('"p": {"@list": [1]}', GRAPH_CONTAINER, "@graph container"),
+        ('"p": [{"b": [1]}]', GRAPH_CONTAINER + ', "b": "a", "a": {"@id": "@set"}', "@graph container"),
+        ('"p": {"@list": [1]}, oops', GRAPH_CONTAINER, "line 1"),
+        ('"p": [{"ex:n": 1}]', '"p": {"@id": "ex:p", "@container": ["@graph", "@id"]}', "must be an object"),
+        ('"ex:p": [{"@id": 7}]', "", "'/ex:p/0/@id'"),
+    ],
+)
+def test_json_ld_that_the_parser_would_stop_on_or_misread_is_refused(server, entries, context, words):
+    refused(server.editor.post("/import", content=json_thing(fresh_iri(), entries, context)), 400, words)
 
 
 def test_a_loss_far_into_a_long_json_array_is_found(server):

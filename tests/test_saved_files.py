@@ -115,6 +115,17 @@ def test_the_option_encoding_spares_files_that_are_utf_8_or_declare_their_own(se
     assert read == [["Zürich"], ["Zürich"], ["Łódź"], ["Zürich"]]
 
 
+def test_the_charset_of_a_part_beats_both_utf_8_and_the_option(server):
+    polish, stated = fresh_iri(), fresh_iri()
+    files = [
+        ("file", ("a", labelled(polish, label="Łódź").encode("cp1250"), "text/turtle; charset=windows-1250")),
+        ("file", ("b", labelled(stated).encode(), "text/turtle; charset=windows-1252")),
+    ]
+    (warning,) = ok(server.admin.post("/import?encoding=windows-1252", files=files)).json()["warnings"]
+    assert [first_words(server, iri) for iri in (polish, stated)] == [["Łódź"], ["ZÃ¼rich"]]
+    assert warning["message"].startswith("b: Line 3")
+
+
 def test_a_legacy_byte_late_in_a_large_file_still_gets_the_option(server):
     iri = fresh_iri()
     body = ("# padding\n" * 2**17 + labelled(iri)).encode("cp1252")

@@ -14,6 +14,8 @@ _PHRASES = {
     "migrate=true copies": "--migrate copies",
     "migrate=true deletes": "--migrate deletes",
     "migrate=true keeps": "--migrate keeps",
+    "status=released releases it. migrate=true would not.": "--status released releases it. --migrate would not.",
+    "An export with earlier=true, imported with migrate=true": "A file from quadkeep export, imported with --migrate",
 }
 _CLOSING_SENTENCES = {
     "Mend the input, or pass invalid=skip.": "Mend the input, or pass --invalid skip.",

@@ -19,7 +19,9 @@ from quadkeep.errors import Malformed, OverLimit, Refusal
 from quadkeep.rdf import guards
 from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered, place_in
 from quadkeep.rdf.formats import Syntax, media_types
-from quadkeep.rdf.json_ld import REMOTE_CONTEXT, check_json_ld, with_numbers_quoted
+from quadkeep.rdf.json_ld import check_json_ld
+from quadkeep.rdf.json_ld_terms import REMOTE_CONTEXT
+from quadkeep.rdf.json_trees import with_numbers_quoted
 from quadkeep.rdf.leniency import STRICT, Leniency
 from quadkeep.rdf.other_formats import refuse_other_text
 from quadkeep.rdf.rdf_xml import read_rdf_xml

@@ -143,16 +143,16 @@ class Arguments:
         return self.source(found[0]) if found else None
 
     def source(self, part: Part) -> Source:
-        encoding = self.text("encoding") or part.charset
         media_type = part.media_type or next(iter(self.texts("format")), None)
         return Source(
             part.stream,
             self._max_bytes,
             part.filename or part.name,
             media_type,
-            encoding,
+            self.text("encoding"),
             self.text("base"),
             repository().settings.max_statements,
+            part.charset,
         )
 
     def documents(self) -> list[Source]:
