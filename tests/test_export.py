@@ -59,6 +59,7 @@ def fill_with_items(admin, made):
     made.private = admin.publish('<> a ex:Thing ; ex:n "quokka" .', workspace="lab")
     made.draft = admin.create('<> a ex:Thing ; ex:n "wombat" .')
     made.edited = admin.publish("<> a ex:Thing ; ex:p <#old> . <#old> a ex:Part ; ex:secret 1 .")
+    admin.withdraw(admin.publish(workspace="open"))
     ok(admin.write("replace", made.edited, insert='<> a ex:Thing ; ex:n "numbat" .'))
     made.submitted = edit(admin, admin.publish(workspace="open"))
     ok(admin.push(made.submitted, "submit"))
@@ -96,6 +97,11 @@ def fill_with_relations(server, ana, made):
     ana.publish(relation(made.private, made.withdrawn))
     ana.create(relation(made.public, made.tag))
     ana.publish(relation(made.revised, made.public, "qk:subjectVersion 2"))
+    ana.publish(relation(made.revised, made.public, "qk:subjectFromVersion 1 ; qk:subjectToVersion 2"))
+    made.about_bob = ana.publish(relation(f"{server.url}/workspaces/lab", f"{server.url}/users/bob"))
+    ana.publish(relation(made.public, values(ana.read(made.public), "ex:p")[0]))
+    ana.publish(relation(made.public, f"{made.edited}#old"))
+    ana.withdraw(ana.publish(relation(made.public, made.edited)))
     made.about_fixed = ana.publish(relation(made.fixed_early, made.public))
 
 
@@ -105,11 +111,13 @@ def source(tmp_path_factory):
     server, made = Server(tmp_path_factory.mktemp("source") / "data"), SimpleNamespace()
     admin = server.admin
     ok(admin.put_rdf("/ontologies/test", ONTOLOGY))
-    for name, public in (("lab", False), ("open", True), ("unused", True)):
+    for name, public in (("lab", False), ("open", False), ("unused", True)):
         ok(admin.put(f"/admin/workspaces/{name}", json={"public": public, "label": f"The {name} one"}))
     server.readers, server.made = add_readers(server), made
     fill_with_items(admin, made)
+    server.workspace("open", public=True)
     fill_with_models_and_containers(admin, made)
+    admin.create(uri="x:outside", workspace="lab")
     fill_with_relations(server, server.readers["ana"], made)
     ok(admin.push(edit(admin, made.withdrawn), "withdraw", comment='The "owner" asked.\nTwice.'))
     yield server
@@ -121,6 +129,7 @@ def copy(source, tmp_path_factory):
     """A new site under another base URL, with the source's export, read from its last graph to its first."""
     server = Server(tmp_path_factory.mktemp("copy") / "data")
     ok(server.admin.put_rdf("/ontologies/test", ONTOLOGY))
+    server.user("bob")
     graphs = graphs_in(export(source.admin, earlier=True))
     server.input = "".join(line for lines in reversed(graphs.values()) for line in reversed(lines))
     server.report = ok(migrate(server, server.input)).json()
@@ -191,7 +200,7 @@ def test_an_export_carries_nothing_that_its_caller_may_not_read(source):
 def test_what_needs_a_version_that_the_export_lacks_is_named_and_the_rest_comes_back(source, start):
     target, made = start().furnish(), source.made
     report = ok(migrate(target, export(source.admin))).json()
-    assert {skip["uri"] for skip in report["skipped"]} == {made.fixed_early, made.about_fixed}
+    assert {skip["uri"] for skip in report["skipped"]} == {made.fixed_early, made.about_fixed, made.about_bob}
     assert [(loss["uri"], made.fixed_early in loss["reason"]) for loss in report["left_out"]] == [(made.box, True)]
     assert made.fixed_early not in target.admin.members(made.box)
     refused(target.admin.fetch(made.revised, version=1), 404)
@@ -201,7 +210,7 @@ def test_what_needs_a_version_that_the_export_lacks_is_named_and_the_rest_comes_
 
 def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, start):
     target, made = start().furnish(), source.made
-    report = ok(migrate(target, without_notes(export(source.admin)))).json()
+    report = ok(migrate(target, without_notes(export(source.admin)), invalid="skip")).json()
     assert "does not say whether this workspace was public" in messages(report)
     named = {entry["uri"] for entry in report["skipped"] + report["left_out"]}
     assert {made.edited, made.withdrawn, made.outgrown, made.fixed_early} <= named
@@ -251,6 +260,29 @@ def test_a_private_resource_does_not_replace_one_in_another_workspace(server):
     text = renamed(export(server.admin, workspace=private), **{secret: shown})
     refused(migrate(server, text, duplicate="replace"), 409, "another workspace")
     assert values(server.admin.read(shown), "ex:n") == []
+
+
+def test_a_deleted_users_relation_does_not_go_to_a_namesake(server):
+    end, user, other = server.admin.publish(), server.user(), fresh_iri()
+    uri = user.publish(relation(end, end, 'qk:visibility "private"'))
+    ok(server.admin.delete(f"/admin/users/{user.name}"))
+    namesake, graphs = server.user(user.name), graphs_in(export(server.admin))
+    text = "".join(graphs[uri] + [note for note in graphs[NOTES] if uri in note])
+    assert ok(migrate(server, text.replace(uri, other))).json()["created"] == 1
+    refused(namesake.fetch(other), 404)
+    assert values(server.admin.read(other), "qk:createdBy") == [f"{server.url}/users/{user.name}#deleted"]
+
+
+def test_a_relation_to_a_file_is_named_and_the_files_item_comes_back(server):
+    admin, other, about = server.admin, fresh_iri(), fresh_iri()
+    item = admin.create()
+    ok(admin.upload(item, "scan.txt", b"bytes"))
+    file = values(admin.read(item), "qk:component")[0]
+    uri = admin.create(relation(item, file))
+    graphs = graphs_in(export(admin))
+    text = "".join(graphs[uri] + graphs[item] + [note for note in graphs[NOTES] if uri in note or item in note])
+    report = ok(migrate(server, renamed(text, **{file: fresh_iri(), item: other, uri: about}))).json()
+    assert (report["created"], [skip["uri"] for skip in report["skipped"]]) == (1, [about])
 
 
 def test_files_and_claims_are_named_as_left_out(server):

@@ -107,7 +107,9 @@ class _Noter:
                 note = note.model_copy(update={"release": resource.release.number})
                 yield resource.iri, self._version(resource, resource.release, released=True)
             if event := resource.withdrawal:
-                withdrawal = NotedWithdrawal(made=NotedStamp.of(event.stamp), comment=event.comment)
+                withdrawal = NotedWithdrawal(
+                    made=NotedStamp.of(event.stamp), comment=event.comment, in_private=resource.withdrawn_in_private
+                )
                 note = note.model_copy(update={"withdrawal": withdrawal})
         if resource.kind is Kind.RELATION:
             ends = [end for side in (RDF.subject, RDF.object) if (end := view.own.link(side))]
@@ -125,7 +127,7 @@ class _Noter:
             if target is None or not self._access.keeps(target) or self._only not in (None, target.workspace):
                 continue
             is_exported = number in (target.current.number, target.release and target.release.number)
-            if not is_exported and (version := self._records.history.versions([(iri, number)]).get((iri, number))):
+            if not is_exported and (version := self._records.history.version(iri, number)):
                 yield iri, self._version(target, version, released=number in self._records.history.releases(iri))
 
     def _version(self, resource: Resource, version: Version, *, released: bool) -> VersionNote:
@@ -142,8 +144,9 @@ class _Noter:
         if resource.kind is not Kind.CONTAINER:
             return NotedMembers()
         members = tuple(visible_members(self._records, self._access, resource.iri, version))
-        held = self._records.used(members)
-        return NotedMembers(in_order=members, outside=tuple(member for member in members if member not in held))
+        memberships = self._records.memberships.of_containers([resource.iri])
+        outside = {membership.member for membership in memberships if membership.is_outside_in(version)}
+        return NotedMembers(in_order=members, outside=tuple(member for member in members if member in outside))
 
     def _hidden_in(self, description: Description) -> tuple[NamedNode, ...]:
         used = {statement.predicate for statement in description.statements}
@@ -151,10 +154,9 @@ class _Noter:
 
     def _of_ends(self, ends: list[NamedNode], creator: NamedNode) -> dict[str, object]:
         """What a relation names of the site itself, whose IRIs differ under another base URL."""
-        iris = self._site.iris
-        users = {name: iris.user(name) for name in self._site.accounts}
+        site = self._site
         return {
-            "users": {iri.value: name for name, iri in users.items() if iri == creator or iri in ends},
-            "workspaces": tuple(end for end in ends if iris.workspace_name(end.value) in self._site.workspaces),
+            "users": {iri.value: account.name for iri in (creator, *ends) if (account := site.account_of(iri))},
+            "workspaces": tuple(end for end in ends if site.workspace_of(end)),
             "parts": self._records.owners(ends),
         }

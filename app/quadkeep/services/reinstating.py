@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid
+from quadkeep.model.audiences import EVERYONE, any_of
 from quadkeep.model.content_models import ContentModel, Kind
 from quadkeep.model.description import Description
 from quadkeep.model.drafts import declared_kind
@@ -20,8 +21,8 @@ from quadkeep.model.lifecycle import Status, Transition
 from quadkeep.model.memberships import Membership, places_at_an_end
 from quadkeep.model.resource import Event, Origin, Resource, Stamp, Version
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services.rules import kinds, ownership, relations
-from quadkeep.services.rules.conformance import content_findings
+from quadkeep.services.rules import kinds, names, ownership, relations
+from quadkeep.services.rules.conformance import content_findings, refuse_violations
 from quadkeep.services.writer import Writer
 from quadkeep.shacl.validation import check_structure, faults_in_model
 from quadkeep.storage.earlier_versions import record_earlier_versions
@@ -67,7 +68,7 @@ class Reinstater:
         writer.access.require_administrator("bring back an exported resource")
         kind = declared_kind(iri, found.versions[-1].statements, change.site)
         name = writer.access.require_creation(kind, workspace)
-        if change.used([iri]):
+        if names.is_taken(change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created.")
         versions = {given.number: self._version(iri, given) for given in found.versions}
         current = versions[found.versions[-1].number]
@@ -80,9 +81,8 @@ class Reinstater:
             pid=pid,
         )
         if found.withdrawal:
-            stamp, comment = found.withdrawal.made.stamp, found.withdrawal.comment
-            resource = resource.after(Event(Transition.WITHDRAW, stamp, current.number, comment))
-        _refuse_violations(self._faults(resource, found))
+            resource = self._withdrawn(resource, found.withdrawal)
+        refuse_violations(self._faults(resource, found))
         warnings = [] if writer.rehearsed else self._outgrown(resource)
         change.save(resource, *self._events(resource, found))
         for membership in _memberships(resource, found.versions, versions):
@@ -97,15 +97,14 @@ class Reinstater:
         for version in (resource.current, resource.release):
             if version and version.number == number:
                 return version
-        key = (resource.iri, number)
-        if key in self._uncommitted:
-            return self._uncommitted[key][0]
-        return self._change.records.history.versions([key]).get(key)
+        if (resource.iri, number) in self._uncommitted:
+            return self._uncommitted[resource.iri, number][0]
+        return self._change.records.history.version(resource.iri, number)
 
     def _version(self, iri: NamedNode, given: FoundVersion) -> Version:
         description = self._writer.draft(iri, given.statements, None).description
-        _refuse_violations(forgeries(description, Description(iri), None))
-        _refuse_violations(check_structure(description, self._change.site.schema))
+        refuse_violations(forgeries(description, Description(iri), None))
+        refuse_violations(check_structure(description, self._change.site.schema))
         return Version(given.number, given.stamp, description)
 
     def _classified(self, description: Description, workspace: str) -> Resource:
@@ -133,9 +132,18 @@ class Reinstater:
             raise Invalid([Finding(surrogate.iri, f"It has no released version {number}.", QK.origin, iri)])
         return Origin(origin, version)
 
+    def _withdrawn(self, resource: Resource, withdrawal: NotedWithdrawal) -> Resource:
+        event = Event(
+            Transition.WITHDRAW, withdrawal.made.stamp, resource.current.number, withdrawal.comment, resource.pid
+        )
+        is_open = not resource.workspace or self._change.site.is_public(resource.workspace)
+        audience = EVERYONE if is_open and not withdrawal.in_private else any_of(resource.keepers)
+        return replace(resource.after(event), withdrawal_audience=audience)
+
     def _faults(self, resource: Resource, found: Found) -> Iterator[Finding]:
         scene = self._writer.scene
         yield from ownership.ownership_faults(scene, resource, None)
+        yield from names.naming_faults(scene, resource, None)
         if resource.release and resource.release is not resource.current:
             yield from ownership.ownership_faults(scene, replace(resource, current=resource.release), None)
         if resource.kind is Kind.RELATION:
@@ -158,9 +166,9 @@ class Reinstater:
         stamp = self._writer.stamp
         for version in found.versions:
             if version.released:
-                yield Event(Transition.RELEASE, stamp, version.number)
+                yield Event(Transition.RELEASE, stamp, version.number, pid=resource.pid)
         if resource.status is Status.SUBMITTED:
-            yield Event(Transition.SUBMIT, stamp, resource.current.number)
+            yield Event(Transition.SUBMIT, stamp, resource.current.number, pid=resource.pid)
         if resource.withdrawal:
             yield resource.withdrawal
 
@@ -174,12 +182,6 @@ def _memberships(
         held = {member: membership.ended(then) for member, membership in held.items()}
         places = places_at_an_end(given.number, len(given.members), first=False)
         for member, place in zip(given.members, places, strict=True):
-            held[member] = held.get(member, Membership(container.iri, member)).placed(
-                then, place, outside=member in given.outside
-            )
+            membership = held.get(member, Membership(container.iri, member))
+            held[member] = membership.placed(then, place, outside=member in given.outside)
     return held.values()
-
-
-def _refuse_violations(findings: Iterable[Finding]) -> None:
-    if violations := [finding for finding in findings if finding.severity == VIOLATION]:
-        raise Invalid(violations)

@@ -56,6 +56,8 @@ class Deposit:
         """Returns what became of the resource."""
         writer, parcel = self.writer, self.parcel
         existing = writer.change.load(parcel.iri)
+        if existing and existing.status is Status.DELETED:
+            existing = None  # The rules for names say whether its IRI is free again.
         seen = existing and writer.access.as_seen(existing)
         statements = self._without_absent_files(parcel.statements, seen)
         if seen and self._is_the_same(seen, statements):
@@ -163,9 +165,9 @@ class Deposit:
         """Those that the caller sees."""
         writer = self.writer
         memberships = writer.change.members_of(container.iri) if container.kind is Kind.CONTAINER else []
-        held = [member for _, member in in_order(memberships, container.current.number)]
-        writer.change.prefetch(held)
-        return [member for member in held if not writer.change.load(member) or writer.scene.readable(member)]
+        writer.change.prefetch(membership.member for membership in memberships)
+        seen = [membership for membership in memberships if writer.scene.sees_member(membership, container)]
+        return [member for _, member in in_order(seen, container.current.number)]
 
     def _is_ordered(self, container: Resource) -> bool:
         model = self.writer.change.site.schema.model_of(container.current.description)

@@ -76,12 +76,14 @@ class References:
     def _present(self, members: Sequence[_Member], outside: set[NamedNode] | frozenset[NamedNode]) -> list[_Member]:
         """A member that is not here would become an outside one, whose IRI every reader of the container sees."""
         change = self._writer.change
-        local = change.site.iris.local("").value
         change.prefetch(member for member in members if isinstance(member, NamedNode))
         present = []
         for member in members:
-            is_outside = member in outside and not text_of(member).startswith(local)
-            if not isinstance(member, NamedNode) or is_outside or self._writer.scene.readable(member):
+            if (
+                not isinstance(member, NamedNode)
+                or self._writer.scene.readable(member)
+                or (member in outside and not change.site.iris.is_local(member))
+            ):
                 present.append(member)
             else:
                 self._lose(f"Its member {member} was left out, since that resource is not here.")
@@ -125,7 +127,7 @@ class References:
         elif statement.predicate in _ENDS and note and (name := note.users.get(value.value)):
             if name not in site.accounts:
                 raise LeftOut(self._root, f"It is about the user {name!r}. Make that account, and import again.")
-            here = site.iris.user(name)
+            here = site.user_iri(name)
         return Triple(statement.subject, statement.predicate, here)
 
     def _creation_of_relation(self, created: Stamp) -> Stamp:
@@ -140,7 +142,7 @@ class References:
                 if could_be_given and not is_marked
                 else created
             )
-        user = site.iris.user(name)
+        user = site.user_iri(name)
         if name not in site.accounts:
             message = "This user made relations, and has no account here. Whoever is given the name gets them."
             self._report.tell_once(Finding(user, message, severity=WARNING))

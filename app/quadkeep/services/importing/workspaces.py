@@ -1,7 +1,7 @@
 """Gives each workspace of a dump or an export one here that is no more open than it was."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 
@@ -14,6 +14,7 @@ from quadkeep.model.legacy import MAIN_GRAPHS, workspace_name_for
 from quadkeep.model.mending import Action, Step
 from quadkeep.rdf.vocabulary import REPO
 from quadkeep.services.importing.report import ImportReport
+from quadkeep.services.workspaces import put_workspace
 from quadkeep.services.writer import Writer
 from quadkeep.storage.staging import Staging
 
@@ -54,16 +55,14 @@ class Workspaces:
         former, site = self.former(iri), writer.change.site
         here, old = site.iris.workspace(former.name), site.workspaces.get(former.name)
         if old is None:
-            new = Workspace(former.name, former.label or former.name, bool(former.public), bool(former.public))
             self._report.tell_once(Action(Step.WORKSPACE_MADE, here))
-        else:
-            new = replace(old, label=former.label or old.label, public=old.public and former.public is not False)
-            if new == old or not writer.change.records.is_empty(old.name):
-                return old
-            if old.public and not new.public:
-                self._warn(here, "This workspace was empty. It is made private, as it is in the input.")
-        writer.change_site(site.with_workspace(new.name, new))
-        return new
+            return put_workspace(writer, former.name, former.label, bool(former.public))
+        closes = old.public and former.public is False
+        if not (closes or former.label not in (None, old.label)) or not writer.change.records.is_empty(old.name):
+            return old
+        if closes:
+            self._warn(here, "This workspace was empty. It is made private, as it is in the input.")
+        return put_workspace(writer, old.name, former.label, old.public and not closes)
 
     def enter(self, writer: Writer, iri: NamedNode | None) -> str:
         """The name of the workspace, for a resource that is about to be written to it."""
