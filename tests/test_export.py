@@ -130,6 +130,7 @@ def copy(source, tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("copy") / "data")
     ok(server.admin.put_rdf("/ontologies/test", ONTOLOGY))
     server.user("bob")
+    ok(migrate(server, export(source.admin, workspace="open")))  # As if a first run had stopped here.
     graphs = graphs_in(export(source.admin, earlier=True))
     server.input = "".join(line for lines in reversed(graphs.values()) for line in reversed(lines))
     server.report = ok(migrate(server, server.input)).json()
@@ -170,7 +171,7 @@ def test_the_new_site_is_whole_and_has_the_workspaces(source, copy):
 def test_importing_an_export_again_changes_nothing(copy):
     before = copy.snapshot()
     report = ok(migrate(copy, copy.input)).json()
-    assert (report["unchanged"], report["skipped"], copy.snapshot()) == (copy.report["created"], [], before)
+    assert (report["created"], report["replaced"], report["skipped"], copy.snapshot()) == (0, 0, [], before)
 
 
 def test_an_export_has_a_harvests_graphs_and_notes_that_describe_no_resource(source):
@@ -210,7 +211,7 @@ def test_what_needs_a_version_that_the_export_lacks_is_named_and_the_rest_comes_
 
 def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, start):
     target, made = start().furnish(), source.made
-    report = ok(migrate(target, without_notes(export(source.admin)), invalid="skip")).json()
+    report = ok(migrate(target, without_notes(export(source.admin)))).json()
     assert "does not say whether this workspace was public" in messages(report)
     named = {entry["uri"] for entry in report["skipped"] + report["left_out"]}
     assert {made.edited, made.withdrawn, made.outgrown, made.fixed_early} <= named
@@ -321,6 +322,20 @@ def test_a_damaged_export_is_refused(server, good, bad, status):
     uri = edit(server.admin, server.admin.publish(workspace=workspace))
     refused(migrate(server, renamed(export(server.admin, workspace=workspace), **{uri: other, good: bad})), status)
     refused(server.admin.fetch(other), 404)
+
+
+def test_an_exported_resource_of_a_class_that_is_embedded_here_moves_no_further_than_its_readers(server):
+    admin, private, public = server.admin, server.workspace(public=False), server.workspace()
+    shown = admin.publish('<> a ex:Later ; ex:n "shown" .', workspace=public)
+    draft = admin.create('<> a ex:Later ; ex:n "draft" .', workspace=public)
+    secret = admin.publish('<> a ex:Later ; ex:n "secret" .', workspace=private)
+    parent = admin.publish(f"<> a ex:Thing ; ex:p <{shown}>, <{draft}>, <{secret}> .", workspace=public)
+    names = {uri: fresh_iri() for uri in (shown, draft, secret, parent)}
+    text = export(admin, workspace=public) + export(admin, workspace=private)
+    report = ok(migrate(server, renamed(text, **names, **{term("ex:Later"): term("ex:Part")}))).json()
+    assert [skip["uri"] for skip in report["skipped"]] == [names[secret]]
+    assert values(server.anonymous.read(names[parent]), "ex:n") == ["shown"]
+    assert values(admin.read(names[parent]), "ex:n") == ["draft", "shown"]
 
 
 def test_a_dumps_private_instance_does_not_move_into_another_workspace(server):

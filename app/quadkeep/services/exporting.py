@@ -93,29 +93,28 @@ class _Noter:
                 yield self._site.iris.workspace(name), WorkspaceNote(label=workspace.label, public=workspace.public)
 
     def of_resource(self, resource: Resource, view: View) -> _Notes:
-        yield from self.of_workspaces([resource.workspace])
-        note = ResourceNote(
-            members=self._members(resource, view.version),
-            hidden=self._hidden_in(view.own),
-            claimed=resource.claimant is not None and self._access.role_on(resource) >= Role.EDITOR,
-            unmigrated=not all(
-                self._site.ontology.is_embedded(types_in(view.own.nodes[instance])) for instance in view.own.instances
-            ),
-        )
-        if self._access.keeps(resource):
-            if resource.release and resource.release.number != view.version:
-                note = note.model_copy(update={"release": resource.release.number})
-                yield resource.iri, self._version(resource, resource.release, released=True)
-            if event := resource.withdrawal:
-                withdrawal = NotedWithdrawal(
-                    made=NotedStamp.of(event.stamp), comment=event.comment, in_private=resource.withdrawn_in_private
-                )
-                note = note.model_copy(update={"withdrawal": withdrawal})
+        site, own = self._site, view.own
+        ends: list[NamedNode] = []
+        named: list[NamedNode] = []
         if resource.kind is Kind.RELATION:
-            ends = [end for side in (RDF.subject, RDF.object) if (end := view.own.link(side))]
-            note = note.model_copy(update=self._of_ends(ends, resource.created.by))
-            named = [*ends, *filter(None, [view.own.link(QK.visibility)])]
-            yield from self.of_workspaces(self._site.iris.workspace_name(iri.value) for iri in named)
+            ends = [end for side in (RDF.subject, RDF.object) if (end := own.link(side))]
+            named = [*ends, resource.created.by, *filter(None, [own.link(QK.visibility)])]
+        yield from self.of_workspaces([resource.workspace, *(site.iris.workspace_name(iri.value) for iri in named)])
+        # Only its keepers see a version after the release, or a resource that is withdrawn.
+        release = resource.release if resource.release and resource.release.number < view.version else None
+        if release:
+            yield resource.iri, self._version(resource, release, released=True)
+        note = ResourceNote(
+            release=release.number if release else None,
+            withdrawal=_withdrawal_of(resource),
+            members=self._members(resource, view.version),
+            hidden=self._hidden_in(own),
+            users={iri.value: account.name for iri in named if (account := site.account_of(iri))},
+            workspaces=tuple(end for end in ends if site.workspace_of(end)),
+            parts=self._records.owners(ends) if ends else {},
+            claimed=resource.claimant is not None and self._access.role_on(resource) >= Role.EDITOR,
+            unmigrated=not all(site.ontology.is_embedded(types_in(own.nodes[part])) for part in own.instances),
+        )
         yield resource.iri, note
 
     def of_fixed_versions(self, description: Description) -> _Notes:
@@ -152,11 +151,10 @@ class _Noter:
         used = {statement.predicate for statement in description.statements}
         return tuple(sorted(used & self._site.ontology.hidden_properties, key=str))
 
-    def _of_ends(self, ends: list[NamedNode], creator: NamedNode) -> dict[str, object]:
-        """What a relation names of the site itself, whose IRIs differ under another base URL."""
-        site = self._site
-        return {
-            "users": {iri.value: account.name for iri in (creator, *ends) if (account := site.account_of(iri))},
-            "workspaces": tuple(end for end in ends if site.workspace_of(end)),
-            "parts": self._records.owners(ends),
-        }
+
+def _withdrawal_of(resource: Resource) -> NotedWithdrawal | None:
+    event = resource.withdrawal
+    if event is None:
+        return None
+    made = NotedStamp.of(event.stamp)
+    return NotedWithdrawal(made=made, comment=event.comment, in_private=resource.withdrawn_in_private)

@@ -1,7 +1,7 @@
 """Makes what an exported resource refers to mean the same here, or leaves it out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,17 +9,15 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding
 from quadkeep.model.content_models import Kind
-from quadkeep.model.description import Description
 from quadkeep.model.drafts import declared_kind
 from quadkeep.model.export_notes import FIXED_VERSIONS, WorkspaceNote
 from quadkeep.model.legacy import exported_workspace_name
-from quadkeep.model.resource import Stamp
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.importing.parcels import Parcel
 from quadkeep.services.importing.reading import Reading
 from quadkeep.services.importing.report import LeftOut
-from quadkeep.services.reinstating import Reinstater
+from quadkeep.services.reinstating import Found, Reinstater
 from quadkeep.services.writer import Writer
 from quadkeep.storage.staging import Verdict
 
@@ -39,15 +37,20 @@ class References:
         self._losses: list[Finding] = []
 
     def settled(self, parcel: Parcel) -> Parcel:
-        if parcel.found is None:
+        if parcel.found:
+            parcel = parcel.holding(self._settled_versions(parcel.found))
+        else:
             outside = set(self._exports.outside_members(self._root, parcel.members))
             statements = [self._renumbered(statement, parcel.statements) for statement in parcel.statements]
-            return replace(
-                parcel, statements=statements, members=self._present(parcel.members, outside), losses=self._losses
-            )
-        found = parcel.found
-        is_relation = declared_kind(found.iri, parcel.statements, self._writer.change.site) is Kind.RELATION
-        self._require_what_it_needs(Description.of(found.iri, parcel.statements), is_relation=is_relation)
+            parcel = replace(parcel, statements=statements, members=self._present(parcel.members, outside))
+        return replace(parcel, losses=[*parcel.losses, *self._losses])
+
+    def _settled_versions(self, found: Found) -> Found:
+        current = found.versions[-1].statements
+        is_relation = declared_kind(found.iri, current, self._writer.change.site) is Kind.RELATION
+        for statement in current:
+            if statement.subject == found.iri and (is_relation or statement.predicate not in _ENDS):
+                self._require_target(statement)
         versions = []
         for version in found.versions:
             statements = [self._renumbered(statement, version.statements) for statement in version.statements]
@@ -55,39 +58,41 @@ class References:
                 statements = [self._on_this_site(fact) if fact.subject == found.iri else fact for fact in statements]
             members = self._present(version.members, version.outside)
             versions.append(replace(version, statements=statements, members=members))
-        created = self._creation_of_relation(found.created) if is_relation else found.created
-        losses = list(dict.fromkeys([*parcel.losses, *self._losses]))
-        return replace(parcel, losses=losses).holding(replace(found, created=created, versions=versions))
+        created = replace(found.created, by=self._creator(found.created.by)) if is_relation else found.created
+        return replace(found, created=created, versions=versions)
 
-    def _require_what_it_needs(self, description: Description, *, is_relation: bool) -> None:
-        """What the export does not have at all is left to the rules, which refuse the resource."""
-        change = self._writer.change
-        for link in (QK.contentModel, QK.origin, *(_ENDS if is_relation else ())):
-            target = description.link(link)
-            if target is None:
-                continue
-            held = change.load(target)
-            is_there = (held.release or link in _ENDS) if held else change.owners([target])
-            was_a_part = link in _ENDS and self._note and target in self._note.parts
-            if not is_there and (was_a_part or self._staging.is_subject(self._parcels.original(target))):
-                lacking = "has no release in the export" if held else "was left out"
-                raise LeftOut(self._root, f"It needs {target}, which {lacking}.")
+    def _require_target(self, link: Triple) -> None:
+        """If the link leads to the resource's model, its origin or one of its ends."""
+        target = link.object
+        if link.predicate not in (QK.contentModel, QK.origin, *_ENDS) or not isinstance(target, NamedNode):
+            return
+        held = self._writer.scene.readable(target)
+        if link.predicate in _ENDS and (held or self._is_other_end(target)):
+            return
+        if held is None:
+            raise LeftOut(self._root, f"It needs {target}, which was not imported and is not here.")
+        if held.release is None:
+            raise LeftOut(self._root, f"It needs a release of {target}, and the export has none.")
 
-    def _present(self, members: Sequence[_Member], outside: set[NamedNode] | frozenset[NamedNode]) -> list[_Member]:
+    def _is_other_end(self, end: NamedNode) -> bool:
+        """Whether it is a workspace, a user, a term or an embedded instance."""
+        change, note = self._writer.change, self._note
+        if note and (end in note.workspaces or end.value in note.users):
+            return True
+        return end in change.site.ontology.terms or bool(change.owners([end]))
+
+    def _present(self, members: Sequence[_Member], outside: Set[NamedNode]) -> list[_Member]:
         """A member that is not here would become an outside one, whose IRI every reader of the container sees."""
-        change = self._writer.change
-        change.prefetch(member for member in members if isinstance(member, NamedNode))
-        present = []
-        for member in members:
-            if (
-                not isinstance(member, NamedNode)
-                or self._writer.scene.readable(member)
-                or (member in outside and not change.site.iris.is_local(member))
-            ):
-                present.append(member)
-            else:
+        change, scene = self._writer.change, self._writer.scene
+        named = [member for member in members if isinstance(member, NamedNode)]
+        change.prefetch(named)
+        absent: set[Term] = set()
+        for member in named:
+            stays_outside = member in outside and not change.site.iris.is_local(member)
+            if not stays_outside and not scene.readable(member):
+                absent.add(member)
                 self._lose(f"Its member {member} was left out, since that resource is not here.")
-        return present
+        return [member for member in members if member not in absent]
 
     def _renumbered(self, statement: Triple, statements: Sequence[Triple]) -> Triple:
         """A fixed reference never comes to mean another version."""
@@ -130,23 +135,17 @@ class References:
             here = site.user_iri(name)
         return Triple(statement.subject, statement.predicate, here)
 
-    def _creation_of_relation(self, created: Stamp) -> Stamp:
+    def _creator(self, former: NamedNode) -> NamedNode:
         """Its creator reads and controls a relation, so that must be the user of the same name here, or nobody."""
-        site, named = self._writer.change.site, _USER.fullmatch(created.by.value)
-        name = self._note.users.get(created.by.value) if self._note else named and named[1]
+        site, named = self._writer.change.site, _USER.fullmatch(former.value)
+        name = self._note.users.get(former.value) if self._note else named and named[1]
         if not name:
-            could_be_given = created.by.value.startswith(f"{site.iris.base}/users/")
-            is_marked = created.by.value.endswith("#deleted")
-            return (
-                replace(created, by=NamedNode(f"{created.by.value}#deleted"))
-                if could_be_given and not is_marked
-                else created
-            )
-        user = site.user_iri(name)
+            could_be_given = former.value.startswith(f"{site.iris.base}/users/") and "#" not in former.value
+            return NamedNode(f"{former.value}#deleted") if could_be_given else former
         if name not in site.accounts:
             message = "This user made relations, and has no account here. Whoever is given the name gets them."
-            self._report.tell_once(Finding(user, message, severity=WARNING))
-        return replace(created, by=user)
+            self._report.tell_once(Finding(site.user_iri(name), message, severity=WARNING))
+        return site.user_iri(name)
 
     def _lose(self, message: str) -> None:
         self._losses.append(Finding(self._root, message, severity=WARNING))
