@@ -131,9 +131,8 @@ def test_rdf_xml_spells_a_class_that_is_no_xml_name(server, type_):
 
 
 def test_rdf_xml_spells_the_blank_nodes_that_a_query_makes(server):
-    numbers = " ".join(map(str, range(40)))
-    answer = server.anonymous.sparql(f"CONSTRUCT {{ [] ex:n ?n }} {{ VALUES ?n {{ {numbers} }} }}", format="rdf")
-    assert len({statement.subject for statement in triples(ok(answer).content, RdfFormat.RDF_XML)}) == 40
+    answer = server.anonymous.sparql('CONSTRUCT { ?node ex:n 1 } { BIND (BNODE("1st") AS ?node) }', format="rdf")
+    assert values(triples(ok(answer).content, RdfFormat.RDF_XML), "ex:n") == ["1"]
 
 
 @pytest.mark.parametrize(
