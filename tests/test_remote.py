@@ -220,3 +220,19 @@ def test_a_site_moves_to_an_outside_engine_by_backup_and_restore(start, engine, 
     new = start("--store", engine.url)
     assert new.client("reader").read(uri) == old.reader.read(uri)
     assert (new.snapshot(), new.problems()) == (old.snapshot(), [])
+
+
+def test_pages_of_listings_are_whole_on_an_engine_that_keeps_no_order(start, relay):
+    admin = start("--store", relay.url).admin
+    things = [admin.create() for _ in range(6)]
+    tag = f'<> a qk:Relation ; rdf:subject <{things[0]}> ; rdf:predicate qk:taggedWith ; rdf:object "t" .'
+    tags = [admin.create(tag) for _ in range(6)]
+
+    def shuffled(form, forward):
+        texts = [re.sub(r"\}\s*(?=OFFSET|LIMIT)", "} ORDER BY RAND() ", text) for text in form.get("query", ())]
+        return forward({**form, "query": texts} if texts else form)
+
+    relay.rule = shuffled
+    for path, name, expected in (("/workflow/resources", "subject", things), ("/relations", "relation", tags)):
+        pages = (column(admin.get(path, params={"limit": 1, "offset": offset}), name) for offset in range(6))
+        assert sorted(iri for page in pages for iri in page) == sorted(expected)

@@ -41,8 +41,6 @@ class Harvest:
 class Harvesting(Service):
     def harvest(self, caller: Caller, request: HarvestRequest) -> Harvest:
         state = self._store.state
-        # A commit that a harvester is told of must not be lost to a power cut.
-        self._store.engine.sync()
         only, bounded = None, request.since is not None
         if request.workspace:
             only = Access(caller, state.site).workspace(request.workspace, formerly=bounded).name

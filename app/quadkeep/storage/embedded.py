@@ -49,7 +49,11 @@ class EmbeddedEngine(Engine):
     def select_secret(self, name: str, **parameters: Parameter) -> Rows:
         return self.select(name, **parameters)
 
-    # Parsing and planning a query costs more than the few look-ups that these three need.
+    def page(self, name: str, offset: int, limit: int, **parameters: Parameter) -> Rows:
+        """Oxigraph walks its indexes in the order of their keys, so a page need not read the rest."""
+        return self.select(name, offset=offset, limit=limit, **parameters)
+
+    # Parsing and planning a query costs more than the few look-ups that these two need.
 
     def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
         match, found = self._store.quads_for_pattern, {}
@@ -66,12 +70,6 @@ class EmbeddedEngine(Engine):
                 for subject in subjects
                 for quad in match(subject, predicate, None, graph or subject)
             ]
-        )
-
-    def links_to(self, nodes: Iterable[NamedNode]) -> Rows:
-        quads = (quad for node in nodes for quad in self._store.quads_for_pattern(None, None, node))
-        return self._durable(
-            [(quad.object, quad.subject, quad.graph_name) for quad in quads if isinstance(quad.graph_name, NamedNode)]
         )
 
     def _durable(self, found: _Found) -> _Found:

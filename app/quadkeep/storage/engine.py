@@ -12,6 +12,7 @@ from quadkeep.storage.query_job import Answer, QueryJob
 from quadkeep.storage.sparql import Parameter, Update, batches
 
 Rows = list[tuple[Any, ...]]
+ALL_ROWS = 2**31 - 1
 
 
 class Engine(ABC):
@@ -25,6 +26,11 @@ class Engine(ABC):
     def select_secret(self, name: str, **parameters: Parameter) -> Rows:
         """The rows of a fixed query whose default graph is the one that no view includes."""
 
+    def page(self, name: str, offset: int, limit: int, **parameters: Parameter) -> Rows:
+        """Some rows of a fixed query that has `$offset` and `$limit`. SPARQL promises no order, so all are sorted."""
+        rows = self.select(name, offset=0, limit=ALL_ROWS, **parameters)
+        return sorted(rows, key=str)[offset : offset + limit]
+
     def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
         return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
 
@@ -36,10 +42,6 @@ class Engine(ABC):
             for batch in batches(subjects)
             for row in self.select("values", subjects=batch, predicate=predicate, graph=where)
         ]
-
-    def links_to(self, nodes: Iterable[NamedNode]) -> Rows:
-        """Each node with each subject and graph that link to it."""
-        return [row for batch in batches(nodes) for row in self.select("links-to", nodes=batch)]
 
     @abstractmethod
     def update(self, update: Update) -> None:

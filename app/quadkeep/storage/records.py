@@ -14,7 +14,7 @@ from quadkeep.model.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.attributes import read_attributes
-from quadkeep.storage.engine import Engine
+from quadkeep.storage.engine import ALL_ROWS, Engine
 from quadkeep.storage.history import History, VersionKey
 from quadkeep.storage.keys import keys_of, properties_of
 from quadkeep.storage.membership_records import Memberships
@@ -24,8 +24,6 @@ from quadkeep.storage.tombstones import iri_of
 
 Claim = NamedNode | bool
 """Claimed by this user, by anyone, or by nobody."""
-
-_ALL = 2**31 - 1
 
 
 class LostVersion(Exception):
@@ -149,20 +147,20 @@ class Records:
         owners = self.owners(subject for (subject,) in rows)
         return {owners.get(subject, subject) for (subject,) in rows}
 
-    def keyed(self, key: NamedNode, limit: int = _ALL) -> Iterator[NamedNode]:
+    def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""
         return iter(sorted((iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)), key=str))
 
     def keyed_pairs(self, keys: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each key with each resource under it."""
-        return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=_ALL)]
+        return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=ALL_ROWS)]
 
     def in_workspace(self, workspace: str) -> list[NamedNode]:
-        return self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, _ALL)
+        return self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, ALL_ROWS)
 
     def claimed_by(self, user: NamedNode, workspaces: Sequence[str]) -> list[NamedNode]:
         """In these workspaces, and among the relations."""
-        return self.queued([*workspaces, ""], LIVE_STATUSES, [user], None, 0, _ALL)
+        return self.queued([*workspaces, ""], LIVE_STATUSES, [user], None, 0, ALL_ROWS)
 
     def is_empty(self, workspace: str) -> bool:
         return not self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, 1)
@@ -179,9 +177,7 @@ class Records:
         queues = [
             _queue(workspace, status, claim) for workspace in workspaces for status in statuses for claim in claims
         ]
-        rows = self._engine.select(
-            "queued", queues=queues, any_type=types is None, type_list=types or (), offset=offset, limit=limit
-        )
+        rows = self._engine.page("queued", offset, limit, queues=queues, any_type=types is None, type_list=types or ())
         return [iri for (iri,) in rows]
 
     def _load(self, iris: list[NamedNode]) -> dict[NamedNode, Resource]:
