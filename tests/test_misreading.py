@@ -287,6 +287,8 @@ OTHER_FORMATS = [
     ("<things><thing>a</thing></things>", "XML without namespaces", "Convert"),
     ('{"head": {"vars": ["s"]}, "results": {"bindings": []}}', "SPARQL results", "CONSTRUCT"),
     ("PREFIX x: <x:>\nINSERT DATA { x:a a x:T }", "SPARQL", "Turtle"),
+    ("```turtle\n<x:a> a <x:T> .\n```", "Markdown", "Remove"),
+    ('// A thing\n{"@id": "x:a"}', "comments", "remove"),
     (zipped("a.ttl"), "zip archive", "Unpack"),
     (zipped("[Content_Types].xml"), "spreadsheet", "Convert"),
     (tarred(), "tar archive", "Unpack"),

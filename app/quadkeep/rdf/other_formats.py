@@ -42,6 +42,8 @@ _BY_START = (
         "SPARQL",
         "Send the statements alone, as Turtle.",
     ),
+    (rb"\s*```", "Markdown", "Remove the ``` lines around the RDF."),
+    (rb"\s*/[/*]", "JSON or a script with comments", "JSON-LD has none, so remove them."),
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself with git lfs pull."),
     (rb"(?s)\s*<[\w.-]+>\s*<([\w.-]+)>.*</\1>", "XML without namespaces", _CONVERT),
     (
