@@ -287,13 +287,16 @@ def test_a_relation_to_a_file_is_named_and_the_files_item_comes_back(server):
 
 
 def test_files_and_claims_are_named_as_left_out(server):
-    admin, workspace, other = server.admin, server.workspace(), fresh_iri()
-    uri = admin.create(workspace=workspace)
-    ok(admin.upload(uri, "scan.txt", b"bytes", visibility="private"))
-    ok(admin.post("/workflow/claim", data={"uri": uri}))
-    report = ok(migrate(server, renamed(export(admin, workspace=workspace), **{uri: other}))).json()
-    claim, file = (loss["reason"] for loss in report["left_out"] if loss["uri"] == other)
-    assert ("claim" in claim, "scan.txt" in file, values(admin.read(other), "qk:component")) == (True, True, [])
+    admin, workspace = server.admin, server.workspace()
+    item = admin.create(workspace=workspace)
+    ok(admin.upload(item, "scan.txt", b"bytes", visibility="private"))
+    surrogate = admin.create(f"<> a ex:Thing ; qk:origin <{admin.release(item)}> .", workspace=workspace)
+    ok(admin.post("/workflow/claim", data={"uri": surrogate}))
+    names = {item: fresh_iri(), surrogate: fresh_iri()}
+    report = ok(migrate(server, renamed(export(admin, workspace=workspace), **names))).json()
+    losses = [(loss["uri"], "scan.txt" in loss["reason"], "claim" in loss["reason"]) for loss in report["left_out"]]
+    assert losses == [(names[item], True, False), (names[surrogate], False, True), (names[surrogate], True, False)]
+    assert values(admin.read(names[item]), "qk:component") == []
 
 
 def test_a_plain_import_warns_of_each_unpublished_resource_that_it_releases(server):

@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding, Invalid, Malformed
 from quadkeep.model.content_models import Kind
+from quadkeep.model.description import Description
 from quadkeep.model.drafts import declared_kind
 from quadkeep.model.export_notes import (
     MAX_VERSION,
@@ -19,6 +20,7 @@ from quadkeep.model.export_notes import (
     VersionNote,
     WorkspaceNote,
 )
+from quadkeep.model.files import files_in
 from quadkeep.model.legacy import Legacy
 from quadkeep.model.lifecycle import Status
 from quadkeep.model.mending import Action, Step
@@ -181,7 +183,16 @@ class Exports:
             messages.append("If it had a release before its pending edit, this export does not hold that.")
         if note is None and found.withdrawal:
             messages.append("This export does not hold the date and the comment of its withdrawal.")
+        messages += [f"It inherited the file {name!r}, which its origin lacks here." for name in self._inherited(found)]
         return [Finding(root, message, severity=WARNING) for message in messages]
+
+    def _inherited(self, found: Found) -> list[str]:
+        """The names of the files that a surrogate shows of an origin that comes with it, and so without files."""
+        statements = found.versions[-1].statements
+        origins = (self._parcels.original(fact.object) for fact in statements if fact.predicate == QK.origin)
+        if not any(map(self._staging.is_exported, origins)):
+            return []
+        return [file.name for file in files_in(Description.of(found.iri, statements))]
 
     def _require_hidden(self, root: NamedNode, writer: Writer) -> None:
         if findings := self._unhidden(root, writer):
