@@ -1,0 +1,81 @@
+"""Steps on containers and their members."""
+
+from histories.history import NAMES, NothingToDo
+from histories.model import ADMINISTRATOR, Kind, Member, Role, State, Thing
+from histories.steps.resources import IN_WORKSPACES, add_and_maybe_publish, add_model, new_words
+
+CASCADES = ("container", "members-required", "members-required", "members-tried")
+
+
+def create_container(history):
+    cascade = history.pick(CASCADES)
+    models = [model for model in history.world.live(Kind.MODEL) if not model.current.dc_element]
+    model = next((model for model in models if model.cascade == cascade), None) or add_model(history, State(), cascade)
+    state, workspace = State(**new_words(history)), history.pick_workspace()
+    container = Thing(history.mint(), Kind.CONTAINER, workspace, state, model=model, cascade=cascade)
+    add_and_maybe_publish(history, container, odds=0.2)
+
+
+def _pick_container(history):
+    return history.pick(history.world.live(Kind.CONTAINER), prefer=lambda container: container.status != "withdrawn")
+
+
+def add_member(history):
+    container = _pick_container(history)
+    candidates = [thing for thing in history.world.things if thing.kind in IN_WORKSPACES]
+    _add(history, container, history.pick(candidates, prefer=lambda thing: not thing.is_gone).iri)
+
+
+def add_outside_member(history):
+    container = _pick_container(history)
+    _add(history, container, history.pick(NAMES))
+    if history.chance(0.5):
+        history.publish(container)
+
+
+def _add(history, container, iri):
+    """Another site's IRI joins as an outside member, unless the user knows of a workspace's resource there."""
+    world = history.world
+    if any(member.iri == iri for member in container.members):
+        raise NothingToDo
+    user = history.pick_actor(lambda user: world.may_change(user, container))
+    thing = world.at(iri)
+    if thing and thing.kind is not Kind.RELATION and world.knows(user, thing):
+        member, is_fit = Member(iri, thing), world.state_for(user, thing) and not thing.holds(container)
+    else:
+        member, is_fit = Member(iri, None), iri in NAMES
+    response = history.site.client_of(user).add(container.iri, iri)
+    if history.expect(response, is_fit and world.may_change(user, container)):
+        container.change(members=(*container.members, member))
+
+
+def remove_member(history):
+    """A curator can remove any member, and an editor one that they may know of or that was once public."""
+    world = history.world
+    container = history.pick(container for container in world.live(Kind.CONTAINER) if container.members)
+    user = history.pick_actor(lambda user: world.may_change(user, container))
+    member = history.pick(container.members, prefer=lambda held: held.thing and not world.state_for(user, held.thing))
+    is_known = member.thing is None or member.thing.was_public or world.knows(user, member.thing)
+    is_allowed = world.may_change(user, container) and (is_known or user.role_on(container) is Role.CURATOR)
+    if history.expect(history.site.client_of(user).remove(container.iri, member.iri), is_allowed):
+        container.change(members=tuple(other for other in container.members if other != member))
+
+
+def move_container(history):
+    container = history.pick(container for container in history.world.live(Kind.CONTAINER) if container.members)
+    user = history.pick_actor(lambda user: user.role_on(container) >= Role.EDITOR and history.chance(0.6))
+    if container.status == "pending":
+        history.publish(container, user)
+    else:
+        history.push(user, container, "release" if container.status == "submitted" else "withdraw")
+
+
+def withdraw_a_member(history):
+    held = [
+        (container, member.thing)
+        for container in history.world.live(Kind.CONTAINER)
+        for member in container.members
+        if member.thing and member.thing.status_after("withdraw")
+    ]
+    _, thing = history.pick(held, prefer=lambda pair: pair[0].workspace is not pair[1].workspace)
+    history.push(ADMINISTRATOR, thing, "withdraw")
