@@ -33,6 +33,10 @@ def json_thing(iri, entries, context=""):
     return f'{{"@context": {{{terms}}}, "@id": "{iri}", "@type": "ex:Thing", {entries}}}'
 
 
+def warned(response):
+    return " ".join(warning["message"] for warning in ok(response).json()["warnings"])
+
+
 def deposited(server, body):
     return server.editor.read(ok(server.editor.post("/update", content=body), 201).json()["uri"])
 
@@ -145,10 +149,10 @@ DROPPED = {
 
 
 @pytest.mark.parametrize("case", DROPPED)
-def test_what_a_parser_drops_is_warned_of_in_an_import_and_refused_elsewhere(server, case):
+def test_what_a_parser_drops_is_warned_of(server, case):
     template, words = DROPPED[case]
     body = template.replace("IRI", fresh_iri())
-    assert words in refused(server.editor.post("/update", content=body), 400)["detail"]
+    assert words in warned(server.editor.post("/update?dry_run=true", content=body))
     report = ok(server.editor.post("/import", content=body)).json()
     assert (report["created"], [words in warning["message"] for warning in report["warnings"]]) == (1, [True])
 
@@ -169,7 +173,7 @@ def test_json_ld_that_the_parser_would_stop_on_or_misread_is_refused(server, ent
 
 def test_a_loss_far_into_a_long_json_array_is_found(server):
     records = [{"@id": f"x:{number}", "x:p": "a" * 1000} for number in range(200)]
-    refused(server.editor.post("/update", content=json.dumps([*records, "lost"])), 400, "/200")
+    assert "/200" in warned(server.admin.put("/ontologies/long", content=json.dumps([*records, "lost"])))
 
 
 @pytest.mark.parametrize(
@@ -197,8 +201,8 @@ def test_a_blank_node_label_that_only_json_ld_allows_is_imported(server):
     assert values(server.editor.read(iri), "ex:n") == ["1"]
 
 
-def test_one_resource_is_not_made_of_several_graphs(server):
-    refused(server.editor.deposit("<x:old> { <> a ex:Old } <x:new> { <> a ex:New }"), 400, "several graphs")
+def test_a_resource_that_is_made_of_several_graphs_is_warned_of(server):
+    assert "several graphs" in warned(server.editor.deposit("<x:old> { <> a ex:Old } <x:new> { <> a ex:New }"))
 
 
 # Bad terms

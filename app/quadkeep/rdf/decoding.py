@@ -63,8 +63,7 @@ def decoded(
                 if encoding == encodings[-1]:
                     raise
         if doubt := _doubt_about(content, encoding):
-            is_named_by_the_file = charset or _declared_in(head)
-            (leniency.remark if is_named_by_the_file else leniency.warn_or_refuse)(doubt)
+            leniency.remark(doubt)
         yield content
 
 

@@ -23,6 +23,9 @@ class Leniency:
     set_aside: Callable[[Node, str], None] | None = None
     """Is told the subject of each statement that has a bad term, and why. The statement comes with a stand-in."""
 
+    advice_on_bad_terms: str = ""
+    """How the sender can have the rest of the document read."""
+
     def warn_or_refuse(self, message: str, **place: object) -> None:
         if self.warn is None:
             raise Malformed(message, **place)
@@ -33,17 +36,13 @@ class Leniency:
         if self.warn:
             self.warn(message)
 
-    @property
-    def advice_on_bad_terms(self) -> str:
-        """Only an import has a report to warn in, and only an import can skip a resource."""
-        return " Mend the input, or pass invalid=skip." if self.warn and not self.set_aside else ""
-
     def naming(self, name: str) -> "Leniency":
         """The same, with the document's name before each message."""
         warn, set_aside = self.warn, self.set_aside
         return Leniency(
             (lambda message: warn(f"{name}: {message}")) if warn else None,
             (lambda subject, reason: set_aside(subject, f"{name}: {reason}")) if set_aside else None,
+            self.advice_on_bad_terms,
         )
 
 

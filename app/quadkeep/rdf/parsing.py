@@ -1,5 +1,6 @@
 """Reads users' RDF, keeping each literal as it was spelt."""
 
+from quadkeep.errors import WARNING, Finding
 import io
 import json
 import re
@@ -29,6 +30,7 @@ from quadkeep.rdf.term_checks import BASE_HINT, TermChecks
 from quadkeep.rdf.terms import Term, parse_iri
 from quadkeep.rdf.writing import n_triples
 
+_MAX_WARNINGS = 100
 _NO_BASE = "x-quadkeep://no-base/"
 _THIS = _NO_BASE + "this"
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
@@ -72,15 +74,23 @@ def read_term(text: str) -> Term:
     return statements[0].object
 
 
-def read_triples(source: Source, this: NamedNode | None = None) -> list[Triple]:
-    """The statements of one graph, named or not. Without a base, `<>` and `<#part>` are relative to `this`."""
-    limit = source.max_statements
-    quads = list(islice(read_quads(source, this), limit and limit + 1))
+def read_triples(source: Source, this: NamedNode | None = None, warnings: list[Finding] | None = None) -> list[Triple]:
+    """The statements of all the document's graphs. Without a base, `<>` and `<#part>` are relative to `this`.
+
+    What makes no statement is added to `warnings`. Without that list, the document is refused for it.
+    """
+
+    def warn(message: str) -> None:
+        if warnings is not None and len(warnings) < _MAX_WARNINGS:
+            warnings.append(Finding(None, message, severity=WARNING))
+
+    leniency, limit = STRICT if warnings is None else Leniency(warn), source.max_statements
+    quads = list(islice(read_quads(source, this, leniency=leniency), limit and limit + 1))
     if limit and len(quads) > limit:
         raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
     names = sorted(str(name) for name in {quad.graph_name for quad in quads} - {DefaultGraph()})
     if len(names) > 1:
-        raise Malformed(f"The document has several graphs, such as {names[0]} and {names[1]}. Send one.")
+        leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
     return [quad.triple for quad in quads]
 
 

@@ -1,5 +1,6 @@
 """Creating, changing and deleting one resource."""
 
+from quadkeep.errors import Finding
 from dataclasses import replace
 from secrets import token_urlsafe
 
@@ -51,19 +52,20 @@ class Editing(Service):
         *,
         dry_run: bool = False,
     ) -> Receipt:
-        iri, statements = self._read(caller, iri, insert)
+        iri, statements, warnings = self._read(caller, iri, insert)
         with self._writing(caller, dry_run=dry_run) as writer:
             outcome = writer.create(iri, statements, workspace)
             if guard.tags is not None:
                 raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
-            return Receipt.of(outcome, writer)
+            return Receipt.of(outcome, writer, warnings)
 
     def replace(
         self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False
     ) -> Receipt:
-        iri, statements = self._read(caller, iri, insert)
+        iri, statements, warnings = self._read(caller, iri, insert)
         with self._writing(caller, dry_run=dry_run) as writer:
-            return Receipt.of(writer.replace(writer.open_for_change(iri, guard, whole=True), statements), writer)
+            resource = writer.open_for_change(iri, guard, whole=True)
+            return Receipt.of(writer.replace(resource, statements), writer, warnings)
 
     def update(
         self,
@@ -77,14 +79,14 @@ class Editing(Service):
     ) -> Receipt:
         if delete is None and insert is None:
             raise Malformed("An update needs `delete`, `insert` or both.")
-        iri, inserts = self._read(caller, iri, insert)
-        deletes = read_triples(delete, iri) if delete else []
+        iri, inserts, warnings = self._read(caller, iri, insert)
+        deletes = read_triples(delete, iri, warnings) if delete else []
         with self._writing(caller, dry_run=dry_run) as writer:
             resource = writer.open_for_change(iri, guard, whole=True)
-            inserted, warnings = writer.own(iri, inserts, resource)
+            inserted, ignored = writer.own(iri, inserts, resource)
             deleted, _ = writer.own(iri, deletes, resource)
             statements, misses = patched(resource.current.description, deleted, inserted, writer.change.site.iris)
-            warnings += misses
+            warnings += [*ignored, *misses]
             if all(each.predicate in PROVENANCE for each in statements):
                 return Receipt.of(writer.delete(resource), writer, warnings)
             return Receipt.of(writer.replace(resource, statements), writer, warnings)
@@ -104,15 +106,16 @@ class Editing(Service):
         """For a route that must refuse the caller before it judges their preconditions."""
         self._access(caller).require_administrator(to)
 
-    def _read(self, caller: Caller, iri: NamedNode | None, source: Source | None) -> tuple[NamedNode, list[Triple]]:
-        """The statements and the resource that they are about. Parsing is done before the writer's turn begins."""
+    def _read(self, caller: Caller, iri: NamedNode | None, source: Source | None) -> tuple[NamedNode, list[Triple], list[Finding]]:
+        """The resource, the statements about it, and warnings. Parsing is done before the writer's turn begins."""
         self._access(caller).require_login()
         site = self._store.site
         this = iri or site.iris.mint()
-        statements = read_triples(source, this) if source else []
+        warnings: list[Finding] = []
+        statements = read_triples(source, this, warnings) if source else []
         if iri is None and source is None:
             raise Malformed("The argument `uri` is missing.")
         root = iri or root_of(statements, site)
         if root != this and any(f"<{this.value}" in str(each) for each in statements):
             raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
-        return root, statements
+        return root, statements, warnings

@@ -1,5 +1,6 @@
 """One part of a resource at a time: its properties, its records, and the views derived from it."""
 
+from quadkeep.errors import Finding
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -59,25 +60,27 @@ class ResourceParts(Service):
 
     def put_properties(self, caller: Caller, iri: NamedNode, source: Source, guard: Guard) -> Receipt:
         self._access(caller).require_login()
-        sent = read_triples(source, iri)
+        warnings: list[Finding] = []
+        sent = read_triples(source, iri, warnings)
         with self._writing(caller) as writer:
             resource = writer.open_for_change(iri, guard)
             parts = writer.change.site.schema.parts_of(resource.current.description)
-            return Receipt.of(writer.replace(resource, parts.with_properties(sent)), writer)
+            return Receipt.of(writer.replace(resource, parts.with_properties(sent)), writer, warnings)
 
     def put_record(
         self, caller: Caller, iri: NamedNode, name: str, source: Source, profile: NamedNode | None, guard: Guard
     ) -> tuple[Receipt, bool]:
         """The receipt, and whether the resource had no record of its own by that name."""
         self._access(caller).require_login()
-        sent = read_triples(source, iri)
+        warnings: list[Finding] = []
+        sent = read_triples(source, iri, warnings)
         with self._writing(caller) as writer:
             resource = writer.open_for_change(iri, UNGUARDED)
             parts = writer.change.site.schema.parts_of(resource.current.description)
             exists = name == DEFAULT_RECORD or bool(parts.record(name))
             guard.for_part(f"The record {name!r}", exists=exists).check(resource, writer.change.site)
             outcome = writer.replace(resource, parts.with_record(name, sent, profile))
-            return Receipt.of(outcome, writer), outcome.changed and not exists
+            return Receipt.of(outcome, writer, warnings), outcome.changed and not exists
 
     def delete_record(self, caller: Caller, iri: NamedNode, name: str, guard: Guard) -> Receipt:
         with self._writing(caller) as writer:

@@ -68,7 +68,8 @@ class Schemas(Service):
         doing, access = f"change the {folder.value}", self._access(caller)
         access.require_administrator(doing)
         address = NamedNode(f"{access.site.iris.base}/{folder.value}/{check_name(name, 'document')}")
-        statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address)))
+        dropped: list[Finding] = []
+        statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped)))
         if not statements:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
         blank = {term for each in statements for term in (each.subject, each.object) if isinstance(term, BlankNode)}
@@ -87,7 +88,7 @@ class Schemas(Service):
                 ]
             if strict and warnings:
                 raise Invalid(warnings)
-            return Loaded(name not in before.folder(folder), len(statements), [*warnings, *_consequences(change)])
+            return Loaded(name not in before.folder(folder), len(statements), [*dropped, *warnings, *_consequences(change)])
 
     def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
         """The warnings."""

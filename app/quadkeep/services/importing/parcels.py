@@ -78,7 +78,9 @@ class Parcels:
         count, embedded = 0, self._site.ontology.embedded_classes
         left_out: Counter[NamedNode] = Counter()
         seams = Seams(self._staging, sources)
-        leniency = Leniency(self._warn, self._staging.note_flaw if self._options.skip_invalid else None)
+        leniency = Leniency(self._warn, advice_on_bad_terms=" Mend the input, or pass invalid=skip.")
+        if self._options.skip_invalid:
+            leniency = Leniency(self._warn, self._staging.note_flaw)
         for file, source in enumerate(sources):
             quads, count_before = read_quads(source, leniency=leniency), count
             while batch := list(islice(quads, _STATEMENTS_AT_A_TIME)):
