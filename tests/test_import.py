@@ -218,3 +218,8 @@ def test_graphs_that_are_merged_are_warned_of(server):
     names, joined = warnings_of(server.editor, only=f"<x:old> {{ <{uri}> a ex:T }} <x:new> {{ <{uri}> ex:n 1 }}")
     assert "<x:old>, <x:new> were read as one graph" in names[1]
     assert (joined[0], "several graphs" in joined[1]) == (uri, True)
+
+
+def test_an_import_warns_of_what_xml_cannot_hold(server):
+    (warning,) = ok(server.editor.import_(f'<{fresh_iri()}> a ex:Thing ; ex:n "\\u000C" .')).json()["warnings"]
+    assert "U+000C" in warning["message"]

@@ -143,5 +143,7 @@ def test_an_encoding_of_seven_bits_is_not_taken_for_utf_8(server):
 def test_a_file_that_is_utf_8_only_in_part_is_not_garbled_in_silence(server):
     body = labelled(fresh_iri()).encode() + "# café".encode("cp1252")
     for path in ("/update", "/import"):
-        (warning,) = ok(server.admin.post(f"{path}?encoding=windows-1252&dry_run=true", content=body)).json()["warnings"]
+        (warning,) = ok(server.admin.post(f"{path}?encoding=windows-1252&dry_run=true", content=body)).json()[
+            "warnings"
+        ]
         assert ("Line 3" in warning["message"], "looks like UTF-8" in warning["message"]) == (True, True)

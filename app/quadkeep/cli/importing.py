@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from quadkeep.cli.connection import connected
-from quadkeep.cli.jobs import Json, list_findings, list_outcomes, run_job
+from quadkeep.cli.jobs import Json, list_findings, list_lines, list_outcomes, run_job
 from quadkeep.cli.options import target_options
 
 _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_run", "migrate", "base", "encoding")
@@ -51,6 +51,7 @@ def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
 def _summarise(report: Json) -> None:
     list_findings("warning", report["warnings"])
     list_outcomes(report)
+    list_lines([f"left out: {loss['uri']}: {loss['reason']}" for loss in report.get("left_out", ())])
     counts = {
         **{name: report[name] for name in ("created", "replaced", "unchanged")},
         "skipped": len(report["skipped"]),

@@ -1,6 +1,5 @@
 """Reads users' RDF, keeping each literal as it was spelt."""
 
-from quadkeep.errors import WARNING, Finding
 import io
 import json
 import re
@@ -16,7 +15,7 @@ from typing import IO, Any, Self
 import pyoxigraph
 from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, Triple
 
-from quadkeep.errors import Malformed, OverLimit, Refusal
+from quadkeep.errors import WARNING, Finding, Malformed, OverLimit, Refusal
 from quadkeep.rdf import guards
 from quadkeep.rdf.decoding import XML_START, Text, decoded, gathered, place_in
 from quadkeep.rdf.formats import Syntax, media_types

@@ -1,12 +1,11 @@
 """Creating, changing and deleting one resource."""
 
-from quadkeep.errors import Finding
 from dataclasses import replace
 from secrets import token_urlsafe
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.errors import Malformed, OverLimit, Stale
+from quadkeep.errors import Finding, Malformed, OverLimit, Stale
 from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.drafts import root_of
 from quadkeep.model.parts import PROVENANCE
@@ -106,7 +105,9 @@ class Editing(Service):
         """For a route that must refuse the caller before it judges their preconditions."""
         self._access(caller).require_administrator(to)
 
-    def _read(self, caller: Caller, iri: NamedNode | None, source: Source | None) -> tuple[NamedNode, list[Triple], list[Finding]]:
+    def _read(
+        self, caller: Caller, iri: NamedNode | None, source: Source | None
+    ) -> tuple[NamedNode, list[Triple], list[Finding]]:
         """The resource, the statements about it, and warnings. Parsing is done before the writer's turn begins."""
         self._access(caller).require_login()
         site = self._store.site

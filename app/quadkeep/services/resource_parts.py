@@ -1,13 +1,12 @@
 """One part of a resource at a time: its properties, its records, and the views derived from it."""
 
-from quadkeep.errors import Finding
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.errors import NotFound
+from quadkeep.errors import Finding, NotFound
 from quadkeep.model.accounts import Caller
 from quadkeep.model.content_models import Kind
 from quadkeep.model.description import Description

@@ -88,7 +88,9 @@ class Schemas(Service):
                 ]
             if strict and warnings:
                 raise Invalid(warnings)
-            return Loaded(name not in before.folder(folder), len(statements), [*dropped, *warnings, *_consequences(change)])
+            return Loaded(
+                name not in before.folder(folder), len(statements), [*dropped, *warnings, *_consequences(change)]
+            )
 
     def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
         """The warnings."""

@@ -22,6 +22,7 @@ from quadkeep.services.importing.workspaces import Workspaces
 from quadkeep.services.members import add_members, remove_members
 from quadkeep.services.reinstating import Found, Reinstater
 from quadkeep.services.writer import Writer
+from quadkeep.services.xml_warnings import xml_warnings
 from quadkeep.storage.keys import By
 
 CREATED, REPLACED, UNCHANGED = "created", "replaced", "unchanged"
@@ -71,6 +72,7 @@ class Deposit:
                 self._reinstate(parcel.found, workspace)
             else:
                 self._write(statements, replaced, workspace)
+        self.warnings += xml_warnings(writer.open(parcel.iri).current.description)
         return REPLACED if replaced else CREATED
 
     @property
