@@ -148,6 +148,10 @@ def test_a_new_workspace_gets_nothing_of_a_deleted_one_of_the_same_name(server, 
     assert values(server.admin.read(relation), "qk:visibility") == ["private"]
     assert old.changes(mark).items() >= {draft: None, gone: None, relation: None}.items()
 
+    ok(server.admin.delete(f"/admin/workspaces/{name}"))
+    server.user(new.name, **{server.workspace(name, public=False): "editor"})
+    refused(new.fetch(draft), 404)
+
 
 def test_an_administrator_corrects_and_frees_an_identifier(server, thing):
     admin, public, squatter = server.admin, server.anonymous, server.user()

@@ -77,13 +77,14 @@ class Access:
             return workspace
         raise NotFound(f"There is no workspace {name_or_iri!r} that you may use.")
 
-    def is_new_to(self, workspace: str, moment: datetime) -> bool:
-        """Whether the moment belongs to an earlier workspace of that name, in which the caller had no role."""
-        present = self.site.workspaces.get(workspace)
-        if self.is_administrator or present is None or present.created is None or present.created <= moment:
+    def is_new_to(self, workspace: str, start: datetime, end: datetime) -> bool:
+        """Whether that time belongs to an earlier workspace of the name, in which the caller had no role then."""
+        present, account = self.site.workspaces.get(workspace), self.account
+        if self.is_administrator or account is None or present is None or (present.created or end) <= end:
             return False
-        moves = self.account.moves.get(workspace, ()) if self.account else ()
-        return all(moved >= present.created for moved in moves)
+        if account.created and account.created > end:
+            return True
+        return not account.was_member(workspace, start, end, is_now=bool(self.role_in(workspace)))
 
     def may_have_read(self, relation: Resource, until: datetime) -> bool:
         """Whether the caller was in one of its audiences, going by the roles that they had while it existed."""
@@ -96,7 +97,9 @@ class Access:
         named = {name for audience in relation.past_audiences for name in workspaces_in(audience)}
         now = set(self.memberships)
         then = (name for name in named if account.was_member(name, start, end, is_now=name in now))
-        reader = Reader.of(the_user(self.user), *(members_of(name) for name in then if not self.is_new_to(name, end)))
+        reader = Reader.of(
+            the_user(self.user), *(members_of(name) for name in then if not self.is_new_to(name, start, end))
+        )
         return any(map(reader.is_in, relation.past_audiences))
 
     # Doing
@@ -203,7 +206,8 @@ class Access:
     def knows_of(self, resource: Resource) -> bool:
         reader = self.reader
         if resource.status is Status.DELETED and self.account:
-            newer = {members_of(name) for name in self.account.roles if self.is_new_to(name, resource.changed)}
+            life = (resource.created.at, resource.changed)
+            newer = {members_of(name) for name in self.account.roles if self.is_new_to(name, *life)}
             reader = replace(reader, principals=reader.principals - newer)
         return reader.is_in(aware_of(resource, self.site))
 

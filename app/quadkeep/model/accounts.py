@@ -57,6 +57,8 @@ class Account:
     keys: tuple[Key, ...] = ()
     moves: Mapping[str, tuple[datetime, ...]] = field(default_factory=dict)
     """Each time that the user joined or left a workspace, which changes what their harvests must report."""
+    created: datetime | None = None
+    """Format version 1 did not record it."""
 
     def noting_moves(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
         """With a note of each workspace that the user is a member of only `before` or only `after`."""

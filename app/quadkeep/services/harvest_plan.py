@@ -75,7 +75,7 @@ class Plan:
         until = self.through if is_member else min(self.through, self._moved[workspace])
         for entry in self._read(feed_of(workspace), until, whole=workspace in self._moved):
             end = entry.at if entry.change is Change.REMOVAL else until
-            if self._access.is_new_to(workspace, entry.at):
+            if self._access.is_new_to(workspace, entry.created, entry.at):
                 continue
             if account is None or account.was_member(workspace, entry.created, end, is_now=is_member):
                 yield entry

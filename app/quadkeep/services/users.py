@@ -57,7 +57,7 @@ class Users(Service):
             old = site.accounts.get(name)
             if old is None and password_hash is None:
                 raise Malformed("A new user needs a `password`.")
-            account = old or Account(name, "")
+            account = old or Account(name, "", created=change.now)
             account = replace(
                 account,
                 password_hash=password_hash or account.password_hash,

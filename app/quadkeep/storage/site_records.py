@@ -161,6 +161,7 @@ def _account(account: Account | None) -> Graphs:
             QK.name: account.name,
             QK.passwordHash: account.password_hash,
             QK.administrator: account.administrator,
+            QK.created: account.created,
         },
     )
 
@@ -247,6 +248,7 @@ def _read_accounts(nodes: Mapping[NamedNode, Properties]) -> Iterable[Account]:
                 password_hash=node.text(QK.passwordHash),
                 roles={workspace: Role[grant.text(QK.role).upper()] for workspace, grant in grants.items()},
                 administrator=node.flag(QK.administrator),
+                created=node.time(QK.created) if QK.created in node else None,
                 keys=tuple(sorted(made, key=lambda key: key.created)),
                 moves={
                     name: tuple(map(datetime.fromisoformat, each.text(QK.times).split()))
