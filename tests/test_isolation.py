@@ -17,9 +17,9 @@ from quadkeep.shacl.offline import keep_rdflib_offline
 # Python runs this as each process starts, so it reaches the workers with no switch in the product.
 WITHOUT_TEXT_CHECKS = """
 import sys
-if "quadkeep.storage.query_worker" in sys.orig_argv:
-    from quadkeep.storage import query_checks
-    query_checks.refuse_service = query_checks.may_use_service = lambda *_: None
+if "quadkeep.storage.querying.worker" in sys.orig_argv:
+    from quadkeep.storage.querying import checks
+    checks.refuse_service = checks.may_use_service = lambda *_: None
 """
 WITHOUT_SECCOMP = (
     "from quadkeep.storage.isolation import forbid_calls; forbid_calls(['seccomp']);"

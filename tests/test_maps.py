@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from harness import ok, refused, term, triples, values
 from quadkeep.errors import Malformed
-from quadkeep.model.rcl import Term, parse_rule, spell_rule
+from quadkeep.model.forms.rule_language import Term, parse_rule, spell_rule
 
 
 def set_attribute(client, uri, name, value, scope="s"):

@@ -129,7 +129,9 @@ def test_one_node_writes_and_others_read_with_files_on_s3(start, engine, tmp_pat
 
 
 def test_a_node_that_was_replaced_cannot_write(start, relay, engine):
-    impatient = "import quadkeep.storage.baton as b; b._SILENCE_SECONDS = 0.5; from quadkeep.cli import main; main()"
+    impatient = (
+        "import quadkeep.storage.engines.lease as b; b._SILENCE_SECONDS = 0.5; from quadkeep.cli import main; main()"
+    )
     old = start("--store", relay.url)
     relay.rule = lambda *_: None
     new = start("--store", engine.url, program=("-c", impatient))

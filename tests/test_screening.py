@@ -9,12 +9,12 @@ from pyoxigraph import NamedNode, RdfFormat
 from pyshacl.errors import ReportableRuntimeError
 
 from harness import PREFIXES, ok
-from quadkeep.model.ontology import Ontology
+from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.running import run, shapes_in
 from quadkeep.shacl.screening import screen_for
 from quadkeep.shacl.shapes import Shapes
 from quadkeep.shacl.soundness import sound_part
-from quadkeep.shacl.surroundings import Surroundings
 from quadkeep.shacl.terms import from_rdflib, graph_of, to_rdflib
 
 pytestmark = pytest.mark.embedded
@@ -27,11 +27,11 @@ def read(file):
 
 def compare(shapes, data, pick):
     """Counts the verdicts of both ways on each shape and each node that `pick` gives for it."""
-    plain, around, ours = graph_of(data), Surroundings(data, Ontology(data)), Shapes(shapes)
+    plain, around, ours = graph_of(data), DataGraph(data, Ontology(data)), Shapes(shapes)
     verdicts = Counter()
     for shape in shapes_in(graph_of(shapes)):
         name = from_rdflib(shape.node)
-        screen = screen_for(name, Surroundings(shapes, Ontology(())))
+        screen = screen_for(name, DataGraph(shapes, Ontology(())))
         for node in pick(sorted(map(from_rdflib, shape.focus_nodes(plain)), key=str)):
             try:
                 conforms = not run(shape, plain, [to_rdflib(node)])

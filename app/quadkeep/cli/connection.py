@@ -58,7 +58,7 @@ def _remote(url: str, user: str | None, password: str | None, key: str | None) -
 @contextmanager
 def _local(settings: Settings) -> Iterator[httpx.Client]:
     # This takes a second to import, which `--help` and commands with --url need not pay.
-    from quadkeep.web.server import Server, address_of, contact_file
+    from quadkeep.web.server.serving import Server, address_of, contact_file
 
     def client() -> httpx.Client:
         contact: dict[str, Any] = json.loads(contact_file(settings.data).read_text())

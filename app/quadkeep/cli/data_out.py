@@ -64,7 +64,7 @@ def export(
 @target_options
 def backup(destination: Path, as_json: bool, **options: Any) -> None:
     """Write everything, with history, accounts and files, into a new folder."""
-    from quadkeep.services.backups import check_backup
+    from quadkeep.services.administration.backups import check_backup
 
     if destination.exists() and any(destination.iterdir()):
         raise click.ClickException(f"{destination} is not empty. Name a new folder.")
@@ -93,7 +93,7 @@ def backup(destination: Path, as_json: bool, **options: Any) -> None:
 @json_option
 def restore(source: Path, as_json: bool, **options: Any) -> None:
     """Check a backup, and fill an empty data folder from it."""
-    from quadkeep.services.backups import restore as restoring
+    from quadkeep.services.administration.backups import restore as restoring
 
     settings = settings_from(**options)
     try:
@@ -130,7 +130,7 @@ class _Chunks(io.RawIOBase):
 
 def _unpack(chunks: Iterator[bytes], folder: Path) -> None:
     """Takes only the names that a backup has, so that a server cannot write elsewhere."""
-    from quadkeep.services.backups import is_part_of_backup
+    from quadkeep.services.administration.backups import is_part_of_backup
 
     try:
         with tarfile.open(fileobj=_Chunks(chunks), mode="r|", bufsize=2**20) as archive:

@@ -23,7 +23,7 @@ def serve(demo: bool, **options: Any) -> None:
     """Serve the repository in a data folder, which is made if it is missing."""
     # These take a second to import, which `--help` and commands with --url need not pay.
     from quadkeep.services.demo import PASSWORD, USERS, load_demo
-    from quadkeep.web.server import Server
+    from quadkeep.web.server.serving import Server
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())

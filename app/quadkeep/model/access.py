@@ -9,12 +9,20 @@ from pyoxigraph import NamedNode
 from quadkeep.errors import Forbidden, Gone, NotFound, Unauthenticated
 from quadkeep.model import views
 from quadkeep.model.accounts import ALL_RELATIONS, EVERY_WORKSPACE, Caller, Role, Workspace
-from quadkeep.model.audiences import ALL_SEEING, ANY_WORKSPACE, THE_PUBLIC, Reader, members_of, the_user, workspaces_in
-from quadkeep.model.content_models import Kind
 from quadkeep.model.existence import aware_of
-from quadkeep.model.lifecycle import Status, Transition
-from quadkeep.model.memberships import Membership
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.audiences import (
+    ALL_SEEING,
+    ANY_WORKSPACE,
+    THE_PUBLIC,
+    Reader,
+    members_of,
+    the_user,
+    workspaces_in,
+)
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.lifecycle import Status, Transition
+from quadkeep.model.resources.memberships import Membership
+from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View
 from quadkeep.rdf.terms import format_time
@@ -142,7 +150,7 @@ class Access:
             return self.role_in(resource.workspace)
         if resource.kind is Kind.MODEL:
             return min(Role.READER, self.role_in(resource.workspace))
-        return Role.CURATOR if self.keeps(resource) else Role.ANYONE
+        return Role.CURATOR if self.has_full_access(resource) else Role.ANYONE
 
     def require_on(self, role: Role, resource: Resource, to: str) -> None:
         self.require_login()
@@ -199,9 +207,9 @@ class Access:
 
     # Seeing
 
-    def keeps(self, resource: Resource) -> bool:
+    def has_full_access(self, resource: Resource) -> bool:
         """Whether the caller reads all of it: drafts, history and hidden properties."""
-        return self.reader.holds(resource.keepers)
+        return self.reader.holds(resource.full_readers)
 
     def knows_of(self, resource: Resource) -> bool:
         reader = self.reader
@@ -213,7 +221,7 @@ class Access:
 
     def reads(self, resource: Resource) -> bool:
         is_there = resource.status is not Status.DELETED and self.knows_of(resource)
-        return is_there and (self.keeps(resource) or views.is_open(resource, self.site))
+        return is_there and (self.has_full_access(resource) or views.is_open(resource, self.site))
 
     def sees_member(self, membership: Membership, version: int, member: Resource | None) -> bool:
         """For a caller who reads that version of the container."""
@@ -226,7 +234,7 @@ class Access:
     def as_seen(self, resource: Resource) -> Resource | None:
         """The resource as if the caller's view were all there is to it. For comparing, never for saving."""
         view = self.view(resource)
-        if view is None or self.keeps(resource):
+        if view is None or self.has_full_access(resource):
             return resource if view else None
         assert resource.release is not None
         version = replace(resource.release, description=view.own)
@@ -238,7 +246,7 @@ class Access:
             raise unknown(iri)
         if resource.status is Status.DELETED:
             raise Gone(f"{iri} was deleted.", date=format_time(resource.current.stamp.at))
-        if resource.withdrawal and not self.keeps(resource):
+        if resource.withdrawal and not self.has_full_access(resource):
             date, comment = format_time(resource.withdrawal.stamp.at), resource.withdrawal.comment
             raise Gone(f"{iri} was withdrawn on {date[:10]}: {comment}", date=date, comment=comment)
         return resource
@@ -256,4 +264,4 @@ class Access:
         view = self.view(parent)
         if view is None or parent is None:
             return False
-        return instance in view.description.instances or (self.keeps(parent) and instance in parent.parts)
+        return instance in view.description.instances or (self.has_full_access(parent) and instance in parent.parts)

@@ -4,11 +4,11 @@ from typing import Protocol
 
 from pyoxigraph import NamedNode
 
-from quadkeep.model.audiences import EVERYONE, Audience, any_of, members_of
-from quadkeep.model.content_models import Kind
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.relations import Reference, Relation
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.audiences import EVERYONE, Audience, any_of, members_of
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.relations import Reference, Relation
+from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import is_open, public_part
 from quadkeep.rdf.vocabulary import QK
@@ -30,7 +30,7 @@ def aware_of(resource: Resource, site: Site) -> Audience:
         return resource.audience
     if resource.release and site.is_public(resource.workspace):
         return resource.withdrawal_audience
-    return any_of(resource.keepers)
+    return any_of(resource.full_readers)
 
 
 def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience]:
@@ -39,7 +39,7 @@ def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience
     shown: frozenset[NamedNode] = frozenset()
     if instances and holder.release and is_open(holder, site):
         shown = public_part(holder.release.description, site).instances
-    keepers = holder.audience | any_of(holder.keepers)
+    keepers = holder.audience | any_of(holder.full_readers)
     return {instance: holder.audience if instance in shown else keepers for instance in instances}
 
 
@@ -72,11 +72,11 @@ def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
     description = resource.current.description
     visibility = description.text_value(QK.visibility) or "public"
     if resource.release is None or visibility == "private":
-        audience = any_of(resource.keepers)
+        audience = any_of(resource.full_readers)
     elif visibility == "public":
         audience = EVERYONE
     else:
-        audience = any_of(resource.keepers, members_of(catalogue.site.iris.workspace_name(visibility)))
+        audience = any_of(resource.full_readers, members_of(catalogue.site.iris.workspace_name(visibility)))
     relation = Relation.of(description)
     for end in (relation.subject, relation.object):
         audience |= aware_of_end(relation, end, catalogue) or EVERYONE
@@ -88,4 +88,4 @@ def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
 def readers_of_release(resource: Resource, catalogue: Catalogue) -> Audience:
     if resource.kind is Kind.RELATION:
         return audience_of(resource, catalogue)
-    return EVERYONE if catalogue.site.is_public(resource.workspace) else any_of(resource.keepers)
+    return EVERYONE if catalogue.site.is_public(resource.workspace) else any_of(resource.full_readers)

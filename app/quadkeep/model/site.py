@@ -11,14 +11,14 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
 from quadkeep.model.accounts import Account, Key, Workspace
-from quadkeep.model.content_models import ContentModel
-from quadkeep.model.description import Description
-from quadkeep.model.iris import Iris, check_name
-from quadkeep.model.ontology import Ontology
-from quadkeep.model.parts import Parts
-from quadkeep.model.resource import Stamp
-from quadkeep.model.resource_maps import ResourceMap
-from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.model.forms.resource_maps import ResourceMap
+from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.resources.content_models import ContentModel
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.iris import Iris, check_name
+from quadkeep.model.resources.parts import Parts
+from quadkeep.model.resources.resource import Stamp
+from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import parse_iri
 from quadkeep.rdf.vocabulary import OWL, QK, RDF

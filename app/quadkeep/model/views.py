@@ -8,13 +8,13 @@ from hashlib import sha256
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.audiences import ALL_SEEING, THE_PUBLIC, Reader
-from quadkeep.model.description import Description
-from quadkeep.model.files import files_in
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.resource import Resource, Version
+from quadkeep.model.resources.audiences import ALL_SEEING, THE_PUBLIC, Reader
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.files import files_in
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.resource import Resource, Version
+from quadkeep.model.resources.surrogates import merged
 from quadkeep.model.site import Site
-from quadkeep.model.surrogates import merged
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK, REPO
@@ -80,7 +80,7 @@ def view_for(
     """The latest version that the reader may read, or an `earlier` one that they have been found to be allowed."""
     if resource.status is Status.DELETED or not reader.is_in(resource.audience):
         return None
-    if reader.holds(resource.keepers):
+    if reader.holds(resource.full_readers):
         version, status = earlier or (resource.current, resource.status)
         own, last_changed = version.description, resource.changed
     elif resource.release and is_open(resource, site):
@@ -104,7 +104,7 @@ def origin_for(reader: Reader, surrogate: Resource, site: Site) -> Description |
     origin = surrogate.origin
     if origin is None:
         return None
-    if reader.holds(origin.resource.keepers):
+    if reader.holds(origin.resource.full_readers):
         return origin.version.description
     return public_part(origin.version.description, site) if is_public(origin.resource, site) else None
 

@@ -1,1 +1,1 @@
-"""Reading and writing RDF and SPARQL results. Knows nothing of resources or of the store."""
+"""RDF and SPARQL results as text: terms, formats and writers. Knows nothing of resources or of the store."""

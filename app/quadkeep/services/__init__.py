@@ -1,1 +1,4 @@
-"""One module for each job. Each operation takes the caller first, and knows nothing of HTTP."""
+"""What the repository does for a caller. Each operation takes the caller first, and knows nothing of HTTP.
+
+`repository.Repository` holds one of each service.
+"""

@@ -2,15 +2,15 @@
 
 from quadkeep import bundled
 from quadkeep.model.accounts import OPERATOR, Caller, Role
-from quadkeep.model.files import FileKind
-from quadkeep.model.lifecycle import Transition
+from quadkeep.model.resources.files import FileKind
+from quadkeep.model.resources.lifecycle import Transition
 from quadkeep.model.site import Folder
-from quadkeep.rdf.parsing import Source
-from quadkeep.services.files import Upload
+from quadkeep.rdf.reading.parsing import Source
+from quadkeep.services.administration.users import UserChange
 from quadkeep.services.importing.report import ImportOptions
 from quadkeep.services.repository import Repository
-from quadkeep.services.users import UserChange
-from quadkeep.services.writer import UNGUARDED
+from quadkeep.services.write_path.writer import UNGUARDED
+from quadkeep.services.writing.files import Upload
 
 PASSWORD = "demo"
 USERS = {"reader": Role.READER, "editor": Role.EDITOR, "curator": Role.CURATOR}

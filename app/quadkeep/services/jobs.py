@@ -6,7 +6,7 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
-from quadkeep.storage.changelog import PUBLIC, Feed, Head, Position
+from quadkeep.storage.records.changelog import PUBLIC, Feed, Head, Position
 from quadkeep.storage.store import Store
 
 

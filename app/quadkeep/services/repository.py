@@ -3,32 +3,33 @@
 import secrets
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPERATOR
-from quadkeep.services.attributes import Attributes
-from quadkeep.services.backups import Backups
-from quadkeep.services.browsing import Browsing
-from quadkeep.services.dissemination import Dissemination
-from quadkeep.services.editing import Editing
-from quadkeep.services.exporting import Exporting
-from quadkeep.services.files import Files
-from quadkeep.services.forms import Forms
-from quadkeep.services.harvesting import Harvesting
-from quadkeep.services.identifiers import Identifiers
+from quadkeep.services.administration.backups import Backups
+from quadkeep.services.administration.logins import Logins
+from quadkeep.services.administration.modelling import Modelling
+from quadkeep.services.administration.schemas import Schemas
+from quadkeep.services.administration.users import UserChange, Users
+from quadkeep.services.administration.verifying import Verifying
+from quadkeep.services.administration.workspaces import Workspaces
+from quadkeep.services.forms.choosing import Forms
+from quadkeep.services.forms.maps import Maps
+from quadkeep.services.harvesting.exporting import Exporting
+from quadkeep.services.harvesting.harvest import Harvesting
+from quadkeep.services.harvesting.oai import Oai
 from quadkeep.services.importing.job import Importing
-from quadkeep.services.logins import Logins
-from quadkeep.services.maps import Maps
-from quadkeep.services.members import Members
 from quadkeep.services.migration.job import Migration
-from quadkeep.services.modelling import Modelling
-from quadkeep.services.oai import Oai
-from quadkeep.services.querying import Querying
-from quadkeep.services.relations import Relations
-from quadkeep.services.resource_parts import ResourceParts
-from quadkeep.services.schemas import Schemas
-from quadkeep.services.searching import Searching
-from quadkeep.services.users import UserChange, Users
-from quadkeep.services.verifying import Verifying
-from quadkeep.services.workflow import Workflow
-from quadkeep.services.workspaces import Workspaces
+from quadkeep.services.reading.browsing import Browsing
+from quadkeep.services.reading.dissemination import Dissemination
+from quadkeep.services.reading.querying import Querying
+from quadkeep.services.reading.relations import Relations
+from quadkeep.services.reading.resource_parts import ResourceParts
+from quadkeep.services.reading.searching import Searching
+from quadkeep.services.writing.attributes import Attributes
+from quadkeep.services.writing.editing import Editing
+from quadkeep.services.writing.files import Files
+from quadkeep.services.writing.identifiers import Identifiers
+from quadkeep.services.writing.members import Members
+from quadkeep.services.writing.part_editing import PartEditing
+from quadkeep.services.writing.workflow import Workflow
 from quadkeep.settings import Settings
 from quadkeep.storage.data_folder import require_room
 from quadkeep.storage.isolation import why_connections_stay_open
@@ -58,6 +59,7 @@ class Repository:
         self.migration = Migration(store)
         self.modelling = Modelling(store)
         self.oai = Oai(store)
+        self.part_editing = PartEditing(store)
         self.parts = ResourceParts(store)
         self.querying = Querying(store)
         self.relations = Relations(store)
@@ -101,7 +103,7 @@ class Repository:
 
     def check_health(self) -> None:
         """Raises Unavailable if the engine does not answer, or if the disk has failed."""
-        self._store.fuse.require_whole()
+        self._store.breaker.require_whole()
         self._store.records.load(self.iris.mint())
 
     def require_room(self, size: int) -> None:

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
-from quadkeep.services.writer import Writer
+from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.store import Store
-from quadkeep.storage.transaction import Transaction
+from quadkeep.storage.transactions.transaction import Transaction
 
 
 class Service:

@@ -14,14 +14,14 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import RDF, SH, XSD
+from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.datatypes import typed_literal
-from quadkeep.shacl.surroundings import Surroundings
 
-Screen = Callable[[Surroundings, Term], bool]
+Screen = Callable[[DataGraph, Term], bool]
 """True if the node surely conforms."""
 
-_Path = Callable[[Surroundings, Term], set[Term]]
-_Rule = Callable[[Surroundings, Term, set[Term]], bool]
+_Path = Callable[[DataGraph, Term], set[Term]]
+_Rule = Callable[[DataGraph, Term, set[Term]], bool]
 
 # pySHACL refuses what is nested much deeper, and this also ends the search in a shape that holds itself.
 _MAX_DEPTH = 5
@@ -45,7 +45,7 @@ class _Unsupported(Exception):
     pass
 
 
-def screen_for(shape: Term, shapes: Surroundings) -> Screen:
+def screen_for(shape: Term, shapes: DataGraph) -> Screen:
     try:
         return _Compiler(shapes).shape(shape, 0)
     except (_Unsupported, ValueError, re.error):
@@ -53,7 +53,7 @@ def screen_for(shape: Term, shapes: Surroundings) -> Screen:
 
 
 class _Compiler:
-    def __init__(self, shapes: Surroundings) -> None:
+    def __init__(self, shapes: DataGraph) -> None:
         self._shapes, self._parts = shapes, 0
 
     def shape(self, shape: Term, depth: int) -> Screen:
@@ -68,7 +68,7 @@ class _Compiler:
             raise _Unsupported
         path = self._path(self._one(shape, SH.path), 0) if SH.path in said else None
 
-        def conforms(data: Surroundings, node: Term) -> bool:
+        def conforms(data: DataGraph, node: Term) -> bool:
             values = path(data, node) if path else {node}
             return all(rule(data, node, values) for rule in rules)
 
@@ -169,7 +169,7 @@ class _Compiler:
             node = self._one(node, RDF.rest)
 
 
-def _reached(step: _Path, data: Surroundings, start: Term) -> set[Term]:
+def _reached(step: _Path, data: DataGraph, start: Term) -> set[Term]:
     found: set[Term] = set()
     frontier = [start]
     while frontier:

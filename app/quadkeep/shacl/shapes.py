@@ -10,12 +10,12 @@ from pyshacl import Shape
 from pyshacl.errors import ReportableRuntimeError
 
 from quadkeep.errors import Finding
-from quadkeep.model.ontology import Ontology
+from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK, RDF, SH
+from quadkeep.shacl.data_graph import DataGraph, RdflibStore
 from quadkeep.shacl.running import run, shapes_in
 from quadkeep.shacl.screening import Screen, screen_for
-from quadkeep.shacl.surroundings import RdflibStore, Surroundings
 from quadkeep.shacl.terms import from_rdflib, graph_of, to_rdflib
 
 _Targets = dict[Term, list[Term]]
@@ -35,22 +35,22 @@ class Shapes:
             for index, targets in zip(indexes, shape.target(), strict=True):  # type: ignore[no-untyped-call]
                 for target in targets:
                     index[from_rdflib(target)].append(name)
-        self._graph = Surroundings(statements, Ontology(()))
+        self._graph = DataGraph(statements, Ontology(()))
         self._screens: dict[Term, Screen] = {}
         # With a constraint component of the site's own, any property of a shape can be a constraint.
         self._can_screen = not any(each.predicate == SH.parameter for each in statements)
 
-    def check(self, data: Surroundings) -> list[Finding]:
+    def check(self, data: DataGraph) -> list[Finding]:
         """The results, of any severity, of the shapes that target the resource, its own nodes or its literals."""
         return self._run_all(self._targeted(data), data)
 
-    def apply(self, pairs: Sequence[tuple[Node, Node]], data: Surroundings) -> list[Finding]:
+    def apply(self, pairs: Sequence[tuple[Node, Node]], data: DataGraph) -> list[Finding]:
         """The results of each named shape on its node."""
         message = "No shape of this name is loaded. An administrator can PUT it under /shapes."
         missing = [Finding(node, message, QK.profile, name) for name, node in pairs if name not in self._by_name]
         return missing + self._run_all([pair for pair in pairs if pair[0] in self._by_name], data)
 
-    def _targeted(self, data: Surroundings) -> Iterator[tuple[Term, Term]]:
+    def _targeted(self, data: DataGraph) -> Iterator[tuple[Term, Term]]:
         for node, properties in data.own.items():
             yield from ((shape, node) for shape in self._by_node.get(node, ()))
             types = (each for each in properties.get(RDF.type, ()) if isinstance(each, NamedNode))
@@ -62,7 +62,7 @@ class Shapes:
                 held = [each for each in properties[name] if each in data.own or not isinstance(each, NamedNode)]
                 yield from ((shape, each) for shape in self._by_object_of[name] for each in held)
 
-    def _run_all(self, pairs: Iterable[tuple[Term, Term]], data: Surroundings) -> list[Finding]:
+    def _run_all(self, pairs: Iterable[tuple[Term, Term]], data: DataGraph) -> list[Finding]:
         doubtful: dict[Term, list[Term]] = defaultdict(list)
         for name, node in dict.fromkeys(pairs):
             if not (self._can_screen and self._screen(name)(data, node)):

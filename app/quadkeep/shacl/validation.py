@@ -8,26 +8,26 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
 from quadkeep.errors import VIOLATION, Finding
-from quadkeep.model.content_models import ContentModel
-from quadkeep.model.description import BySubject, Description, by_subject
-from quadkeep.model.drafts import parent_links
-from quadkeep.model.model_shapes import derived_shapes, minimum_shape
+from quadkeep.model.editing.drafts import parent_links
+from quadkeep.model.resources.content_models import ContentModel
+from quadkeep.model.resources.description import BySubject, Description, by_subject
 from quadkeep.model.site import Document, Schema
-from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, QK, RDF, SH
+from quadkeep.shacl.data_graph import DataGraph, Lookup
+from quadkeep.shacl.model_shapes import derived_shapes, minimum_shape
 from quadkeep.shacl.shapes import Shapes
 from quadkeep.shacl.soundness import sound_part
-from quadkeep.shacl.surroundings import Lookup, Surroundings
 
 _STRUCTURE = ("parts.ttl", "content-models.ttl", "tables-of-contents.ttl", "surrogates.ttl", "relations.ttl")
 
 
 def check_structure(description: Description, schema: Schema) -> list[Finding]:
     """The results of the shapes in `shapes/`, on which the repository's other rules rely."""
-    findings = _built_in(*_STRUCTURE).check(Surroundings(description.statements, schema.ontology))
+    findings = _built_in(*_STRUCTURE).check(DataGraph(description.statements, schema.ontology))
     if description.instances:
-        outline = Surroundings(_outline(description), schema.ontology)
+        outline = DataGraph(_outline(description), schema.ontology)
         for each in _built_in("embedded-instances.ttl").check(outline):
             findings.append(replace(each, path=RDF.type if each.path == QK.assertedType else None))
     return findings
@@ -36,7 +36,7 @@ def check_structure(description: Description, schema: Schema) -> list[Finding]:
 def check_content(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
     """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
     model, documents = schema.model_of(description), _documents(schema)
-    data = Surroundings(description.statements, schema.ontology, lookup)
+    data = DataGraph(description.statements, schema.ontology, lookup)
     findings = _site_shapes(documents).shapes.check(data)
     records = schema.parts_of(description).named_records.values()
     profiled = [(profile, node) for node in records if (profile := description.link(QK.profile, node))]
@@ -54,9 +54,7 @@ def check_minimums(description: Description, schema: Schema) -> list[Finding]:
     if model is None:
         return []
     shapes = _model_shapes(model, frozenset(), _documents(schema))
-    return shapes.apply(
-        [(minimum_shape(model), description.iri)], Surroundings(description.statements, schema.ontology)
-    )
+    return shapes.apply([(minimum_shape(model), description.iri)], DataGraph(description.statements, schema.ontology))
 
 
 def faults_in_model(model: ContentModel, schema: Schema) -> list[Finding]:

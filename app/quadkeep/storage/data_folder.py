@@ -7,7 +7,7 @@ from pathlib import Path
 
 from quadkeep.errors import CannotStart, DiskFull, FolderInUse
 from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.storage.durability import Fuse
+from quadkeep.storage.durability import CircuitBreaker
 
 _OWN_FOLDERS = ("store", "scratch", "files", "index")
 _NOT_EMPTY = "{} is not empty. Restore into an empty folder."
@@ -17,7 +17,7 @@ _LOCK = "quadkeep.lock"
 class DataFolder:
     def __init__(self, path: Path, *, must_be_empty: bool = False) -> None:
         self.scratch = path.absolute() / "scratch"
-        self.fuse = Fuse()
+        self.breaker = CircuitBreaker()
         try:
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
             is_spoilt = must_be_empty and any(each.name not in (_LOCK, "lost+found") for each in path.iterdir())

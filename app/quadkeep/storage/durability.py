@@ -10,7 +10,7 @@ from quadkeep.errors import Unavailable
 log = logging.getLogger("quadkeep")
 
 
-class Fuse:
+class CircuitBreaker:
     """Blown by the first write or sync that fails, and whole again only after a restart.
 
     Linux reports a failed sync once and drops the pages, so a second try succeeds without having written them.
@@ -43,8 +43,8 @@ class Fuse:
 class Durability:
     """For an engine that shows a commit before it is durable. Whoever may have seen one syncs before telling of it."""
 
-    def __init__(self, sync_log: Callable[[], None], fuse: Fuse) -> None:
-        self._sync_log, self._fuse = sync_log, fuse
+    def __init__(self, sync_log: Callable[[], None], breaker: CircuitBreaker) -> None:
+        self._sync_log, self._breaker = sync_log, breaker
         self._begun = self._applied = self._synced = 0
         self._syncing = threading.Lock()
         self._has_failed = False
@@ -53,7 +53,7 @@ class Durability:
     @contextmanager
     def committing(self) -> Iterator[None]:
         """The commit is counted before the block, since readers can see it before the engine's call returns."""
-        with self._fuse.guarding():
+        with self._breaker.guarding():
             self._begun += 1
             try:
                 yield
@@ -97,6 +97,6 @@ class Durability:
             self._sync_log()
         except OSError as error:
             self._has_failed = True
-            self._fuse.blow(error)
+            self._breaker.blow(error)
         else:
             self._synced = covered

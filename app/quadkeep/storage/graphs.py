@@ -4,7 +4,7 @@ from hashlib import sha256
 
 from pyoxigraph import DefaultGraph, NamedNode, Triple
 
-from quadkeep.model.iris import INTERNAL, Iris
+from quadkeep.model.resources.iris import INTERNAL, Iris
 from quadkeep.rdf.vocabulary import QK, REPO
 
 PUBLISHED = REPO.NG_Published

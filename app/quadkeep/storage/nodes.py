@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.resource import Stamp
+from quadkeep.model.resources.resource import Stamp
 from quadkeep.rdf.terms import Term, text_of, time_literal, time_of
 
 Value = NamedNode | datetime | str | int | None

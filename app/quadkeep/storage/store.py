@@ -8,26 +8,26 @@ from datetime import UTC, datetime, timedelta
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import CannotStart, Forbidden, Unavailable
-from quadkeep.model.iris import Iris
+from quadkeep.model.resources.iris import Iris
 from quadkeep.model.site import Site
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.stored import read_stored
 from quadkeep.settings import Settings
-from quadkeep.storage import site_records
-from quadkeep.storage.blobs import Blobs
-from quadkeep.storage.changelog import PUBLIC, ChangeLog
-from quadkeep.storage.commit import Commit
 from quadkeep.storage.data_folder import DataFolder, sync_path
-from quadkeep.storage.engines import open_engine
-from quadkeep.storage.query_job import Dataset, QueryJob
-from quadkeep.storage.query_pool import QueryPool
-from quadkeep.storage.records import Records
-from quadkeep.storage.search_index import SearchIndex
+from quadkeep.storage.engines.opening import open_engine
+from quadkeep.storage.files.blobs import Blobs
+from quadkeep.storage.files.tenancy import Tenancy
+from quadkeep.storage.files.texts import Texts
+from quadkeep.storage.maintenance.upgrading import upgrade
+from quadkeep.storage.querying.job import Dataset, QueryJob
+from quadkeep.storage.querying.pool import QueryPool
+from quadkeep.storage.records import site_records
+from quadkeep.storage.records.changelog import PUBLIC, ChangeLog
+from quadkeep.storage.records.resources import Records
+from quadkeep.storage.search.index import SearchIndex
 from quadkeep.storage.sparql import Update
-from quadkeep.storage.tenancy import Tenancy
-from quadkeep.storage.texts import Texts
-from quadkeep.storage.transaction import State, Transaction
-from quadkeep.storage.upgrading import upgrade
+from quadkeep.storage.transactions.commit import Commit
+from quadkeep.storage.transactions.transaction import State, Transaction
 
 
 def wall_clock() -> datetime:
@@ -45,7 +45,7 @@ class Store:
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
-            self.scratch, self.fuse = folder.scratch, folder.fuse
+            self.scratch, self.breaker = folder.scratch, folder.breaker
             self._pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
             self.engine = opened.enter_context(closing(open_engine(settings, folder, self._pool)))
             self.iris, self.founded = site_records.read_founding(self.engine) or self._found(first_base_url)
@@ -117,7 +117,7 @@ class Store:
             with self._writer, self.engine.writing():
                 if not self._is_open:
                     raise Unavailable("The server is shutting down.")
-                self.fuse.require_whole()
+                self.breaker.require_whole()
                 yield
         finally:
             self.engine.sync()

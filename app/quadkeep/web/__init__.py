@@ -1,1 +1,1 @@
-"""HTTP. A route unpacks a request, makes one call to a service, and formats the answer."""
+"""HTTP. `app` puts the routes and pages together, and does what each request needs before and after its route."""

@@ -6,20 +6,21 @@ from werkzeug.exceptions import MethodNotAllowed, NotFound
 
 from quadkeep.errors import Malformed
 from quadkeep.services.repository import Repository
-from quadkeep.web import pages, sessions
-from quadkeep.web.arguments import arguments
-from quadkeep.web.context import authenticate, caller
-from quadkeep.web.local_iris import IdentifierConverter
+from quadkeep.web import pages
+from quadkeep.web.answers.problems import problem_response
+from quadkeep.web.answers.progress import JSON_LINES
+from quadkeep.web.answers.streams import Streams
 from quadkeep.web.monitoring import Monitor
-from quadkeep.web.mounting import ALIAS
-from quadkeep.web.negotiation import in_first_format_that_fits
-from quadkeep.web.origins import require_own_origin
-from quadkeep.web.preconditions import check_read
-from quadkeep.web.problems import problem_response
-from quadkeep.web.progress import JSON_LINES
+from quadkeep.web.requests import sessions
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import authenticate, caller
+from quadkeep.web.requests.local_iris import IdentifierConverter
+from quadkeep.web.requests.mounting import ALIAS
+from quadkeep.web.requests.negotiation import in_first_format_that_fits
+from quadkeep.web.requests.origins import require_own_origin
+from quadkeep.web.requests.preconditions import check_read
+from quadkeep.web.requests.write_targets import preconditions_held, tag_setting
 from quadkeep.web.routes import BLUEPRINTS
-from quadkeep.web.streams import Streams
-from quadkeep.web.write_targets import preconditions_held, tag_setting
 
 _READ_BY_POST = ("/sparql", "/harvest", "/oai", "/ui/sparql")
 _POLICY = (

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from flask import Response, current_app, g, request
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 
-from quadkeep.web.context import caller
+from quadkeep.web.requests.context import caller
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
 _METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")

@@ -6,24 +6,24 @@ from dataclasses import dataclass, field, replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid
-from quadkeep.model.content_models import Kind
-from quadkeep.model.description import Description
-from quadkeep.model.files import files_in
-from quadkeep.model.lifecycle import Status, Transition
-from quadkeep.model.memberships import in_order
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.files import files_in
+from quadkeep.model.resources.lifecycle import Status, Transition
+from quadkeep.model.resources.memberships import in_order
+from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services import cascades
-from quadkeep.services.guards import UNGUARDED
 from quadkeep.services.importing.parcels import Parcel
+from quadkeep.services.importing.reinstating import Found, Reinstater
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportOptions, OnDuplicate
 from quadkeep.services.importing.workspaces import Workspaces
-from quadkeep.services.members import add_members, remove_members
-from quadkeep.services.reinstating import Found, Reinstater
-from quadkeep.services.writer import Writer
-from quadkeep.services.xml_warnings import xml_warnings
-from quadkeep.storage.keys import By
+from quadkeep.services.write_path.guards import UNGUARDED
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.services.writing import cascades
+from quadkeep.services.writing.members import add_members, remove_members
+from quadkeep.services.writing.xml_warnings import xml_warnings
+from quadkeep.storage.records.keys import By
 
 CREATED, REPLACED, UNCHANGED = "created", "replaced", "unchanged"
 
@@ -168,7 +168,7 @@ class Deposit:
         writer = self.writer
         memberships = writer.change.members_of(container.iri) if container.kind is Kind.CONTAINER else []
         writer.change.prefetch(membership.member for membership in memberships)
-        seen = [membership for membership in memberships if writer.scene.sees_member(membership, container)]
+        seen = [membership for membership in memberships if writer.context.sees_member(membership, container)]
         return [member for _, member in in_order(seen, container.current.number)]
 
     def _is_ordered(self, container: Resource) -> bool:

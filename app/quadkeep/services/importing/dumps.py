@@ -6,18 +6,18 @@ from dataclasses import replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding, Invalid
-from quadkeep.model.description import by_subject
-from quadkeep.model.legacy import Legacy
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.mending import Action, Pool, Step, mended
-from quadkeep.model.parts import PROVENANCE
+from quadkeep.model.resources.description import by_subject
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.parts import PROVENANCE
+from quadkeep.model.transfer.legacy import Legacy
+from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.rdf.terms import Node, subject_of
 from quadkeep.services.importing.parcels import Parcel, Parcels
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.seams import listed
 from quadkeep.services.importing.workspaces import Workspaces
-from quadkeep.services.writer import Writer
-from quadkeep.storage.staging import Staging
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.staging.database import Staging
 
 
 class Dump:

@@ -8,10 +8,12 @@ from dataclasses import replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding, Invalid, Malformed
-from quadkeep.model.content_models import Kind
-from quadkeep.model.description import Description
-from quadkeep.model.drafts import declared_kind
-from quadkeep.model.export_notes import (
+from quadkeep.model.editing.drafts import declared_kind
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.files import files_in
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.transfer.export_notes import (
     MAX_VERSION,
     NotedMembers,
     NotedStamp,
@@ -20,19 +22,17 @@ from quadkeep.model.export_notes import (
     VersionNote,
     WorkspaceNote,
 )
-from quadkeep.model.files import files_in
-from quadkeep.model.legacy import Legacy
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.mending import Action, Step
-from quadkeep.rdf.parsing import Source, read_triples
+from quadkeep.model.transfer.legacy import Legacy
+from quadkeep.model.transfer.mending import Action, Step
+from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Term, renamed, text_of
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.dumps import Dump
 from quadkeep.services.importing.parcels import Parcel, Parcels
+from quadkeep.services.importing.reinstating import Found, FoundVersion
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportReport, LeftOut
-from quadkeep.services.reinstating import Found, FoundVersion
-from quadkeep.services.writer import Writer
-from quadkeep.storage.staging import Staging
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.staging.database import Staging
 
 _NOT_IN_AN_EXPORT = (
     "An export has no accounts, attributes, maps or deleted resources. Of a resource's history it has the current "

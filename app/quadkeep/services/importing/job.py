@@ -9,19 +9,19 @@ from pyoxigraph import NamedNode, Triple
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
 from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.site import Schema
-from quadkeep.rdf.parsing import Source
+from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
 from quadkeep.services.importing.parcels import RESOURCES_AT_A_TIME, Parcel
 from quadkeep.services.importing.reading import Reading
 from quadkeep.services.importing.references import References
+from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
 from quadkeep.services.jobs import Progress
-from quadkeep.services.reinstating import Reinstater
 from quadkeep.services.service import Service
-from quadkeep.services.writer import Writer
-from quadkeep.storage.staging import Staging, Verdict
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.staging.database import Staging, Verdict
 
 _ENDS = {RDF.subject, RDF.object}
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *_ENDS}

@@ -10,21 +10,21 @@ from uuid import NAMESPACE_URL, uuid5
 from pyoxigraph import BlankNode, NamedNode, Quad, Triple
 
 from quadkeep.errors import WARNING, Finding, Malformed
-from quadkeep.model.description import types_in
-from quadkeep.model.export_notes import NOTES_GRAPH, Piece
-from quadkeep.model.legacy import METADATA_GRAPH, SYSTEM_GRAPHS, Legacy
-from quadkeep.model.mending import Action, Step
-from quadkeep.model.parts import PROVENANCE
+from quadkeep.model.resources.description import types_in
+from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.site import Site
-from quadkeep.rdf.leniency import Leniency
-from quadkeep.rdf.parsing import Source, read_quads
+from quadkeep.model.transfer.export_notes import NOTES_GRAPH, Piece
+from quadkeep.model.transfer.legacy import METADATA_GRAPH, SYSTEM_GRAPHS, Legacy
+from quadkeep.model.transfer.mending import Action, Step
+from quadkeep.rdf.reading.leniency import Leniency
+from quadkeep.rdf.reading.parsing import Source, read_quads
 from quadkeep.rdf.terms import Node, Term, subject_of
 from quadkeep.rdf.vocabulary import OWL, QK, RDF
+from quadkeep.services.importing.reinstating import Found
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.seams import Seams, listed
 from quadkeep.services.jobs import Progress
-from quadkeep.services.reinstating import Found
-from quadkeep.storage.staging import Staging, Verdict
+from quadkeep.storage.staging.database import Staging, Verdict
 
 RESOURCES_AT_A_TIME = 200
 

@@ -6,7 +6,7 @@ from quadkeep.services.importing.exports import Exports
 from quadkeep.services.importing.parcels import Parcels
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.workspaces import Workspaces
-from quadkeep.storage.staging import Staging
+from quadkeep.storage.staging.database import Staging
 
 
 class Reading:

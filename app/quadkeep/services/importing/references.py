@@ -8,18 +8,18 @@ from typing import TypeVar
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Finding
-from quadkeep.model.content_models import Kind
-from quadkeep.model.drafts import declared_kind
-from quadkeep.model.export_notes import FIXED_VERSIONS, WorkspaceNote
-from quadkeep.model.legacy import exported_workspace_name
+from quadkeep.model.editing.drafts import declared_kind
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.transfer.export_notes import FIXED_VERSIONS, WorkspaceNote
+from quadkeep.model.transfer.legacy import exported_workspace_name
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.importing.parcels import Parcel
 from quadkeep.services.importing.reading import Reading
+from quadkeep.services.importing.reinstating import Found, Reinstater
 from quadkeep.services.importing.report import LeftOut
-from quadkeep.services.reinstating import Found, Reinstater
-from quadkeep.services.writer import Writer
-from quadkeep.storage.staging import Verdict
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.staging.database import Verdict
 
 _Member = TypeVar("_Member", bound=Term)
 _ENDS = (RDF.subject, RDF.object)
@@ -66,7 +66,7 @@ class References:
         target = link.object
         if link.predicate not in (QK.contentModel, QK.origin, *_ENDS) or not isinstance(target, NamedNode):
             return
-        held = self._writer.scene.readable(target)
+        held = self._writer.context.readable(target)
         if link.predicate in _ENDS and (held or self._is_other_end(target)):
             return
         if held is None:
@@ -83,13 +83,13 @@ class References:
 
     def _present(self, members: Sequence[_Member], outside: Set[NamedNode]) -> list[_Member]:
         """A member that is not here would become an outside one, whose IRI every reader of the container sees."""
-        change, scene = self._writer.change, self._writer.scene
+        change, context = self._writer.change, self._writer.context
         named = [member for member in members if isinstance(member, NamedNode)]
         change.prefetch(named)
         absent: set[Term] = set()
         for member in named:
             stays_outside = member in outside and not change.site.iris.is_local(member)
-            if not stays_outside and not scene.readable(member):
+            if not stays_outside and not context.readable(member):
                 absent.add(member)
                 self._lose(f"Its member {member} was left out, since that resource is not here.")
         return [member for member in members if member not in absent]
@@ -101,7 +101,7 @@ class References:
         root = self._parcels.original(target)
         if not isinstance(target, NamedNode) or not self._staging.is_exported(root):
             return statement
-        here = self._writer.scene.readable(target)
+        here = self._writer.context.readable(target)
         if here is None or not re.fullmatch(r"\+?[0-9]{1,9}", text_of(statement.object)):
             return statement
         number, exported = int(text_of(statement.object)), self._exports.number(root)

@@ -6,9 +6,9 @@ from enum import StrEnum
 
 from quadkeep.errors import Conflict, Finding, Invalid, Refusal
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.mending import Action
-from quadkeep.rdf.leniency import without_stand_ins
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.transfer.mending import Action
+from quadkeep.rdf.reading.leniency import without_stand_ins
 from quadkeep.rdf.terms import Node, text_of
 
 MAX_LISTED_WARNINGS = 100

@@ -6,9 +6,9 @@ from typing import Any
 from pyoxigraph import BlankNode, Quad
 
 from quadkeep.errors import WARNING, Finding
-from quadkeep.rdf.leniency import is_stand_in, without_stand_ins
-from quadkeep.rdf.parsing import Source
-from quadkeep.storage.staging import Staging
+from quadkeep.rdf.reading.leniency import is_stand_in, without_stand_ins
+from quadkeep.rdf.reading.parsing import Source
+from quadkeep.storage.staging.database import Staging
 
 _MAX_NAMED = 5
 

@@ -9,14 +9,14 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import WARNING, Finding, Forbidden
 from quadkeep.model.accounts import Workspace
-from quadkeep.model.export_notes import WorkspaceNote
-from quadkeep.model.legacy import MAIN_GRAPHS, workspace_name_for
-from quadkeep.model.mending import Action, Step
+from quadkeep.model.transfer.export_notes import WorkspaceNote
+from quadkeep.model.transfer.legacy import MAIN_GRAPHS, workspace_name_for
+from quadkeep.model.transfer.mending import Action, Step
 from quadkeep.rdf.vocabulary import REPO
+from quadkeep.services.administration.workspaces import put_workspace
 from quadkeep.services.importing.report import ImportReport
-from quadkeep.services.workspaces import put_workspace
-from quadkeep.services.writer import Writer
-from quadkeep.storage.staging import Staging
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.staging.database import Staging
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,19 @@ from dataclasses import replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Invalid, OverLimit
-from quadkeep.model.content_models import Kind
-from quadkeep.model.description import Description, types_in
-from quadkeep.model.files import files_in
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.mending import Action, Pool, Step, mended
-from quadkeep.model.resource import Resource, Version
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description, types_in
+from quadkeep.model.resources.files import files_in
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.resource import Resource, Version
+from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.model.views import is_public, public_part, whole_view
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import dissolve, rewrite
-from quadkeep.services.writer import Writer
-from quadkeep.storage.keys import By
+from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.records.keys import By
 
 
 class _Unmendable(Exception):
@@ -152,7 +152,7 @@ class Embedding:
 
     def _may_move(self, former: Resource, parent: Resource) -> bool:
         """The keepers of the parent will read all of it, and can publish it."""
-        if former.keepers == parent.keepers:
+        if former.full_readers == parent.full_readers:
             return True
         whole = former.current.description
         return is_public(former, self._site) and not former.has_pending_edit and public_part(whole, self._site) == whole

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Set
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Invalid
-from quadkeep.model.description import Description, reachable, types_in
-from quadkeep.model.iris import new_blank_node
-from quadkeep.model.mending import Action, Step
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.description import Description, reachable, types_in
+from quadkeep.model.resources.iris import new_blank_node
+from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
+from quadkeep.model.transfer.mending import Action, Step
 from quadkeep.model.views import public_part
 from quadkeep.rdf.terms import renamed
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import promote, rewrite
-from quadkeep.services.writer import Writer
+from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.sparql import batches
 
 

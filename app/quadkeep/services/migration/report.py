@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pyoxigraph import NamedNode
 
-from quadkeep.model.mending import Action
+from quadkeep.model.transfer.mending import Action
 
 
 @dataclass

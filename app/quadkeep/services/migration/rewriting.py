@@ -6,13 +6,13 @@ from dataclasses import replace
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Finding, Invalid
-from quadkeep.model.content_models import Kind
-from quadkeep.model.drafts import Draft, declared_kind, draft
-from quadkeep.model.lifecycle import Status, Transition
-from quadkeep.model.resource import Event, Resource, Version
+from quadkeep.model.editing.drafts import Draft, declared_kind, draft
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.lifecycle import Status, Transition
+from quadkeep.model.resources.resource import Event, Resource, Version
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules.conformance import refuse_violations
-from quadkeep.services.writer import Writer
+from quadkeep.services.write_path.writer import Writer
 from quadkeep.shacl.validation import check_structure
 
 _COMMENT = "Embedded instances were migrated."

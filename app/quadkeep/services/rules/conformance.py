@@ -6,13 +6,13 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import VIOLATION, Finding, Invalid
 from quadkeep.model.access import Access
-from quadkeep.model.description import Description
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.parts import PART_LINKS
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.parts import PART_LINKS
+from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import view_for
-from quadkeep.shacl.surroundings import Lookup
+from quadkeep.shacl.data_graph import Lookup
 from quadkeep.shacl.validation import check_content, check_minimums
 
 

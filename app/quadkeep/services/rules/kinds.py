@@ -3,20 +3,20 @@
 from dataclasses import replace
 
 from quadkeep.errors import Finding, Invalid
-from quadkeep.model.content_models import ContentModel, Kind
-from quadkeep.model.description import Description
-from quadkeep.model.drafts import declared_kind
-from quadkeep.model.resource import Origin, Resource
+from quadkeep.model.editing.drafts import declared_kind
+from quadkeep.model.resources.content_models import ContentModel, Kind
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.resource import Origin, Resource
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services.rules.scene import NOT_READABLE, Scene
+from quadkeep.services.rules.context import NOT_READABLE, ValidationContext
 
 _SET_BY_MODEL = (Kind.ITEM, Kind.CONTAINER, Kind.TABLE_OF_CONTENTS)
 
 
-def classified(scene: Scene, resource: Resource, previous: Resource | None) -> Resource:
+def classified(context: ValidationContext, resource: Resource, previous: Resource | None) -> Resource:
     description = resource.current.description
-    model = _model(scene, resource, previous)
-    kind = declared_kind(resource.iri, description.statements, scene.change.site)
+    model = _model(context, resource, previous)
+    kind = declared_kind(resource.iri, description.statements, context.change.site)
     if model and kind is Kind.SURROGATE and model.kind is not Kind.ITEM:
         raise Invalid(
             [Finding(resource.iri, "A surrogate is an item, and needs a model for items.", QK.contentModel, model.iri)]
@@ -25,7 +25,7 @@ def classified(scene: Scene, resource: Resource, previous: Resource | None) -> R
         kind = model.kind
     versioned = model.versioned if model else kind is not Kind.RELATION
     if previous is None:
-        return replace(resource, kind=kind, versioned=versioned, origin=_origin(scene, description))
+        return replace(resource, kind=kind, versioned=versioned, origin=_origin(context, description))
     if _reference(description) != _reference(previous.current.description):
         raise Invalid(
             [Finding(resource.iri, "The origin is set when a surrogate is made, and cannot be changed.", QK.origin)]
@@ -33,29 +33,29 @@ def classified(scene: Scene, resource: Resource, previous: Resource | None) -> R
     if kind is not previous.kind and not (kind in _SET_BY_MODEL and previous.kind in _SET_BY_MODEL):
         raise Invalid([Finding(resource.iri, f"This is a {previous.kind}, and cannot become a {kind}.")])
     if resource.model != previous.model:
-        _check_change_of_model(scene, previous, is_alike=(kind, versioned) == (previous.kind, previous.versioned))
+        _check_change_of_model(context, previous, is_alike=(kind, versioned) == (previous.kind, previous.versioned))
     return replace(resource, kind=kind, versioned=versioned)
 
 
-def _model(scene: Scene, resource: Resource, previous: Resource | None) -> ContentModel | None:
+def _model(context: ValidationContext, resource: Resource, previous: Resource | None) -> ContentModel | None:
     named = resource.model
     if named is None:
         return None
-    model = scene.change.site.schema.models.get(named)
-    if model is None or not ((previous and previous.model == named) or scene.readable(named)):
+    model = context.change.site.schema.models.get(named)
+    if model is None or not ((previous and previous.model == named) or context.readable(named)):
         message = "No content model of this IRI is in force and open to you. An administrator must release it first."
         raise Invalid([Finding(resource.iri, message, QK.contentModel, named)])
     return model
 
 
-def _check_change_of_model(scene: Scene, previous: Resource, *, is_alike: bool) -> None:
+def _check_change_of_model(context: ValidationContext, previous: Resource, *, is_alike: bool) -> None:
     if previous.release and not is_alike:
         message = "Once released, it can take another model only with the same primary type and versioning."
     elif previous.kind is Kind.CONTAINER and any(
-        each.is_live_in(previous) for each in scene.change.members_of(previous.iri)
+        each.is_live_in(previous) for each in context.change.members_of(previous.iri)
     ):
         message = "A container cannot take another model while it has members."
-    elif not is_alike and previous.versioned and any(scene.change.records.memberships.of_containers([previous.iri])):
+    elif not is_alike and previous.versioned and any(context.change.records.memberships.of_containers([previous.iri])):
         message = (
             "Its earlier versions have members, so it can take only a model with the same primary type and versioning."
         )
@@ -68,11 +68,11 @@ def _reference(description: Description) -> object:
     return description.link(QK.origin), description.number(QK.originVersion)
 
 
-def _origin(scene: Scene, description: Description) -> Origin | None:
+def _origin(context: ValidationContext, description: Description) -> Origin | None:
     iri, number = description.link(QK.origin), description.number(QK.originVersion)
     if iri is None:
         return None
-    origin = scene.readable(iri)
+    origin = context.readable(iri)
     if origin is None:
         message = NOT_READABLE
     elif origin.kind is not Kind.ITEM:
@@ -83,10 +83,10 @@ def _origin(scene: Scene, description: Description) -> Origin | None:
         return Origin(origin)
     elif not origin.versioned:
         message = "This item is not versioned, so a reference to it cannot be fixed. Leave qk:originVersion out."
-    elif not scene.was_released(origin, number):
+    elif not context.was_released(origin, number):
         message = f"It has no released version {number}."
     elif number == origin.release.number:
         return Origin(origin, origin.release)
     else:
-        return Origin(origin, scene.change.records.history.versions([(iri, number)])[iri, number])
+        return Origin(origin, context.change.records.history.versions([(iri, number)])[iri, number])
     raise Invalid([Finding(description.iri, message, QK.origin, iri)])

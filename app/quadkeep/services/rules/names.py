@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding
-from quadkeep.model.content_models import Kind
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.resource import Resource
-from quadkeep.services.rules.scene import Scene
-from quadkeep.storage.transaction import Transaction
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.resource import Resource
+from quadkeep.services.rules.context import ValidationContext
+from quadkeep.storage.transactions.transaction import Transaction
 
 
 def is_taken(change: Transaction, iri: NamedNode, kind: Kind) -> bool:
@@ -22,8 +22,8 @@ def is_taken(change: Transaction, iri: NamedNode, kind: Kind) -> bool:
     return any(_holds_its_names(user, kind) for user in map(change.load, users) if user)
 
 
-def naming_faults(scene: Scene, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
-    change, site = scene.change, scene.change.site
+def naming_faults(context: ValidationContext, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
+    change, site = context.change, context.change.site
     gained = sorted(resource.current.description.instances - (previous.parts if previous else frozenset()), key=str)
     for node, is_resource in change.used(gained).items():
         namesake = change.load(node) if is_resource else None
@@ -37,7 +37,7 @@ def naming_faults(scene: Scene, resource: Resource, previous: Resource | None) -
             yield Finding(
                 node, "This is a term of an ontology. Use <> for the relation, and blank nodes for its parts."
             )
-        elif node != resource.iri and not site.iris.is_local(node) and not scene.access.edits_somewhere:
+        elif node != resource.iri and not site.iris.is_local(node) and not context.access.edits_somewhere:
             yield Finding(node, "Only an editor may give an instance an IRI outside this site. Send a blank node.")
 
 

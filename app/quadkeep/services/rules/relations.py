@@ -6,51 +6,51 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, NotFound
 from quadkeep.model.existence import aware_of_end, is_term
-from quadkeep.model.lifecycle import Status
-from quadkeep.model.relations import Reference, Relation
-from quadkeep.model.resource import Resource
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.relations import Reference, Relation
+from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.rules.scene import NOT_READABLE, Scene
+from quadkeep.services.rules.context import NOT_READABLE, ValidationContext
 
 
-def relation_faults(scene: Scene, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
+def relation_faults(context: ValidationContext, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
     iri, description = resource.iri, resource.current.description
     relation = Relation.of(description)
     visibility = description.link(QK.visibility)
     if visibility and not (previous and previous.current.description.link(QK.visibility) == visibility):
         try:
-            scene.access.workspace(visibility.value)
+            context.access.workspace(visibility.value)
         except NotFound as refusal:
             yield Finding(iri, str(refusal), QK.visibility, visibility)
     if previous:
         if relation != Relation.of(previous.current.description):
             yield Finding(iri, "A relation's ends, their versions and its predicate cannot be changed. Make a new one.")
         return
-    if relation.predicate not in scene.change.site.schema.predicates:
+    if relation.predicate not in context.change.site.schema.predicates:
         message = "This is not a property of a relation ontology. GET /relations/predicates lists those."
         yield Finding(iri, message, RDF.predicate, relation.predicate)
     for path, reference in ((RDF.subject, relation.subject), (RDF.object, relation.object)):
-        if fault := _end_fault(scene, relation, reference):
+        if fault := _end_fault(context, relation, reference):
             yield Finding(iri, f"{reference.target}: {fault}", path, reference.target)
 
 
-def _end_fault(scene: Scene, relation: Relation, end: Reference) -> str | None:
+def _end_fault(context: ValidationContext, relation: Relation, end: Reference) -> str | None:
     if not isinstance(end.target, NamedNode):
         if not relation.is_tag:
             return "Only a tag, with the predicate qk:taggedWith, can have a literal as its object."
         return None if end.is_floating else "A literal has no versions."
-    if is_term(relation, end, scene.change.site):
+    if is_term(relation, end, context.change.site):
         return None
-    aware = aware_of_end(relation, end, scene.change)
-    if aware is None or not scene.access.reader.is_in(aware):
+    aware = aware_of_end(relation, end, context.change)
+    if aware is None or not context.access.reader.is_in(aware):
         return NOT_READABLE
-    resource = scene.change.load(end.target)
+    resource = context.change.load(end.target)
     if resource is None or resource.status is Status.DELETED:
         return None if end.is_floating else "Only a resource has versions of its own."
-    return _version_fault(scene, resource, end) if scene.access.reads(resource) else NOT_READABLE
+    return _version_fault(context, resource, end) if context.access.reads(resource) else NOT_READABLE
 
 
-def _version_fault(scene: Scene, resource: Resource, end: Reference) -> str | None:
+def _version_fault(context: ValidationContext, resource: Resource, end: Reference) -> str | None:
     if end.is_floating:
         return None
     if not resource.versioned:
@@ -61,7 +61,9 @@ def _version_fault(scene: Scene, resource: Resource, end: Reference) -> str | No
         return f"The range from version {end.from_version} to version {end.to_version} is empty."
     for number in end.named_versions:
         if not (
-            number <= resource.current.number if scene.access.keeps(resource) else scene.was_released(resource, number)
+            number <= resource.current.number
+            if context.access.has_full_access(resource)
+            else context.was_released(resource, number)
         ):
             return f"It has no version {number} that you may read."
     return None

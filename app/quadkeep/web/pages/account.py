@@ -3,11 +3,11 @@
 from flask import Blueprint, Response, make_response, render_template, request
 
 from quadkeep.errors import TooManyAttempts, Unauthenticated
-from quadkeep.web import sessions
-from quadkeep.web.arguments import arguments
-from quadkeep.web.context import caller, repository
+from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.support import own_address, see_other, url
-from quadkeep.web.problems import problem_of
+from quadkeep.web.requests import sessions
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("account", __name__)
 

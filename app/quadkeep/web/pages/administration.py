@@ -5,11 +5,11 @@ from flask import Blueprint, Response, make_response, render_template
 from quadkeep.errors import Finding, Forbidden, Refusal, Unauthenticated
 from quadkeep.model.accounts import EVERY_WORKSPACE, Role
 from quadkeep.model.site import Folder
-from quadkeep.services.users import UserChange
-from quadkeep.web.arguments import Arguments, arguments
-from quadkeep.web.context import caller, repository
+from quadkeep.services.administration.users import UserChange
+from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.support import see_other, url
-from quadkeep.web.problems import problem_of
+from quadkeep.web.requests.arguments import Arguments, arguments
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("administration", __name__)
 

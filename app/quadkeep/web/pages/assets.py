@@ -6,7 +6,7 @@ from pathlib import Path
 from flask import Blueprint, Response, render_template, send_from_directory
 
 from quadkeep import bundled
-from quadkeep.web.context import repository
+from quadkeep.web.requests.context import repository
 
 routes = Blueprint("assets", __name__)
 

@@ -3,12 +3,12 @@
 from flask import Blueprint, render_template
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.model.ontology import best_labels
+from quadkeep.model.ontology.labels import best_labels
 from quadkeep.rdf.terms import text_of
-from quadkeep.services.browsing import Labels
-from quadkeep.services.searching import SearchRequest
-from quadkeep.web.arguments import arguments
-from quadkeep.web.context import caller, repository
+from quadkeep.services.reading.browsing import Labels
+from quadkeep.services.reading.searching import SearchRequest
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("browsing", __name__)
 

@@ -8,22 +8,22 @@ from flask import Blueprint, Response, make_response, render_template
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, Forbidden, Invalid, Malformed, Refusal, Stale, Unauthenticated
-from quadkeep.model.description import Description
-from quadkeep.model.files import FileKind, files_in
-from quadkeep.model.resource_maps import DRAFTING_SCOPE
-from quadkeep.rdf.decoding import decode_text
-from quadkeep.rdf.parsing import Source
+from quadkeep.model.forms.resource_maps import DRAFTING_SCOPE
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.files import FileKind, files_in
+from quadkeep.rdf.reading.decoding import decode_text
+from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.files import Upload
-from quadkeep.services.forms import Form
-from quadkeep.services.searching import SearchRequest
-from quadkeep.services.writer import UNGUARDED, Guard
-from quadkeep.web.arguments import Intake, arguments
-from quadkeep.web.bodies import media_type_of
-from quadkeep.web.context import caller, repository
-from quadkeep.web.pages.form_state import Changes, Entry, Filler, Slot, place
+from quadkeep.services.forms.choosing import Form
+from quadkeep.services.reading.searching import SearchRequest
+from quadkeep.services.write_path.writer import UNGUARDED, Guard
+from quadkeep.services.writing.files import Upload
+from quadkeep.web.answers.problems import problem_of
+from quadkeep.web.pages.form_state import Changes, Entry, FormBinder, Slot, place
 from quadkeep.web.pages.support import page_of, see_other, url
-from quadkeep.web.problems import problem_of
+from quadkeep.web.requests.arguments import Intake, arguments
+from quadkeep.web.requests.bodies import media_type_of
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("editing", __name__)
 
@@ -48,7 +48,7 @@ def choose() -> str:
 def edit() -> Response:
     iri = arguments().iri("uri")
     form = _form(iri or repository().iris.mint(), is_new=iri is None)
-    entry = _filler().from_description(form.description.iri, form.fields, form.description, is_stored=iri is not None)
+    entry = _binder().from_description(form.description.iri, form.fields, form.description, is_stored=iri is not None)
     return _Editor(form, entry, form.tag, form.step_reached).page()
 
 
@@ -63,12 +63,12 @@ def post() -> Response:
     }
     form = _form(given.uri(), is_new=given.text("etag") is None)
     editor = _Editor(
-        form, _filler().from_post(given.uri(), form.fields, posted), given.text("etag"), given.text("step")
+        form, _binder().from_post(given.uri(), form.fields, posted), given.text("etag"), given.text("step")
     )
     action, _, target = (given.text("do") or "save").partition(":")
     slots = {slot.name: slot for entry in editor.entry.entries() for slot in entry.slots}
     if action == "add" and target in slots:
-        editor.focus = _filler().add_to(slots[target])
+        editor.focus = _binder().add_to(slots[target])
     elif action == "remove":
         for name, value in (
             (f"{slot.name}.{number}", value) for slot in slots.values() for number, value in enumerate(slot.values)
@@ -91,8 +91,8 @@ def _form(iri: NamedNode, *, is_new: bool) -> Form:
     return forms.for_new(caller(), iri, given.required("workspace"), type_, given.iri("model"))
 
 
-def _filler() -> Filler:
-    return Filler(repository().iris.mint)
+def _binder() -> FormBinder:
+    return FormBinder(repository().iris.mint)
 
 
 @dataclass
@@ -189,7 +189,7 @@ class _Editor:
     def _reload(self) -> None:
         self.form = form = repository().forms.for_existing(caller(), self.form.description.iri)
         self.entry, self.tag = (
-            _filler().from_description(self.entry.node, form.fields, form.description, is_stored=True),
+            _binder().from_description(self.entry.node, form.fields, form.description, is_stored=True),
             form.tag,
         )
 

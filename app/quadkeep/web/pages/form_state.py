@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.errors import Finding, Malformed
-from quadkeep.model.description import Description
-from quadkeep.model.forms import Field
-from quadkeep.model.iris import new_blank_node
-from quadkeep.model.patches import ANYTHING
-from quadkeep.rdf.parsing import read_term
+from quadkeep.model.editing.patches import ANYTHING
+from quadkeep.model.forms.fields import Field
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.iris import new_blank_node
+from quadkeep.rdf.reading.parsing import read_term
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import RDF
 
@@ -54,7 +54,7 @@ class Entry:
                 yield from value.part.entries()
 
 
-class Filler:
+class FormBinder:
     """Fills forms. `mint` names a new embedded instance at once, so that a violation in it can be traced back."""
 
     def __init__(self, mint: Callable[[], NamedNode]) -> None:

@@ -11,11 +11,11 @@ from pyoxigraph import QueryBoolean, QueryResultsFormat
 from quadkeep import bundled
 from quadkeep.errors import Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
-from quadkeep.services.querying import VIEWS, Scope
-from quadkeep.web.arguments import arguments
-from quadkeep.web.context import caller, repository
+from quadkeep.services.reading.querying import VIEWS, Scope
+from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.assets import yasgui_folder
-from quadkeep.web.problems import problem_of
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("querying", __name__)
 

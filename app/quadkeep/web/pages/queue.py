@@ -4,11 +4,11 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from flask import Blueprint, Response, render_template
 
-from quadkeep.model.lifecycle import LIVE_STATUSES, Status, Transition
-from quadkeep.services.workflow import WorkFilter
-from quadkeep.web.arguments import arguments
-from quadkeep.web.context import caller, repository
+from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status, Transition
+from quadkeep.services.writing.workflow import WorkFilter
 from quadkeep.web.pages.support import own_address, page_of, see_other, url
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("queue", __name__)
 

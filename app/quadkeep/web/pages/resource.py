@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 from flask import render_template
 from pyoxigraph import BlankNode, NamedNode, Triple
 
-from quadkeep.model.files import files_in
-from quadkeep.model.ontology import best_labels
-from quadkeep.model.relations import Relation
+from quadkeep.model.ontology.labels import best_labels
+from quadkeep.model.resources.files import files_in
+from quadkeep.model.resources.relations import Relation
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import LABEL_PROPERTIES, QK, RDF
-from quadkeep.services.browsing import Labels, Surroundings
-from quadkeep.web.context import caller, repository
-from quadkeep.web.links import file_link
+from quadkeep.services.reading.browsing import Labels, Neighbourhood
+from quadkeep.web.answers.links import file_link
 from quadkeep.web.pages.support import Shown, page_of, shown, without_host
+from quadkeep.web.requests.context import caller, repository
 
 _MAX_DEPTH = 4
 _MAX_MEMBERS = 100
@@ -89,7 +89,7 @@ def _is_tag_of(iri: NamedNode, relation: Relation) -> bool:
     return relation.predicate == QK.taggedWith and relation.subject.target == iri
 
 
-def _picture(view: View, around: Surroundings, labels: Labels) -> tuple[Sequence[tuple[Shown, str]], ...]:
+def _picture(view: View, around: Neighbourhood, labels: Labels) -> tuple[Sequence[tuple[Shown, str]], ...]:
     """The neighbours that link here and those that are linked to, each with the name of the link."""
     iri = view.description.iri
     inward: list[tuple[Term, NamedNode]] = [*((each, QK.member) for each in around.parents), *around.links_in]

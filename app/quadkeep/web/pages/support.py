@@ -10,9 +10,9 @@ from pyoxigraph import Literal, NamedNode
 from quadkeep.errors import Unavailable
 from quadkeep.model.accounts import Account
 from quadkeep.rdf.terms import Term, local_name, text_of, time_of
-from quadkeep.services.browsing import Labels
-from quadkeep.web.context import base_path, caller, link_to, own_path, repository
-from quadkeep.web.sessions import csrf_token
+from quadkeep.services.reading.browsing import Labels
+from quadkeep.web.requests.context import base_path, caller, link_to, own_path, repository
+from quadkeep.web.requests.sessions import csrf_token
 
 _NOTICES = {
     "saved": "Saved.",

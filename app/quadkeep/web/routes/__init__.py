@@ -1,45 +1,11 @@
-"""The blueprints, one for each group of routes."""
+"""The API. A route unpacks a request, calls a service and formats the answer."""
 
-from quadkeep.web.routes import (
-    about,
-    accounts,
-    attributes,
-    files,
-    harvest,
-    identifiers,
-    importing,
-    maintenance,
-    maps,
-    members,
-    oai,
-    parts,
-    reading,
-    relations,
-    schemas,
-    search,
-    sparql,
-    workflow,
-    writing,
-)
+from quadkeep.web.oai import routes as oai
+from quadkeep.web.routes.administration import accounts, maintenance, maps, schemas
+from quadkeep.web.routes.reading import about, harvest, parts, relations, resources, search, sparql
+from quadkeep.web.routes.writing import attributes, editing, files, identifiers, importing, members, workflow
 
-BLUEPRINTS = [
-    about.routes,
-    accounts.routes,
-    attributes.routes,
-    files.routes,
-    harvest.routes,
-    identifiers.routes,
-    importing.routes,
-    maintenance.routes,
-    maps.routes,
-    members.routes,
-    oai.routes,
-    parts.routes,
-    reading.routes,
-    relations.routes,
-    schemas.routes,
-    search.routes,
-    sparql.routes,
-    workflow.routes,
-    writing.routes,
-]
+_READING = (about, harvest, oai, parts, relations, resources, search, sparql)
+_WRITING = (attributes, editing, files, identifiers, importing, members, workflow)
+_ADMINISTRATION = (accounts, maintenance, maps, schemas)
+BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]

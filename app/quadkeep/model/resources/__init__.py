@@ -1,0 +1,1 @@
+"""What one resource is: its statements, versions, life cycle, parts, members and kinds. Knows nothing of the site."""

@@ -1,0 +1,261 @@
+"""Finds what JSON-LD processing would drop from a document in silence, before Oxigraph reads it.
+
+This follows a context only so far as to know what each key stands for. Oxigraph alone makes the statements.
+"""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from quadkeep.errors import Malformed
+from quadkeep.rdf.reading.decoding import Text
+from quadkeep.rdf.reading.guards import NO_RDF_12
+from quadkeep.rdf.reading.json_ld_terms import (
+    LIKE_A_KEYWORD,
+    UNDEFINED,
+    Definition,
+    Terms,
+    meaning_of,
+    refuse_lists_in_graph_containers,
+    with_context,
+)
+from quadkeep.rdf.reading.json_trees import JsonNumber, JsonObject, JsonPath, as_list, json_records, pointer
+from quadkeep.rdf.reading.leniency import Leniency
+
+_CONTEXT_KEYWORDS = {"@base", "@direction", "@language", "@propagate", "@protected", "@type", "@version", "@vocab"}
+_VALUE_KEYWORDS = {"@value", "@type", "@language", "@direction", "@context"}
+_MAPS = {"@index", "@id", "@type", "@language"}
+_MAY_HAVE_CONTAINERS = re.compile(rb"@container|\\u00[4-7]")
+_LARGEST_INTEGER = 2**63 - 1
+"""Oxigraph makes an xsd:double of a larger one."""
+
+
+def check_json_ld(text: Text, leniency: Leniency) -> set[int]:
+    """Returns the ordinals of the numbers to read as strings: JSON-LD would make the xsd:decimal 1.50 into 1.5E0."""
+    walk, may_have_containers = _Walk(leniency), _MAY_HAVE_CONTAINERS.search(text)
+    for path, record in json_records(text):
+        if may_have_containers:
+            refuse_lists_in_graph_containers(record)
+        walk.free_nodes(record, {}, path)
+    return walk.typed_numbers
+
+
+class _Walk:
+    def __init__(self, leniency: Leniency) -> None:
+        self.typed_numbers: set[int] = set()
+        self._leniency = leniency
+
+    def free_nodes(self, value: Any, terms: Terms, path: JsonPath) -> None:
+        """Where no property leads to a value: at the top, or in @graph or @included."""
+        if isinstance(value, JsonObject):
+            self._object(value, terms, path, is_free=True)
+        elif isinstance(value, list):
+            for index, item in enumerate(value):
+                self.free_nodes(item, terms, (*path, index))
+        elif value is not None:
+            self._dropped("The value", path, "belongs to no property")
+
+    def _values(self, value: Any, term: Definition, terms: Terms, path: JsonPath) -> None:
+        if isinstance(value, str):
+            if term.type in ("@id", "@vocab"):
+                self._name(value, terms if term.type == "@vocab" else {}, path)
+        elif isinstance(value, JsonObject):
+            self._object(value, terms, path, term)
+        elif isinstance(value, list):
+            for index, item in enumerate(value):
+                self._values(item, term, terms, (*path, index))
+        elif isinstance(value, JsonNumber):
+            self._number(value, term.type, terms, path)
+
+    def _object(
+        self, entries: JsonObject, terms: Terms, path: JsonPath, term: Definition = UNDEFINED, *, is_free: bool = False
+    ) -> None:
+        inherited, terms = self._contexts_of(entries, terms, path)
+        meanings = [meaning_of(key, terms) for key, _ in entries]
+        if is_free and ("@value" in meanings or "@list" in meanings):
+            self._dropped("The value", path, "belongs to no property")
+        elif "@value" in meanings:
+            self._value_object(entries, meanings, terms, path)
+        else:
+            for (key, value), meaning in zip(entries, meanings, strict=True):
+                here = (*path, key)
+                if meaning is None:
+                    self._dropped_key(key, value, here, "is mapped to null by the context")
+                elif not LIKE_A_KEYWORD.fullmatch(meaning):
+                    self._property(value, terms.get(key, UNDEFINED), inherited, here)
+                elif meaning == "@set" and is_free:
+                    self.free_nodes(value, terms, here)
+                elif meaning in ("@list", "@set"):
+                    self._values(value, term, terms, here)
+                else:
+                    self._keyword(meaning, value, terms, here)
+
+    def _property(self, value: Any, term: Definition, terms: Terms, path: JsonPath) -> None:
+        for context in term.contexts:
+            terms = with_context(terms, context)
+        is_map = not _MAPS.isdisjoint(term.containers)
+        if term.type == "@json" and term.is_reverse:
+            self._dropped("The JSON literal", path, "cannot be a subject")
+        elif term.type == "@json":
+            self._json_literal(value, path)
+        elif not is_map:
+            self._held(value, term, terms, path)
+        elif isinstance(value, JsonObject):
+            for key, held in value:
+                self._map_key(key, held, term, terms, (*path, key))
+                self._held(held, term, terms, (*path, key))
+        elif {"@id", "@type"}.intersection(term.containers) and any(
+            type(item) is JsonObject for item in as_list(value)
+        ):
+            raise _unreadable(path, "The context makes this a map of nodes, so it must be an object, not an array.")
+        else:
+            self._values(value, term, terms, path)
+
+    def _held(self, value: Any, term: Definition, terms: Terms, path: JsonPath) -> None:
+        """A graph holds only nodes, and only a node can be the subject of a reverse property."""
+        if "@graph" in term.containers or (term.is_reverse and term.type not in ("@id", "@vocab")):
+            self.free_nodes(value, terms, path)
+        else:
+            self._values(value, term, terms, path)
+
+    def _map_key(self, key: str, held: Any, term: Definition, terms: Terms, path: JsonPath) -> None:
+        if meaning_of(key, terms) == "@none":
+            return
+        if "@index" in term.containers and not term.keeps_index:
+            self._dropped(f"The index {key!r}", path, "has no place in RDF")
+        elif "@id" in term.containers and "@graph" not in term.containers and isinstance(held, JsonObject):
+            if any(meaning_of(inner, terms) == "@id" and name != key for inner, name in held):
+                self._dropped(f"The key {key!r}", path, "is not the @id of its node")
+        elif "@type" in term.containers:
+            self._name(key, terms, path)
+
+    def _keyword(self, keyword: str, value: Any, terms: Terms, path: JsonPath) -> None:
+        if keyword in ("@id", "@type"):
+            names = as_list(value) if keyword == "@type" else [value]
+            if not all(isinstance(name, str) for name in names):
+                raise _unreadable(path, f"The value of {keyword} must be a string.")
+            for name in names:
+                self._name(name, terms if keyword == "@type" else {}, path)
+        elif keyword in ("@graph", "@included"):
+            self.free_nodes(value, terms, path)
+        elif keyword in ("@reverse", "@nest"):
+            self._values(value, UNDEFINED, terms, path)
+        elif keyword == "@direction" and value is not None:
+            raise _unreadable(path, NO_RDF_12)
+        elif keyword == "@index":
+            self._dropped("The @index", path, "has no place in RDF")
+        elif keyword != "@context":
+            self._dropped_key(keyword, value, path, "has no meaning there")
+
+    def _value_object(self, entries: JsonObject, meanings: list[str | None], terms: Terms, path: JsonPath) -> None:
+        given = {meaning: value for (_, value), meaning in zip(entries, meanings, strict=True)}
+        for (key, value), meaning in zip(entries, meanings, strict=True):
+            if meaning is None:
+                self._dropped_key(key, value, (*path, key), "is mapped to null by the context")
+            elif meaning == "@id" or not LIKE_A_KEYWORD.fullmatch(meaning):
+                raise _unreadable(path, f"An object with @value cannot have the key {key!r}.")
+            elif meaning == "@direction" or meaning not in _VALUE_KEYWORDS:
+                self._keyword(meaning, value, terms, (*path, key))
+        value, datatype = given["@value"], given.get("@type")
+        if isinstance(datatype, str) and meaning_of(datatype, terms) == "@json":
+            self._json_literal(value, path)
+            return
+        if "@type" in given and "@language" in given:
+            raise _unreadable(path, "A value cannot have both @type and @language.")
+        if isinstance(value, list):
+            raise _unreadable(path, "A @value must be a string, a number, true or false.")
+        if "@type" in given:
+            self._keyword("@type", datatype, terms, path)
+        if isinstance(value, JsonNumber):
+            self._number(value, datatype if isinstance(datatype, str) else None, terms, path)
+
+    def _name(self, name: str, terms: Terms, path: JsonPath) -> None:
+        meaning = meaning_of(name, terms)
+        if meaning is None:
+            self._dropped(f"The name {name!r}", path, "is mapped to null by the context")
+        elif LIKE_A_KEYWORD.fullmatch(meaning):
+            self._dropped(f"The name {name!r}", path, "looks like a keyword")
+
+    def _number(self, number: JsonNumber, datatype: str | None, terms: Terms, path: JsonPath) -> None:
+        digits = number.written.lstrip("-")
+        is_large = digits.isdigit() and (len(digits) > 19 or int(digits) > _LARGEST_INTEGER)
+        meaning = datatype and meaning_of(datatype, terms)
+        if not meaning or meaning.startswith("@"):
+            if is_large:
+                self._leniency.warn_or_refuse(
+                    f"The whole number at {pointer(path)} is so large that JSON-LD makes an xsd:double of it. "
+                    "Write it as a string, with its @type."
+                )
+        elif not meaning.endswith(("double", "float")) and (is_large or re.fullmatch(r"\d+\.0*+\d+", digits)):
+            self.typed_numbers.add(number.ordinal)
+
+    def _json_literal(self, value: Any, path: JsonPath) -> None:
+        if isinstance(value, JsonObject):
+            self._check_keys_differ(value, path)
+        if isinstance(value, list):
+            for key, held in value if isinstance(value, JsonObject) else enumerate(value):
+                self._json_literal(held, (*path, key))
+        elif isinstance(value, JsonNumber) and _is_rounded(value.written):
+            self._leniency.warn_or_refuse(
+                f"The number at {pointer(path)} has more digits than a JSON literal keeps. Write it as a string."
+            )
+
+    # Contexts
+
+    def _contexts_of(self, entries: JsonObject, terms: Terms, path: JsonPath) -> tuple[Terms, Terms]:
+        """The terms for the nodes inside an object, and those for its own keys, to which its types may add."""
+        for key, value in entries:
+            if key == "@context":
+                self._check_context(value, (*path, key))
+                terms = with_context(terms, value)
+        own = terms
+        for key, value in entries if terms else ():
+            if meaning_of(key, terms) == "@type":
+                for name in sorted(name for name in as_list(value) if isinstance(name, str)):
+                    for context in terms.get(name, UNDEFINED).contexts:
+                        own = with_context(own, context)
+        return terms, own
+
+    def _check_context(self, context: Any, path: JsonPath) -> None:
+        for part in as_list(context):
+            if isinstance(part, JsonObject):
+                self._check_definitions(part, path)
+
+    def _check_definitions(self, context: JsonObject, path: JsonPath) -> None:
+        self._check_keys_differ(context, path)
+        for key, value in context:
+            definition = dict(value) if isinstance(value, JsonObject) else {key: value}
+            if definition.get("@direction") is not None:
+                raise _unreadable((*path, key), NO_RDF_12)
+            if LIKE_A_KEYWORD.fullmatch(key) and key not in _CONTEXT_KEYWORDS:
+                self._dropped_key(key, value, (*path, key), "has no meaning there")
+            if isinstance(value, JsonObject):
+                self._check_keys_differ(value, (*path, key))
+                self._check_context(definition.get("@context"), (*path, key, "@context"))
+
+    # Faults
+
+    def _check_keys_differ(self, entries: JsonObject, path: JsonPath) -> None:
+        kept = dict(entries)
+        for key, value in entries if len(kept) < len(entries) else ():
+            if value != kept[key]:
+                self._dropped(f"The key {key!r}", (*path, key), "is given again with another value")
+
+    def _dropped_key(self, key: str, value: Any, path: JsonPath, cause: str) -> None:
+        if value is not None and value != []:
+            self._dropped(f"The key {key!r}", path, cause)
+
+    def _dropped(self, what: str, path: JsonPath, cause: str) -> None:
+        self._leniency.warn_or_refuse(f"{what} at {pointer(path)} {cause}, so JSON-LD drops it.")
+
+
+def _is_rounded(written: str) -> bool:
+    """Whether the number is another once it has been a double."""
+    try:
+        return Decimal(repr(float(written))) != Decimal(written)
+    except ArithmeticError:
+        return True
+
+
+def _unreadable(path: JsonPath, message: str) -> Malformed:
+    return Malformed(f"The JSON-LD cannot be read at {pointer(path)}. {message}")

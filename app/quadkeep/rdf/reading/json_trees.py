@@ -1,0 +1,88 @@
+"""Reads JSON as it was written: with each entry of a key that is given twice, and each number's own spelling."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count, pairwise
+from typing import Any
+
+from quadkeep.errors import Malformed
+from quadkeep.rdf.reading.decoding import Text, place_in
+from quadkeep.rdf.reading.guards import ends_of_json_members
+
+_PIECE = 2**16
+_NUMBER_TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+"|(-?\d[\d.eE+-]*+)', re.DOTALL)
+
+JsonPath = tuple[str | int, ...]
+
+
+class JsonObject(list[tuple[str, Any]]):
+    """The entries of an object. An array is a plain list."""
+
+
+@dataclass(frozen=True, slots=True)
+class JsonNumber:
+    written: str
+    ordinal: int = field(compare=False)
+    """How many numbers come before it in the document."""
+
+
+def json_records(text: Text) -> Iterator[tuple[JsonPath, Any]]:
+    """The document, or each item if it is an array. Oxigraph reads that form in bounded memory, and so does this."""
+    ordinals, indexes = count(), count()
+
+    def number(written: str) -> JsonNumber:
+        return JsonNumber(written, next(ordinals))
+
+    for offset, piece in _pieces(text):
+        try:
+            tree = json.loads(piece.decode(), object_pairs_hook=JsonObject, parse_int=number, parse_float=number)
+        except json.JSONDecodeError as error:
+            place = place_in(text, offset + len(error.doc[: error.pos].encode()))
+            message = f"The JSON cannot be read at line {place['line']}, column {place['column']}. {error.msg}."
+            raise Malformed(message.replace(" at.", " there."), **place) from None
+        if isinstance(tree, JsonObject):
+            yield (), tree
+        else:
+            yield from (((next(indexes),), item) for item in tree)
+
+
+def entries_in(value: Any) -> Iterator[tuple[str, Any]]:
+    """Those of each object, at any depth."""
+    if isinstance(value, JsonObject):
+        for key, held in value:
+            yield key, held
+            yield from entries_in(held)
+    elif isinstance(value, list):
+        for item in value:
+            yield from entries_in(item)
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if type(value) is list else [value]
+
+
+def with_numbers_quoted(text: Text, ordinals: set[int]) -> Iterator[bytes]:
+    done = 0
+    for ordinal, token in enumerate(token for token in _NUMBER_TOKEN.finditer(text) if token[1]):
+        if ordinal in ordinals:
+            yield b'%s"%s"' % (text[done : token.start()], token[1])
+            done = token.end()
+    yield text[done:]
+
+
+def pointer(path: JsonPath) -> str:
+    """For a message: the place as RFC 6901 writes it."""
+    return repr("".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in path)) if path else "the top"
+
+
+def _pieces(text: Text) -> Iterator[tuple[int, bytes]]:
+    """Cuts a long array into arrays, each with the offset in the text that its first byte stands for."""
+    is_array, cuts = re.match(rb"\s*\[", text), [0]
+    for end in ends_of_json_members(text):
+        if is_array and end - cuts[-1] > _PIECE:
+            cuts.append(end)
+    for start, end in pairwise([*cuts, len(text)]):
+        piece = text[start:end] + (b"]" if end < len(text) else b"")
+        yield (start - 1, b"[" + re.sub(rb"\A(\s*),", rb"\1 ", piece)) if start else (0, piece)

@@ -1,0 +1,229 @@
+"""Reads users' RDF, keeping each literal as it was spelt."""
+
+import io
+import json
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from itertools import islice
+from mmap import mmap
+from pathlib import Path
+from typing import IO, Any, Self
+
+import pyoxigraph
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, Triple
+
+from quadkeep.errors import WARNING, Finding, Malformed, OverLimit, Refusal
+from quadkeep.rdf.formats import Syntax, media_types
+from quadkeep.rdf.reading import guards
+from quadkeep.rdf.reading.decoding import XML_START, Text, decoded, gathered, place_in
+from quadkeep.rdf.reading.json_ld import check_json_ld
+from quadkeep.rdf.reading.json_ld_terms import REMOTE_CONTEXT
+from quadkeep.rdf.reading.json_trees import with_numbers_quoted
+from quadkeep.rdf.reading.leniency import STRICT, Leniency
+from quadkeep.rdf.reading.other_formats import refuse_other_text
+from quadkeep.rdf.reading.rdf_xml import read_rdf_xml
+from quadkeep.rdf.reading.term_checks import BASE_HINT, TermChecks
+from quadkeep.rdf.terms import Term, parse_iri
+from quadkeep.rdf.writing import n_triples
+
+_MAX_WARNINGS = 100
+_NO_BASE = "x-quadkeep://no-base/"
+_THIS = _NO_BASE + "this"
+_JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
+_NODE = rb"(?:<[^<>\n]*+>|_:[^\s<]++)[ \t]*+"
+_QUAD_LINE = re.compile(rb'^[ \t]*+%s%s(?:%s|"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++)%s\.' % ((_NODE,) * 4), re.MULTILINE)
+_ONLY_TURTLE = re.compile(rb"^[ \t]*+(?:@?prefix\b|@?base\b)|\"\"\"|'''", re.MULTILINE | re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Source:
+    """An RDF document as it arrived, with what its sender said about it."""
+
+    stream: IO[bytes]
+    max_bytes: int
+    name: str | None = None
+    media_type: str | None = None
+    encoding: str | None = None
+    """For content that is not UTF-8 and does not name its encoding. One request's documents all have the same."""
+    base: str | None = None
+    max_statements: int | None = None
+    charset: str | None = None
+    """The encoding that was stated for this very document."""
+
+    @classmethod
+    def of_file(cls, path: Path, base: str | None = None) -> Self:
+        content = path.read_bytes()
+        return cls(io.BytesIO(content), len(content), name=path.name, base=base)
+
+    @classmethod
+    def of(cls, statements: Sequence[Triple]) -> Self:
+        content = n_triples(statements).encode()
+        return cls(io.BytesIO(content), len(content))
+
+
+def read_term(text: str) -> Term:
+    """One term in N-Triples syntax."""
+    content = f"<a:s> <a:p> {text} .".encode()
+    statements = read_triples(Source(io.BytesIO(content), len(content)))
+    if len(statements) != 1:
+        raise Malformed(f"{text!r} is not one RDF term.")
+    return statements[0].object
+
+
+def read_triples(source: Source, this: NamedNode | None = None, warnings: list[Finding] | None = None) -> list[Triple]:
+    """The statements of all the document's graphs. Without a base, `<>` and `<#part>` are relative to `this`.
+
+    What makes no statement is added to `warnings`. Without that list, the document is refused for it.
+    """
+
+    def warn(message: str) -> None:
+        if warnings is not None and len(warnings) < _MAX_WARNINGS:
+            warnings.append(Finding(None, message, severity=WARNING))
+
+    leniency, limit = STRICT if warnings is None else Leniency(warn), source.max_statements
+    quads = list(islice(read_quads(source, this, leniency=leniency), limit and limit + 1))
+    if limit and len(quads) > limit:
+        raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
+    names = sorted(str(name) for name in {quad.graph_name for quad in quads} - {DefaultGraph()})
+    if len(names) > 1:
+        leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
+    return [quad.triple for quad in quads]
+
+
+def read_quads(source: Source, this: NamedNode | None = None, *, leniency: Leniency = STRICT) -> Iterator[Quad]:
+    leniency = leniency.naming(source.name) if source.name else leniency
+    this = None if source.base else this
+    try:
+        base = parse_iri(source.base, "base").value if source.base else this and _THIS
+        with decoded(source.stream, source.max_bytes, source.charset, source.encoding, leniency) as text:
+            for quad in _parse(text, source, base, leniency):
+                yield _relative_to(this, quad) if this and "<x-quadkeep:" in str(quad) else quad
+    except Refusal as refusal:
+        message = str(refusal).replace(_THIS, "").replace(_NO_BASE, "")
+        refusal.args = (f"{source.name}: {message}" if source.name else message,)
+        raise
+
+
+def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+    head = text[: 2**16]
+    syntax = _syntax_of(head, source)
+    try:
+        if syntax is Syntax.RDF_XML:
+            yield from read_rdf_xml(text, base, 2 * source.max_bytes + 2**20, leniency)
+        elif syntax is Syntax.JSON_LD:
+            yield from _read_json_ld(text, base, leniency)
+        else:
+            yield from _read_turtle(text, syntax, base, leniency)
+    except (SyntaxError, Malformed) as error:
+        refuse_other_text(head)
+        raise _explained(error, syntax, leniency) if isinstance(error, SyntaxError) else error from None
+    except MemoryError:
+        raise OverLimit(
+            "One literal or IRI is too long: the limit is 16 MB, or 8 MB in JSON-LD. Upload it as a file."
+        ) from None
+
+
+def _read_json_ld(text: Text, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+    typed_numbers = check_json_ld(text, leniency)
+    with gathered(with_numbers_quoted(text, typed_numbers)) if typed_numbers else nullcontext(text) as content:
+        # Left to check terms itself, the parser drops each statement that has a bad one in silence.
+        yield from _read_checking_terms(content, Syntax.JSON_LD, base, leniency)
+
+
+def _read_turtle(text: Text, syntax: Syntax, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+    guards.check_turtle(text)
+    if leniency.set_aside and not _is_sound(text, syntax, base):
+        guards.check_turtle_terms_end(text)
+        return _read_checking_terms(text, syntax, base, leniency)
+    return _read_with_oxigraph(text, syntax, base)
+
+
+def _is_sound(text: Text, syntax: Syntax, base: str | None) -> bool:
+    try:
+        deque(_read_with_oxigraph(text, syntax, base), maxlen=0)
+    except SyntaxError:
+        return False
+    return True
+
+
+def _read_checking_terms(text: Text, syntax: Syntax, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+    quad: Quad | None = None
+
+    def locate(term: str) -> tuple[str, dict[str, int]]:
+        assert quad is not None
+        # A search for each of many bad terms would be slow, so only a refusal has one.
+        offset = -1 if leniency.set_aside else text.find(json.dumps(term, ensure_ascii=False).encode(), 0)
+        if offset < 0:
+            return _role_in(quad, term), {}
+        place = place_in(text, offset)
+        return f"at line {place['line']} {_role_in(quad, term)}".rstrip(), place
+
+    terms = TermChecks(leniency, locate)
+    hint = "Define it in the @context." if syntax is Syntax.JSON_LD else BASE_HINT
+    try:
+        for quad in _read_with_oxigraph(text, syntax, base, lenient=True):
+            yield terms.checked(quad, hint)
+    except SyntaxError as error:
+        if quad and not error.lineno:
+            error.msg += f". The last statement before it is {quad.subject} {quad.predicate}"
+        raise
+
+
+def _role_in(quad: Quad, term: str) -> str:
+    """Oxigraph does not say where a statement was, so the statement itself is the place."""
+    if str(quad.subject) == f"<{term}>":
+        return ""
+    if str(quad.graph_name) == f"<{term}>":
+        return "that names a graph"
+    if quad.predicate.value == term:
+        return f"among the properties of {quad.subject}"
+    return f"in the statement {quad.subject} {quad.predicate}"
+
+
+def _read_with_oxigraph(text: Any, syntax: Syntax, base: str | None, *, lenient: bool = False) -> Iterator[Quad]:
+    if isinstance(text, mmap):
+        text.seek(0)
+    for quad in pyoxigraph.parse(text, syntax.oxigraph, base_iri=base, lenient=lenient):
+        value = quad.object
+        if isinstance(value, Triple) or (isinstance(value, Literal) and value.direction):
+            raise Malformed(f"{quad.subject} {quad.predicate}: {guards.NO_RDF_12}")
+        yield quad
+
+
+def _syntax_of(head: bytes, source: Source) -> Syntax:
+    """Goes by the content, since names and media types are often wrong. TriG includes Turtle and N-Triples."""
+    if re.match(XML_START.encode(), head):
+        return Syntax.RDF_XML
+    if _JSON_START.match(head):
+        return Syntax.JSON_LD
+    said_quads = source.media_type in media_types(Syntax.N_QUADS) or (source.name or "").endswith((".nq", ".nq.gz"))
+    if not _ONLY_TURTLE.search(head) and (said_quads or _QUAD_LINE.search(head)):
+        return Syntax.N_QUADS
+    return Syntax.N_QUADS if said_quads and _QUAD_LINE.search(head) else Syntax.TRIG
+
+
+def _relative_to(this: NamedNode, quad: Quad) -> Quad:
+    def resolve(term: Any) -> Any:
+        named = term.datatype if isinstance(term, Literal) else term
+        if not (isinstance(named, NamedNode) and named.value.startswith("x-quadkeep:")):
+            return term
+        document, mark, fragment = named.value.partition("#")
+        if document != _THIS or named is not term:
+            raise Malformed(f"The IRI <{named.value}> is relative. {BASE_HINT}")
+        return NamedNode(this.value.partition("#")[0] + mark + fragment) if mark else this
+
+    return Quad(resolve(quad.subject), resolve(quad.predicate), resolve(quad.object), quad.graph_name)
+
+
+def _explained(error: SyntaxError, syntax: Syntax, leniency: Leniency) -> Malformed:
+    if "LoadDocumentCallback" in error.msg:
+        return Malformed(REMOTE_CONTEXT)
+    name = {Syntax.JSON_LD: "JSON-LD", Syntax.N_QUADS: "N-Quads"}.get(syntax, "Turtle")
+    hint = f" The IRI is relative. {BASE_HINT}" if "No scheme found" in error.msg else ""
+    if syntax is not Syntax.JSON_LD and re.search("Invalid IRI|subtag", error.msg):
+        hint = leniency.advice_on_bad_terms
+    position = {"line": error.lineno, "column": error.offset} if error.lineno else {}
+    return Malformed(f"The {name} cannot be read. {error.msg}.{hint}", **position)

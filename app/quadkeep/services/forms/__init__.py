@@ -1,0 +1,1 @@
+"""Services that choose the form, the template and the steps with which a resource is edited."""

@@ -1,0 +1,68 @@
+"""What OAI-PMH needs of the published view. It reads the same change log as /harvest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.errors import Refusal, Unavailable
+from quadkeep.model.accounts import ANONYMOUS, Workspace
+from quadkeep.services.harvesting.harvest import Harvesting, Item
+from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
+from quadkeep.services.reading.presenting import Opened, with_members
+from quadkeep.services.reading.resource_parts import dublin_core
+from quadkeep.services.service import Service
+
+PAGE = 100
+
+
+@dataclass(frozen=True)
+class Selection:
+    start: datetime | None = None
+    end: datetime | None = None
+    workspace: str | None = None
+    resume: Cursor | None = None
+
+
+class Oai(Service):
+    @property
+    def earliest(self) -> datetime:
+        return self._store.founded
+
+    def now(self) -> datetime:
+        """Harvesters pass this as their next `from`, so it is no later than any commit that is still to show."""
+        return self._store.horizon()
+
+    def sets(self) -> list[Workspace]:
+        return [each for _, each in sorted(self._store.site.workspaces.items()) if each.public]
+
+    def item(self, iri: NamedNode) -> Item | None:
+        """None for what has never been published."""
+        resource = next((holder for holder in self._store.records.lineage(iri) if holder.published), None)
+        if resource is None or resource.iri != iri:
+            return None
+        access = self._access(ANONYMOUS)
+        view = access.view(resource)
+        return Item(resource, with_members(self._store.records, access, resource, view) if view else None)
+
+    def page(self, selection: Selection) -> tuple[list[Item], Cursor | None]:
+        """Deleted records are included, with or without a start."""
+        start, end = selection.start or self.earliest, selection.end
+        request = HarvestRequest(start, True, end, True, selection.workspace, PAGE, selection.resume)
+        while True:
+            harvest = Harvesting(self._store).harvest(ANONYMOUS, request)
+            items = [each for each in harvest.items if end is None or (each.resource.published or end) <= end]
+            if items or harvest.next is None:
+                return items, harvest.next
+            request = replace(request, resume=harvest.next)
+
+    def dublin_core(self, item: Item) -> Sequence[Triple]:
+        """Empty where it would come from an origin that is not public, or where the model's mapping fails."""
+        assert item.view is not None
+        try:
+            return dublin_core(self._store, Opened(item.resource, item.view, self._access(ANONYMOUS)))
+        except Unavailable:
+            raise
+        except Refusal:
+            return []

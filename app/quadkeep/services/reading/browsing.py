@@ -1,0 +1,80 @@
+"""What pages show around a resource: names for IRIs, its neighbours, and what the caller can do with it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from pyoxigraph import NamedNode
+
+from quadkeep.model.accounts import Caller
+from quadkeep.model.ontology.labels import best_labels
+from quadkeep.model.resources.relations import Relation
+from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.terms import Term, local_name
+from quadkeep.services.reading.presenting import open_for_reading, readable_among, visible_parents
+from quadkeep.services.reading.relations import RelationFilter, Relations
+from quadkeep.services.reading.work import Work
+from quadkeep.services.service import Service
+from quadkeep.storage.querying import datasets
+
+MAX_NEIGHBOURS = 50
+
+_MAX_LOOKUPS = 500
+
+
+@dataclass(frozen=True)
+class Labels:
+    names: dict[Term, str]
+    held_here: frozenset[NamedNode]
+    """The IRIs that lead to resources which the caller may read."""
+
+    def __call__(self, term: Term) -> str:
+        return self.names.get(term) or local_name(term)
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    work: Work
+    parents: Sequence[NamedNode]
+    relations: Sequence[tuple[Resource, Relation]]
+    links_in: Sequence[tuple[NamedNode, NamedNode]]
+    """Each resource that links here, with the property."""
+
+
+class Browsing(Service):
+    def labels(self, caller: Caller, terms: Iterable[Term]) -> Labels:
+        """From the ontologies, and from the resources that the caller may read."""
+        access = self._access(caller)
+        site = access.site
+        iris = [term for term in dict.fromkeys(terms) if isinstance(term, NamedNode)]
+        names: dict[Term, str] = {iri: site.ontology.labels[iri] for iri in iris if iri in site.ontology.labels}
+        held = list(readable_among(self._store.records, access, iris[:_MAX_LOOKUPS]))
+        for resource, view in held:
+            names |= best_labels(view.description.nodes[resource.iri])
+        names |= {iri: name for iri in iris if (name := site.iris.user_name(iri.value)) != iri.value}
+        for name, workspace in site.workspaces.items():
+            if workspace.public or access.role_in(name):
+                names[site.iris.workspace(name)] = workspace.label
+        return Labels(names, frozenset(resource.iri for resource, _ in held))
+
+    def around(self, caller: Caller, iri: NamedNode) -> Neighbourhood:
+        opened = open_for_reading(self._store, caller, iri)
+        access, records = opened.access, self._store.records
+        filters = (RelationFilter(subject=iri), RelationFilter(object=iri))
+        relations = {
+            each[0].iri: each
+            for wanted in filters
+            for each in islice(Relations(self._store).matching(caller, wanted), MAX_NEIGHBOURS)
+        }
+        graphs = map(NamedNode, datasets.resources(access.memberships, None, access.site.iris).default)
+        linking = readable_among(records, access, records.some_linking_to(iri, graphs, 4 * MAX_NEIGHBOURS))
+        links_in = {
+            (resource.iri, each.predicate): None
+            for resource, view in linking
+            for each in view.description.statements
+            if each.object == iri and resource.iri != iri and resource.workspace
+        }
+        parents = [parent.iri for parent, _ in visible_parents(records, access, iri)]
+        return Neighbourhood(
+            Work.of(opened.resource, access), parents, list(relations.values()), list(links_in)[:MAX_NEIGHBOURS]
+        )

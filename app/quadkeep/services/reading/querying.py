@@ -1,0 +1,76 @@
+"""Callers' SPARQL. Access is settled before a query runs, by the choice of its dataset."""
+
+from dataclasses import dataclass, field
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Malformed, OverLimit
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import Caller
+from quadkeep.rdf.formats import Syntax, TableFormat
+from quadkeep.rdf.query_text import GraphChoice, QueryText
+from quadkeep.services.service import Service
+from quadkeep.storage.querying import datasets
+from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
+
+MAX_QUERY_CHARACTERS = 1_000_000
+NO_UPDATES = "This endpoint answers queries only. Write through /update, where each change is checked and versioned."
+
+PUBLISHED_VIEWS = ("published", "published-resources", "public")
+USER_VIEWS = ("user", "user-resources")
+VIEWS = (*USER_VIEWS, *PUBLISHED_VIEWS, "ontology", "all", "metadata")
+
+
+@dataclass(frozen=True)
+class Scope:
+    view: str = "user"
+    workspace: str | None = None
+    graphs: GraphChoice = field(default_factory=GraphChoice)
+
+
+class Querying(Service):
+    def query(
+        self,
+        caller: Caller,
+        text: str,
+        scope: Scope,
+        table_format: TableFormat | None,
+        syntax: Syntax | None,
+        seconds: float | None = None,
+    ) -> Answer:
+        if len(text) > MAX_QUERY_CHARACTERS:
+            raise OverLimit(f"The query is longer than the limit of {MAX_QUERY_CHARACTERS:,} characters.")
+        base = self._store.iris.base + "/"
+        read = QueryText(text, base)
+        if read.is_update:
+            raise Malformed(NO_UPDATES)
+        dataset = self._dataset(self._access(caller), scope, scope.graphs or read.graphs)
+        limit = min(seconds or self._settings.query_seconds, self._settings.query_seconds)
+        return self._store.engine.answer(QueryJob(text, base, dataset, limit, table_format, syntax))
+
+    def graphs(self, caller: Caller, scope: Scope) -> list[NamedNode]:
+        """The graphs that make up the caller's default graph."""
+        return [NamedNode(name) for name in self._dataset(self._access(caller), scope, scope.graphs).default]
+
+    def _dataset(self, access: Access, scope: Scope, choice: GraphChoice) -> Dataset:
+        only = access.workspace(scope.workspace).name if scope.workspace else None
+        if scope.view in ("all", "metadata"):
+            access.require_administrator(f"query the view {scope.view!r}")
+        memberships = access.memberships if scope.view in (*USER_VIEWS, "all") else []
+        if scope.view == "ontology":
+            dataset = datasets.ontologies()
+        elif scope.view == "metadata":
+            dataset = datasets.metadata()
+        else:
+            dataset = datasets.resources(memberships, only, access.site.iris)
+        if scope.view == "all" and only is None:
+            dataset = datasets.with_every_named_graph(dataset)
+        named = (
+            self._store.records.load_all({*choice.default, *choice.named}) if scope.view in (*USER_VIEWS, "all") else {}
+        )
+        own = {
+            iri
+            for iri, each in named.items()
+            if access.has_full_access(each) and access.reads(each) and only in (None, each.workspace)
+        }
+        return datasets.narrowed(dataset, choice, own.__contains__)

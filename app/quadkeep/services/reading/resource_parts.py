@@ -1,0 +1,106 @@
+"""One part of a resource at a time: its properties, its records, and the views derived from it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.errors import NotFound
+from quadkeep.model.accounts import Caller
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.parts import DEFAULT_RECORD
+from quadkeep.model.views import View, origin_for
+from quadkeep.rdf.terms import renamed
+from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.rdf.writing import n_triples
+from quadkeep.services.reading.presenting import Opened, open_for_reading, readable_among, visible_parents
+from quadkeep.services.service import Service
+from quadkeep.storage.querying.dublin_core import default_dublin_core
+from quadkeep.storage.records.keys import By
+from quadkeep.storage.store import Store
+
+MAX_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Part:
+    statements: Sequence[Triple]
+    view: View
+
+
+class ResourceParts(Service):
+    def read(self, caller: Caller, iri: NamedNode, part: str, version: int | None = None) -> Part:
+        opened = open_for_reading(self._store, caller, iri, version)
+        view, schema = opened.view, opened.access.site.schema
+        parts = schema.parts_of(view.description)
+        if part == "properties":
+            return Part([*schema.parts_of(view.own).properties, *view.provenance], view)
+        if part == "records":
+            return Part([*_default_mark(view), *parts.records], view)
+        if part == "dc":
+            return Part(dublin_core(self._store, opened), view)
+        return Part(list(self._relations(opened) if part == "relations" else self._links(opened)), view)
+
+    def record(self, caller: Caller, iri: NamedNode, name: str, version: int | None = None) -> Part:
+        opened = open_for_reading(self._store, caller, iri, version)
+        statements = opened.access.site.schema.parts_of(opened.view.description).record(name)
+        if not statements:
+            opened.access.require_origin(opened.resource)
+        if name == DEFAULT_RECORD:
+            return Part([*_default_mark(opened.view), *statements], opened.view)
+        if not statements:
+            raise NotFound(f"{iri} has no record {name!r}.")
+        return Part(statements, opened.view)
+
+    def _relations(self, opened: Opened) -> Iterator[Triple]:
+        """The content relations that have the resource at either end."""
+        for _, view in self._keyed(opened, By.SUBJECT, By.OBJECT):
+            yield from opened.access.site.schema.parts_of(view.description).properties
+
+    def _links(self, opened: Opened) -> Iterator[Triple]:
+        iri, iris = opened.resource.iri, opened.access.site.iris
+        paths = {QK.versions: "/versions", QK.dublinCore: "/resource/dc", QK.relations: "/resource/relations"}
+        paths |= {QK.members: "/members"} if opened.resource.kind is Kind.CONTAINER else {}
+        yield from (Triple(iri, name, NamedNode(iris.address(path, uri=iri.value))) for name, path in paths.items())
+        yield from (
+            Triple(iri, QK.parent, each.iri) for each, _ in visible_parents(self._store.records, opened.access, iri)
+        )
+        for name, by, link in (
+            (QK.tableOfContents, By.CONTENTS_OF, QK.contentsOf),
+            (QK.surrogate, By.ORIGIN, QK.origin),
+        ):
+            yield from (Triple(iri, name, each) for each, view in self._keyed(opened, by) if view.own.link(link) == iri)
+
+    def _keyed(self, opened: Opened, *keys: By) -> Iterator[tuple[NamedNode, View]]:
+        records = self._store.records
+        iris = dict.fromkeys(iri for by in keys for iri in records.keyed(by.key(opened.resource.iri)))
+        readable = readable_among(records, opened.access, iris)
+        return islice(((found.iri, view) for found, view in readable if not found.has_lost_an_end), MAX_LISTED)
+
+
+def dublin_core(store: Store, opened: Opened) -> list[Triple]:
+    """From the default record by the model's mapping. A surrogate without a record of its own has its origin's."""
+    resource, access, view = opened.resource, opened.access, opened.view
+    source: Description | None = view.own
+    if (
+        resource.origin
+        and (view.origin_withheld or _default_mark(view))
+        and not access.site.schema.parts_of(view.own).default_record
+    ):
+        access.require_origin(resource)
+        source = origin_for(access.reader, resource, access.site)
+    assert source is not None
+    model = access.site.schema.model_of(source)
+    types = [Triple(source.iri, RDF.type, each) for each in source.values(source.iri, RDF.type)]
+    record = [*types, *access.site.schema.parts_of(source).default_record]
+    if model and model.dc_mapping:
+        mapped = store.construct(model.dc_mapping, source.iri, n_triples(record))
+    else:
+        mapped = default_dublin_core(source.iri, record)
+    return sorted(renamed(mapped, {source.iri: resource.iri}), key=str)
+
+
+def _default_mark(view: View) -> list[Triple]:
+    return [each for each in view.description.nodes[view.description.iri] if each.predicate == QK.inheritsDefaultRecord]

@@ -1,0 +1,1 @@
+"""The one write path, through which each service changes a resource."""

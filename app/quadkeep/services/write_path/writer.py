@@ -1,0 +1,208 @@
+"""The one write path. Whoever asks, a change to a resource is authorised, computed and validated here."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from quadkeep.errors import WARNING, Conflict, Finding, Invalid, OverLimit
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import Caller
+from quadkeep.model.editing.drafts import Draft, declared_kind, draft, own_statements
+from quadkeep.model.existence import readers_of_release
+from quadkeep.model.forms.resource_maps import DRAFTING_SCOPE, with_scope
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description, main_type
+from quadkeep.model.resources.files import File, files_in, forgeries
+from quadkeep.model.resources.lifecycle import Status, Transition
+from quadkeep.model.resources.resource import Resource, Stamp, Version
+from quadkeep.model.site import Site
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
+from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
+from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.write_path.guards import UNGUARDED, Guard
+from quadkeep.shacl.data_graph import Lookup
+from quadkeep.shacl.validation import check_structure
+from quadkeep.storage.store import Store
+from quadkeep.storage.transactions.transaction import Transaction
+
+__all__ = ["UNGUARDED", "Guard", "Outcome", "Writer"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    resource: Resource
+    changed: bool = True
+    warnings: Sequence[Finding] = ()
+
+
+class Writer:
+    """One caller's changes within one transaction. A refused change leaves the transaction as it was."""
+
+    def __init__(self, caller: Caller, change: Transaction, store: Store) -> None:
+        self.change = change
+        self.access = Access(caller, change.site)
+        self.context = ValidationContext(change, self.access)
+        self.stamp = Stamp(change.now, self.access.user)
+        self.lookup: Lookup = self.linked
+        """What shapes see of other resources."""
+        self.rehearsed = False
+        """Set by a caller that has just held the same content to the same shapes, so that they need not run twice."""
+        self._store = store
+
+    def open(self, iri: NamedNode) -> Resource:
+        """The resource that a write is aimed at."""
+        resource = self.change.load(iri)
+        if (resource is None or resource.status is Status.DELETED) and (parent := self.context.visible_owner(iri)):
+            message = (
+                f"This is an embedded instance of {parent}. It is changed, and moves through the workflow, with it."
+            )
+            raise Invalid([Finding(iri, message)])
+        return self.access.readable(iri, resource)
+
+    def open_for_change(self, iri: NamedNode, guard: Guard, *, whole: bool = False) -> Resource:
+        resource = self.open(iri)
+        self.access.require_change(resource)
+        if whole:
+            self.access.require_origin(resource)
+        if resource.kind is not Kind.RELATION:  # A withdrawn one can still be deleted.
+            resource.require_changeable()
+        resource.require_unclaimed_by_others(self.stamp.by)
+        guard.check(resource, self.change.site)
+        return resource
+
+    def create(self, iri: NamedNode, statements: Sequence[Triple], workspace: str) -> Outcome:
+        site = self.change.site
+        kind = declared_kind(iri, statements, site)
+        name = self.access.require_creation(kind, workspace)
+        if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
+            raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
+        drafted = self.draft(iri, statements, None)
+        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
+        first = {"collection": name, "type": main_type(drafted.description).value}
+        self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in first.items() if value}})
+        return outcome
+
+    def replace(self, resource: Resource, statements: Sequence[Triple], upload: File | None = None) -> Outcome:
+        drafted = self.draft(resource.iri, statements, resource)
+        if not drafted.is_change:
+            refuse_violations(containers.listing_faults(self.context, resource, drafted.members))
+            return Outcome(resource, False, drafted.warnings)
+        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, upload)
+
+    def delete(self, resource: Resource) -> Outcome:
+        if resource.kind is Kind.MODEL:
+            models.require_unused(self.context, resource)
+        tombstone = resource.deleted(self.stamp)
+        if resource.kind is Kind.CONTAINER and any(each.is_current for each in self.change.members_of(resource.iri)):
+            advice = f"Remove them first. {containers.UNREADABLE_MEMBERS}"
+            raise Conflict(f"{resource.iri} has members, so it cannot be deleted. {advice}")
+        self.change.save(tombstone)
+        self.change.set_attributes(resource.iri, {})
+        return Outcome(tombstone)
+
+    def move(
+        self,
+        iri: NamedNode,
+        transition: Transition,
+        comment: str = "",
+        guard: Guard = UNGUARDED,
+        *,
+        as_found: bool = False,
+    ) -> Outcome:
+        """Moves this resource alone. `cascades.push` also applies a container's rule.
+
+        `as_found` restores the state that a dump records. A dump has no files, so minimum counts do not bind it.
+        """
+        resource = self.open(iri)
+        self.access.require_transition(resource, transition)
+        resource.require_unclaimed_by_others(self.stamp.by)
+        guard.check(resource, self.change.site)
+        event = resource.event(transition, self.stamp, comment)
+        if resource.kind is Kind.MODEL:
+            models.check_model_transition(self.context, resource, transition)
+        if transition in (Transition.SUBMIT, Transition.RELEASE) and not as_found:
+            refuse_violations(minimum_findings(resource, self.access, self.change.site))
+        moved = resource.after(event)
+        if transition is Transition.WITHDRAW:
+            moved = replace(moved, withdrawal_audience=readers_of_release(resource, self.change))
+        self.change.save(moved, event)
+        if transition is Transition.RELEASE:
+            self.change.set_attributes(iri, with_scope(self.change.attributes(iri), DRAFTING_SCOPE, {}))
+        return Outcome(moved)
+
+    def restrict_to_creator(self, relation: Resource) -> None:
+        """Makes a relation private, whatever its status, because the workspace that it was shown to is gone."""
+        self.access.require_administrator("make another user's relation private")
+        iri, old = relation.iri, relation.current
+        kept = [said for said in old.description.statements if (said.subject, said.predicate) != (iri, QK.visibility)]
+        description = Description.of(iri, [*kept, Triple(iri, QK.visibility, Literal("private"))])
+        version = Version(old.number + 1, self.stamp, description)
+        self.change.save(replace(relation, current=version, release=relation.release and version, token=None))
+
+    def change_site(self, site: Site) -> None:
+        self.change.site = site
+        self.access = Access(self.access.caller, site)
+        self.context = ValidationContext(self.change, self.access)
+
+    def linked(self, iri: NamedNode) -> Sequence[Triple]:
+        """No more of another resource than the writer may read."""
+        view = self.access.view(self.change.load(iri))
+        return view.description.statements if view else ()
+
+    def draft(self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None) -> Draft:
+        if len(statements) > (limit := self._store.settings.max_statements):
+            raise OverLimit(f"{iri} has {len(statements):,} statements, and the limit is {limit:,}.")
+        own, warnings = self.own(iri, statements, previous)
+        drafted = draft(iri, own, previous, self.change.site)
+        return Draft(drafted.description, drafted.is_change, [*warnings, *drafted.warnings], drafted.members)
+
+    def own(
+        self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None
+    ) -> tuple[Sequence[Triple], list[Finding]]:
+        """Less what is marked as inherited, with a warning for each such statement that the writer had altered."""
+        own, aside = own_statements(iri, statements, previous, self.change.site)
+        view = self.access.view(previous) if aside else None
+        true = {(each.predicate, each.object) for each in view.description.statements} if view else set()
+        altered = [
+            each
+            for each in aside
+            if (each.predicate, each.object) not in true and not isinstance(each.object, BlankNode)
+        ]
+        message = "This is marked as inherited, so it was ignored. Remove the mark to make the record your own."
+        return own, [Finding(each.subject, message, each.predicate, each.object, WARNING) for each in altered]
+
+    def _save(
+        self, resource: Resource, drafted: Draft, previous: Resource | None, upload: File | None = None
+    ) -> Outcome:
+        description, site = drafted.description, self.change.site
+        before = previous.current.description if previous else Description(resource.iri)
+        structure = [] if self.rehearsed else check_structure(description, site.schema)
+        warnings = refuse_violations([*forgeries(description, before, upload), *structure])
+        resource = kinds.classified(self.context, resource, previous)
+        findings = list(self._faults_among_resources(resource, drafted, previous))
+        if not self.rehearsed:
+            findings += content_findings(resource, self.access, site, self.lookup)
+        warnings += refuse_violations(findings)
+        self.change.save(resource)
+        return Outcome(resource, True, [*drafted.warnings, *warnings])
+
+    def _faults_among_resources(
+        self, resource: Resource, drafted: Draft, previous: Resource | None
+    ) -> Iterator[Finding]:
+        context = self.context
+        yield from ownership.ownership_faults(context, resource, previous)
+        yield from ownership.removed_instance_faults(context, resource, previous)
+        yield from names.naming_faults(context, resource, previous)
+        yield from containers.listing_faults(context, resource, drafted.members)
+        yield from containers.placement_faults(context, resource, previous)
+        yield from containers.contents_faults(context, resource, previous)
+        if resource.kind is Kind.MODEL:
+            yield from models.model_faults(context, resource, self._store.construct)
+        if resource.kind is Kind.RELATION:
+            yield from relations.relation_faults(context, resource, previous)
+        if resource.kind is not Kind.ITEM and files_in(drafted.description):
+            yield Finding(
+                resource.iri, f"Only a regular item has files and streams of its own. This is a {resource.kind}."
+            )

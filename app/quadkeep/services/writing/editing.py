@@ -1,0 +1,122 @@
+"""Creating, changing and deleting one resource."""
+
+from dataclasses import replace
+from secrets import token_urlsafe
+
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.errors import Finding, Malformed, OverLimit, Stale
+from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.editing.drafts import root_of
+from quadkeep.model.editing.patches import patched
+from quadkeep.model.resources.parts import PROVENANCE
+from quadkeep.model.resources.resource import Token
+from quadkeep.rdf.reading.parsing import Source, read_triples
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import time_literal
+from quadkeep.services.service import Service
+from quadkeep.services.write_path.guards import UNGUARDED, Guard
+from quadkeep.services.writing.receipts import Receipt
+
+MAX_NEW_IRIS = 10_000
+
+
+class Editing(Service):
+    def new_iris(self, caller: Caller, count: int) -> Table:
+        self._access(caller).require_editor_somewhere("mint IRIs")
+        if count > MAX_NEW_IRIS:
+            raise OverLimit(f"Ask for at most {MAX_NEW_IRIS:,} IRIs at a time.")
+        return Table(["new"], [[self._store.iris.mint()] for _ in range(count)])
+
+    def token(self, caller: Caller, iri: NamedNode, guard: Guard = UNGUARDED) -> Table:
+        """The resource's edit token, which stays the same until a write spends it."""
+        with self._writing(caller) as writer:
+            resource = writer.open(iri)
+            writer.access.require_on(Role.EDITOR, resource, f"get a token for {iri}")
+            guard.check(resource, writer.change.site)
+            token = resource.token or Token(token_urlsafe(18), writer.stamp)
+            writer.change.save(replace(resource, token=token))
+        at, by = token.stamp.at, token.stamp.by
+        label = Literal(self._store.iris.user_name(by.value))
+        row: Row = [Literal(token.secret), time_literal(at), by, Literal(resource.token is None), label]
+        return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
+
+    def create(
+        self,
+        caller: Caller,
+        iri: NamedNode | None,
+        insert: Source,
+        workspace: str,
+        guard: Guard = UNGUARDED,
+        *,
+        dry_run: bool = False,
+    ) -> Receipt:
+        iri, statements, warnings = self._read(caller, iri, insert)
+        with self._writing(caller, dry_run=dry_run) as writer:
+            outcome = writer.create(iri, statements, workspace)
+            if guard.tags is not None:
+                raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
+            return Receipt.of(outcome, writer, warnings)
+
+    def replace(
+        self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False
+    ) -> Receipt:
+        iri, statements, warnings = self._read(caller, iri, insert)
+        with self._writing(caller, dry_run=dry_run) as writer:
+            resource = writer.open_for_change(iri, guard, whole=True)
+            return Receipt.of(writer.replace(resource, statements), writer, warnings)
+
+    def update(
+        self,
+        caller: Caller,
+        iri: NamedNode | None,
+        delete: Source | None,
+        insert: Source | None,
+        guard: Guard,
+        *,
+        dry_run: bool = False,
+    ) -> Receipt:
+        if delete is None and insert is None:
+            raise Malformed("An update needs `delete`, `insert` or both.")
+        iri, inserts, warnings = self._read(caller, iri, insert)
+        deletes = read_triples(delete, iri, warnings) if delete else []
+        with self._writing(caller, dry_run=dry_run) as writer:
+            resource = writer.open_for_change(iri, guard, whole=True)
+            inserted, ignored = writer.own(iri, inserts, resource)
+            deleted, _ = writer.own(iri, deletes, resource)
+            statements, misses = patched(resource.current.description, deleted, inserted, writer.change.site.iris)
+            warnings += [*ignored, *misses]
+            if all(each.predicate in PROVENANCE for each in statements):
+                return Receipt.of(writer.delete(resource), writer, warnings)
+            return Receipt.of(writer.replace(resource, statements), writer, warnings)
+
+    def delete(self, caller: Caller, iri: NamedNode, guard: Guard, *, dry_run: bool = False) -> Receipt:
+        with self._writing(caller, dry_run=dry_run) as writer:
+            return Receipt.of(writer.delete(writer.open_for_change(iri, guard)), writer)
+
+    def check(self, caller: Caller, iri: NamedNode, guard: Guard) -> None:
+        """Refuses if the resource does not meet the guard now. For writes that leave its description alone."""
+        with self._writing(caller, dry_run=True) as writer:
+            resource = writer.open(iri)
+            writer.access.require_on(Role.EDITOR, resource, f"change {iri}")
+            guard.check(resource, writer.change.site)
+
+    def require_administrator(self, caller: Caller, to: str) -> None:
+        """For a route that must refuse the caller before it judges their preconditions."""
+        self._access(caller).require_administrator(to)
+
+    def _read(
+        self, caller: Caller, iri: NamedNode | None, source: Source | None
+    ) -> tuple[NamedNode, list[Triple], list[Finding]]:
+        """The resource, the statements about it, and warnings. Parsing is done before the writer's turn begins."""
+        self._access(caller).require_login()
+        site = self._store.site
+        this = iri or site.iris.mint()
+        warnings: list[Finding] = []
+        statements = read_triples(source, this, warnings) if source else []
+        if iri is None and source is None:
+            raise Malformed("The argument `uri` is missing.")
+        root = iri or root_of(statements, site)
+        if root != this and any(f"<{this.value}" in str(each) for each in statements):
+            raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
+        return root, statements, warnings

@@ -1,0 +1,120 @@
+"""Moving resources through their life cycle, and sharing out the work."""
+
+from dataclasses import dataclass, replace
+
+from pyoxigraph import Literal, NamedNode
+
+from quadkeep.errors import Conflict
+from quadkeep.model.access import ROLE_FOR, Access
+from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.resources.iris import Iris
+from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status, Transition
+from quadkeep.rdf.tables import Row, Table
+from quadkeep.rdf.terms import time_literal
+from quadkeep.services.reading.presenting import readable_among
+from quadkeep.services.reading.work import Work
+from quadkeep.services.service import Service
+from quadkeep.services.write_path.writer import UNGUARDED, Guard, Outcome
+from quadkeep.services.writing import cascades
+from quadkeep.services.writing.receipts import Receipt
+from quadkeep.storage.records.resources import Claim
+
+
+@dataclass(frozen=True)
+class WorkFilter:
+    status: Status | None = None
+    type: NamedNode | None = None
+    workspace: str | None = None
+    owner: str | None = None
+    unclaimed: bool | None = None
+
+
+class Workflow(Service):
+    def push(
+        self, caller: Caller, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard = UNGUARDED
+    ) -> Receipt:
+        with self._writing(caller) as writer:
+            outcome, members = cascades.push(writer, iri, transition, comment, guard)
+            return Receipt.of(outcome, writer, members=members)
+
+    def claim(self, caller: Caller, iri: NamedNode) -> Receipt:
+        with self._writing(caller) as writer:
+            resource = writer.open_for_change(iri, UNGUARDED)
+            writer.change.save(replace(resource, claimant=writer.stamp.by))
+            return Receipt.of(Outcome(resource, resource.claimant is None), writer)
+
+    def unclaim(self, caller: Caller, iri: NamedNode) -> Receipt:
+        with self._writing(caller) as writer:
+            resource = writer.open(iri)
+            writer.access.require_end_of_claim(resource)
+            if resource.claimant is None:
+                raise Conflict(f"{iri} is not claimed.")
+            writer.change.save(replace(resource, claimant=None))
+            return Receipt.of(Outcome(resource), writer)
+
+    def transitions(self, caller: Caller, workspace: str | None = None, iri: NamedNode | None = None) -> Table:
+        """Each transition, and whether the caller may take it: on the resource, in the workspace, or anywhere."""
+        self._access(caller).require_login()
+        resource = None
+        if iri:
+            with self._writing(caller, dry_run=True) as writer:
+                resource = writer.open(iri)
+        access = self._access(caller)
+        names = [access.workspace(workspace).name] if workspace else access.memberships
+        role = max(map(access.role_in, names), default=Role.ANYONE)
+
+        def row(each: Transition) -> Row:
+            allowed = Literal(access.may_take(resource, each) if resource else role >= ROLE_FOR[each])
+            return [
+                each.iri,
+                Literal(str(each)),
+                each.source.iri,
+                each.target.iri,
+                Literal(str(ROLE_FOR[each])),
+                allowed,
+            ]
+
+        return Table(["transition", "label", "from", "to", "role", "allowed"], [row(each) for each in Transition])
+
+    def workspaces(self, caller: Caller) -> list[str]:
+        return self._access(caller).memberships
+
+    def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
+        work, has_more = self.work(caller, wanted, offset, limit)
+        columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
+        return Table(columns, [_row(each, self._store.iris) for each in work]), has_more
+
+    def work(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[list[Work], bool]:
+        """A page of the resources in the caller's workspaces, and whether more follow."""
+        access = self._access(caller)
+        access.require_login()
+        workspaces = access.memberships
+        if wanted.workspace:
+            workspaces = [access.workspace(wanted.workspace).name]
+            access.require(Role.READER, workspaces[0], "list work")
+        statuses = [wanted.status] if wanted.status else LIVE_STATUSES
+        types = access.site.ontology.with_subclasses(wanted.type) if wanted.type else None
+        iris = self._store.records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
+        found = readable_among(self._store.records, access, iris[:limit])
+        return [Work.of(resource, access) for resource, _ in found], len(iris) > limit
+
+
+def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:
+    if wanted.owner is None:
+        return [True, False] if wanted.unclaimed is None else [not wanted.unclaimed]
+    owner = access.user if wanted.owner == "self" else access.site.user_iri(wanted.owner)
+    return [owner, False] if wanted.unclaimed else [owner]
+
+
+def _row(work: Work, iris: Iris) -> Row:
+    resource = work.resource
+    return [
+        resource.iri,
+        Literal(work.label) if work.label else None,
+        work.type,
+        resource.status.iri,
+        iris.workspace(resource.workspace),
+        resource.claimant,
+        Literal(resource.current.number),
+        time_literal(resource.current.stamp.at),
+    ]

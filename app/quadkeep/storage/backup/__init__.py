@@ -1,0 +1,1 @@
+"""Writes a backup, and fills an empty store from one."""

@@ -1,0 +1,105 @@
+"""A backup: `manifest.json`, all quads in `store.nq.gz`, and each file under `files/` by its SHA-256."""
+
+import gzip
+import hashlib
+import json
+import re
+import tarfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO, Self
+
+from quadkeep import __version__
+from quadkeep.errors import CannotStart
+from quadkeep.rdf.terms import format_time
+from quadkeep.storage.records.site_records import FORMAT_VERSION
+from quadkeep.storage.store import Store, wall_clock
+
+MANIFEST, QUADS = "manifest.json", "store.nq.gz"
+MEMBER_NAME = re.compile(rf"{re.escape(MANIFEST)}|{re.escape(QUADS)}|files/[0-9a-f]{{2}}/[0-9a-f]{{64}}")
+
+_CHUNK = 2**20
+
+
+def as_tar(store: Store) -> Iterator[bytes]:
+    """One consistent state. Bytes are stored before the commit that names them, so a later listing has them all."""
+    with store.blobs.held(), TemporaryFile(dir=store.scratch) as dump:
+        with gzip.GzipFile(fileobj=dump, mode="wb", compresslevel=1) as zipped:
+            store.engine.dump(zipped)
+        digests = sorted(store.blobs.digests())
+        if store.blobs.tenancy.why_shared():
+            digests = _named_in(dump, digests)
+        dump.seek(0)
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "made_by": f"Quadkeep {__version__}",
+            "made_at": format_time(wall_clock()),
+            "base_url": store.iris.base,
+            "sha256": hashlib.file_digest(dump, "sha256").hexdigest(),
+            "files": digests,
+        }
+        yield from _member(QUADS, dump)
+        for digest in digests:
+            with store.blobs.open(digest) as content:
+                yield from _member(_file_name(digest), content)
+        # The manifest comes last, so a backup that broke off has none.
+        yield from _member(MANIFEST, BytesIO(json.dumps(manifest, indent=2).encode()))
+        yield bytes(2 * tarfile.BLOCKSIZE)
+
+
+def _named_in(dump: IO[bytes], digests: list[str]) -> list[str]:
+    """Leaves out another site's files. A version document has the SHA-256 of each of its own as a literal."""
+    dump.seek(0)
+    unnamed = {digest.encode() for digest in digests}
+    with gzip.GzipFile(fileobj=dump, mode="rb") as quads:
+        while lines := quads.readlines(_CHUNK):
+            unnamed.difference_update(re.findall(rb'"([0-9a-f]{64})', b"".join(lines)))
+    return [digest for digest in digests if digest.encode() not in unnamed]
+
+
+def _member(name: str, content: IO[bytes]) -> Iterator[bytes]:
+    header = tarfile.TarInfo(name)
+    header.size, header.mode, header.mtime = content.seek(0, 2), 0o600, int(wall_clock().timestamp())
+    content.seek(0)
+    yield header.tobuf()
+    yield from iter(lambda: content.read(_CHUNK), b"")
+    yield bytes(-header.size % tarfile.BLOCKSIZE)
+
+
+def _file_name(digest: str) -> str:
+    return f"files/{digest[:2]}/{digest}"
+
+
+@dataclass(frozen=True)
+class Backup:
+    folder: Path
+    base_url: str
+    files: tuple[Path, ...]
+
+    @classmethod
+    def checked(cls, folder: Path) -> Self:
+        """Reads every byte, and refuses a backup that is not whole."""
+        try:
+            manifest = json.loads((folder / MANIFEST).read_bytes())
+            if manifest["format_version"] > FORMAT_VERSION:
+                raise CannotStart(f"The backup has format version {manifest['format_version']}. Upgrade Quadkeep.")
+            expected = {QUADS: manifest["sha256"], **{_file_name(digest): digest for digest in manifest["files"]}}
+            for name, digest in expected.items():
+                with (folder / name).open("rb") as content:
+                    if hashlib.file_digest(content, "sha256").hexdigest() != digest:
+                        raise CannotStart(f"The backup is damaged: {name} does not have its SHA-256.")
+            if stray := next(
+                (each for each in folder.glob("files/*/*") if _file_name(each.name) not in expected), None
+            ):
+                raise CannotStart(f"The backup is damaged: {MANIFEST} does not list {stray.name}.")
+            return cls(folder, manifest["base_url"], tuple(folder / name for name in expected if name != QUADS))
+        except OSError as error:
+            raise CannotStart(f"The backup is damaged or incomplete: {error.filename}: {error.strerror}.") from None
+        except (ValueError, KeyError, TypeError) as error:
+            raise CannotStart(f"The backup is damaged: {MANIFEST} cannot be read ({error!r}).") from None
+
+    def quads(self) -> gzip.GzipFile:
+        return gzip.GzipFile(self.folder / QUADS)

@@ -1,0 +1,1 @@
+"""The SPARQL engine under the store: embedded Oxigraph, or an outside endpoint. `engine` is their contract."""

@@ -1,0 +1,81 @@
+"""What the store needs of a SPARQL engine. `embedded` and `remote` both pass the same tests."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from pyoxigraph import NamedNode, Quad, Variable
+
+from quadkeep.storage.nodes import Properties, nodes_in
+from quadkeep.storage.querying.job import Answer, QueryJob
+from quadkeep.storage.sparql import Parameter, Update, batches
+
+Rows = list[tuple[Any, ...]]
+ALL_ROWS = 2**31 - 1
+
+
+class Engine(ABC):
+    """A read returns only what is durable, unless it is made within `writing`."""
+
+    @abstractmethod
+    def select(self, name: str, **parameters: Parameter) -> Rows:
+        """The rows of a fixed query on the named graphs."""
+
+    @abstractmethod
+    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
+        """The rows of a fixed query whose default graph is the one that no view includes."""
+
+    def page(self, name: str, offset: int, limit: int, **parameters: Parameter) -> Rows:
+        """Some rows of a fixed query that has `$offset` and `$limit`. SPARQL promises no order, so all are sorted."""
+        rows = self.select(name, offset=0, limit=ALL_ROWS, **parameters)
+        return sorted(rows, key=str)[offset : offset + limit]
+
+    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+        return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
+
+    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
+        """Each subject with each of its values, in one graph or else in the graph that has the subject's name."""
+        where = graph or Variable("subject")
+        return [
+            row
+            for batch in batches(subjects)
+            for row in self.select("values", subjects=batch, predicate=predicate, graph=where)
+        ]
+
+    @abstractmethod
+    def update(self, update: Update) -> None:
+        """Applies all of it or none. The caller makes sure that only one runs at a time."""
+
+    @abstractmethod
+    def sync(self) -> None:
+        """Returns once each update so far is durable."""
+
+    def cover_reads(self) -> None:  # noqa: B027
+        """Returns once all that this thread has learnt of updates, by any way, is durable."""
+
+    def writing(self) -> AbstractContextManager[None]:
+        """The turn of the one writer, who must `sync` before telling anyone what it read or wrote."""
+        return nullcontext()
+
+    @abstractmethod
+    def answer(self, job: QueryJob) -> Answer:
+        """Runs a caller's query, which sees every update so far."""
+
+    @abstractmethod
+    def revision(self) -> tuple[str, str] | None:
+        """Names the last commit, and the last that changed the site. None if this process knows of every commit."""
+
+    def caught_up(self) -> None:  # noqa: B027
+        """The writer has read the state of the last `revision`, and need not be told of it again."""
+
+    @abstractmethod
+    def dump(self, output: Any) -> None:
+        """Writes one consistent state of all graphs as N-Quads."""
+
+    @abstractmethod
+    def load(self, quads: Iterator[Quad]) -> None:
+        """Fills a store that is not being served yet."""
+
+    @abstractmethod
+    def close(self) -> None: ...

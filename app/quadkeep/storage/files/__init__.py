@@ -1,0 +1,1 @@
+"""The bytes of uploaded files, and the text that search takes from them."""

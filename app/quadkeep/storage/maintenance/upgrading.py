@@ -1,0 +1,104 @@
+"""Brings a store of format version 1 up to version 2. Each step can be taken twice, so a kill loses nothing."""
+
+import logging
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.model.existence import aware_of
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.relations import Relation
+from quadkeep.model.resources.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.rdf.vocabulary import QK, REPO
+from quadkeep.storage import graphs
+from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.maintenance.auditing import Audit
+from quadkeep.storage.records import site_records
+from quadkeep.storage.records.keys import By
+from quadkeep.storage.records.resources import LostVersion, Records, record
+from quadkeep.storage.sparql import batches
+from quadkeep.storage.transactions.transaction import Transaction
+
+log = logging.getLogger("quadkeep")
+
+
+def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Transaction]]) -> None:
+    engine.update(site_records.upgrading(is_under_way=True))
+    states = [status.iri for status in Status]
+    rows = engine.select("subjects-with", graph=graphs.METADATA, predicate=REPO.hasWorkflowState, values=states)
+    log.warning("Upgrading %s resources to format version %d.", f"{len(rows):,}", site_records.FORMAT_VERSION)
+    # This comes first, since a commit deletes any other relation that it finds without an end.
+    with transaction() as change:
+        _set_aside_relations_without_an_end(change)
+    for batch in batches(iri for (iri,) in rows):
+        with transaction() as change:
+            for resource in _undamaged(change.records, batch):
+                _upgrade(resource, change, Audit(engine))
+    engine.update(site_records.upgrading(is_under_way=False))
+    engine.sync()
+
+
+def _undamaged(records: Records, iris: list[NamedNode]) -> list[Resource]:
+    """A damaged resource must not keep the others from opening. `verify` names it."""
+    try:
+        return list(records.load_all(iris).values())
+    except LostVersion as error:
+        if len(iris) > 1:
+            return [resource for iri in iris for resource in _undamaged(records, [iri])]
+        log.warning("%s is not upgraded. %s", iris[0], error)
+        return []
+
+
+def _set_aside_relations_without_an_end(change: Transaction) -> None:
+    for batch in batches(change.records.keyed(By.KIND.key(Kind.RELATION))):
+        for relation in _undamaged(change.records, batch):
+            ends = _undamaged(change.records, Relation.of(relation.current.description).ends)
+            if any(end.status is Status.DELETED for end in ends):
+                change.save(replace(relation, has_lost_an_end=True))
+
+
+def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
+    corrected = _corrected(resource, change.site)
+    # Saving a relation brings its audience up to date.
+    if corrected != resource or (resource.kind is Kind.RELATION and resource.status is not Status.DELETED):
+        change.save(corrected)
+    index = {said for said in record(corrected, change.site.iris) if said.predicate in (QK.key, QK.uses)}
+    change.repairs.append(({}, {graphs.METADATA: index}))
+    if resource.origin:  # A property that was shown again did not reach what fixed surrogates inherit.
+        change.repairs.append(audit.of_resource(resource, change))
+    if corrected.pid:  # Nothing says when it was assigned, so each memento goes on showing it.
+        events = change.records.history.nodes(resource.iri, QK.eventOf)
+        change.repairs.append(
+            ({}, {graphs.HISTORY: {Triple(event, QK.pid, Literal(corrected.pid)) for event in events}})
+        )
+    if resource.kind is Kind.CONTAINER:
+        _mark_outside_members(resource, change)
+    for user in (resource.created.by, resource.current.stamp.by):
+        name = change.site.iris.user_name(user.value)
+        is_known = name in change.site.accounts or name in change.site.former_users
+        if name != user.value and not is_known:  # A deleted user, whose IRI the next of that name must not get.
+            change.site = change.site.without_account(name)
+
+
+def _corrected(resource: Resource, site: Site) -> Resource:
+    if resource.claimant and site.account_of(resource.claimant) is None:
+        resource = replace(resource, claimant=None)
+    if resource.status is Status.DELETED and resource.published is None:
+        resource = replace(resource, pid=None)
+    if resource.withdrawal is None or resource.withdrawal.stamp.at == resource.published:
+        return resource
+    # The withdrawal moved nothing for the public. Whoever is told of it today goes on being told.
+    return replace(resource, withdrawal_audience=aware_of(resource, site))
+
+
+def _mark_outside_members(container: Resource, change: Transaction) -> None:
+    memberships = change.members_of(container.iri)
+    in_use = change.used([membership.member for membership in memberships])
+    for membership in memberships:
+        if not in_use.get(membership.member):
+            spans = tuple(replace(span, outside=True) for span in membership.spans)
+            change.save_membership(replace(membership, spans=spans))

@@ -1,0 +1,1 @@
+"""Runs callers' SPARQL, in worker processes that have limits and no network."""

@@ -1,0 +1,170 @@
+"""The program of a query worker: it answers one query at a time, and has no network."""
+
+import errno
+import os
+import re
+import resource
+import signal
+import sys
+import threading
+import time
+from functools import lru_cache
+from io import RawIOBase
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import IO, Any
+
+from pyoxigraph import (
+    NamedNode,
+    QueryBoolean,
+    QueryResultsFormat,
+    QuerySolutions,
+    QueryTriples,
+    RdfFormat,
+    Store,
+    Variable,
+    parse,
+    parse_query_results,
+    serialize,
+)
+
+from quadkeep.errors import Malformed, NotAcceptable, Refusal
+from quadkeep.rdf.formats import Syntax, TableFormat
+from quadkeep.rdf.tables import Table, write_table
+from quadkeep.rdf.writing import write_rdf
+from quadkeep.storage.isolation import forbid_connections
+from quadkeep.storage.querying.checks import NO_SERVICE, for_outside_engine, refuse_service
+from quadkeep.storage.querying.job import SMALL_ANSWER, Fetched, Input, Outgoing, QueryJob, Reply, too_large
+
+
+def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
+    forbid_connections()  # Where this cannot be done, the server has said so at start-up.
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_DATA, (memory_mb << 20, memory_mb << 20))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (result_mb << 20, result_mb << 20))
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    server = Connection(descriptor)
+    server.send("ready")
+    while True:
+        try:
+            job, source, result = server.recv()
+        except (EOFError, OSError):
+            return
+        # The server ends a slow query. This ends it where the server is gone and the query holds the interpreter.
+        signal.setitimer(signal.ITIMER_REAL, job.seconds + 2)
+        server.send(_reply(job, source, result, result_mb))
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    os._exit(0)
+
+
+class _Result(RawIOBase):
+    """A small result goes back with the reply. A larger one is left in a file."""
+
+    def __init__(self, path: Path) -> None:
+        self.held: bytes | None = b""
+        self._path = path
+        self._file: IO[bytes] | None = None
+
+    def write(self, data: Any) -> int:
+        if self.held is not None and len(self.held) + len(data) <= SMALL_ANSWER:
+            self.held += data
+            return len(data)
+        if self._file is None:
+            self._file = self._path.open("wb")
+            self._file.write(self.held or b"")
+            self.held = None
+        return self._file.write(data)
+
+    def close(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            file.close()
+
+
+def _reply(job: QueryJob, source: Input, result: Path, result_mb: int) -> Reply | Outgoing | Refusal:
+    try:
+        if not isinstance(source, Fetched):
+            refuse_service(job.text, job.base)
+        if source is None:
+            return for_outside_engine(job.text, job.base)
+        output: Any = _Result(result)
+        with output:
+            return _write(_results(job, source), job, output), output.held
+    except Refusal as refusal:
+        return refusal
+    except SyntaxError as error:
+        position = re.search(r"at (\d+):(\d+)", str(error))
+        where = {"line": int(position[1]), "column": int(position[2])} if position else {}
+        return Malformed(f"The query cannot be read: {str(error)[:300]}", **where)
+    except RuntimeError as error:
+        return Malformed(f"The query cannot be run: {error}.")
+    except MemoryError:
+        os.abort()  # As Oxigraph does, so that the server reports both alike.
+    except OSError as error:
+        if error.errno == errno.EFBIG or os.strerror(errno.EFBIG) in str(error):
+            return too_large(result_mb)
+        if isinstance(error, PermissionError) and "service" in job.text.lower():
+            return Malformed(NO_SERVICE)
+        raise
+
+
+def _results(job: QueryJob, source: Path | str | Fetched) -> Any:
+    if isinstance(source, Path):
+        return _evaluate(job, _opened(source))
+    if isinstance(source, str):
+        return _map(job, source)
+    if source.is_rdf:
+        return (quad.triple for quad in parse(path=source.path, format=RdfFormat.N_TRIPLES))
+    return parse_query_results(path=source.path, format=QueryResultsFormat.JSON)
+
+
+@lru_cache(maxsize=1)
+def _opened(checkpoint: Path) -> Store:
+    return Store.read_only(str(checkpoint))
+
+
+def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | QueryTriples:
+    # Passing both lists overrides the query's own FROM and FROM NAMED. Either alone would leak.
+    default: Any = [NamedNode(graph) for graph in job.dataset.default]
+    named: Any = None if job.dataset.named is None else [NamedNode(graph) for graph in job.dataset.named]
+    return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
+
+
+def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+    store = Store()
+    store.extend(parse(data, RdfFormat.N_TRIPLES))
+    try:
+        return store.query(job.text, base_iri=job.base, substitutions={Variable("this"): NamedNode(job.this or "")})
+    except RuntimeError:  # The query has no $this.
+        return store.query(job.text, base_iri=job.base)
+
+
+def _write(
+    results: QuerySolutions | QueryBoolean | QueryTriples, job: QueryJob, output: IO[bytes]
+) -> TableFormat | Syntax:
+    if not isinstance(results, QuerySolutions | QueryBoolean):
+        if job.syntax is None:
+            raise NotAcceptable("CONSTRUCT and DESCRIBE give RDF. Ask for an RDF format, such as text/turtle.")
+        if job.syntax is Syntax.RDF_XML:
+            output.write(write_rdf(list(results), job.syntax).encode())
+        else:
+            serialize(results, output, job.syntax.oxigraph)
+        return job.syntax
+    if job.table_format is None:
+        raise NotAcceptable("SELECT and ASK give a table. Ask for a format such as application/sparql-results+json.")
+    if isinstance(results, QuerySolutions) and job.table_format in (TableFormat.XML, TableFormat.CSV):
+        # Oxigraph's own writers would lose a CR in XML, and let a spreadsheet run a CSV cell.
+        table = Table([variable.value for variable in results.variables], (tuple(row) for row in results))
+        output.writelines(piece.encode() for piece in write_table(table, job.table_format))
+    else:
+        results.serialize(output, getattr(QueryResultsFormat, job.table_format.name))
+    return job.table_format
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,74 @@
+"""The index of what each resource depends on, and of what else it is looked up by.
+
+It is made from the version documents, so it also has what no SPARQL view shows: private relations, hidden properties,
+and the old version that a fixed surrogate inherits. `dependents` says when a resource under a key is refreshed.
+"""
+
+from collections.abc import Iterator
+from enum import StrEnum
+
+from pyoxigraph import NamedNode
+
+from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.relations import Relation, holding_links
+from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.terms import Term, text_of
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.storage import graphs
+
+
+class By(StrEnum):
+    KIND = "kind"
+    LINK = "link"
+    """Any IRI that it points to, its classes included. A relation's ends have keys of their own instead."""
+    MODEL = "model"
+    CONTENTS_OF = "contents-of"
+    ORIGIN = "origin"
+    PID = "pid"
+    SUBJECT = "subject"
+    PREDICATE = "predicate"
+    OBJECT = "object"
+    CREATOR = "creator"
+
+    def key(self, value: Term | str) -> NamedNode:
+        text = value if isinstance(value, str) else text_of(value)
+        if self is By.PID and text.lower().startswith("ark:"):
+            # Hyphens, and the slash after the label, do not tell ARKs apart.
+            text = "ark:" + text[4:].strip("/").replace("-", "")
+        return graphs.internal("key", self, graphs.key_of(text))
+
+
+def keys_of(resource: Resource) -> Iterator[NamedNode]:
+    if resource.pid:
+        yield By.PID.key(resource.pid)
+    if resource.status is Status.DELETED:
+        return
+    if resource.kind in (Kind.MODEL, Kind.RELATION):
+        yield By.KIND.key(resource.kind)
+    for description in resource.live_descriptions:
+        yield from map(By.LINK.key, holding_links(description, resource.kind))
+    for description in _shown_descriptions(resource):
+        for by, predicate in ((By.MODEL, QK.contentModel), (By.CONTENTS_OF, QK.contentsOf)):
+            if target := description.link(predicate):
+                yield by.key(target)
+    if resource.origin:
+        yield By.ORIGIN.key(resource.origin.resource.iri)
+    if resource.kind is Kind.RELATION:
+        relation = Relation.of(resource.current.description)
+        yield By.SUBJECT.key(relation.subject.target)
+        yield By.PREDICATE.key(relation.predicate)
+        yield By.OBJECT.key(relation.object.target)
+        yield By.CREATOR.key(resource.created.by)
+
+
+def properties_of(resource: Resource) -> str:
+    """The properties that it uses, as one text. Only a change of an ontology asks, so a write need not pay for keys."""
+    used = {statement.predicate for shown in _shown_descriptions(resource) for statement in shown.statements}
+    return "".join(sorted(map(str, used)))
+
+
+def _shown_descriptions(resource: Resource) -> list[Description]:
+    inherited = [resource.origin.version.description] if resource.origin else []
+    return [*resource.live_descriptions, *inherited]

@@ -1,0 +1,93 @@
+"""Which statements go into which graph, as a pure function of a resource's state."""
+
+from collections.abc import Iterable
+
+from pyoxigraph import BlankNode, Triple
+
+from quadkeep.model.resources.audiences import ALL_SEEING, THE_PUBLIC, Reader, members_of, workspaces_in
+from quadkeep.model.resources.iris import Iris
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.memberships import Membership
+from quadkeep.model.resources.parts import PROVENANCE
+from quadkeep.model.resources.resource import Resource, Version
+from quadkeep.model.site import Site
+from quadkeep.model.views import is_public, view_for
+from quadkeep.rdf.terms import normalised
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.storage import graphs
+from quadkeep.storage.graphs import Graphs
+
+
+def project(resource: Resource | None, site: Site) -> Graphs:
+    if resource is None or resource.status is Status.DELETED:
+        return {}
+    iris = site.iris
+
+    def seen_by(reader: Reader, earlier: tuple[Version, Status] | None = None) -> set[Triple]:
+        # What a surrogate inherits enters the graphs only as far as it is public.
+        view = view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
+        return as_stored(view.statements, iris) if view else set()
+
+    current, published = seen_by(ALL_SEEING), seen_by(THE_PUBLIC)
+    projected: Graphs = {
+        resource.iri: {each for each in current if each.predicate not in PROVENANCE},
+        graphs.PUBLISHED: published,
+    }
+    if not resource.workspace:
+        return projected | {
+            graphs.for_members(name, iris): seen_by(Reader.of(members_of(name)))
+            for name in workspaces_in(resource.audience)
+        }
+    if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
+        current |= seen_by(ALL_SEEING, (resource.release, Status.RELEASED))
+    projected[graphs.published_in(resource.workspace, iris)] = published
+    projected[graphs.for_members(resource.workspace, iris)] = current - published
+    return projected
+
+
+def project_membership(
+    membership: Membership, container: Resource | None, member: Resource | None, site: Site
+) -> Graphs:
+    """The `qk:member` statement, in the graph whose readers may read both sides.
+
+    No graph is read by just those who are in two workspaces, so a statement that only they may see is left out.
+    """
+    if container is None:
+        return {}
+    iris, workspace = site.iris, container.workspace
+
+    def confined_to(version: Version) -> str | None:
+        """The workspace whose members alone may see the member."""
+        if member is None or membership.is_outside_in(version.number) or is_public(member, site):
+            return None
+        return member.workspace
+
+    names = []
+    for_keepers = membership.is_current and confined_to(container.current) in (None, workspace)
+    if for_keepers:
+        names.append(container.iri)
+    if container.release and membership.is_in_release_of(container) and not container.withdrawal:
+        confinement = confined_to(container.release)
+        if not is_public(container, site):
+            for_keepers = for_keepers or confinement in (None, workspace)
+        elif confinement is None:
+            names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
+            for_keepers = False
+        else:
+            names.append(graphs.for_members(confinement, iris))
+    if for_keepers:
+        names.append(graphs.for_members(workspace, iris))
+    return {name: {Triple(container.iri, QK.member, membership.member)} for name in names}
+
+
+def as_stored(statements: Iterable[Triple], iris: Iris) -> set[Triple]:
+    """Two spellings of a value are one quad in the store, so differences are taken between normal forms."""
+    stored = set()
+    for each in statements:
+        subject, value = each.subject, each.object
+        kept = iris.name_of(value) if isinstance(value, BlankNode) else normalised(value)
+        if isinstance(subject, BlankNode):
+            stored.add(Triple(iris.name_of(subject), each.predicate, kept))
+        else:
+            stored.add(each if kept is value else Triple(subject, each.predicate, kept))
+    return stored

@@ -1,0 +1,23 @@
+"""Where a tombstone goes when a new resource takes its IRI. Those who knew the old one must still hear that it left."""
+
+from urllib.parse import quote, unquote
+
+from pyoxigraph import NamedNode
+
+from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.terms import format_time
+from quadkeep.storage import graphs
+
+_START = graphs.internal("tombstone", "").value
+
+
+def archive_node(tombstone: Resource) -> NamedNode:
+    """The node that holds its record from then on. The IRI can be read back from the name."""
+    return NamedNode(f"{_START}{format_time(tombstone.changed)}:{quote(tombstone.iri.value, safe='')}")
+
+
+def iri_of(record: NamedNode) -> NamedNode:
+    """The IRI of the resource whose record is kept under this node."""
+    if not record.value.startswith(_START):
+        return record
+    return NamedNode(unquote(record.value.rpartition(":")[2]))

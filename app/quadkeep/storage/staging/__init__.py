@@ -1,0 +1,1 @@
+"""The scratch database in which an import is sorted and checked."""

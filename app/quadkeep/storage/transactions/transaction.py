@@ -1,0 +1,176 @@
+"""A set of changes in the making. `commit` turns it into one SPARQL Update."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import TypeVar
+
+from pyoxigraph import NamedNode
+
+from quadkeep.model.forms.resource_maps import Attributes
+from quadkeep.model.resources.content_models import ContentModel, Kind
+from quadkeep.model.resources.memberships import Membership
+from quadkeep.model.resources.resource import Event, Resource
+from quadkeep.model.site import Site
+from quadkeep.rdf.terms import Node
+from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.records.changelog import Feed, Head
+from quadkeep.storage.records.keys import By, keys_of
+from quadkeep.storage.records.memberships import Pair
+from quadkeep.storage.records.resources import Records
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class State:
+    """What the server keeps in memory. A commit replaces it whole, so a reader needs no lock."""
+
+    site: Site
+    heads: Mapping[Feed, Head]
+
+
+class Transaction:
+    """Reads see the transaction's own changes. Assign to `site` to change workspaces, accounts or the schema."""
+
+    def __init__(self, records: Records, state: State, now: datetime) -> None:
+        self.now = now
+        self.site = state.site
+        self.records = records
+        self.before = state
+        self.saved: dict[NamedNode, Resource] = {}
+        self.events: dict[NamedNode, tuple[Event, ...]] = {}
+        self.saved_memberships: dict[Pair, Membership] = {}
+        self.saved_attributes: dict[NamedNode, Attributes] = {}
+        self.repairs: list[tuple[Graphs, Graphs]] = []
+        """What derived graphs wrongly hold, each with what they should."""
+        self._stored: dict[NamedNode, Resource | None] = {}
+        self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
+        # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
+        self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
+        self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
+        self._undo: list[Callable[[], object]] = []
+
+    def load(self, iri: NamedNode) -> Resource | None:
+        return self.saved.get(iri) or self.stored(iri)
+
+    def stored(self, iri: NamedNode) -> Resource | None:
+        """The resource as it was before this transaction."""
+        self.prefetch([iri])
+        return self._stored[iri]
+
+    def prefetch(self, iris: Iterable[NamedNode]) -> None:
+        if missing := [iri for iri in iris if iri not in self._stored]:
+            self._stored |= dict.fromkeys(missing) | self.records.load_all(missing)
+
+    def save(self, resource: Resource, *events: Event) -> None:
+        iri = resource.iri
+        self._set(self.saved, iri, resource)
+        if events:
+            self._set(self.events, iri, (*self.events.get(iri, ()), *events))
+        self._set(self._keys, iri, frozenset(keys_of(resource)))
+        for key in self._keys[iri]:
+            self._keyed[key].add(iri)
+        for part in resource.parts:
+            self._holders[part].add(iri)
+        if resource.kind is Kind.MODEL:
+            release = None if resource.withdrawal else resource.release
+            self._undo.append(partial(setattr, self, "site", self.site))
+            self.site = self.site.with_model(iri, ContentModel(release.description) if release else None)
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        """What is saved in the block is undone if the block raises."""
+        mark = len(self._undo)
+        try:
+            yield
+        except BaseException:
+            while len(self._undo) > mark:
+                self._undo.pop()()
+            raise
+
+    def owners(self, parts: Collection[NamedNode]) -> dict[NamedNode, NamedNode]:
+        """The resource whose current version or release holds each part."""
+        stored = self.records.owners(parts).items()
+        return {part: owner for part, owner in stored if owner not in self.saved} | self._saved_owners(parts)
+
+    def holder_of(self, part: NamedNode) -> Resource | None:
+        owner = self.owners([part]).get(part)
+        return self.load(owner) if owner else None
+
+    def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
+        """The IRIs that are or were in use: True for a resource, False for a part."""
+        parts = dict.fromkeys(self._saved_owners(iris), False)
+        return self.records.used(iris) | parts | {iri: True for iri in iris if iri in self.saved}
+
+    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each node with each resource whose current version or release links to it."""
+        linked = {By.LINK.key(node): node for node in nodes}
+        return [(linked[key], iri) for key, iri in self._keyed_pairs(linked)]
+
+    def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
+        """The resources under a key. Asking only for the first costs the same however many there are."""
+        yield from self._saved_under(key)
+        first = list(self.records.keyed(key, limit=len(self.saved) + 1))
+        yield from (iri for iri in first if iri not in self.saved)
+        if len(first) > len(self.saved):
+            passed = {*first, *self.saved}
+            yield from (iri for iri in self.records.keyed(key) if iri not in passed)
+
+    def keyed_any(self, keys: Collection[NamedNode]) -> set[NamedNode]:
+        return {iri for _, iri in self._keyed_pairs(keys)}
+
+    def attributes(self, iri: NamedNode) -> Attributes:
+        return self.saved_attributes[iri] if iri in self.saved_attributes else self.stored_attributes(iri)
+
+    def stored_attributes(self, iri: NamedNode) -> Attributes:
+        is_new = iri in self.saved and self.stored(iri) is None
+        return {} if is_new else self.records.attributes(iri)
+
+    def set_attributes(self, iri: NamedNode, attributes: Attributes) -> None:
+        self._set(self.saved_attributes, iri, attributes)
+
+    def membership(self, container: NamedNode, member: NamedNode) -> Membership:
+        return self.saved_memberships.get((container, member)) or self.records.memberships.between((container, member))
+
+    def save_membership(self, membership: Membership) -> None:
+        pair = (membership.container, membership.member)
+        self._set(self.saved_memberships, pair, membership)
+        for side in pair:
+            self._pairs[side].add(pair)
+
+    def members_of(self, container: NamedNode) -> list[Membership]:
+        """All memberships, also those that have ended."""
+        return self._overlaid(self.records.memberships.of_containers([container]), container, 0)
+
+    def parents_of(self, member: NamedNode) -> list[tuple[Resource, Membership]]:
+        """The containers whose current version or release holds the member."""
+        found = self._overlaid(self.records.memberships.of_members([member]), member, 1)
+        return [(parent, each) for each in found if (parent := self.load(each.container)) and each.is_live_in(parent)]
+
+    def _overlaid(self, stored: list[Membership], iri: NamedNode, side: int) -> list[Membership]:
+        saved = self.saved_memberships
+        here = [saved[pair] for pair in self._pairs.get(iri, ()) if pair[side] == iri and pair in saved]
+        return [each for each in stored if (each.container, each.member) not in saved] + here
+
+    def _saved_owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
+        held = ((part, self.saved.get(iri)) for part in parts for iri in self._holders.get(part, ()))
+        return {part: owner.iri for part, owner in held if owner and part in owner.parts}
+
+    def _keyed_pairs(self, keys: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        stored = [(key, iri) for key, iri in self.records.keyed_pairs(keys) if iri not in self.saved]
+        return stored + [(key, iri) for key in keys for iri in self._saved_under(key)]
+
+    def _saved_under(self, key: NamedNode) -> list[NamedNode]:
+        return [iri for iri in self._keyed.get(key, ()) if key in self._keys.get(iri, ())]
+
+    def _set(self, mapping: dict[_Key, _Value], key: _Key, value: _Value) -> None:
+        self._undo.append(
+            partial(mapping.__setitem__, key, mapping[key]) if key in mapping else partial(mapping.pop, key)
+        )
+        mapping[key] = value

@@ -1,0 +1,1 @@
+"""Builds answers. `problems` is the one table of errors."""

@@ -1,0 +1,128 @@
+"""Builds answers: RDF, tables, receipts and streams."""
+
+import logging
+import zlib
+from collections.abc import Generator, Iterable, Iterator, Sequence
+
+from flask import Response, jsonify, request
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.errors import Finding, Refusal
+from quadkeep.rdf.formats import Format, Syntax, TableFormat
+from quadkeep.rdf.tables import Table, write_table
+from quadkeep.rdf.terms import text_of
+from quadkeep.rdf.writing import write_rdf
+from quadkeep.services.writing.cascades import reports_as_json
+from quadkeep.services.writing.receipts import Receipt
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import link
+from quadkeep.web.requests.negotiation import is_browser, negotiate, takes_gzip
+
+_CHUNK = 2**16
+_MAX_PAGE = 10_000
+
+log = logging.getLogger("quadkeep")
+
+
+def content_type(format: Format) -> str:
+    return f"{format.value}; charset=utf-8" if format.value.startswith("text/") else str(format.value)
+
+
+def rdf_response(
+    statements: Sequence[Triple], graph: NamedNode | None = None, syntax: Syntax | None = None
+) -> Response:
+    syntax = syntax or negotiate(list(Syntax))
+    return Response(write_rdf(statements, syntax, graph), content_type=content_type(syntax))
+
+
+def tag_rdf(response: Response, state: str, syntax: Syntax) -> None:
+    """Each syntax has an ETag of its own. All start with the tag of the state, so that any can guard a write."""
+    response.set_etag(state if syntax is Syntax.TURTLE else f"{state}-{syntax.oxigraph.file_extension}")
+
+
+def table_response(table: Table) -> Response:
+    format = negotiate(list(TableFormat))
+    return Response("".join(write_table(table, format)), content_type=content_type(format))
+
+
+def page_instead(path: str) -> Response | None:
+    """Sends a browser that names no format to the page for the same thing."""
+    if is_browser() and not arguments().texts("format"):
+        return Response(status=303, headers={"Location": link(path, request.args.items(multi=True))})
+    return None
+
+
+def page_wanted(default: int = 100) -> tuple[int, int]:
+    """The offset and the limit."""
+    return arguments().integer("offset", 0) or 0, min(arguments().integer("limit") or default, _MAX_PAGE)
+
+
+def paged_response(table: Table, has_more: bool) -> Response:
+    response = table_response(table)
+    if has_more:
+        link_to_next(response, offset=sum(page_wanted()))
+    return response
+
+
+def link_to_next(response: Response, **changed: object) -> None:
+    """The same request with some arguments changed."""
+    kept = [(part.name, part.read()) for part in arguments().parts if part.name and part.name not in changed]
+    response.headers.add("Link", f'<{link(request.path, [*kept, *changed.items()])}>; rel="next"')
+
+
+def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
+    response = jsonify(
+        uri=receipt.iri.value,
+        version=receipt.version,
+        status=str(receipt.status),
+        changed=receipt.changed,
+        dry_run=dry_run,
+        warnings=[finding_json(each) for each in receipt.warnings],
+        **({} if receipt.members is None else {"members": reports_as_json(receipt.members)}),
+    )
+    if receipt.tag and not dry_run:
+        response.set_etag(receipt.tag)
+    return response
+
+
+def finding_json(finding: Finding) -> dict[str, str | None]:
+    terms = {"node": finding.node, "path": finding.path, "value": finding.value, "shape": finding.shape}
+    spelt = {name: term if term is None or isinstance(term, str) else text_of(term) for name, term in terms.items()}
+    return {**spelt, "message": finding.message, "severity": finding.severity.value.rpartition("#")[2]}
+
+
+def streamed_response(pieces: Iterable[str], format: Format) -> Response:
+    """Sends text as it is made, gzipped if the caller takes that."""
+    chunks = _chunks(pieces)
+    zipped = takes_gzip()
+    response = Response(_gzipped(chunks) if zipped else chunks, content_type=content_type(format))
+    response.vary.add("Accept-Encoding")
+    if zipped:
+        response.content_encoding = "gzip"
+    return response
+
+
+def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
+    held: list[str] = []
+    size = 0
+    try:
+        for piece in pieces:
+            held.append(piece)
+            size += len(piece)
+            if size >= _CHUNK:
+                yield "".join(held).encode()
+                held, size = [], 0
+    except Exception as error:
+        # Raising cuts the connection before the last chunk, but HTTP/1.0 and some proxies would hide that.
+        # So the body also ends in an unclosed string, which is a syntax error in each format.
+        reason = str(error) if isinstance(error, Refusal) else "See the server's log."
+        yield ("".join(held) + f'\n"<INCOMPLETE ANSWER. {reason}').encode()
+        raise
+    yield "".join(held).encode()
+
+
+def _gzipped(chunks: Iterator[bytes]) -> Generator[bytes, None, None]:
+    compressor = zlib.compressobj(1, wbits=31)
+    for chunk in chunks:
+        yield compressor.compress(chunk) + compressor.flush(zlib.Z_SYNC_FLUSH)
+    yield compressor.flush()

@@ -1,0 +1,77 @@
+"""Writes the XML of OAI-PMH answers."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from xml.sax.saxutils import escape, quoteattr
+
+from pyoxigraph import Literal, NamedNode, Triple
+
+from quadkeep.rdf.terms import format_time, text_of
+from quadkeep.rdf.vocabulary import DC, DCTERMS
+from quadkeep.rdf.writing import NOT_IN_XML
+from quadkeep.services.harvesting.harvest import Item
+from quadkeep.web.oai.requests import FORMATS, set_spec
+
+_OAI = "http://www.openarchives.org/OAI/2.0/"
+_XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
+_NAMES = """contributor coverage creator date description format identifier language publisher relation rights source
+            subject title type"""
+_DC_ELEMENTS = {namespace[name]: f"dc:{name}" for namespace in (DC, DCTERMS) for name in _NAMES.split()}
+
+
+def element(name: str, text: str, /, **attributes: str) -> str:
+    spelt = "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
+    return NOT_IN_XML.sub("\ufffd", f"<{name}{spelt}>{escape(text, {chr(13): '&#13;'})}</{name}>")
+
+
+def datestamp(moment: datetime) -> str:
+    return format_time(moment)[:19] + "Z"
+
+
+def admin_emails(setting: str) -> list[str]:
+    """The addresses in the setting that the protocol's schema allows: those with a dot in their domain."""
+    words = re.split(r"[\s,;<>]+", setting)
+    return [word.removeprefix("mailto:") for word in words if re.fullmatch(r"\S+@\S+\.\S+", word)]
+
+
+def envelope(now: datetime, url: str, given: Mapping[str, str], body: str) -> str:
+    # The schema allows only a URI as the identifier.
+    echoed = {name: value for name, value in given.items() if name != "identifier" or _is_iri(value)}
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<OAI-PMH xmlns="{_OAI}" {_XSI} xsi:schemaLocation="{_OAI} {_OAI}OAI-PMH.xsd">\n'
+        f"{element('responseDate', datestamp(now))}\n{element('request', url, **echoed)}\n{body}\n</OAI-PMH>\n"
+    )
+
+
+def header(item: Item) -> str:
+    resource = item.resource
+    fields = element("identifier", item.iri.value) + element(
+        "datestamp", datestamp(resource.published or resource.changed)
+    )
+    fields += element("setSpec", set_spec(resource.workspace)) if resource.workspace else ""
+    return f"<header>{fields}</header>" if item.view else f'<header status="deleted">{fields}</header>'
+
+
+def dublin_core(item: Item, statements: Sequence[Triple]) -> str:
+    schema, namespace = FORMATS["oai_dc"]
+    fields = [element("dc:identifier", each) for each in (item.iri.value, item.resource.pid) if each]
+    for each in statements:
+        if each.subject == item.iri and each.predicate in _DC_ELEMENTS:
+            language = each.object.language if isinstance(each.object, Literal) else None
+            fields.append(
+                element(
+                    _DC_ELEMENTS[each.predicate], text_of(each.object), **({"xml:lang": language} if language else {})
+                )
+            )
+    declarations = f'xmlns:oai_dc="{namespace}" xmlns:dc="{DC}" {_XSI} xsi:schemaLocation="{namespace} {schema}"'
+    return f"<oai_dc:dc {declarations}>{''.join(fields)}</oai_dc:dc>"
+
+
+def _is_iri(text: str) -> bool:
+    try:
+        NamedNode(text)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Unpacks the request in hand: its caller, arguments, body, preconditions and acceptable formats."""

@@ -1,0 +1,115 @@
+"""Chooses the format of an answer."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache
+from typing import TypeVar
+
+from flask import Response, g, request
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
+
+from quadkeep.errors import NotAcceptable, Unspellable
+from quadkeep.rdf.formats import Format, Page, Syntax, TableFormat, media_types
+from quadkeep.web.requests.arguments import arguments
+
+_Format = TypeVar("_Format", bound=Format)
+
+Ranges = Sequence[tuple[str, float]]
+
+# SPARQLWrapper and people at a shell use these in `format`.
+_SHORT_NAMES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "json": "application/json",
+    "json-ld": "application/ld+json",
+    "jsonld": "application/ld+json",
+    "n3": "text/turtle",
+    "nquads": "application/n-quads",
+    "ntriples": "application/n-triples",
+    "rdf": "application/rdf+xml",
+    "rdf+xml": "application/rdf+xml",
+    "trig": "application/trig",
+    "tsv": "text/tab-separated-values",
+    "turtle": "text/turtle",
+    "xml": "application/xml",
+}
+
+
+def accepted() -> Ranges:
+    return _ranges(request.headers.get("Accept", ""))
+
+
+@lru_cache(maxsize=64)
+def _ranges(header: str) -> Ranges:
+    return [(_bare(value), quality) for value, quality in parse_accept_header(header, MIMEAccept)] or [("*/*", 1)]
+
+
+def is_browser() -> bool:
+    return ranked([*Syntax, *TableFormat, Page.HTML], accepted())[:1] == [Page.HTML]
+
+
+def wanted() -> Ranges:
+    """`format` beats `Accept`. An unescaped + in it arrives as a space."""
+    named = [_bare(value).replace(" ", "+") for value in arguments().texts("format")]
+    return [(_SHORT_NAMES.get(name, name), 1) for name in named] or accepted()
+
+
+def ranked(offers: Iterable[_Format], ranges: Ranges) -> list[_Format]:
+    """The offers that the caller takes, the one they like most first. Equals stay in order."""
+    ranks = {offer: rank for offer in offers if (rank := _rank(offer, ranges))[0] > 0}
+    return sorted(ranks, key=ranks.__getitem__, reverse=True)
+
+
+def choose(offers: Iterable[_Format]) -> _Format | None:
+    """The offer that the caller likes most, less those that have failed to spell this request's answer."""
+    failed = g.get("failed_formats", ())
+    choice = next((offer for offer in ranked(offers, wanted()) if offer not in failed), None)
+    g.setdefault("chosen_formats", set()).add(choice)
+    return choice
+
+
+def negotiate(offers: Sequence[_Format]) -> _Format:
+    if choice := choose(offers):
+        return choice
+    raise NotAcceptable(f"This answer comes as one of: {', '.join(offer.value for offer in offers)}.")
+
+
+def in_first_format_that_fits(answer: Callable[[], Response]) -> Response:
+    """Makes the answer to a read, and makes it again in the next format for as long as one cannot spell it."""
+    first_failure: Unspellable | None = None
+    g.failed_formats, g.chosen_formats = set(), set()
+    while True:
+        try:
+            return answer()
+        except Unspellable as failure:
+            first_failure = first_failure or failure
+            if g.chosen_formats <= g.failed_formats:
+                raise first_failure from None
+            g.failed_formats |= g.chosen_formats
+        except NotAcceptable as none_left:
+            raise first_failure or none_left from None
+
+
+def takes_gzip() -> bool:
+    """Whether the caller likes gzip at least as much as no coding."""
+    qualities = {name.lower(): quality for name, quality in request.accept_encodings}
+    gzip = qualities.get("gzip", qualities.get("x-gzip", qualities.get("*", 0)))
+    return gzip > 0 and gzip >= qualities.get("identity", qualities.get("*", 0))
+
+
+def _rank(offer: Format, ranges: Ranges) -> tuple[float, int]:
+    """The quality of the most specific range that matches, and how specific that is."""
+    specificity = _specificity(offer)
+    matches = [(specificity[name], quality) for name, quality in ranges if name in specificity]
+    closest, quality = max(matches, default=(0, 0.0))
+    return quality, closest
+
+
+@cache
+def _specificity(offer: Format) -> dict[str, int]:
+    registered, *others = media_types(offer)
+    return {"*/*": 0, registered.partition("/")[0] + "/*": 1, **dict.fromkeys(others, 2), registered: 3}
+
+
+def _bare(media_type: str) -> str:
+    return media_type.partition(";")[0].strip().lower()

@@ -1,0 +1,43 @@
+"""Refuses writes that another site's page makes. A browser would add its remembered Basic credentials to them."""
+
+from urllib.parse import urlsplit
+
+from flask import request
+
+from quadkeep.errors import Forbidden
+from quadkeep.web.requests.context import link, repository
+
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+
+_Origin = tuple[str, str, int]
+
+
+def require_own_origin() -> None:
+    """Browsers send Sec-Fetch-Site only over HTTPS and loopback, and Origin everywhere. Programs send neither."""
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    if site in ("same-origin", "none"):
+        return
+    if site in ("cross-site", "same-site") or (origin is not None and not _is_own(_origin_of(origin))):
+        raise Forbidden(f"A page on another site cannot write to this repository. Its own pages are at {link('/')}.")
+
+
+def _is_own(origin: _Origin | None) -> bool:
+    """It is that of the base URL, which a proxy may keep from the Host header, or else that of the Host header."""
+    if origin is None:  # Such as `null`, which any site can have a browser send.
+        return False
+    if origin == _origin_of(repository().settings.base_url or link("")):
+        return True
+    # The Host header has no scheme. A page on plain HTTP must not pass for a site that is served with TLS.
+    scheme = origin[0]
+    is_downgrade = scheme == "http" and origin[1] == urlsplit(link("")).hostname and link("").startswith("https:")
+    return not is_downgrade and origin == _origin_of(f"{scheme}://{request.host}")
+
+
+def _origin_of(url: str) -> _Origin | None:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in _DEFAULT_PORTS and parts.hostname:
+            return parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme]
+    except ValueError:
+        pass
+    return None

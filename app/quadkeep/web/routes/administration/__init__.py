@@ -1,0 +1,1 @@
+"""The routes for accounts, workspaces, ontologies, shapes, maps and long jobs."""

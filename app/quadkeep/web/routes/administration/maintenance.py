@@ -1,0 +1,52 @@
+"""Administrators' long jobs."""
+
+from dataclasses import asdict
+
+from flask import Blueprint, Response
+
+from quadkeep.services.administration.modelling import Conformance
+from quadkeep.services.administration.verifying import Verification
+from quadkeep.services.migration.report import MigrationReport
+from quadkeep.web.answers.progress import reported
+from quadkeep.web.answers.responses import finding_json
+from quadkeep.web.requests.arguments import Intake, arguments
+from quadkeep.web.requests.context import caller, repository
+
+routes = Blueprint("maintenance", __name__)
+
+
+@routes.post("/admin/validate")
+def validate() -> Response:
+    def as_json(report: Conformance) -> dict[str, object]:
+        failing = [
+            {"uri": iri.value, "violations": list(map(finding_json, found))} for iri, found in report.failing.items()
+        ]
+        return {"checked": report.checked, "failing": failing}
+
+    return reported(repository().modelling.validate_all(caller()), as_json)
+
+
+@routes.post("/admin/migrate")
+@Intake(dry_run=True)
+def migrate() -> Response:
+    dry_run = arguments().flag("dry_run")
+
+    def as_json(report: MigrationReport) -> dict[str, object]:
+        skipped = [{"uri": iri.value, "reason": reason} for iri, reason in report.skipped.items()]
+        return {"actions": [each.as_json() for each in report.actions], "skipped": skipped, "dry_run": dry_run}
+
+    return reported(repository().migration.run(caller(), dry_run=dry_run), as_json)
+
+
+@routes.post("/admin/verify")
+def verify() -> Response:
+    def as_json(report: Verification) -> dict[str, object]:
+        return asdict(report)
+
+    return reported(repository().verifying.run(caller(), repair=arguments().flag("repair")), as_json)
+
+
+@routes.get("/admin/backup")
+def backup() -> Response:
+    headers = {"Content-Disposition": 'attachment; filename="quadkeep-backup.tar"', "Cache-Control": "no-store"}
+    return Response(repository().backups.take(caller()), content_type="application/x-tar", headers=headers)

@@ -1,0 +1,57 @@
+"""/ontologies, /shapes and /ns."""
+
+from string import punctuation
+from urllib.parse import quote
+
+from flask import Blueprint, Response, jsonify
+
+from quadkeep.model.site import Folder
+from quadkeep.rdf.formats import Syntax
+from quadkeep.web.answers.responses import finding_json, rdf_response, table_response, tag_rdf
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.negotiation import negotiate
+from quadkeep.web.requests.preconditions import tag_of
+
+routes = Blueprint("schemas", __name__)
+
+_FOLDER = "/<any(ontologies, shapes):folder>"
+_MAX_WARNING_HEADERS = 10
+
+
+@routes.get("/ns")
+def vocabulary() -> Response:
+    return rdf_response(repository().schemas.vocabulary())
+
+
+@routes.get(f"{_FOLDER}/", strict_slashes=False)
+def listing(folder: str) -> Response:
+    return table_response(repository().schemas.listing(Folder(folder)))
+
+
+@routes.get(f"{_FOLDER}/<name>")
+def get(folder: str, name: str) -> Response:
+    document, syntax = repository().schemas.get(Folder(folder), name), negotiate(list(Syntax))
+    response = rdf_response(document.statements, syntax=syntax)
+    tag_rdf(response, tag_of(document.text.encode()), syntax)
+    response.last_modified = document.stamp.at
+    return response
+
+
+@routes.put(f"{_FOLDER}/<name>")
+def put(folder: str, name: str) -> tuple[Response, int]:
+    given = arguments()
+    strict, relations = given.flag("strict"), given.optional_flag("relations")
+    loaded = repository().schemas.put(
+        caller(), Folder(folder), name, given.document(), strict=strict, relations=relations
+    )
+    warnings = [finding_json(each) for each in loaded.warnings]
+    return jsonify(name=name, statements=loaded.statements, warnings=warnings), 201 if loaded.is_new else 200
+
+
+@routes.delete(f"{_FOLDER}/<name>")
+def delete(folder: str, name: str) -> Response:
+    response = Response(status=204)
+    for warning in repository().schemas.delete(caller(), Folder(folder), name)[:_MAX_WARNING_HEADERS]:
+        response.headers.add("Quadkeep-Warning", quote(str(warning), safe=punctuation + " "))
+    return response

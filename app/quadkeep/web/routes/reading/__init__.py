@@ -1,0 +1,1 @@
+"""The routes that give resources, reports, search hits and query results."""

@@ -1,0 +1,93 @@
+"""Dissemination: /i/<id>, /resource and /versions."""
+
+from datetime import datetime
+from hashlib import sha256
+
+from flask import Blueprint, Response, request
+from pyoxigraph import NamedNode
+from werkzeug.http import http_date
+
+from quadkeep.errors import Gone, NotFound
+from quadkeep.model.resources.mementos import Memento, find_memento
+from quadkeep.rdf.formats import Page, Syntax
+from quadkeep.web.answers.links import LINK_FORMAT, memento_address, memento_links, signposts, timemap
+from quadkeep.web.answers.responses import page_instead, rdf_response, table_response, tag_rdf
+from quadkeep.web.pages.resource import resource_page
+from quadkeep.web.requests.arguments import arguments, parse_time
+from quadkeep.web.requests.context import caller, link_to, repository
+from quadkeep.web.requests.local_iris import known_spelling
+from quadkeep.web.requests.negotiation import negotiate
+
+routes = Blueprint("reading", __name__)
+
+
+@routes.get("/i/<identifier:identifier>")
+def local(identifier: str) -> Response:
+    return _disseminate(known_spelling(identifier))
+
+
+@routes.get("/resource")
+def resource() -> Response:
+    return _disseminate(arguments().uri())
+
+
+@routes.get("/versions")
+def versions() -> Response:
+    return page_instead("/ui/history") or table_response(
+        repository().dissemination.history(caller(), arguments().uri())
+    )
+
+
+@routes.get("/timemap")
+def time_map() -> Response:
+    iri = arguments().uri()
+    return Response(timemap(iri, _mementos(iri)), content_type=LINK_FORMAT)
+
+
+def _disseminate(iri: NamedNode) -> Response:
+    dissemination, version = repository().dissemination, arguments().integer("version")
+    origin_version = arguments().integer("originVersion")
+    negotiated = version is None and "Accept-Datetime" in request.headers
+    try:
+        if negotiated:
+            chosen = _memento_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
+            version, origin_version = chosen.version, chosen.named_origin_version
+        view = dissemination.read(caller(), iri, version, origin_version)
+    except (NotFound, Gone):
+        if (parent := dissemination.parent_of(caller(), iri)) is None:
+            raise
+        address = link_to(parent, version=version, format=next(iter(arguments().texts("format")), None))
+        return Response(status=303, headers={"Location": address})
+    offers: list[Syntax | Page] = [*Syntax, Page.HTML]
+    format = negotiate(offers)
+    if isinstance(format, Syntax):
+        response = rdf_response(view.statements, iri, format)
+        tag_rdf(response, view.fingerprint, format)
+    else:
+        page = resource_page(view, version, origin_version)
+        response = Response(page)
+        # The page also shows labels from elsewhere, which change without the resource.
+        response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")
+    response.last_modified = view.last_changed
+    response.headers["Link"] = ", ".join(
+        [*memento_links(iri), *(signposts(view, version, origin_version) if format is Page.HTML else ())]
+    )
+    if version is None or negotiated:
+        response.vary.add("Accept-Datetime")
+    if version and (memento := find_memento(dissemination.mementos(caller(), iri), version, origin_version)):
+        response.headers["Memento-Datetime"] = http_date(memento.at)
+        response.content_location = memento_address(iri, memento)
+    return response
+
+
+def _mementos(iri: NamedNode) -> list[Memento]:
+    if mementos := repository().dissemination.mementos(caller(), iri):
+        return mementos
+    raise NotFound(f"{iri} has no mementos: it has not been released, or it or its origin is not versioned.")
+
+
+def _memento_at(iri: NamedNode, moment: datetime) -> Memento:
+    """Before the first release RFC 7089 asks for the first. HTTP dates have whole seconds."""
+    mementos = _mementos(iri)
+    by_then = [memento for memento in mementos if memento.at.replace(microsecond=0) <= moment]
+    return by_then[-1] if by_then else mementos[0]

@@ -1,0 +1,74 @@
+"""/sparql: the SPARQL 1.1 Protocol, for queries."""
+
+from collections.abc import Iterator, Sequence
+
+from flask import Blueprint, Response, request
+from pyoxigraph import NamedNode, Triple
+from werkzeug.wsgi import wrap_file
+
+from quadkeep.errors import Malformed
+from quadkeep.model.resources.iris import new_blank_node
+from quadkeep.rdf.formats import Syntax, TableFormat
+from quadkeep.rdf.query_text import GraphChoice
+from quadkeep.rdf.reading.decoding import decode_text
+from quadkeep.rdf.vocabulary import RDF, SD
+from quadkeep.services.reading.querying import NO_UPDATES, VIEWS, Scope
+from quadkeep.web.answers.responses import content_type, page_instead, rdf_response
+from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.negotiation import choose
+
+routes = Blueprint("sparql", __name__)
+
+
+@routes.route("/sparql", methods=["GET", "POST"])
+def sparql() -> Response:
+    given, querying = arguments(), repository().querying
+    if given.text("update") or request.mimetype == "application/sparql-update":
+        raise Malformed(NO_UPDATES)
+    graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
+    scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs)
+    if request.method != "POST" and given.text("query") is None:
+        return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
+    text = decode_text(given.body.read(), "The query") if given.body else given.required("query")
+    answer = querying.query(caller(), text, scope, choose(TableFormat), choose(Syntax), given.seconds("time"))
+    body = answer.content.read() if answer.is_small else wrap_file(request.environ, answer.content)
+    response = Response(body, direct_passthrough=True)
+    response.content_type, response.content_length = content_type(answer.format), answer.size
+    if given.flag("download"):
+        extension = (
+            answer.format.oxigraph.file_extension if isinstance(answer.format, Syntax) else answer.format.name.lower()
+        )
+        response.headers["Content-Disposition"] = f'attachment; filename="results.{extension}"'
+    return response
+
+
+@routes.after_request
+def allow_other_origins(response: Response) -> Response:
+    """Browsers send no credentials under the origin `*`, so other sites' pages can read only what is public."""
+    response.access_control_allow_origin = "*"
+    if request.method == "OPTIONS":
+        response.headers["Access-Control-Allow-Methods"] = "GET, POST"
+        response.headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
+        response.access_control_max_age = 86400
+    return response
+
+
+def _service_description(graphs: Sequence[NamedNode]) -> Iterator[Triple]:
+    service, dataset, default = NamedNode(f"{repository().iris.base}/sparql"), new_blank_node(), new_blank_node()
+    formats = [syntax.oxigraph.iri for syntax in Syntax]
+    formats += [f"http://www.w3.org/ns/formats/SPARQL_Results_{format.name}" for format in TableFormat]
+    named = {new_blank_node(): graph for graph in graphs}
+    yield Triple(service, RDF.type, SD.Service)
+    yield Triple(service, SD.endpoint, service)
+    yield Triple(service, SD.supportedLanguage, SD.SPARQL11Query)
+    yield Triple(service, SD.feature, SD.UnionDefaultGraph)
+    yield from (Triple(service, SD.resultFormat, NamedNode(format)) for format in formats)
+    yield Triple(service, SD.defaultDataset, dataset)
+    yield Triple(dataset, RDF.type, SD.Dataset)
+    yield Triple(dataset, SD.defaultGraph, default)
+    yield from (Triple(dataset, SD.namedGraph, node) for node in named)
+    yield Triple(default, RDF.type, SD.Graph)
+    for node, graph in named.items():
+        yield Triple(node, RDF.type, SD.NamedGraph)
+        yield Triple(node, SD.name, graph)

@@ -1,0 +1,1 @@
+"""The routes that deposit and change resources, their files and their members."""
