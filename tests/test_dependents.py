@@ -139,6 +139,16 @@ def test_harvests_follow_a_user_who_becomes_an_administrator_and_stops_being_one
         assert bool(user.changes(mark)[private]) is administrator
 
 
+def test_a_harvest_does_not_name_a_relation_that_left_a_workspace_before_the_caller_joined_it(server, thing):
+    workspace, user = server.workspace(public=False), server.user()
+    uri = server.admin.publish(relation(thing, thing, f"qk:visibility <{server.url}/workspaces/{workspace}>"))
+    mark = user.mark()
+    ok(server.admin.write("replace", uri, insert=relation(thing, thing, 'qk:visibility "private"')))
+    server.user(user.name, **{workspace: "reader"})
+    ok(server.admin.write("delete", uri))
+    assert uri not in user.changes(mark)
+
+
 def mementos(client, uri):
     addresses = re.findall(r'<([^>]*)>; rel="[\w ]*memento"', ok(client.get("/timemap", params={"uri": uri})).text)
     answers = map(client.get, addresses)

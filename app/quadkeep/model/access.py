@@ -14,6 +14,7 @@ from quadkeep.model.resources.audiences import (
     ALL_SEEING,
     ANY_WORKSPACE,
     THE_PUBLIC,
+    Audience,
     Reader,
     members_of,
     the_user,
@@ -95,20 +96,28 @@ class Access:
         return not account.was_member(workspace, start, end, is_now=bool(self.role_in(workspace)))
 
     def may_have_read(self, relation: Resource, until: datetime) -> bool:
-        """Whether the caller was in one of its audiences, going by the roles that they had while it existed."""
-        account, start = self.account, relation.created.at
+        """Whether the caller was in one of its audiences, going by the roles that they had at the time."""
         end = relation.changed if relation.status is Status.DELETED else until
+        return any(
+            self._was_in(period.audience, period.since or relation.created.at, period.until or end)
+            for period in relation.audience_history
+        )
+
+    def _was_in(self, audience: Audience, start: datetime, end: datetime) -> bool:
+        account = self.account
         if account is None:
-            return any(map(self.reader.is_in, relation.past_audiences))
+            return self.reader.is_in(audience)
         if account.was_member(ALL_RELATIONS, start, end, is_now=account.administrator):
             return True
-        named = {name for audience in relation.past_audiences for name in workspaces_in(audience)}
+        if account.created and account.created > end:
+            return THE_PUBLIC.is_in(audience)
         now = set(self.memberships)
-        then = (name for name in named if account.was_member(name, start, end, is_now=name in now))
-        reader = Reader.of(
-            the_user(self.user), *(members_of(name) for name in then if not self.is_new_to(name, start, end))
-        )
-        return any(map(reader.is_in, relation.past_audiences))
+        then = [
+            members_of(name)
+            for name in workspaces_in(audience)
+            if account.was_member(name, start, end, is_now=name in now) and not self.is_new_to(name, start, end)
+        ]
+        return Reader.of(the_user(self.user), *then).is_in(audience)
 
     # Doing
 

@@ -1,6 +1,7 @@
 """Groups of readers, as values that can be stored and compared. `access` says which of them a caller is in."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from pyoxigraph import NamedNode
 
@@ -36,6 +37,15 @@ def spell_audience(audience: Audience) -> str:
 
 def read_audience(text: str) -> Audience:
     return frozenset(frozenset(choice.split("|")) for choice in text.split())
+
+
+@dataclass(frozen=True)
+class AudiencePeriod:
+    """A time in which a relation had one audience. Format version 1 did not record the start."""
+
+    audience: Audience
+    since: datetime | None = None
+    until: datetime | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Self
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Conflict, Malformed
-from quadkeep.model.resources.audiences import EVERYONE, Audience, Principal, members_of, the_user
+from quadkeep.model.resources.audiences import EVERYONE, Audience, AudiencePeriod, Principal, members_of, the_user
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.lifecycle import Status, Transition
@@ -80,7 +80,7 @@ class Resource:
     origin: Origin | None = None
     audience: Audience = EVERYONE
     """A relation is shown to nobody outside its audience."""
-    past_audiences: frozenset[Audience] = frozenset()
+    audience_history: tuple[AudiencePeriod, ...] = ()
     """Who must be told when a relation leaves their view."""
     withdrawal_audience: Audience = EVERYONE
     """Who could read it when it was withdrawn. Those who get access later are not told that it existed."""

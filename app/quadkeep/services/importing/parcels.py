@@ -57,10 +57,13 @@ class Parcel:
 
     @property
     def versions(self) -> list[tuple[Sequence[Term], Sequence[Triple]]]:
-        """The members and the statements of each version that it brings."""
-        if self.found:
-            return [(version.members, version.statements) for version in self.found.versions]
-        return [(self.members, self.statements)]
+        """The members that must be resources, and the statements, of each version that it brings."""
+        if self.found is None:
+            return [(self.members, self.statements)]
+        return [
+            ([member for member in version.members if member not in version.outside], version.statements)
+            for version in self.found.versions
+        ]
 
     def holding(self, found: Found) -> Self:
         current = found.versions[-1]

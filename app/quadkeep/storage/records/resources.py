@@ -1,16 +1,18 @@
 """The state of each resource, as `repo:NG_Metadata` holds it."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.model.forms.resource_maps import Attributes
-from quadkeep.model.resources.audiences import EVERYONE, Audience, read_audience, spell_audience
+from quadkeep.model.resources.audiences import EVERYONE, Audience, AudiencePeriod, read_audience, spell_audience
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.model.resources.resource import Event, Origin, Resource, Token, Version
+from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Engine
@@ -58,7 +60,7 @@ def record(resource: Resource | None, iris: Iris, node: NamedNode | None = None)
             QK.lostAnEnd: resource.has_lost_an_end or None,
             QK.predecessor: resource.predecessor,
             QK.uses: properties_of(resource) or None,
-            QK.pastAudiences: "".join(sorted(f"{spell_audience(each)}\n" for each in resource.past_audiences)) or None,
+            QK.pastAudiences: "".join(map(_spell_period, resource.audience_history)) or None,
         },
     )
     statements |= {Triple(iri, QK.key, key) for key in keys_of(resource)}
@@ -239,10 +241,23 @@ class Records:
             withdrawal_audience=_audience(state, QK.withdrawalAudience),
             has_lost_an_end=QK.lostAnEnd in state,
             predecessor=state.iri(QK.predecessor) if QK.predecessor in state else None,
-            past_audiences=frozenset(
-                map(read_audience, state.text(QK.pastAudiences).splitlines() if QK.pastAudiences in state else ())
-            ),
+            audience_history=_audience_history(state),
         )
+
+
+def _spell_period(period: AudiencePeriod) -> str:
+    """A line of the audience, the start and the end, apart by tabs. Format version 1 has only the audience."""
+    times = [format_time(moment) if moment else "" for moment in (period.since, period.until)]
+    return "\t".join([spell_audience(period.audience), *times]).rstrip("\t") + "\n"
+
+
+def _audience_history(state: Properties) -> tuple[AudiencePeriod, ...]:
+    periods = []
+    for line in state.text(QK.pastAudiences).splitlines() if QK.pastAudiences in state else ():
+        audience, *times = line.split("\t")
+        since_and_until = (datetime.fromisoformat(time) if time else None for time in times)
+        periods.append(AudiencePeriod(read_audience(audience), *since_and_until))
+    return tuple(periods)
 
 
 def _audience(state: Properties, name: NamedNode) -> Audience:

@@ -18,7 +18,7 @@ from dataclasses import replace
 from pyoxigraph import NamedNode
 
 from quadkeep.model.existence import audience_of, aware_of, aware_of_instances, has_both_ends
-from quadkeep.model.resources.audiences import Audience
+from quadkeep.model.resources.audiences import Audience, AudiencePeriod
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.memberships import Membership
@@ -120,12 +120,13 @@ def _with_audience(relation: Resource, change: Transaction) -> Resource:
     audience = audience_of(relation, change)
     # Only what is committed has been shown to anyone, so an audience from earlier in this transaction is not kept.
     stored = change.stored(relation.iri)
-    past_audiences = frozenset({audience})
-    if stored and stored.status is not Status.DELETED:
-        past_audiences |= stored.past_audiences
-    if (audience, past_audiences) == (relation.audience, relation.past_audiences):
+    history = stored.audience_history if stored and stored.status is not Status.DELETED else ()
+    if not (stored and history and stored.audience == audience):
+        ended = (replace(period, until=period.until or change.now) for period in history)
+        history = (*ended, AudiencePeriod(audience, change.now))
+    if (audience, history) == (relation.audience, relation.audience_history):
         return relation
-    return replace(relation, audience=audience, past_audiences=past_audiences)
+    return replace(relation, audience=audience, audience_history=history)
 
 
 def moved_memberships(change: Transaction) -> list[tuple[Membership, Membership]]:
