@@ -15,7 +15,7 @@ test-remote: $(VENV)/.installed-test .vendor/tried
 	$(BIN)/pytest -n 2 --dist loadfile --engine remote
 
 test-long: $(VENV)/.installed-test
-	$(BIN)/pytest --long tests/test_model_based.py tests/test_faults.py tests/test_fuzzing.py
+	$(BIN)/pytest --long tests/test_model_based.py tests/operating/test_crashes_and_load.py tests/operating/test_fuzzing.py
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks --data $(QUADKEEP_TEST_DATA) $(ARGS)

@@ -19,8 +19,8 @@ def test_is_expected_to_fail():
 
 
 def test_whatever_skips_fails_in_ci(tmp_path):
-    for name in ("conftest.py", "harness.py"):
-        shutil.copy(Path(__file__).with_name(name), tmp_path)
+    shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)
+    shutil.copytree(Path(__file__).with_name("harness"), tmp_path / "harness")
     (tmp_path / "test_some.py").write_text(SKIPPING)
     (tmp_path / "test_all.py").write_text("import pytest\npytest.importorskip('no_such_module')")
     result = subprocess.run(

@@ -10,7 +10,7 @@ from lxml import etree
 from pyoxigraph import RdfFormat
 
 from harness import ok, triples
-from oai_rules import VERBS, checked
+from harvesting.oai_rules import VERBS, checked
 
 LISTS = ["ListRecords", "ListIdentifiers"]
 ODD_IRIS = ["http://example.org/ü?a=1&b='2'#c", "urn:x:a%2Fb", "http://[::1]/a", "x:"]

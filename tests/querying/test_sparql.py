@@ -183,7 +183,7 @@ def demo(tmp_path_factory, server):
 
 
 @pytest.mark.parametrize(
-    "example", sorted(Path(__file__).parents[1].glob("queries/examples/*.rq")), ids=lambda path: path.stem
+    "example", sorted(Path(__file__).parents[2].glob("queries/examples/*.rq")), ids=lambda path: path.stem
 )
 def test_each_example_query_finds_something_in_the_demo(demo, example):
     assert rows(demo.anonymous.post("/sparql", data={"query": example.read_text()}))

@@ -123,7 +123,7 @@ def test_a_live_store_is_mended_after_a_class_becomes_embedded(start, embed):
     embed(server)
     for uri in (P2, term("ex:own")):
         refused(admin.update(uri, insert="<> ex:n 1 ."), 422, "quadkeep migrate")
-    orphans = (Path(__file__).parents[1] / "queries/orphans.rq").read_text()
+    orphans = (Path(__file__).parents[2] / "queries/orphans.rq").read_text()
     assert column(admin.post("/sparql", data={"query": orphans}), "orphan") == [term("ex:orphan")]
     before = server.snapshot()
     assert "deleted: http://example.org/orphan" in quadkeep("migrate", "--data", server.data, "--dry-run").stdout

@@ -1,0 +1,1 @@
+"""Users, roles and workspaces, and who may do what."""

@@ -1,0 +1,1 @@
+"""Taking resources through their life cycle, and arranging and linking them."""

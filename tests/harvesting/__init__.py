@@ -1,0 +1,1 @@
+"""Keeping a copy up to date, through /harvest and OAI-PMH."""

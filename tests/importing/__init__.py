@@ -1,0 +1,1 @@
+"""Moving many resources in and out at once."""

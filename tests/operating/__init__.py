@@ -1,0 +1,1 @@
+"""Running a site: starting, backing up, upgrading, outside stores, and surviving failures."""

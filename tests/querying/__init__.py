@@ -1,0 +1,1 @@
+"""Finding things, with SPARQL and full-text search."""

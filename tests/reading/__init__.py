@@ -1,0 +1,1 @@
+"""Fetching a resource over HTTP, and using the pages in a browser."""
