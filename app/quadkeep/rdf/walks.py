@@ -8,7 +8,10 @@ _Node = TypeVar("_Node", bound=Hashable)
 
 
 def breadth_first(starts: Iterable[_Node], neighbours: Callable[[_Node], Iterable[_Node]]) -> Iterator[_Node]:
-    """The starts and all that they reach, each once and the nearest first. It goes only as far as it is read."""
+    """The starts and all that they reach, each once and the nearest first.
+
+    It goes only as far as it is read: a node's neighbours are asked for once the caller has dealt with the node.
+    """
     queue = deque(dict.fromkeys(starts))
     seen = set(queue)
     while queue:

@@ -45,56 +45,65 @@ class DataGraph:
             return {*self.properties(node).get(predicate, ()), *self.ontology.types_of(node)}
         # A class that the ontologies place is not looked for among the resources.
         parents: set[Term] = set(self.ontology.parents_of(node))
-        return parents.union((self.own.get(node, {}) if parents else self.properties(node)).get(predicate, ()))
+        properties = self.own.get(node, {}) if parents else self.properties(node)
+        return parents.union(properties.get(predicate, ()))
 
     def subjects(self, node: Term, predicate: Term) -> set[Term]:
-        found = set(self.near.get(node, {}).get(predicate, ()))
+        found = set(self.by_object.get(node, {}).get(predicate, ()))
         if predicate == RDFS.subClassOf and isinstance(node, NamedNode):
             found.update(self.ontology.children_of(node))
         return found
 
     @cached_property
-    def near(self) -> _Index:
+    def by_object(self) -> _Index:
         """The statements of the resource and of those that it links to, by object. No search goes further."""
-        objects = {each.object for each in self._statements}
-        links = (each for each in objects if isinstance(each, NamedNode) and each not in self.own)
+        statements = list(self._statements)
+        for value in {statement.object for statement in self._statements}:
+            if isinstance(value, NamedNode) and value not in self.own:
+                statements += self._lookup(value)
         index: _Index = defaultdict(lambda: defaultdict(list))
-        for each in [*self._statements, *(statement for link in links for statement in self._lookup(link))]:
-            index[each.object][each.predicate].append(each.subject)
+        for statement in statements:
+            index[statement.object][statement.predicate].append(statement.subject)
         return index
 
     def _add(self, statements: Iterable[Triple]) -> None:
-        for each in statements:
-            self._by_subject.setdefault(each.subject, {}).setdefault(each.predicate, []).append(each.object)
+        for statement in statements:
+            self._by_subject.setdefault(statement.subject, {}).setdefault(statement.predicate, []).append(
+                statement.object
+            )
 
 
 class RdflibStore(Store):
-    """The surroundings as pySHACL reads them."""
+    """A data graph as a read-only rdflib store, for pySHACL."""
 
-    def __init__(self, around: DataGraph) -> None:
+    def __init__(self, data: DataGraph) -> None:
         super().__init__()
-        self._around = around
+        self._data = data
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         try:
-            subject, predicate, value = (None if each is None else from_rdflib(each) for each in triple_pattern)
+            subject, predicate, value = [None if term is None else from_rdflib(term) for term in triple_pattern]
         except ValueError:
             return  # A SPARQL constraint can make up a term that no statement could hold.
         for triple in self._matches(subject, predicate, value):
             yield tuple(map(to_rdflib, triple)), iter(())
 
     def __len__(self, context: Any = None) -> int:
-        return len(self._around.own)
+        return len(self._data.own)
 
     def _matches(self, subject: Term | None, predicate: Term | None, value: Term | None) -> list[tuple[Term, ...]]:
-        around = self._around
+        data = self._data
+        matches: list[tuple[Term, ...]] = []
         if subject is not None:
-            names = around.properties(subject) if predicate is None else [predicate]
-            about = ((subject, name, each) for name in names for each in around.values(subject, name))
-            return [triple for triple in about if value is None or triple[2] == value]
-        return [
-            (each, name, node)
-            for node in (around.near if value is None else [value])
-            for name in (around.near.get(node, ()) if predicate is None else [predicate])
-            for each in around.subjects(node, name)
-        ]
+            predicates = data.properties(subject) if predicate is None else [predicate]
+            for name in predicates:
+                matches += [
+                    (subject, name, found) for found in data.values(subject, name) if value is None or found == value
+                ]
+            return matches
+        objects = data.by_object if value is None else [value]
+        for node in objects:
+            predicates_into = data.by_object.get(node, ()) if predicate is None else [predicate]
+            for name in predicates_into:
+                matches += [(found, name, node) for found in data.subjects(node, name)]
+        return matches

@@ -19,40 +19,63 @@ _TARGETS = {SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjects
 
 
 def minimum_shape(model: ContentModel) -> NamedNode:
-    """Holds the minimum counts, which bind only from `submit` on."""
+    """The name of the shape with the model's minimum counts, which bind only from `submit` on."""
     return NamedNode(f"{INTERNAL}minimums:{sha256(model.iri.value.encode()).hexdigest()[:32]}")
 
 
 def derived_shapes(model: ContentModel | None, profiles: Iterable[Node], library: BySubject) -> list[Triple]:
     """The model as a shape, its minimum counts, and the profiles. None has a target: the caller applies them."""
-    shapes = _Shapes()
-    nodes = {**library, **(model.description.nodes if model else {})}
-    starts = [*profiles, *(node for node, about in library.items() if SH.ConstraintComponent in types_in(about))]
+    shapes = _ShapeWriter()
+    nodes = dict(library)
+    components = [node for node, statements in library.items() if SH.ConstraintComponent in types_in(statements)]
+    starts = [*profiles, *components]
     if model:
-        nodes[model.iri] = [each for each in nodes[model.iri] if each.predicate in SH]
-        starts += [model.iri, *filter(None, [model.default_profile]), *model.profiles]
+        nodes.update(model.description.nodes)
+        nodes[model.iri] = [statement for statement in nodes[model.iri] if statement.predicate in SH]
+        starts.append(model.iri)
+        if model.default_profile:
+            starts.append(model.default_profile)
+        starts += model.profiles
         _add_rules(shapes, model)
-    copied = dict.fromkeys(
-        each for start in starts for each in reachable(start, nodes) if each.predicate not in _TARGETS
-    )
-    # A closed profile speaks of its record alone, not of what the repository keeps beside it.
-    ignored = sorted({RDF.type, QK.member, *WRITABLE, *PROVENANCE, *(model.own_properties if model else ())}, key=str)
-    for closed in {each.subject for each in copied if each.predicate == SH.closed} & set(starts):
+    copied = _without_targets(starts, nodes)
+    closed_shapes = {statement.subject for statement in copied if statement.predicate == SH.closed}
+    for closed in closed_shapes & set(starts):
         assert isinstance(closed, NamedNode | BlankNode)
-        lists = [each for each in nodes[closed] if each.predicate == SH.ignoredProperties]
-        listed = reachable(closed, {**nodes, closed: lists})
-        shapes.add(
-            closed, ignoredProperties=[*(each.object for each in listed if each.predicate == RDF.first), *ignored]
-        )
-        copied = {each: None for each in copied if each not in listed}
+        old_lists = _lists_of_ignored_properties(closed, nodes)
+        already_ignored = [statement.object for statement in old_lists if statement.predicate == RDF.first]
+        shapes.add(closed, ignoredProperties=[*already_ignored, *_outside_the_record(model)])
+        copied = [statement for statement in copied if statement not in old_lists]
     return [*shapes.statements, *copied]
+
+
+def _without_targets(shapes: Iterable[Node], nodes: BySubject) -> list[Triple]:
+    """The statements of the shapes and of all that they hold, each once, less their targets."""
+    statements = []
+    for shape in shapes:
+        statements += [statement for statement in reachable(shape, nodes) if statement.predicate not in _TARGETS]
+    return list(dict.fromkeys(statements))
+
+
+def _lists_of_ignored_properties(shape: Node, nodes: BySubject) -> list[Triple]:
+    links = [statement for statement in nodes[shape] if statement.predicate == SH.ignoredProperties]
+    return reachable(shape, {**nodes, shape: links})
+
+
+def _outside_the_record(model: ContentModel | None) -> list[NamedNode]:
+    """The properties that a closed profile ignores. It speaks of its record alone, not of what is kept beside it."""
+    properties = {RDF.type, QK.member, *WRITABLE, *PROVENANCE}
+    if model:
+        properties |= model.own_properties
+    return sorted(properties, key=str)
 
 
 def for_clients(model: ContentModel, library: BySubject, *, submitted: bool) -> list[Triple]:
     """The derived shapes with targets, for validating one resource before it is sent."""
-    shapes = _Shapes()
-    for shape in filter(None, (model.iri, minimum_shape(model), model.default_profile)):
-        shapes.add(shape, targetSubjectsOf=QK.contentModel)
+    shapes = _ShapeWriter()
+    shapes.add(model.iri, targetSubjectsOf=QK.contentModel)
+    shapes.add(minimum_shape(model), targetSubjectsOf=QK.contentModel)
+    if model.default_profile:
+        shapes.add(model.default_profile, targetSubjectsOf=QK.contentModel)
     if not submitted:
         shapes.add(minimum_shape(model), deactivated=True)
     for profile in model.profiles:
@@ -66,8 +89,9 @@ def for_clients(model: ContentModel, library: BySubject, *, submitted: bool) -> 
     return [*shapes.statements, *derived_shapes(model, (), library)]
 
 
-def _add_rules(shapes: "_Shapes", model: ContentModel) -> None:
-    iri, named = model.iri, f"The model {model.iri}"
+def _add_rules(shapes: "_ShapeWriter", model: ContentModel) -> None:
+    iri = model.iri
+    named = f"The model {iri}"
     shapes.statements += [Triple(shape, RDF.type, SH.NodeShape) for shape in (iri, minimum_shape(model))]
     others = [type_ for type_, kind in PRIMARY_TYPES.items() if kind is not model.kind]
     shapes.constrain(
@@ -103,7 +127,7 @@ def _add_rules(shapes: "_Shapes", model: ContentModel) -> None:
         _add_component_rule(shapes, model, rule)
 
 
-def _add_component_rule(shapes: "_Shapes", model: ContentModel, rule: ComponentRule) -> None:
+def _add_component_rule(shapes: "_ShapeWriter", model: ContentModel, rule: ComponentRule) -> None:
     def in_category() -> BlankNode:
         return shapes.new(property=shapes.new(path=QK.category, hasValue=rule.category))
 
@@ -123,7 +147,7 @@ def _add_component_rule(shapes: "_Shapes", model: ContentModel, rule: ComponentR
             model.iri, message, path=QK.component, qualifiedValueShape=in_category(), qualifiedMaxCount=rule.maximum
         )
     if rule.media_types:
-        pattern = "|".join(re.sub(r"[.+$^]", r"\\\g<0>", each).replace("*", ".+") for each in rule.media_types)
+        pattern = "|".join(_as_pattern(media_type) for media_type in rule.media_types)
         of_type = shapes.new(property=shapes.new(path=QK.mediaType, pattern=f"^({pattern})$", flags="i"))
         message = f"A file {files} must have the media type {' or '.join(rule.media_types)}."
         shapes.constrain(
@@ -131,7 +155,13 @@ def _add_component_rule(shapes: "_Shapes", model: ContentModel, rule: ComponentR
         )
 
 
-class _Shapes:
+def _as_pattern(media_type: str) -> str:
+    """A regular expression for a media type in which `*` stands for any text."""
+    escaped = re.sub(r"[.+$^]", r"\\\g<0>", media_type)
+    return escaped.replace("*", ".+")
+
+
+class _ShapeWriter:
     """Writes shapes from keyword arguments, each the name of a SHACL property."""
 
     def __init__(self) -> None:
@@ -142,7 +172,8 @@ class _Shapes:
             self.statements.append(Triple(shape, SH[name], self._term(value)))
 
     def new(self, **properties: _Value) -> BlankNode:
-        self.add(shape := new_blank_node(), **properties)
+        shape = new_blank_node()
+        self.add(shape, **properties)
         return shape
 
     def constrain(self, shape: Node, message: str, /, **properties: _Value) -> None:

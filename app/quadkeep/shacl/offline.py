@@ -3,17 +3,15 @@
 from typing import Any
 
 import rdflib
-import rdflib.plugins.sparql
 from pyshacl.errors import ReportableRuntimeError
-from rdflib.plugins.sparql.algebra import traverse
-from rdflib.plugins.sparql.parser import parseQuery
-from rdflib.plugins.sparql.parserutils import CompValue
+
+from quadkeep.shacl.rdflib_internals import call_before_service, has_service, stop_fetching_graphs
 
 
 def keep_rdflib_offline() -> None:
-    """The guarantee: whatever a query's text is, rdflib evaluates no SERVICE in this process and fetches no FROM."""
-    rdflib.plugins.sparql.SPARQL_LOAD_GRAPHS = False
-    rdflib.plugins.sparql.CUSTOM_EVALS[__name__] = _evaluate
+    """From now on, whatever a query's text is, rdflib evaluates no SERVICE in this process and fetches no FROM."""
+    stop_fetching_graphs()
+    call_before_service(_refuse_service)
 
 
 class TrialGraph(rdflib.Graph):
@@ -23,15 +21,10 @@ class TrialGraph(rdflib.Graph):
     """
 
     def query(self, query_object: Any, *arguments: Any, **options: Any) -> Any:
-        traverse(parseQuery(query_object), _refuse_service)
+        if has_service(query_object):
+            _refuse_service()
         return super().query(query_object, *arguments, **options)
 
 
-def _evaluate(_context: object, part: CompValue) -> None:
-    _refuse_service(part)
-    raise NotImplementedError  # This hands the part back to rdflib.
-
-
-def _refuse_service(part: object) -> None:
-    if isinstance(part, CompValue) and part.name == "ServiceGraphPattern":
-        raise ReportableRuntimeError("A constraint's query cannot use SERVICE.")
+def _refuse_service() -> None:
+    raise ReportableRuntimeError("A constraint's query cannot use SERVICE.")

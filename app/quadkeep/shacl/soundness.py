@@ -4,21 +4,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
 import pyoxigraph
 import rdflib
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple
 from pyshacl import Shape
-from pyshacl.constraints import CONSTRAINT_PARAMETERS_MAP
 from pyshacl.errors import ConstraintLoadWarning, ReportableRuntimeError
-from pyshacl.pytypes import SHACLExecutor
 
 from quadkeep.errors import WARNING, Finding, Invalid
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import RDF, SH
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.shacl.offline import TrialGraph
+from quadkeep.shacl.pyshacl_internals import bundled_turtle, try_out
 from quadkeep.shacl.running import ONE_AT_A_TIME, run, shapes_in
 from quadkeep.shacl.terms import from_rdflib, graph_of
 
@@ -37,10 +35,11 @@ def sound_part(statements: Sequence[Triple]) -> tuple[list[Triple], list[Finding
     with ONE_AT_A_TIME:
         for find_faults in (_syntax_faults, _load_faults):
             faults = find_faults(graph_of(kept))
-            dropped = links.spoilt_by(fault.node for fault in faults)
-            kept = [each for each in kept if not _belongs_to(each, dropped)]
-            warnings += (replace(each, message=f"Ill-formed, so not applied: {each.message}") for each in faults)
-    return kept, sorted({links.located(each) for each in warnings}, key=str)
+            dropped = links.shapes_to_drop(fault.node for fault in faults)
+            kept = [statement for statement in kept if not _belongs_to(statement, dropped)]
+            for fault in faults:
+                warnings.append(replace(fault, message=f"Ill-formed, so not applied: {fault.message}"))
+    return kept, sorted({links.located(warning) for warning in warnings}, key=str)
 
 
 def _belongs_to(statement: Triple, shapes: set[Term | None]) -> bool:
@@ -48,38 +47,42 @@ def _belongs_to(statement: Triple, shapes: set[Term | None]) -> bool:
 
 
 @cache
-def _asset(name: str) -> list[Triple]:
-    text = files("pyshacl").joinpath("assets", name).read_bytes()
-    return [quad.triple for quad in pyoxigraph.parse(text, RdfFormat.TURTLE)]
+def _bundled_statements(name: str) -> list[Triple]:
+    return [quad.triple for quad in pyoxigraph.parse(bundled_turtle(name), RdfFormat.TURTLE)]
 
 
 @cache
 def _shapes_for_shapes() -> list[Shape]:
-    return shapes_in(graph_of(_asset("shacl-shacl.ttl")))
+    return shapes_in(graph_of(_bundled_statements("shacl-shacl.ttl")))
 
 
 def _unknown_terms(statements: Iterable[Triple]) -> Iterator[Finding]:
-    known = {each.subject for each in _asset("shacl.ttl")}
+    known = {statement.subject for statement in _bundled_statements("shacl.ttl")}
     names = [term.value.removeprefix(str(SH)) for term in known if isinstance(term, NamedNode) and term in SH]
-    for each in statements:
-        for term in (each.predicate, each.object):
+    for statement in statements:
+        for term in (statement.predicate, statement.object):
             if isinstance(term, NamedNode) and term in SH and term not in known:
                 name = term.value.removeprefix(str(SH))
-                guess = "".join(f" Did you mean sh:{close}?" for close in get_close_matches(name, names, 1, 0.8))
-                yield Finding(each.subject, f"sh:{name} is not a SHACL term, and has no effect.{guess}", each.predicate)
-        if each.predicate in _NOT_RUN:
+                closest = get_close_matches(name, names, n=1, cutoff=0.8)
+                guess = f" Did you mean sh:{closest[0]}?" if closest else ""
+                yield Finding(
+                    statement.subject, f"sh:{name} is not a SHACL term, and has no effect.{guess}", statement.predicate
+                )
+        if statement.predicate in _NOT_RUN:
             yield Finding(
-                each.subject, "Only SHACL Core and SHACL-SPARQL are run, so this has no effect.", each.predicate
+                statement.subject,
+                "Only SHACL Core and SHACL-SPARQL are run, so this has no effect.",
+                statement.predicate,
             )
 
 
 def _syntax_faults(graph: rdflib.Graph) -> list[Finding]:
-    faults = [finding for shape in _shapes_for_shapes() for finding in run(shape, graph, detailed=False)]
+    faults = []
+    for shape in _shapes_for_shapes():
+        faults += run(shape, graph, detailed=False)
     for name in ("and", "or", "xone"):
-        empty = graph.subjects(rdflib.SH[name], rdflib.RDF.nil)
-        faults += (
-            Finding(from_rdflib(shape), "pySHACL cannot run an empty list of shapes.", SH[name]) for shape in empty
-        )
+        for node in graph.subjects(rdflib.SH[name], rdflib.RDF.nil):
+            faults.append(Finding(from_rdflib(node), "pySHACL cannot run an empty list of shapes.", SH[name]))
     return faults
 
 
@@ -92,24 +95,12 @@ def _load_faults(graph: rdflib.Graph) -> list[Finding]:
     faults = []
     for shape in shapes:
         try:
-            _try_out(shape)
+            try_out(shape, TrialGraph())
         except ConstraintLoadWarning:
             continue
         except Exception as error:  # pySHACL, rdflib and pyparsing share no base class, and rdflib raises Exception.
             faults.append(Finding(from_rdflib(shape.node), str(error).partition("\n")[0]))
     return faults
-
-
-def _try_out(shape: Shape) -> None:
-    """Runs the shape's own constraints on an empty graph. The shapes that it holds get their own turn."""
-    kinds: Any = CONSTRAINT_PARAMETERS_MAP
-    constraints = [kinds[name](shape) for name in set(shape.sg.graph.predicates(shape.node)) & set(kinds)]
-    nothing, node = TrialGraph(), rdflib.URIRef("urn:quadkeep:trial")
-    shape.value_nodes(nothing, node)
-    queries = [each for each in constraints if hasattr(each, "sparql_constraints")]
-    queries += [each.make_validator_for_shape(shape) for each in shape.find_custom_constraints()]  # type: ignore[no-untyped-call]
-    for each in queries:
-        each.evaluate(SHACLExecutor(), nothing, {node: {node}}, [])
 
 
 class _Links:
@@ -119,30 +110,34 @@ class _Links:
         self._into: dict[Term | None, list[Triple]] = {}
         self._paths: dict[Term | None, Term] = {}
         self._lists: set[Term | None] = set()
-        for each in statements:
-            if isinstance(each.object, BlankNode) or each.predicate in _HOLDS_SHAPES:
-                self._into.setdefault(each.object, []).append(each)
-            if each.predicate == SH.path:
-                self._paths[each.subject] = each.object
-            if each.predicate in _LIST:
-                self._lists.add(each.subject)
+        for statement in statements:
+            if isinstance(statement.object, BlankNode) or statement.predicate in _HOLDS_SHAPES:
+                self._into.setdefault(statement.object, []).append(statement)
+            if statement.predicate == SH.path:
+                self._paths[statement.subject] = statement.object
+            if statement.predicate in _LIST:
+                self._lists.add(statement.subject)
 
-    def spoilt_by(self, faulty: Iterable[Term | None]) -> set[Term | None]:
-        """The faulty shapes, and those whose meaning would turn round without them."""
+    def shapes_to_drop(self, faulty: Iterable[Term | None]) -> set[Term | None]:
+        """The faulty shapes, and those that would refuse good data without them."""
         dropped = set(faulty)
-        queue, seen = list(dropped), set(dropped)
-        for node in queue:
+        for node in breadth_first(list(dropped), self._holders_of):
+            is_dropped_list = node in dropped and node in self._lists
             for link in self._into.get(node, ()):
-                if link.predicate in _COUNTING or (node in dropped and node in self._lists):
+                if link.predicate in _COUNTING or is_dropped_list:
                     dropped.add(link.subject)
-                if link.subject not in seen:
-                    seen.add(link.subject)
-                    queue.append(link.subject)
         return dropped
 
+    def _holders_of(self, node: Term | None) -> list[Term | None]:
+        return [link.subject for link in self._into.get(node, ())]
+
     def located(self, finding: Finding) -> Finding:
-        """A blank node means nothing to the author, so name the shape that holds it and the path that it constrains."""
-        node, seen = finding.node, set()
+        """The finding as a warning that names the shape that holds its node, and the path that the node constrains.
+
+        A blank node would mean nothing to the author.
+        """
+        node = finding.node
+        seen = set()
         while isinstance(node, BlankNode) and node in self._into and node not in seen:
             seen.add(node)
             node = self._into[node][0].subject

@@ -33,7 +33,8 @@ def from_rdflib(term: Any) -> NamedNode | BlankNode | Literal:
         return NamedNode(str(term))
     if isinstance(term, rdflib.BNode):
         return BlankNode(str(term))
-    return Literal(str(term), language=term.language, datatype=term.datatype and NamedNode(str(term.datatype)))
+    datatype = None if term.datatype is None else NamedNode(str(term.datatype))
+    return Literal(str(term), language=term.language, datatype=datatype)
 
 
 def graph_of(statements: Iterable[Triple]) -> rdflib.Graph:

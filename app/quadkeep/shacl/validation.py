@@ -28,24 +28,30 @@ def check_structure(description: Description, schema: Schema) -> list[Finding]:
     findings = _built_in(*_STRUCTURE).check(DataGraph(description.statements, schema.ontology))
     if description.instances:
         outline = DataGraph(_outline(description), schema.ontology)
-        for each in _built_in("embedded-instances.ttl").check(outline):
-            findings.append(replace(each, path=RDF.type if each.path == QK.assertedType else None))
+        for finding in _built_in("embedded-instances.ttl").check(outline):
+            findings.append(replace(finding, path=RDF.type if finding.path == QK.assertedType else None))
     return findings
 
 
 def check_content(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
     """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
-    model, documents = schema.model_of(description), _documents(schema)
+    model = schema.model_of(description)
+    documents = _documents(schema)
     data = DataGraph(description.statements, schema.ontology, lookup)
     findings = _site_shapes(documents).shapes.check(data)
-    records = schema.parts_of(description).named_records.values()
-    profiled = [(profile, node) for node in records if (profile := description.link(QK.profile, node))]
-    applied: list[tuple[Node, Node]] = [*profiled]
+    checks: list[tuple[Node, Node]] = []
+    other_profiles = set()
+    for record in schema.parts_of(description).named_records.values():
+        if profile := description.link(QK.profile, record):
+            checks.append((profile, record))
+            if model is None or profile not in model.profiles:
+                other_profiles.add(profile)
     if model:
-        applied += [(shape, description.iri) for shape in (model.iri, model.default_profile) if shape]
-    if applied:
-        further = frozenset(profile for profile, _ in profiled if not (model and profile in model.profiles))
-        findings += _model_shapes(model, further, documents).apply(applied, data)
+        checks.append((model.iri, description.iri))
+        if model.default_profile:
+            checks.append((model.default_profile, description.iri))
+    if checks:
+        findings += _model_shapes(model, frozenset(other_profiles), documents).apply(checks, data)
     return findings
 
 
@@ -62,18 +68,18 @@ def faults_in_model(model: ContentModel, schema: Schema) -> list[Finding]:
     if missing := missing_shapes(model, schema):
         return missing
     library = shape_library(schema)
-    faults = sound_part(derived_shapes(model, (), library))[1]
-    return [replace(each, severity=VIOLATION) for each in faults if each.node not in library]
+    _, faults = sound_part(derived_shapes(model, (), library))
+    return [replace(fault, severity=VIOLATION) for fault in faults if fault.node not in library]
 
 
 def missing_shapes(model: ContentModel, schema: Schema) -> list[Finding]:
     message = "No shape of this name is loaded. PUT it under /shapes first."
     return [
-        Finding(model.iri, message, each.predicate, each.object)
-        for each in model.description.statements
-        if each.predicate in (QK.defaultProfile, QK.profile, SH.node, SH.property)
-        and isinstance(each.object, NamedNode)
-        and each.object not in shape_library(schema)
+        Finding(model.iri, message, statement.predicate, statement.object)
+        for statement in model.description.statements
+        if statement.predicate in (QK.defaultProfile, QK.profile, SH.node, SH.property)
+        and isinstance(statement.object, NamedNode)
+        and statement.object not in shape_library(schema)
     ]
 
 
@@ -110,26 +116,34 @@ def _model_shapes(model: ContentModel | None, profiles: Iterable[Node], document
     library = _site_shapes(documents).library
     statements = derived_shapes(model, profiles, library)
     # pySHACL takes an untyped node with no target for a shape only if another shape holds it.
-    applied = [*profiles, *([*model.profiles, model.default_profile] if model else [])]
+    applied = list(profiles)
+    if model:
+        applied += model.profiles
+        if model.default_profile:
+            applied.append(model.default_profile)
     described = by_subject(statements)
     typed = [
-        Triple(each, RDF.type, SH.NodeShape)
-        for each in applied
-        if each and each in described and not _has_path(described[each])
+        Triple(shape, RDF.type, SH.NodeShape)
+        for shape in applied
+        if shape in described and not _has_path(described[shape])
     ]
     return Shapes([*statements, *typed])
 
 
 def _has_path(statements: Iterable[Triple]) -> bool:
-    return any(each.predicate == SH.path for each in statements)
+    return any(statement.predicate == SH.path for statement in statements)
 
 
 @cache
 def _built_in(*names: str) -> Shapes:
-    return Shapes([each for name in names for each in read_triples(Source.of_file(bundled.SHAPES / name))])
+    statements = []
+    for name in names:
+        statements += read_triples(Source.of_file(bundled.SHAPES / name))
+    return Shapes(statements)
 
 
 def _outline(description: Description) -> Iterator[Triple]:
+    """What `shapes/embedded-instances.ttl` checks: each instance's types, and which node holds which instance."""
     yield Triple(description.iri, RDF.type, QK.Resource)
     for instance in description.instances:
         yield Triple(instance, RDF.type, QK.EmbeddedInstance)
