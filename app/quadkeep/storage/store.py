@@ -21,7 +21,7 @@ from quadkeep.storage.files.texts import Texts
 from quadkeep.storage.maintenance.upgrading import upgrade
 from quadkeep.storage.querying.job import Dataset, QueryJob
 from quadkeep.storage.querying.pool import QueryPool
-from quadkeep.storage.records import site_records
+from quadkeep.storage.records import site_records, store_header
 from quadkeep.storage.records.changelog import PUBLIC, ChangeLog
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.search.index import SearchIndex
@@ -48,7 +48,7 @@ class Store:
             self.scratch, self.breaker = folder.scratch, folder.breaker
             self._pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
             self.engine = opened.enter_context(closing(open_engine(settings, folder, self._pool)))
-            self.iris, self.founded = site_records.read_founding(self.engine) or self._found(first_base_url)
+            self.iris, self.founded = store_header.read_header(self.engine) or self._found(first_base_url)
             if settings.base_url not in (None, self.iris.base):
                 raise CannotStart(
                     f"This store's base URL is {self.iris.base}. It is part of its IRIs and cannot be changed."
@@ -57,7 +57,7 @@ class Store:
             self._revision, self._last_commit = self.engine.revision(), self.founded
             self._load(with_site=True)
             self.blobs = Blobs(settings, folder, Tenancy(settings, self.engine, has_resources=bool(self._state.heads)))
-            if site_records.needs_upgrade(self.engine):
+            if store_header.needs_upgrade(self.engine):
                 if settings.read_only:
                     raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
                 upgrade(self.engine, self.transaction)
@@ -162,7 +162,7 @@ class Store:
         if self.settings.read_only:
             raise CannotStart("The engine holds no repository yet. Start the writing node first.")
         iris, now, update = Iris(self.settings.base_url or first_base_url), wall_clock(), Update()
-        site_records.found(update, iris.base, now)
+        store_header.write_header(update, iris.base, now)
         self.engine.update(update)
         self.engine.sync()
         for folder in (self.settings.data, self.settings.data.absolute().parent):

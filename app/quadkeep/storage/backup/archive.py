@@ -15,7 +15,7 @@ from typing import IO, Self
 from quadkeep import __version__
 from quadkeep.errors import CannotStart
 from quadkeep.rdf.terms import format_time
-from quadkeep.storage.records.site_records import FORMAT_VERSION
+from quadkeep.storage.records.store_header import FORMAT_VERSION
 from quadkeep.storage.store import Store, wall_clock
 
 MANIFEST, QUADS = "manifest.json", "store.nq.gz"

@@ -13,7 +13,7 @@ from quadkeep.storage.files.blobs import Blobs
 from quadkeep.storage.files.file_store import FileStore
 from quadkeep.storage.files.tenancy import NAME_HOLDER, Tenancy
 from quadkeep.storage.querying.pool import QueryPool
-from quadkeep.storage.records import site_records
+from quadkeep.storage.records import store_header
 
 
 def restore(backup: Backup, settings: Settings) -> Iterator[int]:
@@ -22,9 +22,9 @@ def restore(backup: Backup, settings: Settings) -> Iterator[int]:
     with ExitStack() as opened:
         folder = opened.enter_context(closing(DataFolder(settings.data, must_be_empty=True)))
         engine = opened.enter_context(closing(open_engine(settings, folder, QueryPool(settings, folder.scratch))))
-        if site_records.read_founding(engine):
+        if store_header.read_header(engine):
             raise CannotStart("The store is not empty. Restore into an empty one.")
-        engine.update(site_records.restoring(is_under_way=True))
+        engine.update(store_header.restoring(is_under_way=True))
         engine.sync()
         blobs = Blobs(settings, folder, Tenancy(settings, engine, has_resources=False))
         for count, path in enumerate(backup.files, 1):
@@ -33,7 +33,7 @@ def restore(backup: Backup, settings: Settings) -> Iterator[int]:
             yield count
         quads = read_stored_quads(opened.enter_context(backup.quads()))
         engine.load(quad for quad in quads if quad.subject != NAME_HOLDER)
-        engine.update(site_records.restoring(is_under_way=False))
+        engine.update(store_header.restoring(is_under_way=False))
         engine.sync()
         for made in (settings.data, settings.data.absolute().parent):
             sync_path(made)

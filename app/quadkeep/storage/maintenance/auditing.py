@@ -15,7 +15,7 @@ from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.projection import as_stored, project, project_membership
-from quadkeep.storage.records.resources import record
+from quadkeep.storage.records.resource_records import resource_record
 from quadkeep.storage.records.site_records import merged_ontology
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import Transaction
@@ -42,7 +42,7 @@ class Audit:
         for each in memberships:
             for graph, statements in project_membership(each, resource, change.load(each.member), site).items():
                 implied[graph] = implied[graph] | statements
-        implied[graphs.METADATA] = {each for each in record(resource, site.iris) if each.predicate in _INDEXES}
+        implied[graphs.METADATA] = {each for each in resource_record(resource, site.iris) if each.predicate in _INDEXES}
         found = self.about({resource.iri, *subjects_in(implied)}, site)
         # A migration leaves a tombstone under the IRI of an instance, whose statements are then its parent's.
         if not implied[resource.iri] and change.owners([resource.iri]):

@@ -17,9 +17,10 @@ from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.maintenance.auditing import Audit
-from quadkeep.storage.records import site_records
+from quadkeep.storage.records import store_header
 from quadkeep.storage.records.keys import By
-from quadkeep.storage.records.resources import LostVersion, Records, record
+from quadkeep.storage.records.resource_records import resource_record
+from quadkeep.storage.records.resources import LostVersion, Records
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import Transaction
 
@@ -27,10 +28,10 @@ log = logging.getLogger("quadkeep")
 
 
 def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Transaction]]) -> None:
-    engine.update(site_records.upgrading(is_under_way=True))
+    engine.update(store_header.upgrading(is_under_way=True))
     states = [status.iri for status in Status]
     rows = engine.select("subjects-with", graph=graphs.METADATA, predicate=REPO.hasWorkflowState, values=states)
-    log.warning("Upgrading %s resources to format version %d.", f"{len(rows):,}", site_records.FORMAT_VERSION)
+    log.warning("Upgrading %s resources to format version %d.", f"{len(rows):,}", store_header.FORMAT_VERSION)
     # This comes first, since a commit deletes any other relation that it finds without an end.
     with transaction() as change:
         _set_aside_relations_without_an_end(change)
@@ -38,7 +39,7 @@ def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Tra
         with transaction() as change:
             for resource in _undamaged(change.records, batch):
                 _upgrade(resource, change, Audit(engine))
-    engine.update(site_records.upgrading(is_under_way=False))
+    engine.update(store_header.upgrading(is_under_way=False))
     engine.sync()
 
 
@@ -66,7 +67,7 @@ def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
     # Saving a relation brings its audience up to date.
     if corrected != resource or (resource.kind is Kind.RELATION and resource.status is not Status.DELETED):
         change.save(corrected)
-    index = {said for said in record(corrected, change.site.iris) if said.predicate in (QK.key, QK.uses)}
+    index = {said for said in resource_record(corrected, change.site.iris) if said.predicate in (QK.key, QK.uses)}
     change.repairs.append(({}, {graphs.METADATA: index}))
     if resource.origin:  # A property that was shown again did not reach what fixed surrogates inherit.
         change.repairs.append(audit.of_resource(resource, change))

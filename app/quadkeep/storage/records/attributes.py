@@ -17,7 +17,9 @@ def attributes_record(iri: NamedNode, attributes: Attributes) -> Graphs:
 
 
 def read_attributes(engine: Engine, iri: NamedNode) -> Attributes:
-    return next((json.loads(text.value) for (text,) in engine.select_secret("attributes", node=_node(iri))), {})
+    rows = engine.select_secret("attributes", node=_node(iri))
+    attributes: Attributes = json.loads(rows[0][0].value) if rows else {}
+    return attributes
 
 
 def _node(iri: NamedNode) -> NamedNode:

@@ -5,7 +5,7 @@ a search by number. Separate feeds keep all that the public sees still while dra
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum
@@ -26,10 +26,11 @@ Feed = NamedNode
 PUBLIC = graphs.internal("feed", "public")
 
 _BATCH = 200
+_AFTER_EVERY_IRI = "\U0010ffff"
 
 
 def feed_of(workspace: str) -> Feed:
-    """Relations, which have no workspace, share the feed of the empty name."""
+    """The feed for a workspace's members. Relations, which have no workspace, share that of the empty name."""
     return graphs.internal("feed", "members", workspace)
 
 
@@ -41,6 +42,8 @@ class Change(Enum):
 
 
 class Position(NamedTuple):
+    """A place in a feed. `before` and `past` give the places on either side of all entries of one time."""
+
     at: datetime
     iri: str
 
@@ -50,11 +53,13 @@ class Position(NamedTuple):
 
     @classmethod
     def past(cls, at: datetime) -> "Position":
-        return cls(at, "\U0010ffff")
+        return cls(at, _AFTER_EVERY_IRI)
 
 
 @dataclass(frozen=True)
 class Head:
+    """The end of a feed: how many entries it has, and the time of the last."""
+
     length: int
     at: datetime
 
@@ -78,21 +83,22 @@ class Entry:
 
 
 def append(update: Update, feed: Feed, head: Head | None, changes: Mapping[NamedNode, Change], at: datetime) -> Head:
-    """Enters the resources that one commit changed."""
+    """Adds an entry for each resource that one commit changed, and returns the feed's new head."""
     length = head.length if head else 0
-    for number, iri in enumerate(sorted(changes, key=lambda each: each.value), length):
+    for number, iri in enumerate(sorted(changes, key=lambda iri: iri.value), start=length):
         kind = changes[iri].value
-        update.insert(graphs.METADATA, describe(_entry(feed, number), {QK.at: at, QK.entryFor: iri, QK.kind: kind}))
-    longer = Head(length + len(changes), at)
-    update.change({graphs.METADATA: _head_record(feed, head)}, {graphs.METADATA: _head_record(feed, longer)})
-    return longer
+        entry = describe(_entry_node(feed, number), {QK.at: at, QK.entryFor: iri, QK.kind: kind})
+        update.insert(graphs.METADATA, entry)
+    new_head = Head(length + len(changes), at)
+    update.change({graphs.METADATA: _head_record(feed, head)}, {graphs.METADATA: _head_record(feed, new_head)})
+    return new_head
 
 
 def _head_record(feed: Feed, head: Head | None) -> set[Triple]:
     return describe(feed, {RDF.type: QK.Feed, QK.head: f"{head.length} {format_time(head.at)}"}) if head else set()
 
 
-def _entry(feed: Feed, number: int) -> NamedNode:
+def _entry_node(feed: Feed, number: int) -> NamedNode:
     return NamedNode(f"{feed.value}:{number}")
 
 
@@ -102,39 +108,55 @@ class ChangeLog:
         self._iris = iris
 
     def heads(self) -> dict[Feed, Head]:
-        spelt = {feed: head.value.split() for feed, head in self._engine.select("log-heads")}
-        return {feed: Head(int(length), datetime.fromisoformat(at)) for feed, (length, at) in spelt.items()}
+        heads = {}
+        for feed, text in self._engine.select("log-heads"):
+            length, at = text.value.split()
+            heads[feed] = Head(int(length), datetime.fromisoformat(at))
+        return heads
 
     def read(self, feed: Feed, head: Head | None, after: Position | None, until: datetime) -> Iterator[Entry]:
         """Each resource's last entry up to `until`, if that is past `after`. Later commits do not alter the answer."""
         if head is None or (after and after >= Position.past(head.at)):
             return
-        latest = QK.published if feed == PUBLIC else QK.changed
-        for start in range(self._first_past(feed, head, after) if after else 0, head.length, _BATCH):
-            nodes = [_entry(feed, number) for number in range(start, min(start + _BATCH, head.length))]
-            rows = self._engine.select("log-entries", entries=nodes, latest=latest)
-            for entry, last in sorted(map(self._row, rows), key=lambda pair: pair[0].position):
+        first = self._first_past(feed, head, after) if after else 0
+        for start in range(first, head.length, _BATCH):
+            numbers = range(start, min(start + _BATCH, head.length))
+            for entry, last_logged in self._entries(feed, numbers):
                 if entry.at > until:
                     return
-                if last == entry.at or (last > until and not self._is_repeated(feed, entry, until)):
+                is_last = last_logged == entry.at
+                if is_last or (last_logged > until and not self._is_superseded(feed, entry, until)):
                     yield entry
 
-    def _row(self, row: Sequence[NamedNode]) -> tuple[Entry, datetime]:
-        at, iri, kind, latest, workspace, created = row
-        name = self._iris.workspace_name(workspace.value)
-        return Entry(time_of(at), iri, Change(kind), name, time_of(created)), time_of(latest)
+    def _entries(self, feed: Feed, numbers: range) -> list[tuple[Entry, datetime]]:
+        """These entries in order, each with the time of its resource's last entry in the feed."""
+        nodes = [_entry_node(feed, number) for number in numbers]
+        rows = self._engine.select("log-entries", entries=nodes, latest=QK.published if feed == PUBLIC else QK.changed)
+        entries = []
+        for at, record, kind, last_logged, workspace, created in rows:
+            name = self._iris.workspace_name(workspace.value)
+            entry = Entry(time_of(at), record, Change(kind), name, time_of(created))
+            entries.append((entry, time_of(last_logged)))
+        return sorted(entries, key=lambda pair: pair[0].position)
 
-    def _is_repeated(self, feed: Feed, entry: Entry, until: datetime) -> bool:
+    def _is_superseded(self, feed: Feed, entry: Entry, until: datetime) -> bool:
+        """Whether the feed has a later entry for the same resource, up to `until`."""
         rows = self._engine.select("log-entries-for", resource=entry.record)
         return any(node.value.startswith(f"{feed.value}:") and entry.at < time_of(at) <= until for node, at in rows)
 
     def _first_past(self, feed: Feed, head: Head, after: Position) -> int:
-        # Striding back from the end makes the cost depend on the number of changes, not on the length of the feed.
-        low, high, stride = head.length, head.length, 1
+        """The number of the first entry past a position.
+
+        An exponential search from the end, so the cost depends on the number of changes and not on the feed's length.
+        """
+        low = high = head.length
+        stride = 1
         while low > 0 and self._position(feed, low - 1) > after:
-            low, high, stride = max(0, low - stride), low - 1, stride * 2
+            high = low - 1
+            low = max(0, low - stride)
+            stride *= 2
         return bisect_right(range(head.length), after, low, high, key=lambda number: self._position(feed, number))
 
     def _position(self, feed: Feed, number: int) -> Position:
-        (node,) = self._engine.nodes(graphs.METADATA, [_entry(feed, number)]).values()
+        (node,) = self._engine.nodes(graphs.METADATA, [_entry_node(feed, number)]).values()
         return Position(node.time(QK.at), iri_of(node.iri(QK.entryFor)).value)

@@ -15,7 +15,7 @@ from quadkeep.storage.nodes import describe
 
 VersionKey = tuple[NamedNode, int]
 
-_OF_A_VERSION = {QK.modified, QK.modifiedBy, QK.document}
+_REQUIRED_PROPERTIES = {QK.modified, QK.modifiedBy, QK.document}
 
 
 def version_node(iri: NamedNode, number: int) -> NamedNode:
@@ -60,14 +60,15 @@ class History:
 
     def versions(self, keys: Iterable[VersionKey]) -> dict[VersionKey, Version]:
         wanted = {version_node(*key): key for key in keys}
+        if not wanted:
+            return {}
         found = {}
-        for node, said in self._engine.nodes(graphs.HISTORY, wanted).items() if wanted else ():
-            if not said.keys() >= _OF_A_VERSION:
+        for node, record in self._engine.nodes(graphs.HISTORY, wanted).items():
+            if not record.keys() >= _REQUIRED_PROPERTIES:
                 continue  # A damaged version is as good as lost.
-            iri, number = key = wanted[node]
-            found[key] = Version(
-                number, said.stamp(QK.modified, QK.modifiedBy), Description(iri, said.text(QK.document))
-            )
+            iri, number = wanted[node]
+            stamp = record.stamp(QK.modified, QK.modifiedBy)
+            found[iri, number] = Version(number, stamp, Description(iri, record.text(QK.document)))
         return found
 
     def version(self, iri: NamedNode, number: int) -> Version | None:
@@ -78,13 +79,15 @@ class History:
         return [VersionNote(int(number.value), Stamp(time_of(at), by), digest.value) for number, at, by, digest in rows]
 
     def events(self, iri: NamedNode) -> list[Event]:
-        return [
-            Event(Transition(transition), Stamp(time_of(at), by), int(number.value), comment.value, pid and pid.value)
-            for transition, at, by, number, comment, pid in self._engine.select("event-list", resource=iri)
-        ]
+        events = []
+        for transition, at, by, number, comment, pid in self._engine.select("event-list", resource=iri):
+            stamp = Stamp(time_of(at), by)
+            pid_text = pid.value if pid else None
+            events.append(Event(Transition(transition), stamp, int(number.value), comment.value, pid_text))
+        return events
 
     def nodes(self, iri: NamedNode, link: NamedNode) -> list[NamedNode]:
-        """Those of its versions, for the link `qk:versionOf`, or those of its events, for `qk:eventOf`."""
+        """The nodes of a resource's versions, for the link `qk:versionOf`, or of its events, for `qk:eventOf`."""
         rows = self._engine.select("subjects-with", graph=graphs.HISTORY, predicate=link, values=[iri])
         return [node for (node,) in rows]
 

@@ -20,6 +20,8 @@ from quadkeep.storage import graphs
 
 
 class By(StrEnum):
+    """What a resource can be looked up by. `By.ORIGIN.key(iri)` is the key of the surrogates of `iri`."""
+
     KIND = "kind"
     LINK = "link"
     """Any IRI that it points to, its classes included. A relation's ends have keys of their own instead."""
@@ -36,7 +38,7 @@ class By(StrEnum):
         text = value if isinstance(value, str) else text_of(value)
         if self is By.PID and text.lower().startswith("ark:"):
             # Hyphens, and the slash after the label, do not tell ARKs apart.
-            text = "ark:" + text[4:].strip("/").replace("-", "")
+            text = "ark:" + text[len("ark:") :].strip("/").replace("-", "")
         return graphs.internal("key", self, graphs.key_of(text))
 
 

@@ -8,11 +8,12 @@ from pyoxigraph import NamedNode, Triple
 from quadkeep.model.resources.memberships import Membership, Span
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.engine import Engine, Rows
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import batches
 
 Pair = tuple[NamedNode, NamedNode]
+"""A container and a member."""
 
 
 def membership_record(membership: Membership) -> set[Triple]:
@@ -30,7 +31,7 @@ def _node(pair: Pair) -> NamedNode:
     return graphs.internal("membership", graphs.key_of(f"{pair[0]} {pair[1]}"))
 
 
-def _spans(text: str) -> tuple[Span, ...]:
+def _read_spans(text: str) -> tuple[Span, ...]:
     spans = []
     for spelt in text.split():
         versions, _, place = spelt.removesuffix("!").partition("@")
@@ -45,22 +46,19 @@ class Memberships:
 
     def between(self, pair: Pair) -> Membership:
         node = self._engine.nodes(graphs.METADATA, [_node(pair)]).get(_node(pair))
-        return Membership(*pair, _spans(node.text(QK.spans)) if node else ())
+        return Membership(*pair, _read_spans(node.text(QK.spans)) if node else ())
 
     def of_containers(self, containers: Iterable[NamedNode]) -> list[Membership]:
-        return self._select(QK.container, containers)
+        rows = self._select(QK.container, containers, other=QK.holds)
+        return [Membership(container, member, _read_spans(spans.value)) for container, member, spans in rows]
 
     def of_members(self, members: Iterable[NamedNode]) -> list[Membership]:
-        return self._select(QK.holds, members)
+        rows = self._select(QK.holds, members, other=QK.container)
+        return [Membership(container, member, _read_spans(spans.value)) for member, container, spans in rows]
 
-    def _select(self, side: NamedNode, iris: Iterable[NamedNode]) -> list[Membership]:
-        other = QK.holds if side == QK.container else QK.container
-        rows = (
-            row
-            for batch in batches(iris)
-            for row in self._engine.select("memberships", side=side, other=other, iris=batch)
-        )
-        return [
-            Membership(*((one, two) if side == QK.container else (two, one)), _spans(spans.value))
-            for one, two, spans in rows
-        ]
+    def _select(self, side: NamedNode, iris: Iterable[NamedNode], *, other: NamedNode) -> Rows:
+        """A row for each membership with one of the IRIs on `side`: that IRI, the `other` side, and the spans."""
+        rows: Rows = []
+        for batch in batches(iris):
+            rows += self._engine.select("memberships", side=side, other=other, iris=batch)
+        return rows

@@ -30,7 +30,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
 
     current, published = seen_by(ALL_SEEING), seen_by(THE_PUBLIC)
     projected: Graphs = {
-        resource.iri: {each for each in current if each.predicate not in PROVENANCE},
+        resource.iri: {statement for statement in current if statement.predicate not in PROVENANCE},
         graphs.PUBLISHED: published,
     }
     if not resource.workspace:
@@ -63,19 +63,19 @@ def project_membership(
         return member.workspace
 
     names = []
-    for_keepers = membership.is_current and confined_to(container.current) in (None, workspace)
-    if for_keepers:
+    for_own_workspace = membership.is_current and confined_to(container.current) in (None, workspace)
+    if for_own_workspace:
         names.append(container.iri)
     if container.release and membership.is_in_release_of(container) and not container.withdrawal:
         confinement = confined_to(container.release)
         if not is_public(container, site):
-            for_keepers = for_keepers or confinement in (None, workspace)
+            for_own_workspace = for_own_workspace or confinement in (None, workspace)
         elif confinement is None:
             names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
-            for_keepers = False
+            for_own_workspace = False
         else:
             names.append(graphs.for_members(confinement, iris))
-    if for_keepers:
+    if for_own_workspace:
         names.append(graphs.for_members(workspace, iris))
     return {name: {Triple(container.iri, QK.member, membership.member)} for name in names}
 
@@ -83,11 +83,11 @@ def project_membership(
 def as_stored(statements: Iterable[Triple], iris: Iris) -> set[Triple]:
     """Two spellings of a value are one quad in the store, so differences are taken between normal forms."""
     stored = set()
-    for each in statements:
-        subject, value = each.subject, each.object
+    for statement in statements:
+        subject, value = statement.subject, statement.object
         kept = iris.name_of(value) if isinstance(value, BlankNode) else normalised(value)
         if isinstance(subject, BlankNode):
-            stored.add(Triple(iris.name_of(subject), each.predicate, kept))
+            stored.add(Triple(iris.name_of(subject), statement.predicate, kept))
         else:
-            stored.add(each if kept is value else Triple(subject, each.predicate, kept))
+            stored.add(statement if kept is value else Triple(subject, statement.predicate, kept))
     return stored

@@ -1,87 +1,29 @@
-"""The state of each resource, as `repo:NG_Metadata` holds it."""
+"""Loads committed resources, and looks them up by part, link, key or work queue."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.forms.resource_maps import Attributes
-from quadkeep.model.resources.audiences import EVERYONE, Audience, AudiencePeriod, read_audience, spell_audience
-from quadkeep.model.resources.content_models import Kind
-from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.iris import Iris
-from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status, Transition
-from quadkeep.model.resources.resource import Event, Origin, Resource, Token, Version
-from quadkeep.rdf.terms import format_time
+from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
+from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Engine
-from quadkeep.storage.nodes import Properties, describe
 from quadkeep.storage.records.attributes import read_attributes
-from quadkeep.storage.records.history import History, VersionKey
-from quadkeep.storage.records.keys import keys_of, properties_of
+from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
+from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key
+from quadkeep.storage.records.resource_records import read_resource, version_keys
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
 
-Claim = NamedNode | bool
-"""Claimed by this user, by anyone, or by nobody."""
+__all__ = ["Claim", "LostVersion", "Records"]
 
 
 class LostVersion(Exception):
-    pass
-
-
-def record(resource: Resource | None, iris: Iris, node: NamedNode | None = None) -> set[Triple]:
-    """The statements that hold its state, about its own IRI or else about `node`."""
-    if resource is None:
-        return set()
-    iri, token, withdrawal, origin = node or resource.iri, resource.token, resource.withdrawal, resource.origin
-    deletion = resource.current.stamp if resource.status is Status.DELETED else None
-    statements = describe(
-        iri,
-        {
-            REPO.hasWorkflowState: resource.status.iri,
-            QK.workspace: iris.workspace(resource.workspace),
-            QK.created: resource.created.at,
-            QK.createdBy: resource.created.by,
-            QK.version: resource.current.number,
-            QK.releasedVersion: resource.release.number if resource.release else None,
-            QK.changed: resource.changed,
-            QK.published: resource.published,
-            QK.claimedBy: resource.claimant,
-            QK.kind: None if resource.kind is Kind.ITEM else str(resource.kind),
-            QK.versioned: None if resource.versioned else False,
-            QK.pid: resource.pid,
-            QK.origin: origin.resource.iri if origin else None,
-            QK.originVersion: origin.fixed.number if origin and origin.fixed else None,
-            QK.audience: spell_audience(resource.audience) or None,
-            QK.withdrawalAudience: spell_audience(resource.withdrawal_audience) or None,
-            QK.lostAnEnd: resource.has_lost_an_end or None,
-            QK.predecessor: resource.predecessor,
-            QK.uses: properties_of(resource) or None,
-            QK.pastAudiences: "".join(map(_spell_period, resource.audience_history)) or None,
-        },
-    )
-    statements |= {Triple(iri, QK.key, key) for key in keys_of(resource)}
-    if token:
-        statements |= describe(
-            iri, {QK.token: token.secret, QK.tokenCreated: token.stamp.at, QK.tokenBy: token.stamp.by}
-        )
-    if withdrawal:
-        at, by = withdrawal.stamp.at, withdrawal.stamp.by
-        statements |= describe(iri, {QK.withdrawn: at, QK.withdrawnBy: by, QK.comment: withdrawal.comment})
-    if deletion:
-        return statements | describe(iri, {QK.deleted: deletion.at, QK.deletedBy: deletion.by})
-    claims: list[Claim] = [True, resource.claimant] if resource.claimant else [False]
-    statements |= {Triple(iri, QK.queue, _queue(resource.workspace, resource.status, claim)) for claim in claims}
-    return statements | {Triple(iris.name_of(part), QK.partOf, iri) for part in resource.parts}
-
-
-def _queue(workspace: str, status: Status, claim: Claim) -> NamedNode:
-    """One key for the three things that curators filter by, so that a listing reads only what it lists."""
-    holder = graphs.key_of(claim) if isinstance(claim, NamedNode) else "claimed" if claim else "unclaimed"
-    return graphs.internal("queue", workspace, status, holder)
+    """A resource's record names a version that is missing from the history, or damaged."""
 
 
 class Records:
@@ -126,46 +68,48 @@ class Records:
         return [node for (node,) in rows]
 
     def some_linking_to(self, node: NamedNode, within: Iterable[NamedNode], limit: int) -> list[NamedNode]:
-        return sorted(
-            self._holders(self._engine.select("some-links-to", node=node, graphs=within, limit=limit)), key=str
-        )
+        """The resources behind up to `limit` subjects that link to the node in the graphs `within`."""
+        rows = self._engine.select("some-links-to", node=node, graphs=within, limit=limit)
+        subjects = [subject for (subject,) in rows]
+        owners = self.owners(subjects)
+        return sorted({owners.get(subject, subject) for subject in subjects}, key=str)
 
     def attributes(self, iri: NamedNode) -> Attributes:
         return read_attributes(self._engine, iri)
 
     def using(self, properties: Collection[NamedNode]) -> set[NamedNode]:
         """The resources that use or inherit these properties."""
+        if not properties:
+            return set()
         spelt = [Literal(str(property_)) for property_ in properties]
-        return {iri for (iri,) in self._engine.select("users-of-properties", properties=spelt)} if spelt else set()
+        return {iri for (iri,) in self._engine.select("users-of-properties", properties=spelt)}
 
     def with_instances(self) -> list[NamedNode]:
+        """The resources that hold embedded instances."""
         return [iri for (iri,) in self._engine.select("holders")]
 
     def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
-        """An IRI that is no resource has no graph of its own, and so no type."""
+        """Each resource with each of its types. An IRI that is no resource has no graph of its own, and so no type."""
         return self._engine.values(iris, RDF.type, None)
-
-    def _holders(self, rows: Sequence[tuple[NamedNode, ...]]) -> set[NamedNode]:
-        owners = self.owners(subject for (subject,) in rows)
-        return {owners.get(subject, subject) for (subject,) in rows}
 
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""
-        return iter(sorted((iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)), key=str))
+        iris = [iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)]
+        return iter(sorted(iris, key=str))
 
     def keyed_pairs(self, keys: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each key with each resource under it."""
         return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=ALL_ROWS)]
 
     def in_workspace(self, workspace: str) -> list[NamedNode]:
-        return self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, ALL_ROWS)
+        return self.queued([workspace], LIVE_STATUSES, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=ALL_ROWS)
 
     def claimed_by(self, user: NamedNode, workspaces: Sequence[str]) -> list[NamedNode]:
-        """In these workspaces, and among the relations."""
-        return self.queued([*workspaces, ""], LIVE_STATUSES, [user], None, 0, ALL_ROWS)
+        """The resources that the user has claimed, in these workspaces and among the relations."""
+        return self.queued([*workspaces, ""], LIVE_STATUSES, [user], types=None, offset=0, limit=ALL_ROWS)
 
     def is_empty(self, workspace: str) -> bool:
-        return not self.queued([workspace], LIVE_STATUSES, [True, False], None, 0, 1)
+        return not self.queued([workspace], LIVE_STATUSES, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=1)
 
     def queued(
         self,
@@ -176,8 +120,9 @@ class Records:
         offset: int,
         limit: int,
     ) -> list[NamedNode]:
+        """A page of the resources in these work queues. With `types`, only those that have one of them."""
         queues = [
-            _queue(workspace, status, claim) for workspace in workspaces for status in statuses for claim in claims
+            queue_key(workspace, status, claim) for workspace in workspaces for status in statuses for claim in claims
         ]
         rows = self._engine.page("queued", offset, limit, queues=queues, any_type=types is None, type_list=types or ())
         return [iri for (iri,) in rows]
@@ -186,86 +131,17 @@ class Records:
         previous = None
         while True:
             nodes = self._engine.nodes(graphs.METADATA, iris)
-            states = {iri: state for iri, state in nodes.items() if REPO.hasWorkflowState in state}
-            keys = {key for iri, state in states.items() for key in _version_keys(iri, state)}
+            records = {node: record for node, record in nodes.items() if REPO.hasWorkflowState in record}
+            keys = {key for node, record in records.items() for key in version_keys(node, record)}
             versions = self.history.versions(keys)
             if len(versions) == len(keys):
-                origins = self.load_all({state.iri(QK.origin) for state in states.values() if QK.origin in state})
-                return {node: self._resource(iri_of(node), state, versions, origins) for node, state in states.items()}
-            # A commit between the two reads can remove a version. Then the state has moved too.
-            if states == previous:
+                break
+            # A commit between the two reads can remove a version. Then the records have changed too, so read again.
+            if records == previous:
                 iri, number = min(keys - versions.keys(), key=str)
                 raise LostVersion(f"The store has lost version {number} of {iri}.")
-            previous = states
-
-    def _resource(
-        self,
-        iri: NamedNode,
-        state: Properties,
-        versions: Mapping[VersionKey, Version],
-        origins: Mapping[NamedNode, Resource],
-    ) -> Resource:
-        number = state.number(QK.version)
-        if QK.deleted in state:
-            current = Version(number, state.stamp(QK.deleted, QK.deletedBy), Description(iri))
-        else:
-            current = versions[iri, number]
-        withdrawal = None
-        if QK.withdrawn in state:
-            withdrawal = Event(
-                Transition.WITHDRAW, state.stamp(QK.withdrawn, QK.withdrawnBy), number, state.text(QK.comment)
-            )
-        origin = None
-        if QK.origin in state:
-            source = origins[state.iri(QK.origin)]
-            origin = Origin(
-                source, versions[source.iri, state.number(QK.originVersion)] if QK.originVersion in state else None
-            )
-        return Resource(
-            iri=iri,
-            workspace=self._iris.workspace_name(state.text(QK.workspace)),
-            status=Status(state[REPO.hasWorkflowState]),
-            created=state.stamp(QK.created, QK.createdBy),
-            current=current,
-            changed=state.time(QK.changed),
-            published=state.time(QK.published) if QK.published in state else None,
-            release=versions[iri, state.number(QK.releasedVersion)] if QK.releasedVersion in state else None,
-            withdrawal=withdrawal,
-            claimant=state.iri(QK.claimedBy) if QK.claimedBy in state else None,
-            token=Token(state.text(QK.token), state.stamp(QK.tokenCreated, QK.tokenBy)) if QK.token in state else None,
-            kind=Kind(state.text(QK.kind)) if QK.kind in state else Kind.ITEM,
-            versioned=QK.versioned not in state,
-            pid=state.text(QK.pid) if QK.pid in state else None,
-            origin=origin,
-            audience=_audience(state, QK.audience),
-            withdrawal_audience=_audience(state, QK.withdrawalAudience),
-            has_lost_an_end=QK.lostAnEnd in state,
-            predecessor=state.iri(QK.predecessor) if QK.predecessor in state else None,
-            audience_history=_audience_history(state),
-        )
-
-
-def _spell_period(period: AudiencePeriod) -> str:
-    """A line of the audience, the start and the end, apart by tabs. Format version 1 has only the audience."""
-    times = [format_time(moment) if moment else "" for moment in (period.since, period.until)]
-    return "\t".join([spell_audience(period.audience), *times]).rstrip("\t") + "\n"
-
-
-def _audience_history(state: Properties) -> tuple[AudiencePeriod, ...]:
-    periods = []
-    for line in state.text(QK.pastAudiences).splitlines() if QK.pastAudiences in state else ():
-        audience, *times = line.split("\t")
-        since_and_until = (datetime.fromisoformat(time) if time else None for time in times)
-        periods.append(AudiencePeriod(read_audience(audience), *since_and_until))
-    return tuple(periods)
-
-
-def _audience(state: Properties, name: NamedNode) -> Audience:
-    return read_audience(state.text(name)) if name in state else EVERYONE
-
-
-def _version_keys(iri: NamedNode, state: Properties) -> list[VersionKey]:
-    if QK.deleted in state:
-        return []
-    keys = [(iri, state.number(name)) for name in (QK.version, QK.releasedVersion) if name in state]
-    return [*keys, (state.iri(QK.origin), state.number(QK.originVersion))] if QK.originVersion in state else keys
+            previous = records
+        origins = self.load_all({record.iri(QK.origin) for record in records.values() if QK.origin in record})
+        return {
+            node: read_resource(iri_of(node), record, versions, origins, self._iris) for node, record in records.items()
+        }

@@ -8,16 +8,16 @@ from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.terms import format_time
 from quadkeep.storage import graphs
 
-_START = graphs.internal("tombstone", "").value
+_PREFIX = graphs.internal("tombstone", "").value
 
 
 def archive_node(tombstone: Resource) -> NamedNode:
-    """The node that holds its record from then on. The IRI can be read back from the name."""
-    return NamedNode(f"{_START}{format_time(tombstone.changed)}:{quote(tombstone.iri.value, safe='')}")
+    """The node that holds a tombstone's record once its IRI is taken. The IRI can be read back from the name."""
+    return NamedNode(f"{_PREFIX}{format_time(tombstone.changed)}:{quote(tombstone.iri.value, safe='')}")
 
 
 def iri_of(record: NamedNode) -> NamedNode:
     """The IRI of the resource whose record is kept under this node."""
-    if not record.value.startswith(_START):
+    if not record.value.startswith(_PREFIX):
         return record
     return NamedNode(unquote(record.value.rpartition(":")[2]))

@@ -19,23 +19,25 @@ from quadkeep.storage.records.attributes import attributes_record
 from quadkeep.storage.records.changelog import Change, Feed
 from quadkeep.storage.records.memberships import membership_record
 from quadkeep.storage.records.projection import project, project_membership
-from quadkeep.storage.records.resources import record
+from quadkeep.storage.records.resource_records import resource_record
 from quadkeep.storage.records.tombstones import archive_node
 from quadkeep.storage.sparql import Update
-from quadkeep.storage.transactions.dependents import how_it_reads, include_dependents, moved_memberships
+from quadkeep.storage.transactions.dependents import affected_memberships, include_dependents, reading_rules
 from quadkeep.storage.transactions.transaction import State, Transaction
 
 _READER_DEPENDENT = (Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
 
 
 class Commit:
+    """Works out all that one transaction writes: graphs, records, history and entries of the change log."""
+
     def __init__(self, change: Transaction) -> None:
         self._change = change
         self._old_site, self._site = change.before.site, change.site
         self._update = Update()
         self._logged: dict[Feed, dict[NamedNode, Change]] = defaultdict(dict)
-        self._members_moved: dict[NamedNode, bool] = {}
-        """The containers in which a member came into view or left it, each with whether the public can tell."""
+        self._changed_containers: dict[NamedNode, bool] = {}
+        """The containers in which a member came into view or left it, each with whether the public feed must say so."""
 
     def prepare(self) -> tuple[Update, State]:
         """The update, and the state that holds once it is applied."""
@@ -49,16 +51,17 @@ class Commit:
                 attributes_record(iri, change.stored_attributes(iri)), attributes_record(iri, attributes)
             )
         include_dependents(change)
-        for before, after in moved_memberships(change):
+        for before, after in affected_memberships(change):
             self._write_membership(before, after)
-        for iri in {**change.saved, **self._members_moved}:
+        unsaved_containers = [iri for iri in self._changed_containers if iri not in change.saved]
+        for iri in [*change.saved, *unsaved_containers]:
             new = change.load(iri)
             assert new is not None
             old = change.stored(iri)
             if old and old.status is Status.DELETED and new.status is not Status.DELETED:
-                new = replace(new, predecessor=self._move_aside(old))
+                new = replace(new, predecessor=self._archive_tombstone(old))
                 old = None
-            self._write(old, new)
+            self._write_resource(old, new)
         heads = dict(change.before.heads)
         for feed, entries in self._logged.items():
             heads[feed] = changelog.append(self._update, feed, heads.get(feed), entries, change.now)
@@ -66,30 +69,35 @@ class Commit:
 
     def _write_membership(self, old: Membership, new: Membership) -> None:
         change = self._change
-        was, now = change.stored(old.member), change.load(old.member)
-        before = project_membership(old, change.stored(old.container), was, self._old_site)
-        after = project_membership(new, change.load(old.container), now, self._site)
+        old_member, member = change.stored(old.member), change.load(old.member)
+        container = change.load(old.container)
+        before = project_membership(old, change.stored(old.container), old_member, self._old_site)
+        after = project_membership(new, container, member, self._site)
         self._update.change(
             {**before, graphs.METADATA: membership_record(old)}, {**after, graphs.METADATA: membership_record(new)}
         )
-        if old.member in change.saved and (
-            before != after or (old.spans != new.spans and now and now.status is Status.DELETED)
-        ):
-            # The member's own workspace follows a container of another through the public feed.
-            container = change.load(old.container)
-            elsewhere = was and container and was.workspace != container.workspace and is_public(container, self._site)
-            watched = [
-                graphs.PUBLISHED,
-                *([graphs.for_members(was.workspace, self._site.iris)] if was and elsewhere else []),
-            ]
+        if old.member not in change.saved:
+            return
+        left_by_deletion = old.spans != new.spans and member is not None and member.status is Status.DELETED
+        if before != after or left_by_deletion:
+            watched = self._graphs_behind_public_feed(container, old_member)
             for_public = any(before.get(graph) != after.get(graph) for graph in watched)
-            self._members_moved[old.container] = for_public or self._members_moved.get(old.container, False)
+            self._changed_containers[old.container] = for_public or self._changed_containers.get(old.container, False)
 
-    def _move_aside(self, tombstone: Resource) -> NamedNode:
-        """Clears its IRI for a new resource, and returns the node that has its record from now on."""
+    def _graphs_behind_public_feed(self, container: Resource | None, member: Resource | None) -> list[NamedNode]:
+        """The graphs whose readers learn of a change to this membership from the public feed."""
+        watched = [graphs.PUBLISHED]
+        # The member's own workspace follows a container of another through the public feed.
+        if member and container and member.workspace != container.workspace and is_public(container, self._site):
+            watched.append(graphs.for_members(member.workspace, self._site.iris))
+        return watched
+
+    def _archive_tombstone(self, tombstone: Resource) -> NamedNode:
+        """Frees a tombstone's IRI for a new resource, and returns the node that has its record from now on."""
         iri, iris, records = tombstone.iri, self._site.iris, self._change.records
         node = archive_node(tombstone)
-        before, after = record(tombstone, iris), record(replace(tombstone, pid=None), iris, node)
+        before = resource_record(tombstone, iris)
+        after = resource_record(replace(tombstone, pid=None), iris, node)
         for predicate in (QK.entryFor, QK.wasPartOf):
             for subject in records.pointing_at(iri, predicate):
                 before.add(Triple(subject, predicate, iri))
@@ -103,33 +111,42 @@ class Commit:
             for node in self._change.records.history.nodes(iri, link):
                 self._update.forget(graphs.HISTORY, node)
 
-    def _write(self, old: Resource | None, new: Resource) -> None:
+    def _write_resource(self, old: Resource | None, new: Resource) -> None:
         now, iris = self._change.now, self._site.iris
-        moved = (
-            _state(old, self._old_site) != _state(new, self._site)
+        has_changed = (
+            _visible_state(old, self._old_site) != _visible_state(new, self._site)
             or new.iri in self._change.events
-            or new.iri in self._members_moved
+            or new.iri in self._changed_containers
         )
-        if moved or self._site is not self._old_site:
+        if has_changed or self._site is not self._old_site:
             self._update.change(project(old, self._old_site), project(new, self._site))
             self._write_history(old, new)
-            if self._public_view_moves(old, new):
-                new, moved = replace(new, published=now), True
+            if self._changes_for_public(old, new):
+                has_changed = True
+                new = replace(new, published=now)
                 self._log(changelog.PUBLIC, new, is_there=is_public(new, self._site))
-        if moved:
+        if has_changed:
             new = replace(new, changed=now)
             self._log(changelog.feed_of(new.workspace), new, is_there=new.status is not Status.DELETED)
-        self._update.change({graphs.METADATA: record(old, iris)}, {graphs.METADATA: record(new, iris)})
+        self._update.change(
+            {graphs.METADATA: resource_record(old, iris)}, {graphs.METADATA: resource_record(new, iris)}
+        )
 
-    def _public_view_moves(self, old: Resource | None, new: Resource) -> bool:
-        was, now = public_view(old, self._old_site) if old else None, public_view(new, self._site)
-        if old is None or was is None or now is None:
-            return was is not now
-        # Those who read a private origin but not the surrogate's workspace follow the public feed too.
-        origin_moves = _origin_state(old, old.release, self._old_site) != _origin_state(new, new.release, self._site)
-        if was.fingerprint != now.fingerprint or origin_moves or self._members_moved.get(new.iri, False):
+    def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
+        """Whether the resource needs an entry in the public feed."""
+        old_view = public_view(old, self._old_site) if old else None
+        new_view = public_view(new, self._site)
+        if old is None or old_view is None:
+            return new_view is not None
+        if new_view is None:
             return True
-        return _dublin_core_rules(old, self._old_site) != _dublin_core_rules(new, self._site)
+        return (
+            old_view.fingerprint != new_view.fingerprint
+            # Those who read a private origin but not the surrogate's workspace follow the public feed too.
+            or _origin_state(old, old.release, self._old_site) != _origin_state(new, new.release, self._site)
+            or self._changed_containers.get(new.iri, False)
+            or _release_reading_rules(old, self._old_site) != _release_reading_rules(new, self._site)
+        )
 
     def _log(self, feed: Feed, resource: Resource, *, is_there: bool) -> None:
         kind = Change.READER_DEPENDENT if resource.kind in _READER_DEPENDENT else Change.PLAIN
@@ -137,18 +154,21 @@ class Commit:
 
     def _write_history(self, old: Resource | None, new: Resource) -> None:
         update = self._update
-        gone = old.parts - new.parts if old else ()
-        removed = (part for part in gone if isinstance(part, NamedNode) and not self._becomes_resource(part))
-        update.insert(graphs.METADATA, (Triple(part, QK.wasPartOf, new.iri) for part in removed))
+        if old:
+            removed = [part for part in old.parts - new.parts if isinstance(part, NamedNode)]
+            former_parts = [part for part in removed if not self._becomes_resource(part)]
+            update.insert(graphs.METADATA, [Triple(part, QK.wasPartOf, new.iri) for part in former_parts])
         if new.status is Status.DELETED:
             self._forget_history(new.iri)
             update.drop(new.iri)
             return
         if old and not new.versioned and old.current.number != new.current.number:
-            for number in range(1 if old.versioned else old.current.number, old.current.number + 1):
+            oldest_kept = 1 if old.versioned else old.current.number
+            for number in range(oldest_kept, old.current.number + 1):
                 update.forget(graphs.HISTORY, history.version_node(new.iri, number))
+        latest_stored = old.current.number if old else 0
         for version in (new.current, new.release):
-            if version and version.number > (old.current.number if old else 0):
+            if version and version.number > latest_stored:
                 update.insert(graphs.HISTORY, history.version_record(version))
         for step, event in enumerate(self._change.events.get(new.iri, ())):
             update.insert(graphs.HISTORY, history.event_record(new.iri, event, step))
@@ -157,30 +177,31 @@ class Commit:
         return part in self._change.saved and self._change.saved[part].status is not Status.DELETED
 
 
-def _state(resource: Resource | None, site: Site) -> object:
-    """All in a resource that any view shows. A claim or a token is not part of it."""
+def _visible_state(resource: Resource | None, site: Site) -> object:
+    """A value to compare, with all in a resource that any view shows. A claim or a token is not part of it."""
     if resource is None:
         return None
     if resource.status is Status.DELETED:
         return Status.DELETED
     # Others than its creator follow a relation through the same feed, and see it without what is hidden.
-    for_others = (
-        public_part(resource.release.description, site) if resource.release and not resource.workspace else None
-    )
+    for_others = None
+    if resource.release and not resource.workspace:
+        for_others = public_part(resource.release.description, site)
     inherited = _origin_state(resource, resource.current, site)
     return resource.current.number, resource.status, resource.pid, resource.audience, for_others, inherited
 
 
 def _origin_state(resource: Resource, shown: Version | None, site: Site) -> object:
-    """All that decides what one version of a surrogate inherits."""
+    """A value to compare, with all that decides what one version of a surrogate inherits."""
     origin = resource.origin
     if origin is None or shown is None:
         return None
-    models = (site.schema.model_of(version.description) for version in (origin.version, shown))
-    own_properties = [model and model.own_properties for model in models]
+    models = [site.schema.model_of(version.description) for version in (origin.version, shown)]
+    own_properties = [model.own_properties if model else None for model in models]
     return origin.version.number, origin_for(THE_PUBLIC, resource, site), own_properties
 
 
-def _dublin_core_rules(resource: Resource, site: Site) -> list[object]:
+def _release_reading_rules(resource: Resource, site: Site) -> list[object]:
+    """The `reading_rules` of the release and of what it inherits, which decide its Dublin Core record."""
     versions = (resource.release, resource.origin.version if resource.origin else None)
-    return [how_it_reads(site.schema.model_of(version.description)) for version in versions if version]
+    return [reading_rules(site.schema.model_of(version.description)) for version in versions if version]

@@ -14,6 +14,7 @@ The dependents are found through `keys`. What is refreshed may have dependents i
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from pyoxigraph import NamedNode
 
@@ -32,32 +33,50 @@ from quadkeep.storage.transactions.transaction import Transaction
 _THE_REPOSITORY = graphs.internal("repository")
 
 
+class _Snapshot(NamedTuple):
+    """A resource with the site that decides how it is shown."""
+
+    resource: Resource
+    site: Site
+
+
 def include_dependents(change: Transaction) -> None:
+    """Saves in the transaction each resource that its changes put out of date.
+
+    It works in rounds until nothing changes. Unlike in a graph walk, a resource can come up in several of them.
+    """
     due = {*change.saved, *_touched_by_site(change)}
     # Each resource as its dependents last saw it.
-    announced: dict[NamedNode, tuple[Resource, Site]] = {}
+    last_seen: dict[NamedNode, _Snapshot] = {}
     while due:
         change.prefetch(due)
         keys: set[NamedNode] = set()
         for iri in due:
-            resource, stored = change.load(iri), change.stored(iri)
+            resource = change.load(iri)
             assert resource is not None
-            before = announced.get(iri) or ((stored, change.before.site) if stored else (resource, change.site))
+            before = last_seen.get(iri) or _first_snapshot(change.stored(iri), resource, change)
             refreshed = _refreshed(resource, change)
             # A commit derives each saved resource anew. The site has no bearing on an ordinary draft.
-            if refreshed is not resource or (iri not in change.saved and (resource.release or resource.origin)):
+            depends_on_site = resource.release is not None or resource.origin is not None
+            if refreshed is not resource or (depends_on_site and iri not in change.saved):
                 change.save(refreshed)
-            announced[iri] = (refreshed, change.site)
-            keys.update(_keys_of_dependents(before, announced[iri]))
+            last_seen[iri] = _Snapshot(refreshed, change.site)
+            keys.update(_keys_of_dependents(before, last_seen[iri]))
         due = change.keyed_any(keys)
 
 
-def how_it_reads(model: ContentModel | None) -> object:
-    """All in a content model that decides what readers get: the default record, and its mapping to Dublin Core."""
-    return model and (model.own_properties, model.dc_mapping)
+def reading_rules(model: ContentModel | None) -> object:
+    """A value to compare, with all in a content model that decides the default record and its Dublin Core."""
+    return (model.own_properties, model.dc_mapping) if model else None
+
+
+def _first_snapshot(stored: Resource | None, resource: Resource, change: Transaction) -> _Snapshot:
+    """The resource as it was before the transaction, or as it is if the transaction made it."""
+    return _Snapshot(stored, change.before.site) if stored else _Snapshot(resource, change.site)
 
 
 def _touched_by_site(change: Transaction) -> Iterator[NamedNode]:
+    """The resources that depend on the accounts, workspaces, ontologies or models that the transaction changes."""
     old, new = change.before.site, change.site
     if old is new:
         return
@@ -69,25 +88,28 @@ def _touched_by_site(change: Transaction) -> Iterator[NamedNode]:
     keys = list(_keys_of_relations_at(ends))
     if old.schema.ontologies is not new.schema.ontologies:
         yield from change.records.using(old.ontology.hidden_properties ^ new.ontology.hidden_properties)
-        keys += map(By.OBJECT.key, old.ontology.terms ^ new.ontology.terms)
+        keys += [By.OBJECT.key(term) for term in old.ontology.terms ^ new.ontology.terms]
     for iri, model in old.schema.models.items():
-        if how_it_reads(model) != how_it_reads(new.schema.models.get(iri)):
+        if reading_rules(model) != reading_rules(new.schema.models.get(iri)):
             keys.append(By.MODEL.key(iri))
     yield from change.keyed_any(keys)
 
 
-def _keys_of_dependents(before: tuple[Resource, Site], after: tuple[Resource, Site]) -> Iterator[NamedNode]:
-    old = before[0]
-    if old is after[0] and before[1] is after[1]:
+def _keys_of_dependents(before: _Snapshot, after: _Snapshot) -> Iterator[NamedNode]:
+    """The keys of the surrogates and relations that the step from `before` to `after` puts out of date."""
+    old = before.resource
+    if old is after.resource and before.site is after.site:
         return
-    if old.kind is Kind.ITEM and old.release and _as_shown(*before) != _as_shown(*after):
+    if old.kind is Kind.ITEM and old.release and _release_state(*before) != _release_state(*after):
         yield By.ORIGIN.key(old.iri)
-    now = _possible_ends(*after)
-    yield from _keys_of_relations_at(iri for iri, aware in _possible_ends(*before).items() if now.get(iri) != aware)
+    old_ends, new_ends = _possible_ends(*before), _possible_ends(*after)
+    yield from _keys_of_relations_at(end for end, audience in old_ends.items() if new_ends.get(end) != audience)
 
 
 def _keys_of_relations_at(ends: Iterable[NamedNode]) -> Iterator[NamedNode]:
-    return (by.key(end) for end in ends for by in (By.SUBJECT, By.OBJECT))
+    for end in ends:
+        yield By.SUBJECT.key(end)
+        yield By.OBJECT.key(end)
 
 
 def _possible_ends(resource: Resource, site: Site) -> dict[NamedNode, Audience]:
@@ -97,23 +119,25 @@ def _possible_ends(resource: Resource, site: Site) -> dict[NamedNode, Audience]:
     return {resource.iri: aware_of(resource, site), **aware_of_instances(resource, site)}
 
 
-def _as_shown(resource: Resource, site: Site) -> tuple[int | None, bool, bool]:
-    """All that surrogates and memberships depend on in a resource."""
-    return resource.release.number if resource.release else None, bool(resource.withdrawal), is_public(resource, site)
+def _release_state(resource: Resource, site: Site) -> tuple[int | None, bool, bool]:
+    """A value to compare, with all that surrogates and memberships depend on in a resource."""
+    released_version = resource.release.number if resource.release else None
+    return released_version, bool(resource.withdrawal), is_public(resource, site)
 
 
 def _refreshed(resource: Resource, change: Transaction) -> Resource:
-    """The same object if nothing in it is out of date."""
+    """The resource with its origin or audience brought up to date. The same object if nothing was out of date."""
     if resource.origin:
         origin = change.saved.get(resource.origin.resource.iri, resource.origin.resource)
         if origin is not resource.origin.resource:
             return replace(resource, origin=Origin(origin, resource.origin.fixed))
     if resource.kind is Kind.RELATION and resource.status is not Status.DELETED:
-        return _with_audience(resource, change)
+        return _refreshed_relation(resource, change)
     return resource
 
 
-def _with_audience(relation: Resource, change: Transaction) -> Resource:
+def _refreshed_relation(relation: Resource, change: Transaction) -> Resource:
+    """The relation with the audience that its ends now give it, or its tombstone if an end is gone."""
     if not relation.has_lost_an_end and not has_both_ends(relation, change):
         change.set_attributes(relation.iri, {})
         return relation.tombstone(Stamp(change.now, _THE_REPOSITORY))
@@ -121,7 +145,8 @@ def _with_audience(relation: Resource, change: Transaction) -> Resource:
     # Only what is committed has been shown to anyone, so an audience from earlier in this transaction is not kept.
     stored = change.stored(relation.iri)
     history = stored.audience_history if stored and stored.status is not Status.DELETED else ()
-    if not (stored and history and stored.audience == audience):
+    keeps_audience = stored is not None and stored.audience == audience
+    if not history or not keeps_audience:
         ended = (replace(period, until=period.until or change.now) for period in history)
         history = (*ended, AudiencePeriod(audience, change.now))
     if (audience, history) == (relation.audience, relation.audience_history):
@@ -129,31 +154,35 @@ def _with_audience(relation: Resource, change: Transaction) -> Resource:
     return replace(relation, audience=audience, audience_history=history)
 
 
-def moved_memberships(change: Transaction) -> list[tuple[Membership, Membership]]:
+def affected_memberships(change: Transaction) -> list[tuple[Membership, Membership]]:
     """The old and new state of each membership that changes, or whose container or member is now shown otherwise."""
     old_site, site = change.before.site, change.site
-    containers, members, deleted = [], [], set()
+    containers: list[NamedNode] = []
+    members: list[NamedNode] = []
+    deleted: set[NamedNode] = set()
     for iri, new in change.saved.items():
         old = change.stored(iri)
         if old is None:
             continue
         if new.status is Status.DELETED:
             deleted.add(iri)
-        if old.kind is Kind.CONTAINER and (iri in deleted or _as_shown(old, old_site) != _as_shown(new, site)):
+        if old.kind is Kind.CONTAINER and (
+            iri in deleted or _release_state(old, old_site) != _release_state(new, site)
+        ):
             containers.append(iri)
         if iri in deleted or is_public(old, old_site) != is_public(new, site):
             members.append(iri)
 
-    read = change.records.memberships
-    found = (*read.of_containers(containers), *read.of_members(members))
+    records = change.records.memberships
+    found = (*records.of_containers(containers), *records.of_members(members))
     stored = {(membership.container, membership.member): membership for membership in found}
-    stored |= {pair: read.between(pair) for pair in change.saved_memberships if pair not in stored}
+    stored |= {pair: records.between(pair) for pair in change.saved_memberships if pair not in stored}
     change.prefetch({side for pair in stored for side in pair})
 
-    def now(old: Membership) -> Membership:
+    def new_state(old: Membership) -> Membership:
         if old.container in deleted:
             return replace(old, spans=())
         new = change.saved_memberships.get((old.container, old.member), old)
         return new.after_deletion_of_member() if old.member in deleted else new
 
-    return [(old, now(old)) for old in stored.values()]
+    return [(old, new_state(old)) for old in stored.values()]

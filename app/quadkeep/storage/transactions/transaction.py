@@ -35,7 +35,10 @@ class State:
 
 
 class Transaction:
-    """Reads see the transaction's own changes. Assign to `site` to change workspaces, accounts or the schema."""
+    """Changes that are held in memory until they are committed together.
+
+    Reads see the transaction's own changes. Assign to `site` to change workspaces, accounts or the schema.
+    """
 
     def __init__(self, records: Records, state: State, now: datetime) -> None:
         self.now = now
@@ -66,7 +69,9 @@ class Transaction:
 
     def prefetch(self, iris: Iterable[NamedNode]) -> None:
         if missing := [iri for iri in iris if iri not in self._stored]:
-            self._stored |= dict.fromkeys(missing) | self.records.load_all(missing)
+            found = self.records.load_all(missing)
+            for iri in missing:
+                self._stored[iri] = found.get(iri)
 
     def save(self, resource: Resource, *events: Event) -> None:
         iri = resource.iri
@@ -86,11 +91,11 @@ class Transaction:
     @contextmanager
     def savepoint(self) -> Iterator[None]:
         """What is saved in the block is undone if the block raises."""
-        mark = len(self._undo)
+        undo_depth = len(self._undo)
         try:
             yield
         except BaseException:
-            while len(self._undo) > mark:
+            while len(self._undo) > undo_depth:
                 self._undo.pop()()
             raise
 
@@ -105,8 +110,9 @@ class Transaction:
 
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
-        parts = dict.fromkeys(self._saved_owners(iris), False)
-        return self.records.used(iris) | parts | {iri: True for iri in iris if iri in self.saved}
+        saved_parts = dict.fromkeys(self._saved_owners(iris), False)
+        saved_resources = {iri: True for iri in iris if iri in self.saved}
+        return self.records.used(iris) | saved_parts | saved_resources
 
     def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
@@ -116,6 +122,7 @@ class Transaction:
     def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
         """The resources under a key. Asking only for the first costs the same however many there are."""
         yield from self._saved_under(key)
+        # One more than are saved, so that at least one is not among those.
         first = list(self.records.keyed(key, limit=len(self.saved) + 1))
         yield from (iri for iri in first if iri not in self.saved)
         if len(first) > len(self.saved):
@@ -146,21 +153,39 @@ class Transaction:
 
     def members_of(self, container: NamedNode) -> list[Membership]:
         """All memberships, also those that have ended."""
-        return self._overlaid(self.records.memberships.of_containers([container]), container, 0)
+        stored = self.records.memberships.of_containers([container])
+        saved = [
+            membership for membership in self._saved_memberships_of(container) if membership.container == container
+        ]
+        return self._not_saved(stored) + saved
 
     def parents_of(self, member: NamedNode) -> list[tuple[Resource, Membership]]:
         """The containers whose current version or release holds the member."""
-        found = self._overlaid(self.records.memberships.of_members([member]), member, 1)
-        return [(parent, each) for each in found if (parent := self.load(each.container)) and each.is_live_in(parent)]
+        stored = self.records.memberships.of_members([member])
+        saved = [membership for membership in self._saved_memberships_of(member) if membership.member == member]
+        parents = []
+        for membership in self._not_saved(stored) + saved:
+            parent = self.load(membership.container)
+            if parent and membership.is_live_in(parent):
+                parents.append((parent, membership))
+        return parents
 
-    def _overlaid(self, stored: list[Membership], iri: NamedNode, side: int) -> list[Membership]:
+    def _saved_memberships_of(self, iri: NamedNode) -> list[Membership]:
+        """The saved memberships that have this IRI on either side."""
+        return [self.saved_memberships[pair] for pair in self._pairs.get(iri, ()) if pair in self.saved_memberships]
+
+    def _not_saved(self, stored: list[Membership]) -> list[Membership]:
         saved = self.saved_memberships
-        here = [saved[pair] for pair in self._pairs.get(iri, ()) if pair[side] == iri and pair in saved]
-        return [each for each in stored if (each.container, each.member) not in saved] + here
+        return [membership for membership in stored if (membership.container, membership.member) not in saved]
 
     def _saved_owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
-        held = ((part, self.saved.get(iri)) for part in parts for iri in self._holders.get(part, ()))
-        return {part: owner.iri for part, owner in held if owner and part in owner.parts}
+        owners = {}
+        for part in parts:
+            for iri in self._holders.get(part, ()):
+                owner = self.saved.get(iri)
+                if owner and part in owner.parts:
+                    owners[part] = owner.iri
+        return owners
 
     def _keyed_pairs(self, keys: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         stored = [(key, iri) for key, iri in self.records.keyed_pairs(keys) if iri not in self.saved]
@@ -170,7 +195,9 @@ class Transaction:
         return [iri for iri in self._keyed.get(key, ()) if key in self._keys.get(iri, ())]
 
     def _set(self, mapping: dict[_Key, _Value], key: _Key, value: _Value) -> None:
-        self._undo.append(
-            partial(mapping.__setitem__, key, mapping[key]) if key in mapping else partial(mapping.pop, key)
-        )
+        """Sets an item in a way that a savepoint can undo."""
+        if key in mapping:
+            self._undo.append(partial(mapping.__setitem__, key, mapping[key]))
+        else:
+            self._undo.append(partial(mapping.pop, key))
         mapping[key] = value
