@@ -1,21 +1,34 @@
 PYTHON ?= python3
 VENV ?= .venv
 QUADKEEP_TEST_DATA ?= ../shared/data
+QUADKEEP_HISTORIES ?= 50
 BIN := $(VENV)/bin
+# Most files share one server among their tests, so a file stays on one worker.
+PYTEST_BY_FILE := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: run test test-remote test-long lint bench
+.PHONY: run test test-slow test-remote test-histories test-long ready-to-test lint bench
 
 run: $(VENV)/.installed .vendor/tried
 	$(BIN)/quadkeep serve --demo --data demo-data
 
-test: $(VENV)/.installed-test .vendor/tried
-	$(BIN)/pytest -n 2 --dist loadfile
+test: ready-to-test
+	$(PYTEST_BY_FILE) -m 'not slow'
 
-test-remote: $(VENV)/.installed-test .vendor/tried
-	$(BIN)/pytest -n 2 --dist loadfile --engine remote
+test-slow: ready-to-test
+	$(PYTEST_BY_FILE) -m slow
 
-test-long: $(VENV)/.installed-test
+test-remote: ready-to-test
+	$(PYTEST_BY_FILE) --engine remote
+
+test-histories: ready-to-test
+	QUADKEEP_HISTORIES=$(QUADKEEP_HISTORIES) $(BIN)/pytest -n 2 --dist worksteal tests/test_model_based.py
+
+test-long: ready-to-test
 	$(BIN)/pytest --long tests/test_model_based.py tests/operating/test_crashes_and_load.py tests/operating/test_fuzzing.py
+
+# Where PYTHONDONTWRITEBYTECODE is set, each server that a test starts would otherwise compile the package again.
+ready-to-test: $(VENV)/.installed-test .vendor/tried
+	$(BIN)/python -m compileall -q app
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks --data $(QUADKEEP_TEST_DATA) $(ARGS)

@@ -20,8 +20,8 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(config, items):
     Server.on_remote_engine = config.getoption("engine") == "remote"
     if Server.on_remote_engine:
-        config.hook.pytest_deselected(items=[each for each in items if each.get_closest_marker("embedded")])
-        items[:] = [each for each in items if not each.get_closest_marker("embedded")]
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("embedded")])
+        items[:] = [item for item in items if not item.get_closest_marker("embedded")]
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -76,7 +76,16 @@ def server(empty_server):
 
 
 @pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """One demo for all tests that only read it. A test that writes starts its own, with `start("--demo")`."""
+    server = Server(tmp_path_factory.mktemp("demo"), "--demo")
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="session")
 def real_data():
+    """The folder of public test data. A clone lacks it, so mark each test that uses it `slow`."""
     folder = Path(environ.get("QUADKEEP_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
     if not folder.is_dir():
         pytest.skip(f"The public test data is not in {folder}.")

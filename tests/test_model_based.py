@@ -5,13 +5,18 @@ QUADKEEP_HISTORIES=50 runs the first 50 histories, and QUADKEEP_HISTORIES=100-20
 
 from os import environ
 
+import pytest
+
 from histories.running import Clock, run_history
 
 
 def pytest_generate_tests(metafunc):
     wanted = environ.get("QUADKEEP_HISTORIES") or ("500" if metafunc.config.getoption("long") else "3")
     first, _, last = wanted.rpartition("-")
-    metafunc.parametrize("number", range(int(first or 1), int(last) + 1))
+    numbers = range(int(first or 1), int(last) + 1)
+    # `make test` runs only the first history.
+    slow = [pytest.param(number, marks=pytest.mark.slow) for number in numbers[1:]]
+    metafunc.parametrize("number", [numbers[0], *slow])
 
 
 def test_a_random_history_agrees_with_the_model(number, tmp_path, monkeypatch):

@@ -85,6 +85,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(server, path):
     refused(server.admin.post(path, content='{"@context": "http://127.0.0.1:1/c"}'), 400, "@context inline")
 
 
+@pytest.mark.slow
 def test_vivos_sample_imports_and_the_report_names_each_untyped_subject(server, real_data):
     result = quadkeep("import", real_data / "vivo/sample-data.n3", "--data", server.data, "--invalid", "skip", "--json")
     report = json.loads(result.stdout)

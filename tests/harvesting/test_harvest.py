@@ -193,6 +193,7 @@ def work(server, workspaces, seed):
         assert response.status_code in (200, 201, 409), response.text
 
 
+@pytest.mark.slow
 def test_a_harvester_that_follows_the_header_ends_with_what_a_full_harvest_gives(start):
     server = start().furnish()
     workspaces = ["default", server.workspace(), server.workspace(public=False)]

@@ -131,6 +131,7 @@ def writing_has_begun(client, text):
         yield json.loads(list(lines)[-1])
 
 
+@pytest.mark.slow
 def test_other_writers_get_their_turn_during_an_import(server):
     base, mark = fresh_iri(), server.editor.mark()
     job = writing_has_begun(server.editor, many(3000, base))
@@ -142,6 +143,7 @@ def test_other_writers_get_their_turn_during_an_import(server):
     assert 0 < order.index(between.result()) < 3000
 
 
+@pytest.mark.slow
 def test_after_a_crash_running_it_again_finishes_it(start):
     server, text = start(), many(2000, fresh_iri())
     job = writing_has_begun(server.admin, text)

@@ -8,6 +8,8 @@ from pyoxigraph import RdfFormat
 
 from harness import canonical, column, content, fresh_iri, ok, quadkeep, refused, term, turtle, values
 
+pytestmark = pytest.mark.slow
+
 PLASMID, INSERT, HAS_INSERT = "obo:OBI_0000410", "obo:ERO_0000404", "app:has_part_construct_insert"
 EMAIL = "obo:ERO_0000041"
 

@@ -87,6 +87,7 @@ def assert_migrated(server, actions):
     ok(admin.update(P2, insert="<> ex:n 1 ."))
 
 
+@pytest.mark.slow
 def test_a_legacy_dump_is_mended_and_keeps_its_workspaces_states_and_provenance(start, embed, tmp_path):
     server, file = start(), tmp_path / "dump.trig"
     embed(server)
@@ -114,6 +115,7 @@ def test_a_legacy_dump_is_mended_and_keeps_its_workspaces_states_and_provenance(
     assert_migrated(server, report["actions"])
 
 
+@pytest.mark.slow
 def test_a_live_store_is_mended_after_a_class_becomes_embedded(start, embed):
     server = start()
     admin, public = server.admin, server.anonymous

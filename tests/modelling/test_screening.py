@@ -46,6 +46,7 @@ def terms_in(statements):
     return sorted({term for each in statements for term in (each.subject, each.object)}, key=str)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Parsing weird boolean")
 @pytest.mark.parametrize(("part", "least_proved"), [("core", 1000), ("sparql", 15)])
 def test_the_verdicts_are_pyshacls_on_the_w3c_suite(real_data, part, least_proved):
@@ -65,6 +66,7 @@ def test_the_verdicts_are_pyshacls_on_the_w3c_suite(real_data, part, least_prove
     assert verdicts["refused"] >= 10
 
 
+@pytest.mark.slow
 def test_the_verdicts_are_pyshacls_on_real_vocabularies_whole_and_damaged(real_data):
     shapes, verdicts, random = read((real_data / "geology/vocpub.ttl").resolve()), Counter(), Random(1)
     for file in sorted((real_data / "geology/vocabularies").resolve().iterdir()):

@@ -14,13 +14,6 @@ from harness import ADMIN_PASSWORD, PREFIXES, Server, canonical, content, ok, qu
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("demo"), "--demo")
-    yield server
-    server.close()
-
-
-@pytest.fixture(scope="module")
 def backup(demo, tmp_path_factory):
     folder = tmp_path_factory.mktemp("backups") / "one"
     result = quadkeep("backup", folder, "--url", demo.url, "--user", "admin", "--password", ADMIN_PASSWORD)
@@ -45,6 +38,7 @@ def restored(tmp_path, monkeypatch):
         server.close()
 
 
+@pytest.mark.slow
 def test_a_resource_longer_than_the_parsers_buffer_is_read_and_restored(start, restored, tmp_path):
     server, text = start(), "\x01" * 3_000_000 + '"é\\'
     uri = server.admin.create(f"<> a ex:Thing ; ex:n '''{text}\\'''@en .")
@@ -72,6 +66,7 @@ def test_a_restored_site_is_the_same_site(demo, backup, restored):
     assert copy.problems() == []
 
 
+@pytest.mark.slow
 def test_a_backup_taken_while_writers_work_is_one_consistent_state(start, restored, tmp_path):
     server, done = start(), threading.Event()
 
@@ -165,6 +160,7 @@ def test_an_export_is_read_back_with_its_models_members_surrogates_and_relations
     assert ok(admin.post("/import", content=admin.get("/export").content)).json()["unchanged"] == 5
 
 
+@pytest.mark.slow
 @pytest.mark.embedded
 def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
     server = start()

@@ -29,6 +29,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_kill_loses_no_acknowledged_write_and_leaves_nothing_behind(start, long):
     server, chance = start().furnish(), random.Random(7)
     acknowledged = {server.admin.create(): 0 for _ in range(3)}
@@ -77,6 +78,7 @@ def small_disk(tmp_path):
         yield Path(f"/proc/{holder.pid}/root{tmp_path}")
 
 
+@pytest.mark.slow
 @pytest.mark.embedded
 @pytest.mark.parametrize("reserve", [16, 0])
 def test_a_full_disk_gives_a_clear_error_and_the_store_is_whole(small_disk, request, reserve):
@@ -112,6 +114,7 @@ def test_a_store_of_a_newer_format_is_refused(start):
     assert (result.returncode, "format version 99" in result.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_sigterm_lets_requests_finish(start):
     server = start()
     text = PREFIXES + "".join(f"<{fresh_iri()}> a ex:Thing ." for _ in range(1000))
@@ -123,6 +126,7 @@ def test_sigterm_lets_requests_finish(start):
     assert server.process.wait(30) == 0
 
 
+@pytest.mark.slow
 def test_32_clients_lose_no_update_and_memory_and_disk_level_off(start, long):
     server = start().furnish()
     counters = [server.admin.publish("<> a ex:Thing ; ex:n 0 .") for _ in range(4)]
@@ -166,6 +170,7 @@ def test_32_clients_lose_no_update_and_memory_and_disk_level_off(start, long):
     assert len(list(server.data.glob("scratch/*"))) <= 2
 
 
+@pytest.mark.slow
 def test_slow_queries_and_slow_harvesters_cannot_starve_the_rest(start):
     server = start(threads=8, query_workers=1)
     server.admin.publish(f'<> a ex:Thing ; ex:n "{"slow " * 3_000_000}" .')
@@ -204,6 +209,7 @@ def test_a_huge_body_or_query_is_refused_at_once(server):
     refused(server.anonymous.sparql("ASK {} #" + "x" * 1_000_000), 413, "1,000,000 characters")
 
 
+@pytest.mark.slow
 @pytest.mark.embedded
 def test_what_is_past_a_limit_is_refused_within_little_memory(start):
     server = start(max_body_mb=8)

@@ -105,6 +105,7 @@ def test_a_commit_is_synced_for_a_reader_who_sees_it_before_its_writer_does(faul
     faulty.restart()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gate", ["update", "fsync"])
 def test_a_failed_commit_or_sync_of_a_file_stops_writes_and_not_reads(faulty, gate):
     uri = faulty.admin.create()

@@ -51,6 +51,7 @@ def test_a_restored_copy_and_the_live_site_each_clean_only_their_own_files(start
     assert (live.problems(), copy.problems(), copy.admin.download(old, "f").content) == ([], [], b"old")
 
 
+@pytest.mark.slow
 def test_files_that_another_site_may_need_stay_until_its_mark_is_deleted(start, tmp_path):
     files = tmp_path / "files"
     live = start(files=files)
@@ -88,11 +89,13 @@ def s3(tmp_path_factory):
     s3.stop()
 
 
+@pytest.mark.slow
 def test_a_missing_bucket_is_refused_at_start(s3, tmp_path):
     result = quadkeep("serve", "--port", 0, "--data", tmp_path / "data", "--files", "s3://missing/files")
     assert (result.returncode, "the bucket 'missing' does not exist" in result.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_small_range_of_a_file_on_s3_is_a_small_fetch(s3, start):
     ok(httpx.put(f"{s3.url}/bucket", trust_env=False))
     server, content = start(files="s3://bucket"), Random(1).randbytes(8_000_000)

@@ -84,7 +84,14 @@ def recording():
     return read_recording()
 
 
-@pytest.fixture(scope="module", params=["embedded", "backup", "outside"])
+@pytest.fixture(
+    scope="module",
+    params=[
+        "embedded",
+        pytest.param("backup", marks=pytest.mark.slow),
+        pytest.param("outside", marks=pytest.mark.slow),
+    ],
+)
 def form(request):
     return request.param
 

@@ -64,6 +64,7 @@ def test_mangled_input_is_refused_or_taken_but_never_fails(server, long, kind):
     mangle()
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(start, long, tmp_path):
     server = start("--demo")
     options = (

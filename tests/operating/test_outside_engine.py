@@ -70,6 +70,7 @@ def without_dataset(form, forward):
     return forward({name: value for name, value in form.items() if "graph-uri" not in name})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
@@ -94,6 +95,7 @@ def test_an_unfit_engine_is_refused_by_name(relay, tmp_path, rule, words):
     assert relay.login == "Basic " + base64.b64encode(b"me:hunter2").decode()
 
 
+@pytest.mark.slow
 def test_one_node_writes_and_others_read_with_files_on_s3(start, engine, tmp_path, monkeypatch, request):
     s3 = Helper("moto_server", "-H", "127.0.0.1", "-p", "{port}")
     request.addfinalizer(s3.stop)
@@ -128,6 +130,7 @@ def test_one_node_writes_and_others_read_with_files_on_s3(start, engine, tmp_pat
     assert writer.problems() == []
 
 
+@pytest.mark.slow
 def test_a_node_that_was_replaced_cannot_write(start, relay, engine):
     impatient = (
         "import quadkeep.storage.engines.lease as b; b._SILENCE_SECONDS = 0.5; from quadkeep.cli import main; main()"
@@ -158,6 +161,7 @@ def test_an_engine_that_is_down_gives_503_until_it_is_back(start, engine):
     assert server.admin.create() != uri == next(iter(public.harvest()[0]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fate", ["applied", "applied, and then silence", "held up"])
 def test_a_commit_whose_answer_is_lost_is_neither_repeated_nor_forgotten(start, relay, fate):
     server = start("--store", relay.url)
@@ -187,6 +191,7 @@ def test_a_commit_whose_answer_is_lost_is_neither_repeated_nor_forgotten(start, 
     assert server.problems() == []
 
 
+@pytest.mark.slow
 def test_what_is_sent_suits_other_engines_parsers(start, relay):
     server = start("--store", relay.url)
     uri = server.admin.create("<> a ex:Thing ; ex:n " + ", ".join(map(str, range(2000))) + " .")
@@ -211,6 +216,7 @@ def test_what_is_sent_suits_other_engines_parsers(start, relay):
     assert server.problems() == []
 
 
+@pytest.mark.slow
 def test_a_site_moves_to_an_outside_engine_by_backup_and_restore(start, engine, tmp_path):
     old = start().furnish()
     uri = old.curator.publish("<> a ex:Thing ; ex:n 1.50 .")
@@ -224,6 +230,7 @@ def test_a_site_moves_to_an_outside_engine_by_backup_and_restore(start, engine, 
     assert (new.snapshot(), new.problems()) == (old.snapshot(), [])
 
 
+@pytest.mark.slow
 def test_pages_of_listings_are_whole_on_an_engine_that_keeps_no_order(start, relay):
     admin = start("--store", relay.url).admin
     things = [admin.create() for _ in range(6)]

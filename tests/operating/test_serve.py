@@ -56,6 +56,7 @@ def test_the_log_is_synced_before_each_answer(start, tmp_path):
         assert marker.encode() in trace.read_bytes()
 
 
+@pytest.mark.slow
 def test_commit_times_rise_when_the_clock_steps_back(start):
     falling = """
         import datetime, itertools, quadkeep.storage.store as store
@@ -91,6 +92,7 @@ def test_a_folder_with_others_files_is_left_alone(tmp_path):
     assert (tmp_path / "scratch" / "notes.txt").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_has_each_status_and_hides_its_contacts(start):
     server = start("--demo")
     editor = server.client("editor", "demo")

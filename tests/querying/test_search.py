@@ -88,6 +88,7 @@ def test_an_unreadable_pdf_is_stored_all_the_same(server):
     )
 
 
+@pytest.mark.slow
 def test_the_index_catches_up_after_a_crash_and_is_rebuilt_when_deleted_or_damaged(start):
     server = start()
     made = {server.admin.create('<> a ex:Thing ; ex:n "kiwi" .')}

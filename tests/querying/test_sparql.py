@@ -175,13 +175,6 @@ def test_time_lowers_the_limit_and_cannot_raise_it(start):
     refused(start(query_seconds=0.3).anonymous.sparql(ENDLESS, time=600), 413, "0.3 seconds")
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory, server):
-    demo = type(server)(tmp_path_factory.mktemp("demo"), "--demo")
-    yield demo
-    demo.close()
-
-
 @pytest.mark.parametrize(
     "example", sorted(Path(__file__).parents[2].glob("queries/examples/*.rq")), ids=lambda path: path.stem
 )

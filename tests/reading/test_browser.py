@@ -9,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from harness import ADMIN_PASSWORD, Server, ok, pdf, refused, values
 
+pytestmark = pytest.mark.slow
+
 LAB = "https://example.org/lab#"
 
 
@@ -22,6 +24,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def demo(browser, tmp_path_factory):
+    """A demo for this module alone, because its tests change it."""
     server = Server(tmp_path_factory.mktemp("demo"), "--demo")
     yield server
     server.close()
