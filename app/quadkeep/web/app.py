@@ -9,7 +9,7 @@ from quadkeep.services.repository import Repository
 from quadkeep.web import pages
 from quadkeep.web.answers.problems import problem_response
 from quadkeep.web.answers.progress import JSON_LINES
-from quadkeep.web.answers.streams import Streams
+from quadkeep.web.answers.streams import StreamLimiter
 from quadkeep.web.monitoring import Monitor
 from quadkeep.web.requests import sessions
 from quadkeep.web.requests.arguments import arguments
@@ -35,7 +35,7 @@ class _Json(DefaultJSONProvider):
 
 
 class _App(Flask):
-    """Gives all routes the same preconditions, and the same way out when a format cannot spell an answer."""
+    """Gives all routes the same preconditions, and the same fallback when a format cannot spell an answer."""
 
     def dispatch_request(self) -> Response:
         if _is_read():
@@ -65,9 +65,9 @@ def create_app(repository: Repository, threads: int) -> Flask:
     app.url_map.converters["identifier"] = IdentifierConverter
     app.extensions["quadkeep"] = repository
     app.extensions["monitor"] = Monitor()
-    app.extensions["streams"] = Streams(threads // 4)
-    app.before_request(_admit)
-    app.after_request(_finish)
+    app.extensions["streams"] = StreamLimiter(threads // 4)
+    app.before_request(_before_request)
+    app.after_request(_after_request)
     app.register_error_handler(Exception, problem_response)
     for blueprint in BLUEPRINTS:
         app.register_blueprint(blueprint)
@@ -80,7 +80,7 @@ def _is_read() -> bool:
     return request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix(ALIAS) in _READ_BY_POST
 
 
-def _admit() -> None:
+def _before_request() -> None:
     Monitor.current().begin()
     authenticate()
     sessions.resume_session()
@@ -93,7 +93,7 @@ def _admit() -> None:
         raise Malformed("PUT replaces the whole, so it cannot have Content-Range. Send all of the content at once.")
     if request.endpoint and (sessions.session_secret() or request.path == "/ui/login"):
         sessions.check_csrf_token()
-    if request.endpoint and arguments().flag("dry_run") and not arguments().intake.dry_run:
+    if request.endpoint and arguments().flag("dry_run") and not arguments().route_options.dry_run:
         raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
 
 
@@ -104,10 +104,13 @@ def _refuse_method_of_listing() -> None:
         raise MethodNotAllowed(methods)
 
 
-def _finish(response: Response) -> Response:
+def _after_request(response: Response) -> Response:
     Monitor.current().end(response)
     headers = response.headers
-    headers["Vary"] = ", ".join(filter(None, ("Accept, Authorization, Cookie", headers.get("Vary"))))
+    vary = "Accept, Authorization, Cookie"
+    if route_vary := headers.get("Vary"):
+        vary += f", {route_vary}"
+    headers["Vary"] = vary
     headers.setdefault("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")
     headers.setdefault("Content-Security-Policy", _POLICY)
     headers["X-Content-Type-Options"] = "nosniff"

@@ -10,29 +10,40 @@ from quadkeep.model.resources.files import File, FileKind, files_in
 from quadkeep.model.resources.mementos import Memento
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
+from quadkeep.rdf.terms import text_of
 from quadkeep.rdf.vocabulary import DCTERMS, QK, RDF
 from quadkeep.web.requests.context import link, link_to
 
 LINK_FORMAT = "application/link-format"
 
-_MAX_OF_A_KIND = 10
-_DESCRIPTIONS = (Syntax.TURTLE, Syntax.JSON_LD, Syntax.RDF_XML)
-_SIGNPOSTS = {"type": RDF.type, "author": DCTERMS.creator, "license": DCTERMS.license}
+# Proxies limit the size of headers.
+_MAX_FILE_LINKS = 10
+_MAX_LINKS_OF_A_RELATION = 3
+_IRI_LENGTH_LIMIT = 300
+
+_DESCRIPTION_SYNTAXES = (Syntax.TURTLE, Syntax.JSON_LD, Syntax.RDF_XML)
+_PREDICATE_OF_RELATION = {"type": RDF.type, "author": DCTERMS.creator, "license": DCTERMS.license}
 
 
 def typed_link(target: str, relation: str, **attributes: str) -> str:
-    spelt = "".join(f'; {name}="{value}"' for name, value in attributes.items())
-    return f'<{quote(target, safe="%/:?#[]@!$&()*+,;=~")}>; rel="{relation}"{spelt}'
+    """One link as a Link header or a TimeMap spells it (RFC 8288)."""
+    address = quote(target, safe="%/:?#[]@!$&()*+,;=~")
+    parameters = "".join(f'; {name}="{value}"' for name, value in attributes.items())
+    return f'<{address}>; rel="{relation}"{parameters}'
 
 
 def file_link(iri: NamedNode, file: File, version: int | None = None, origin_version: int | None = None) -> str:
     folder = "files" if file.kind is FileKind.COMPONENT else "streams"
-    arguments = {"uri": iri.value, "version": version, "originVersion": origin_version}
-    return link(f"/{folder}/{quote(file.name, safe='')}", [pair for pair in arguments.items() if pair[1]])
+    arguments: list[tuple[str, object]] = [("uri", iri.value)]
+    if version:
+        arguments.append(("version", version))
+    if origin_version:
+        arguments.append(("originVersion", origin_version))
+    return link(f"/{folder}/{quote(file.name, safe='')}", arguments)
 
 
 def memento_links(iri: NamedNode) -> list[str]:
-    return [typed_link(link_to(iri), "original timegate"), typed_link(_timemap(iri), "timemap", type=LINK_FORMAT)]
+    return [_original_link(iri), typed_link(_timemap_address(iri), "timemap", type=LINK_FORMAT)]
 
 
 def memento_address(iri: NamedNode, memento: Memento) -> str:
@@ -40,43 +51,55 @@ def memento_address(iri: NamedNode, memento: Memento) -> str:
 
 
 def timemap(iri: NamedNode, mementos: Sequence[Memento]) -> str:
-    span = {"from": http_date(mementos[0].at), "until": http_date(mementos[-1].at)}
-    lines = [memento_links(iri)[0], typed_link(_timemap(iri), "self", type=LINK_FORMAT, **span)]
+    first, last = mementos[0], mementos[-1]
+    period = {"from": http_date(first.at), "until": http_date(last.at)}
+    lines = [_original_link(iri), typed_link(_timemap_address(iri), "self", type=LINK_FORMAT, **period)]
     for memento in mementos:
-        relation = "first " * (memento is mementos[0]) + "last " * (memento is mementos[-1]) + "memento"
-        lines.append(typed_link(memento_address(iri, memento), relation, datetime=http_date(memento.at)))
+        relations = []
+        if memento is first:
+            relations.append("first")
+        if memento is last:
+            relations.append("last")
+        relations.append("memento")
+        lines.append(typed_link(memento_address(iri, memento), " ".join(relations), datetime=http_date(memento.at)))
     return ",\n".join(lines) + "\n"
 
 
 def signposts(view: View, version: int | None, origin_version: int | None) -> Iterator[str]:
-    """Few of each kind, since proxies limit the size of headers."""
+    """The FAIR Signposting links of a resource's page: how to cite it, its RDF, type, authors, licence and files."""
     description, iri = view.description, view.description.iri
-    pid = next((str(each.object.value) for each in view.provenance if each.predicate == QK.pid), "")  # type: ignore[union-attr]
-    yield typed_link(_resolvable(pid) or iri.value, "cite-as")
-    yield from (
-        typed_link(
-            link_to(iri, version=version, originVersion=origin_version, format=each.value),
-            "describedby",
-            type=each.value,
-        )
-        for each in _DESCRIPTIONS
-    )
+    yield typed_link(_citation_address(view), "cite-as")
+    for syntax in _DESCRIPTION_SYNTAXES:
+        address = link_to(iri, version=version, originVersion=origin_version, format=syntax.value)
+        yield typed_link(address, "describedby", type=syntax.value)
     yield typed_link("https://schema.org/AboutPage", "type")
-    for relation, predicate in _SIGNPOSTS.items():
-        targets = [
-            each.value
-            for each in description.values(iri, predicate)
-            if isinstance(each, NamedNode) and len(each.value) < 300
-        ]
-        yield from (typed_link(target, relation) for target in targets[:3])
-    for file in files_in(description)[:_MAX_OF_A_KIND]:
+    for relation, predicate in _PREDICATE_OF_RELATION.items():
+        iris = [term.value for term in description.values(iri, predicate) if isinstance(term, NamedNode)]
+        targets = [target for target in iris if len(target) < _IRI_LENGTH_LIMIT]
+        for target in targets[:_MAX_LINKS_OF_A_RELATION]:
+            yield typed_link(target, relation)
+    for file in files_in(description)[:_MAX_FILE_LINKS]:
         yield typed_link(file_link(iri, file, version, origin_version), "item", type=file.media_type)
 
 
-def _timemap(iri: NamedNode) -> str:
+def _original_link(iri: NamedNode) -> str:
+    return typed_link(link_to(iri), "original timegate")
+
+
+def _timemap_address(iri: NamedNode) -> str:
     return link("/timemap", [("uri", iri.value)])
 
 
-def _resolvable(pid: str) -> str | None:
-    resolvers = {"ark:": link("/ark:"), "doi:": "https://doi.org/", "hdl:": "https://hdl.handle.net/", "http": "http"}
-    return resolvers[pid[:4]] + pid[4:] if pid[:4] in resolvers else None
+def _citation_address(view: View) -> str:
+    """The URL that resolves the resource's persistent identifier, or else the resource's IRI."""
+    pids = [text_of(statement.object) for statement in view.provenance if statement.predicate == QK.pid]
+    pid = pids[0] if pids else ""
+    if pid.startswith("ark:"):
+        return link(f"/{pid}")
+    if pid.startswith("doi:"):
+        return "https://doi.org/" + pid.removeprefix("doi:")
+    if pid.startswith("hdl:"):
+        return "https://hdl.handle.net/" + pid.removeprefix("hdl:")
+    if pid.startswith("http"):
+        return pid
+    return view.description.iri.value

@@ -60,14 +60,14 @@ def problem_of(error: Exception) -> dict[str, Any]:
         log.error("A request failed", exc_info=error)
         status, detail = 500, "The server failed. Its log has the cause."
     if isinstance(error, Invalid):
-        details["violations"] = [finding_json(each) for each in error.findings]
+        details["violations"] = [finding_json(finding) for finding in error.findings]
     return {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail, **details}
 
 
 def problem_response(error: Exception) -> Response:
     problem = problem_of(error)
     if problem["status"] == 401 and request.path.startswith("/ui/") and "Authorization" not in request.headers:
-        return Response(status=303, headers={"Location": link("/ui/login", [("back", _way_back())])})
+        return Response(status=303, headers={"Location": link("/ui/login", [("back", _address_after_login())])})
     response = _for_browser(problem) or _as_shacl_report(error)
     if response is None:
         response = Response(json.dumps(problem, indent=2) + "\n", content_type="application/problem+json")
@@ -82,8 +82,8 @@ def problem_response(error: Exception) -> Response:
     return response
 
 
-def _way_back() -> str:
-    """Where a login leads. A form that was sent cannot be sent again by a link."""
+def _address_after_login() -> str:
+    """The address of this request, or the home page if it sent a form, which a link cannot send again."""
     if request.method not in ("GET", "HEAD"):
         return f"{base_path()}/"
     query = quote(request.query_string, "%&=+/:@,;")
@@ -110,7 +110,8 @@ def _report(findings: Sequence[Finding]) -> Iterator[Triple]:
     report, results = new_blank_node(), [new_blank_node() for _ in findings]
     yield Triple(report, RDF.type, SH.ValidationReport)
     yield Triple(report, SH.conforms, Literal(False))
-    yield from (Triple(report, SH.result, result) for result in results)
+    for result in results:
+        yield Triple(report, SH.result, result)
     for result, finding in zip(results, findings, strict=True):
         fields = {
             RDF.type: SH.ValidationResult,
@@ -123,7 +124,8 @@ def _report(findings: Sequence[Finding]) -> Iterator[Triple]:
             SH.sourceConstraintComponent: finding.component or QK.RuleConstraintComponent,
         }
         for name, value in fields.items():
-            if value is not None:
-                yield Triple(
-                    result, name, BlankNode("n" + value.value.encode().hex()) if isinstance(value, BlankNode) else value
-                )
+            if isinstance(value, BlankNode):
+                # In hexadecimal, any label is one that every syntax can spell.
+                yield Triple(result, name, BlankNode("n" + value.value.encode().hex()))
+            elif value is not None:
+                yield Triple(result, name, value)

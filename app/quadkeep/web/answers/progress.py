@@ -15,10 +15,10 @@ JSON_LINES = "application/x-ndjson"
 _Report = TypeVar("_Report")
 
 
-def reported(job: Iterator[Progress | _Report], as_json: Callable[[_Report], dict[str, object]]) -> Response:
+def job_response(job: Iterator[Progress | _Report], as_json: Callable[[_Report], dict[str, object]]) -> Response:
     if not any(name == JSON_LINES and quality for name, quality in accepted()):
-        (report,) = [event for event in job if not isinstance(event, Progress)]
-        return jsonify(as_json(report))
+        reports = [event for event in job if not isinstance(event, Progress)]
+        return jsonify(as_json(reports[0]))
 
     def lines() -> Iterator[object]:
         try:

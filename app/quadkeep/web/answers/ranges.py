@@ -17,7 +17,7 @@ _RANGE = re.compile(r"([0-9]{1,100})-([0-9]{0,100})|-([0-9]{1,100})")
 def wanted_range(whole: Response, size: int) -> range | None:
     """The part that the request asks for. None for the whole, which is also the answer to several ranges."""
     unit, _, listed = request.headers.get("Range", "").partition("=")
-    if request.method != "GET" or unit.lower() != "bytes" or size == 0 or not _is_same_as_held(whole):
+    if request.method != "GET" or unit.lower() != "bytes" or size == 0 or not _if_range_matches(whole):
         return None
     spans = [_span(text.strip(), size) for text in listed.split(",") if text.strip()]
     if not spans or None in spans:
@@ -48,9 +48,9 @@ def _span(text: str, size: int) -> range | None:
     return range(min(int(first), size), min(int(last) + 1, size) if last else size)
 
 
-def _is_same_as_held(whole: Response) -> bool:
+def _if_range_matches(whole: Response) -> bool:
     """If-Range takes only an exact match. A weak tag or a later date could splice two files together."""
-    held = request.headers.get("If-Range")
-    if held is None or held == whole.headers.get("ETag"):
+    validator = request.headers.get("If-Range")
+    if validator is None or validator == whole.headers.get("ETag"):
         return True
-    return whole.last_modified is not None and parse_date(held) == whole.last_modified
+    return whole.last_modified is not None and parse_date(validator) == whole.last_modified

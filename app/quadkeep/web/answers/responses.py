@@ -54,32 +54,37 @@ def page_instead(path: str) -> Response | None:
 
 def page_wanted(default: int = 100) -> tuple[int, int]:
     """The offset and the limit."""
-    return arguments().integer("offset", 0) or 0, min(arguments().integer("limit") or default, _MAX_PAGE)
+    offset = arguments().integer("offset", minimum=0) or 0
+    limit = arguments().integer("limit") or default
+    return offset, min(limit, _MAX_PAGE)
 
 
 def paged_response(table: Table, has_more: bool) -> Response:
     response = table_response(table)
     if has_more:
-        link_to_next(response, offset=sum(page_wanted()))
+        offset, limit = page_wanted()
+        link_to_next(response, offset=offset + limit)
     return response
 
 
 def link_to_next(response: Response, **changed: object) -> None:
-    """The same request with some arguments changed."""
+    """Adds a Link header for the next page, which is the same request with some arguments changed."""
     kept = [(part.name, part.read()) for part in arguments().parts if part.name and part.name not in changed]
     response.headers.add("Link", f'<{link(request.path, [*kept, *changed.items()])}>; rel="next"')
 
 
 def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
-    response = jsonify(
-        uri=receipt.iri.value,
-        version=receipt.version,
-        status=str(receipt.status),
-        changed=receipt.changed,
-        dry_run=dry_run,
-        warnings=[finding_json(each) for each in receipt.warnings],
-        **({} if receipt.members is None else {"members": reports_as_json(receipt.members)}),
-    )
+    body: dict[str, object] = {
+        "uri": receipt.iri.value,
+        "version": receipt.version,
+        "status": str(receipt.status),
+        "changed": receipt.changed,
+        "dry_run": dry_run,
+        "warnings": [finding_json(warning) for warning in receipt.warnings],
+    }
+    if receipt.members is not None:
+        body["members"] = reports_as_json(receipt.members)
+    response = jsonify(body)
     if receipt.tag and not dry_run:
         response.set_etag(receipt.tag)
     return response
@@ -103,22 +108,22 @@ def streamed_response(pieces: Iterable[str], format: Format) -> Response:
 
 
 def _chunks(pieces: Iterable[str]) -> Iterator[bytes]:
-    held: list[str] = []
+    buffered: list[str] = []
     size = 0
     try:
         for piece in pieces:
-            held.append(piece)
+            buffered.append(piece)
             size += len(piece)
             if size >= _CHUNK:
-                yield "".join(held).encode()
-                held, size = [], 0
+                yield "".join(buffered).encode()
+                buffered, size = [], 0
     except Exception as error:
         # Raising cuts the connection before the last chunk, but HTTP/1.0 and some proxies would hide that.
         # So the body also ends in an unclosed string, which is a syntax error in each format.
         reason = str(error) if isinstance(error, Refusal) else "See the server's log."
-        yield ("".join(held) + f'\n"<INCOMPLETE ANSWER. {reason}').encode()
+        yield ("".join(buffered) + f'\n"<INCOMPLETE ANSWER. {reason}').encode()
         raise
-    yield "".join(held).encode()
+    yield "".join(buffered).encode()
 
 
 def _gzipped(chunks: Iterator[bytes]) -> Generator[bytes, None, None]:

@@ -11,23 +11,28 @@ BUFFER = 2**20
 """An answer up to this size is handed over whole, so it frees its thread however slowly it is read."""
 
 
-class Streams:
-    def __init__(self, places: int) -> None:
-        self._places = threading.BoundedSemaphore(places)
+class StreamLimiter:
+    """Limits how many answers that are larger than `BUFFER` are sent at once."""
+
+    def __init__(self, max_streams: int) -> None:
+        self._permits = threading.BoundedSemaphore(max_streams)
 
     def admit(self, response: Response) -> None:
-        """Makes the start of a streamed answer now. Only one that goes on beyond that needs a place."""
-        body, start, size = iter(response.response), [], 0
+        """Buffers the start of a streamed answer. If there is more, it takes a permit or raises `Unavailable`."""
+        body = iter(response.response)
         if close := getattr(response.response, "close", None):
             response.call_on_close(close)
+        buffered = []
+        size = 0
         for chunk in body:
-            start.append(chunk)
-            if (size := size + len(chunk)) >= BUFFER:
+            buffered.append(chunk)
+            size += len(chunk)
+            if size >= BUFFER:
                 break
-        else:
-            response.response = iter(start)  # type: ignore[assignment]
+        if size < BUFFER:
+            response.response = iter(buffered)  # type: ignore[assignment]
             return
-        if not self._places.acquire(blocking=False):
+        if not self._permits.acquire(blocking=False):
             raise Unavailable("Too many long answers are being sent. Try again shortly, or ask for pages with `limit`.")
-        response.call_on_close(self._places.release)
-        response.response = chain(start, body)  # type: ignore[assignment]
+        response.call_on_close(self._permits.release)
+        response.response = chain(buffered, body)  # type: ignore[assignment]

@@ -31,52 +31,59 @@ _FLAGS = {"true": True, "yes": True, "1": True, "on": True, "false": False, "no"
 
 
 @dataclass(frozen=True)
-class Intake:
-    """What a route takes, where that is not the usual."""
+class RouteOptions:
+    """A decorator for a route that takes a larger body than the default, a raw body, or `dry_run`."""
 
     max_mb: str = "max_body_mb"
-    """The setting that limits its body."""
+    """The name of the setting that limits its body. A route that sets it must be listed in `server.body_limits`."""
     raw_body: bool = False
     """The body is never a form, and the route reads it itself."""
     dry_run: bool = False
+    """The route supports `dry_run`. Any other write that is given it is refused."""
 
     def __call__(self, view: _View) -> _View:
-        view.intake = self  # type: ignore[attr-defined]
+        view.route_options = self  # type: ignore[attr-defined]
         return view
 
     @staticmethod
-    def of(view: object) -> "Intake":
-        return getattr(view, "intake", Intake())
+    def of(view: object) -> "RouteOptions":
+        return getattr(view, "route_options", RouteOptions())
 
 
 def arguments() -> "Arguments":
-    """Those of the request in hand."""
+    """The arguments of the current request, which are parsed on the first call."""
     if "arguments" not in g:
-        settings, intake = repository().settings, Intake.of(current_app.view_functions.get(request.endpoint or ""))
-        g.arguments = Arguments(intake, getattr(settings, intake.max_mb) * MEGABYTE, settings.max_body_mb * MEGABYTE)
+        settings = repository().settings
+        options = RouteOptions.of(current_app.view_functions.get(request.endpoint or ""))
+        max_bytes = getattr(settings, options.max_mb) * MEGABYTE
+        g.arguments = Arguments(options, max_bytes, max_form_bytes=settings.max_body_mb * MEGABYTE)
     found: Arguments = g.arguments
     return found
 
 
 def text_body() -> str:
-    """For a route whose intake is `raw_body`."""
+    """The body as text, for a route that has the option `raw_body`."""
     stream, _ = decoded_body(request, repository().settings.max_body_mb * MEGABYTE, arguments().files)
     return decode_text(stream.read(), "The body")
 
 
 class Arguments:
-    """An argument that is empty counts as missing, since forms send their blank fields."""
+    """A request's arguments and body, read by type.
 
-    def __init__(self, intake: Intake, max_bytes: int, max_form_bytes: int) -> None:
-        self.intake, self._max_bytes = intake, max_bytes
+    An argument that is empty counts as missing, since forms send their blank fields. `parts` leaves those out, and
+    `sent` has them too.
+    """
+
+    def __init__(self, route_options: RouteOptions, max_bytes: int, max_form_bytes: int) -> None:
+        self.route_options = route_options
+        self._max_bytes = max_bytes
         check_size(request.content_length or 0, max_bytes)
         # Without a login, a small gzipped body must not fill the disk before the route refuses it.
         max_unzipped = max_bytes if caller().name else min(max_bytes, max_form_bytes)
         with ExitStack() as files:
-            parts = [
-                *url_encoded(request.query_string),
-                *(() if intake.raw_body else body_parts(request, max_unzipped, max_form_bytes, files)),
-            ]
+            parts = list(url_encoded(request.query_string))
+            if not route_options.raw_body:
+                parts += body_parts(request, max_unzipped, max_form_bytes, files)
             self.sent = parts
             self.parts = [part for part in parts if not part.is_empty]
             self.files = files.pop_all()
@@ -89,6 +96,11 @@ class Arguments:
         values = self.texts(name)
         if len(set(values)) > 1:
             raise Malformed(f"The argument `{name}` is given more than once, with different values.")
+        return values[0] if values else None
+
+    def first(self, name: str) -> str | None:
+        """The first value of an argument that may be given more than once."""
+        values = self.texts(name)
         return values[0] if values else None
 
     def required(self, name: str) -> str:
@@ -143,16 +155,16 @@ class Arguments:
         return self.source(found[0]) if found else None
 
     def source(self, part: Part) -> Source:
-        media_type = part.media_type or next(iter(self.texts("format")), None)
+        media_type = part.media_type or self.first("format")
         return Source(
             part.stream,
             self._max_bytes,
-            part.filename or part.name,
-            media_type,
-            self.text("encoding"),
-            self.text("base"),
-            repository().settings.max_statements,
-            part.charset,
+            name=part.filename or part.name,
+            media_type=media_type,
+            encoding=self.text("encoding"),
+            base=self.text("base"),
+            max_statements=repository().settings.max_statements,
+            charset=part.charset,
         )
 
     def documents(self) -> list[Source]:
@@ -174,7 +186,10 @@ class Arguments:
         try:
             return model.model_validate_json(decode_text(self.body.read(), "The body") if self.body else "{}")
         except ValidationError as error:
-            faults = [f"{'.'.join(map(str, each['loc'])) or 'the body'}: {each['msg']}" for each in error.errors()]
+            faults = []
+            for fault in error.errors():
+                location = ".".join(map(str, fault["loc"])) or "the body"
+                faults.append(f"{location}: {fault['msg']}")
             raise Malformed(f"The JSON is not as expected. {'; '.join(faults)}.") from None
 
     def search(self) -> SearchRequest:
@@ -189,13 +204,13 @@ class Arguments:
 
     def _named(self, name: str) -> Sequence[Part]:
         for part in self.parts:
-            # Passing over `dryrun=true` would make a real write of a rehearsal.
-            if part.name and part.name != name and _loosely(part.name) == _loosely(name):
+            # Passing over `dryrun=true` would make a real write of a dry run.
+            if part.name and part.name != name and _normalised(part.name) == _normalised(name):
                 raise Malformed(f"There is no argument `{part.name}`. Did you mean `{name}`?")
         return [part for part in self.parts if part.name == name]
 
 
-def _loosely(name: str) -> str:
+def _normalised(name: str) -> str:
     return name.lower().replace("_", "").replace("-", "")
 
 
@@ -205,6 +220,7 @@ def parse_time(text: str, what: str) -> datetime:
     spelt = re.sub(r"^(\d{4}-\d\d-\d\d(?:T[\d:.]+)?) (\d\d:\d\d)$", r"\1+\2", text.strip())
     spelt = re.sub(r"^(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)$", r"\1T00:00:00\2", spelt)
     try:
+        # XSD allows 24:00:00 for the start of the next day, and Python does not.
         spelt, days = re.subn("T24:00:00", "T00:00:00", spelt)
         moment = datetime.fromisoformat(spelt) if re.match(r"\d{4}-", spelt) else parsedate_to_datetime(spelt)
         moment += timedelta(days)

@@ -1,1 +1,1 @@
-"""Runs the application on waitress."""
+"""Runs the application on waitress. Only `waitress_adapter` imports waitress."""

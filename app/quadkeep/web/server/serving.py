@@ -1,28 +1,24 @@
-"""Serves a repository with waitress, and leaves word in the data folder of where."""
+"""Serves a repository with waitress, and records its address in the data folder for commands to find."""
 
 import gc
 import json
-import logging
 import os
 import socket
 import tempfile
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any, Self
-
-from waitress import wasyncore
-from waitress.server import create_server
+from typing import Self
 
 from quadkeep.errors import CannotStart
 from quadkeep.services.repository import Repository
-from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.web.answers import streams
+from quadkeep.settings import Settings
 from quadkeep.web.answers.responses import log
 from quadkeep.web.app import create_app
 from quadkeep.web.oai.answers import admin_emails
 from quadkeep.web.requests.mounting import mounted
-from quadkeep.web.server.connections import channel_class
+from quadkeep.web.server.body_limits import BodyLimits
+from quadkeep.web.server.waitress_adapter import WaitressServer
 
 DRAIN_SECONDS = 30
 STALL_SECONDS = 120
@@ -43,7 +39,6 @@ class Server:
 
     def __init__(self, settings: Settings, first_base_url: str | None = None) -> None:
         self._is_stopping = False
-        self._sockets: dict[int, Any] = {}
         with ExitStack() as opened:
             listener = opened.enter_context(_listen(settings.host, settings.port))
             self.address = address_of(settings.host, listener.getsockname()[1])
@@ -57,24 +52,9 @@ class Server:
                     "such as name@example.org.",
                     settings.admin_email,
                 )
-            logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-            waitress: Any = create_server(
-                mounted(create_app(self.repository, settings.threads), self.repository.iris.base),
-                map=self._sockets,
-                sockets=[listener],
-                threads=settings.threads,
-                connection_limit=500,
-                max_request_header_size=MEGABYTE,
-                recv_bytes=2**18,
-                outbuf_high_watermark=2 * streams.BUFFER,
-                outbuf_overflow=4 * streams.BUFFER,
-                ident="Quadkeep",
-            )
-            waitress.channel_class = channel_class(self.repository)
-            self._waitress = waitress
-            contact = {"url": self.address, "key": self.repository.logins.operator_key}
-            with open(contact_file(settings.data), "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-                json.dump(contact, file)
+            application = mounted(create_app(self.repository, settings.threads), self.repository.iris.base)
+            self._waitress = WaitressServer(application, listener, settings.threads, BodyLimits(self.repository))
+            _write_contact_file(settings.data, self.address, self.repository.logins.operator_key)
             self._opened = opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -90,27 +70,24 @@ class Server:
         gc.freeze()
         gc.set_threshold(20_000, 20, 20)
         while not self._is_stopping:
-            self._turn(1)
-            for channel in self._channels():
-                if channel.total_outbufs_len and channel.last_activity < time.time() - STALL_SECONDS:
-                    channel.handle_close()
-        self._waitress.del_channel()
-        self._waitress.socket.close()
+            self._waitress.poll(1)
+            self._waitress.close_stalled_connections(STALL_SECONDS)
+        self._waitress.stop_accepting()
         deadline = time.monotonic() + DRAIN_SECONDS
-        while time.monotonic() < deadline and any(
-            each.request or each.requests or each.total_outbufs_len for each in self._channels()
-        ):
-            self._turn(0.05)
+        while time.monotonic() < deadline and self._waitress.is_busy():
+            self._waitress.poll(0.05)
 
     def stop(self) -> None:
         self._is_stopping = True
-        self._waitress.pull_trigger()
+        self._waitress.wake()
 
-    def _turn(self, seconds: float) -> None:
-        wasyncore.poll2(seconds, self._sockets)
 
-    def _channels(self) -> list[Any]:
-        return list(self._waitress.active_channels.values())
+def _write_contact_file(data: Path, address: str, operator_key: str) -> None:
+    def open_for_owner_only(path: str, flags: int) -> int:
+        return os.open(path, flags, 0o600)
+
+    with open(contact_file(data), "w", opener=open_for_owner_only) as file:
+        json.dump({"url": address, "key": operator_key}, file)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -7,9 +7,9 @@ from flask import Blueprint, Response
 from quadkeep.services.administration.modelling import Conformance
 from quadkeep.services.administration.verifying import Verification
 from quadkeep.services.migration.report import MigrationReport
-from quadkeep.web.answers.progress import reported
+from quadkeep.web.answers.progress import job_response
 from quadkeep.web.answers.responses import finding_json
-from quadkeep.web.requests.arguments import Intake, arguments
+from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("maintenance", __name__)
@@ -23,11 +23,11 @@ def validate() -> Response:
         ]
         return {"checked": report.checked, "failing": failing}
 
-    return reported(repository().modelling.validate_all(caller()), as_json)
+    return job_response(repository().modelling.validate_all(caller()), as_json)
 
 
 @routes.post("/admin/migrate")
-@Intake(dry_run=True)
+@RouteOptions(dry_run=True)
 def migrate() -> Response:
     dry_run = arguments().flag("dry_run")
 
@@ -35,7 +35,7 @@ def migrate() -> Response:
         skipped = [{"uri": iri.value, "reason": reason} for iri, reason in report.skipped.items()]
         return {"actions": [each.as_json() for each in report.actions], "skipped": skipped, "dry_run": dry_run}
 
-    return reported(repository().migration.run(caller(), dry_run=dry_run), as_json)
+    return job_response(repository().migration.run(caller(), dry_run=dry_run), as_json)
 
 
 @routes.post("/admin/verify")
@@ -43,7 +43,7 @@ def verify() -> Response:
     def as_json(report: Verification) -> dict[str, object]:
         return asdict(report)
 
-    return reported(repository().verifying.run(caller(), repair=arguments().flag("repair")), as_json)
+    return job_response(repository().verifying.run(caller(), repair=arguments().flag("repair")), as_json)
 
 
 @routes.get("/admin/backup")

@@ -9,7 +9,7 @@ from quadkeep.errors import NotFound
 from quadkeep.model.forms.resource_maps import DEFAULT_SCOPE
 from quadkeep.services.forms.maps import Situation
 from quadkeep.web.answers.responses import rdf_response
-from quadkeep.web.requests.arguments import Intake, arguments, text_body
+from quadkeep.web.requests.arguments import RouteOptions, arguments, text_body
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("maps", __name__)
@@ -26,7 +26,7 @@ def keys(kind: str) -> Response:
 
 
 @routes.route("/maps/<kind>/keys/<path:key>", methods=["PUT", "DELETE"])
-@Intake(raw_body=True)
+@RouteOptions(raw_body=True)
 def set_key(kind: str, key: str) -> Response:
     repository().maps.set_key(caller(), kind, key, text_body().strip() if request.method == "PUT" else None)
     return Response(status=204)
@@ -38,14 +38,14 @@ def scopes(kind: str) -> Response:
 
 
 @routes.route("/maps/<kind>/rules/<scope>", methods=["PUT", "DELETE"])
-@Intake(raw_body=True)
+@RouteOptions(raw_body=True)
 def set_rule(kind: str, scope: str) -> Response:
     repository().maps.set_rule(caller(), kind, scope, text_body() if request.method == "PUT" else None)
     return Response(status=204)
 
 
 @routes.put("/maps/<kind>/builder")
-@Intake(raw_body=True)
+@RouteOptions(raw_body=True)
 def set_builder(kind: str) -> Response:
     repository().maps.set_builder(caller(), kind, text_body().strip())
     return Response(status=204)

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify
 
-from quadkeep.web.requests.arguments import Intake, arguments, text_body
+from quadkeep.web.requests.arguments import RouteOptions, arguments, text_body
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("attributes", __name__)
@@ -19,7 +19,7 @@ def attribute(scope: str, name: str) -> Response:
 
 
 @routes.put("/attributes/<scope>/<name>")
-@Intake(raw_body=True)
+@RouteOptions(raw_body=True)
 def put_attribute(scope: str, name: str) -> Response:
     repository().attributes.put(caller(), arguments().uri(), scope, name, text_body())
     return Response(status=204)

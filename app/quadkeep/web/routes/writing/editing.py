@@ -7,7 +7,7 @@ from quadkeep.errors import Malformed
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.web.answers.responses import receipt_response, table_response
-from quadkeep.web.requests.arguments import Arguments, Intake, arguments
+from quadkeep.web.requests.arguments import Arguments, RouteOptions, arguments
 from quadkeep.web.requests.context import caller, link_to, repository
 from quadkeep.web.requests.local_iris import known_spelling, spellings
 from quadkeep.web.requests.preconditions import guard_from_headers
@@ -30,7 +30,7 @@ def new() -> Response:
 
 @routes.post("/update")
 @routes.post("/update/<identifier:identifier>")
-@Intake(dry_run=True)
+@RouteOptions(dry_run=True)
 def update(identifier: str | None = None) -> Response:
     given, editing = arguments(), repository().editing
     insert, delete = _insert(given), given.rdf("delete")

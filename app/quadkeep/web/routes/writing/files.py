@@ -13,7 +13,7 @@ from quadkeep.model.resources.files import File, FileKind
 from quadkeep.services.writing.files import Download, Upload
 from quadkeep.web.answers.ranges import CHUNK, bytes_in, wanted_range
 from quadkeep.web.answers.responses import receipt_response
-from quadkeep.web.requests.arguments import Intake, arguments
+from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.bodies import content_codings, media_type_of
 from quadkeep.web.requests.context import caller, link, repository
 from quadkeep.web.requests.preconditions import check_read
@@ -48,7 +48,7 @@ def get(folder: str, name: str) -> Response:
 
 
 @routes.put(_ROUTE)
-@Intake(max_mb="max_file_mb", raw_body=True)
+@RouteOptions(max_mb="max_file_mb", raw_body=True)
 def put(folder: str, name: str) -> Response:
     given, kind = arguments(), _KINDS[folder]
     if content_codings(request):

@@ -4,16 +4,16 @@ from flask import Blueprint, Response
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.services.importing.report import ImportOptions, ImportReport, OnDuplicate
-from quadkeep.web.answers.progress import reported
+from quadkeep.web.answers.progress import job_response
 from quadkeep.web.answers.responses import finding_json
-from quadkeep.web.requests.arguments import Intake, arguments
+from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("importing", __name__)
 
 
 @routes.post("/import")
-@Intake(max_mb="max_import_mb", dry_run=True)
+@RouteOptions(max_mb="max_import_mb", dry_run=True)
 def import_() -> Response:
     given = arguments()
     options = ImportOptions(
@@ -25,7 +25,7 @@ def import_() -> Response:
         dry_run=given.flag("dry_run"),
         migrate=given.flag("migrate"),
     )
-    return reported(repository().importing.run(caller(), given.documents(), options), _as_json)
+    return job_response(repository().importing.run(caller(), given.documents(), options), _as_json)
 
 
 def _as_json(report: ImportReport) -> dict[str, object]:
