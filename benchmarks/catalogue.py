@@ -31,7 +31,8 @@ def set_up(server: Server, ontologies: Path) -> None:
 
 def import_released(server: Server, size: int) -> Timing:
     """One import for each workspace."""
-    admin, shares = server.client("admin"), [range(first, size, data.WORKSPACES) for first in range(data.WORKSPACES)]
+    admin = server.client("admin")
+    shares = [range(first, size, data.WORKSPACES) for first in range(data.WORKSPACES)]
     bodies = {data.workspace(share[0]): "".join(map(data.triples, share)).encode() for share in shares}
     return timed(
         lambda: [
@@ -65,5 +66,6 @@ def wait_until_quiet(ours: Server, *others: Server) -> None:
 
 def megabytes_in(folder: Path) -> float:
     """Checkpoints are hard links, and count once."""
-    files = (each.stat() for each in folder.rglob("*") if each.is_file())
-    return sum({each.st_ino: each.st_size for each in files}.values()) / 2**20
+    stats = [path.stat() for path in folder.rglob("*") if path.is_file()]
+    size_by_inode = {stat.st_ino: stat.st_size for stat in stats}
+    return sum(size_by_inode.values()) / 2**20

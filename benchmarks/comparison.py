@@ -42,8 +42,9 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
     catalogue.write_quads(quads, size)
     with ExitStack() as running:
         loading = catalogue.bulk_load(folder / BARE, quads)
+        ours = running.enter_context(servers.quadkeep(folder / OURS))
         rivals: dict[str, Rival] = {
-            OURS: Quadkeep(ours := running.enter_context(servers.quadkeep(folder / OURS))),
+            OURS: Quadkeep(ours),
             BARE: Oxigraph(running.enter_context(servers.oxigraph(folder / BARE))),
         }
         if servers.has_virtuoso():
@@ -56,7 +57,7 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
             }
             race = _Race(rivals, result)
             for step in (race.weigh, race.harvest, race.read, race.search, race.query, race.create, race.disturb):
-                catalogue.wait_until_quiet(*(each.server for each in rivals.values()))
+                catalogue.wait_until_quiet(*(rival.server for rival in rivals.values()))
                 print(f"{size:,} resources: {step.__name__}", file=sys.stderr)
                 step()
     result.figures += [

@@ -12,11 +12,10 @@ _MUST_NOT_GROW = ("Create, 1 client", "Read", "Harvest of 100 changes")
 
 
 def targets(comparisons: Sequence[Comparison]) -> str:
-    rows = (
-        [row[0].name, _target(row[0]), *map(_value, row)]
-        for row in zip(*(each.figures for each in comparisons), strict=True)
-    )
-    return _table(["Figure", "Target", *(f"{each.size:,}" for each in comparisons)], rows)
+    sizes = [f"{comparison.size:,}" for comparison in comparisons]
+    figures_by_size = [comparison.figures for comparison in comparisons]
+    rows = [[row[0].name, _target(row[0]), *map(_value, row)] for row in zip(*figures_by_size, strict=True)]
+    return _table(["Figure", "Target", *sizes], rows)
 
 
 def scaling(small: Comparison, large: Comparison) -> Iterator[Figure]:
@@ -26,25 +25,29 @@ def scaling(small: Comparison, large: Comparison) -> Iterator[Figure]:
 
 
 def figures(measured: Iterable[Figure]) -> str:
-    return _table(["Figure", "Target", "Measured"], ([each.name, _target(each), _value(each)] for each in measured))
+    rows = [[figure.name, _target(figure), _value(figure)] for figure in measured]
+    return _table(["Figure", "Target", "Measured"], rows)
 
 
 def times(comparison: Comparison) -> str:
     names = [name for name in (OURS, BARE, VIRTUOSO) if name in comparison.timings["Read"]]
-    rows = ([work, *(_time(each.get(name)) for name in names)] for work, each in comparison.timings.items())
+    rows = []
+    for work, timings in comparison.timings.items():
+        cells = [_time(timings.get(name)) for name in names]
+        rows.append([work, *cells])
     return _table([f"Median / p99 in ms, at {comparison.size:,}", *names], rows)
 
 
 def draw(comparison: Comparison, file: Path) -> None:
-    works = [work for work, each in comparison.timings.items() if BARE in each and " beside " not in work]
+    works = [work for work, timings in comparison.timings.items() if BARE in timings and " beside " not in work]
     chart = Chart(figsize=(8, 4.5), layout="constrained")
     axes = chart.subplots()
     for shift, name, colour in ((-0.2, OURS, "#0b5ed7"), (0.2, VIRTUOSO, "#adb5bd")):
-        speeds = {
-            row + shift: timings[name].rate / timings[BARE].rate
-            for row, timings in enumerate(map(comparison.timings.__getitem__, works))
-            if name in timings
-        }
+        speeds = {}
+        for row, work in enumerate(works):
+            timings = comparison.timings[work]
+            if name in timings:
+                speeds[row + shift] = timings[name].rate / timings[BARE].rate
         if speeds:
             bars = axes.barh(list(speeds), list(speeds.values()), 0.38, label=name, color=colour)
             axes.bar_label(bars, fmt="{:.2g}", padding=3, fontsize=8)
@@ -72,7 +75,11 @@ def _time(timing: Timing | None) -> str:
 
 
 def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.3f}"
+    if value >= 10:
+        return f"{value:,.0f}"
+    if value >= 0.1:
+        return f"{value:.2f}"
+    return f"{value:.3f}"
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -84,9 +84,9 @@ class Server:
     def megabytes(self) -> float:
         """Resident memory, with that of its workers."""
         total = 0
-        for each in (self.process, *self.process.children(recursive=True)):
+        for process in (self.process, *self.process.children(recursive=True)):
             with suppress(psutil.Error):
-                total += each.memory_info().rss
+                total += process.memory_info().rss
         return total / 2**20
 
     @contextmanager
@@ -140,8 +140,9 @@ def virtuoso(folder: Path, quads: Path) -> Iterator[Server]:
             f"ld_add('../{quads.name}', 'urn:unused'); rdf_loader_run(); checkpoint;"
         )
         command = ["isql-vt", f"127.0.0.1:{sql_port}", "dba", "dba", f"exec={statements}"]
-        if b"*** Error" in (said := subprocess.check_output(command, stderr=subprocess.STDOUT)):
-            raise RuntimeError(said.decode())
+        output = subprocess.check_output(command, stderr=subprocess.STDOUT)
+        if b"*** Error" in output:
+            raise RuntimeError(output.decode())
         yield server
 
 

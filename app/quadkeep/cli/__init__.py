@@ -1,4 +1,4 @@
-"""The `quadkeep` command."""
+"""The `quadkeep` command and its subcommands, and the options, connection and output that they share."""
 
 import click
 

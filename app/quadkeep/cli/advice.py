@@ -32,7 +32,7 @@ def in_command_spelling(message: str) -> str:
 
 
 def refusal_in_command_spelling(detail: str) -> str:
-    """A refusal ends with what to do about it."""
+    """Like `in_command_spelling`, and also respells the advice that a refusal ends with."""
     for sentence, respelt in _CLOSING_SENTENCES.items():
         if detail.endswith(sentence):
             return in_command_spelling(detail.removesuffix(sentence)) + respelt

@@ -14,7 +14,7 @@ from quadkeep.cli.options import settings_from
 from quadkeep.errors import CannotStart, FolderInUse
 from quadkeep.settings import Settings
 
-_PATIENCE = httpx.Timeout(None, connect=10)
+_TIMEOUT = httpx.Timeout(None, connect=10)
 
 
 @contextmanager
@@ -40,9 +40,7 @@ def connected(
                 raise click.UsageError(f"There is no repository in {settings.data}. Name its folder with --data.")
             with _local(settings) as client:
                 yield client
-    except CannotStart as error:
-        raise click.ClickException(str(error)) from None
-    except OSError as error:
+    except (CannotStart, OSError) as error:
         raise click.ClickException(str(error)) from None
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise click.ClickException(f"The connection to the server failed: {error}") from None
@@ -50,9 +48,11 @@ def connected(
 
 def _remote(url: str, user: str | None, password: str | None, key: str | None) -> httpx.Client:
     if key:
-        return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {key}"}, timeout=_PATIENCE)
-    login = (user, password or click.prompt(f"Password of {user}", hide_input=True, err=True)) if user else None
-    return httpx.Client(base_url=url, auth=login, timeout=_PATIENCE)
+        return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {key}"}, timeout=_TIMEOUT)
+    login = None
+    if user:
+        login = (user, password or click.prompt(f"Password of {user}", hide_input=True, err=True))
+    return httpx.Client(base_url=url, auth=login, timeout=_TIMEOUT)
 
 
 @contextmanager
@@ -63,7 +63,7 @@ def _local(settings: Settings) -> Iterator[httpx.Client]:
     def client() -> httpx.Client:
         contact: dict[str, Any] = json.loads(contact_file(settings.data).read_text())
         headers = {"Authorization": f"Bearer {contact['key']}"}
-        return httpx.Client(base_url=contact["url"], headers=headers, timeout=_PATIENCE, trust_env=False)
+        return httpx.Client(base_url=contact["url"], headers=headers, timeout=_TIMEOUT, trust_env=False)
 
     try:
         private = settings.model_copy(update={"host": "127.0.0.1", "port": 0})

@@ -41,8 +41,9 @@ def export(
     """Write all that you may read as RDF, which `import --migrate` reads back."""
     if as_json and output is None:
         raise click.UsageError("--json needs --output, since the RDF would go to the same place.")
-    media_type = _FORMATS[format_ or ("nquads" if output and output.suffix == ".nq" else "trig")]
-    arguments = {"format": media_type, "view": view, "workspace": workspace, "earlier": "true"}
+    if format_ is None:
+        format_ = "nquads" if output and output.suffix == ".nq" else "trig"
+    arguments = {"format": _FORMATS[format_], "view": view, "workspace": workspace, "earlier": "true"}
     with connected(**options) as client, client.stream("GET", "/export", params=arguments) as response:
         raise_for_problem(response)
         if output is None:
@@ -52,7 +53,7 @@ def export(
         partial = output.with_name(f".{output.name}.partial")
         try:
             with partial.open("wb") as file:
-                file.writelines(_counted(response, "Exporting bytes"))
+                file.writelines(_download_with_progress(response, "Exporting bytes"))
             partial.replace(output)
         finally:
             partial.unlink(missing_ok=True)
@@ -73,7 +74,7 @@ def backup(destination: Path, as_json: bool, **options: Any) -> None:
     try:
         with connected(**options) as client, client.stream("GET", "/admin/backup") as response:
             raise_for_problem(response)
-            _unpack(_counted(response, "Copying bytes"), partial)
+            _unpack(_download_with_progress(response, "Copying bytes"), partial)
     except BaseException:
         shutil.rmtree(partial)
         raise
@@ -109,22 +110,27 @@ def _done(as_json: bool, message: str, **report: object) -> None:
     click.echo(json.dumps(report, indent=2) if as_json else message)
 
 
-def _counted(response: httpx.Response, stage: str) -> Iterator[bytes]:
+def _download_with_progress(response: httpx.Response, stage: str) -> Iterator[bytes]:
     done = 0
     with progress_bars() as show:
         for chunk in response.iter_bytes(2**20):
-            show(stage, done := done + len(chunk), None)
+            done += len(chunk)
+            show(stage, done, None)
             yield chunk
 
 
-class _Chunks(io.RawIOBase):
+class _ChunkReader(io.RawIOBase):
+    """Makes chunks of bytes readable as a file, which `tarfile` needs."""
+
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks, self._rest = chunks, memoryview(b"")
 
     def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._chunks, b""))
+        if not self._rest:
+            self._rest = memoryview(next(self._chunks, b""))
         size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        buffer[:size] = self._rest[:size]
+        self._rest = self._rest[size:]
         return size
 
 
@@ -133,7 +139,7 @@ def _unpack(chunks: Iterator[bytes], folder: Path) -> None:
     from quadkeep.services.administration.backups import is_part_of_backup
 
     try:
-        with tarfile.open(fileobj=_Chunks(chunks), mode="r|", bufsize=2**20) as archive:
+        with tarfile.open(fileobj=_ChunkReader(chunks), mode="r|", bufsize=2**20) as archive:
             for member in archive:
                 if not (member.isfile() and is_part_of_backup(member.name)):
                     raise tarfile.TarError(f"it holds {member.name!r}")

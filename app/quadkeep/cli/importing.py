@@ -40,7 +40,11 @@ _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_r
 @target_options
 def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
     """Split RDF files into resources, check them all, and write them."""
-    arguments = {name: value for name in _ARGUMENTS if (value := options.pop(name))}
+    arguments = {}
+    for name in _ARGUMENTS:
+        value = options.pop(name)  # The options that remain say where to connect.
+        if value:
+            arguments[name] = value
     with connected(**options, create=True) as client, ExitStack() as opened:
         parts = [
             ("file", (path.name, opened.enter_context(path.open("rb")), "application/octet-stream")) for path in files
@@ -52,13 +56,11 @@ def _summarise(report: Json) -> None:
     list_findings("warning", report["warnings"])
     list_outcomes(report)
     list_lines([f"left out: {loss['uri']}: {loss['reason']}" for loss in report.get("left_out", ())])
-    counts = {
-        **{name: report[name] for name in ("created", "replaced", "unchanged")},
-        "skipped": len(report["skipped"]),
-    }
+    counts = {name: report[name] for name in ("created", "replaced", "unchanged")}
+    counts["skipped"] = len(report["skipped"])
     summary = ", ".join(f"{count:,} {name}" for name, count in counts.items())
     warnings = f", with {report['warning_count']:,} warnings" if report["warning_count"] else ""
-    click.echo(f"{summary}{warnings}.{' This was a dry run: nothing was written.' if report['dry_run'] else ''}")
+    click.echo(f"{summary}{warnings}.{_dry_run_note(report)}")
 
 
 @click.command()
@@ -68,10 +70,13 @@ def migrate(dry_run: bool, as_json: bool, **options: Any) -> None:
     """Mend the store after an ontology change has made a class embedded."""
     with connected(**options) as client:
         report = run_job(client, "/admin/migrate", as_json, _summarise_migration, params={"dry_run": dry_run})
-    sys.exit(bool(report["skipped"]))
+    sys.exit(1 if report["skipped"] else 0)
 
 
 def _summarise_migration(report: Json) -> None:
     list_outcomes(report)
-    note = " This was a dry run: nothing was written." if report["dry_run"] else ""
-    click.echo(f"{len(report['actions']):,} actions, {len(report['skipped']):,} skipped.{note}")
+    click.echo(f"{len(report['actions']):,} actions, {len(report['skipped']):,} skipped.{_dry_run_note(report)}")
+
+
+def _dry_run_note(report: Json) -> str:
+    return " This was a dry run: nothing was written." if report["dry_run"] else ""

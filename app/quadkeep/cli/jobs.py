@@ -20,7 +20,7 @@ _MAX_LINES = 20
 
 
 def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[[Json], None], **request: Any) -> Json:
-    """Returns the report. A refusal ends the command with status 1."""
+    """Posts a job, prints its report and returns it. A refusal ends the command with status 1."""
     with client.stream("POST", path, headers={"Accept": _JSON_LINES}, **request) as response:
         media_type = response.headers.get("Content-Type", "")
         if media_type.startswith(_JSON_LINES):
@@ -42,10 +42,14 @@ def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[
 
 def list_outcomes(report: Json) -> None:
     """What an import or a migration did to embedded instances, and what it left out."""
-    for each in report["actions"]:
-        where = "".join(f" {word} {each[key]}" for word, key in (("in", "parent"), ("as", "copy")) if each[key])
-        click.echo(printable(f"{each['action']}: {each['uri']}{where}"))
-        for statement in each["deleted"]:
+    for action in report["actions"]:
+        line = f"{action['action']}: {action['uri']}"
+        if action["parent"]:
+            line += f" in {action['parent']}"
+        if action["copy"]:
+            line += f" as {action['copy']}"
+        click.echo(printable(line))
+        for statement in action["deleted"]:
             click.echo(printable(f"    - {statement}"))
     list_lines([f"skipped: {entry['uri']}: {in_command_spelling(entry['reason'])}" for entry in report["skipped"]])
 
@@ -53,8 +57,9 @@ def list_outcomes(report: Json) -> None:
 def list_findings(what: str, findings: list[Json]) -> None:
     lines = []
     for finding in findings:
-        where = " ".join(filter(None, (finding["node"], finding["path"])))
-        lines.append(": ".join(filter(None, (what, where, in_command_spelling(finding["message"])))))
+        where = " ".join(term for term in (finding["node"], finding["path"]) if term)
+        message = in_command_spelling(finding["message"])
+        lines.append(": ".join(piece for piece in (what, where, message) if piece))
     list_lines(lines)
 
 
@@ -66,7 +71,7 @@ def list_lines(lines: list[str]) -> None:
 
 
 def printable(text: str) -> str:
-    """Messages quote users' data, which must not be able to drive the terminal."""
+    """Escapes control characters. Messages quote users' data, which must not be able to drive the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
 
 
@@ -98,5 +103,6 @@ def _follow(events: Iterable[Json]) -> Json:
         for event in events:
             if "progress" not in event:
                 return event
-            show(*(event["progress"][key] for key in ("stage", "done", "total")))
+            progress = event["progress"]
+            show(progress["stage"], progress["done"], progress["total"])
     raise click.ClickException("The server stopped before it had finished. Run the command again.")

@@ -39,8 +39,9 @@ class Monitor:
         g.began = perf_counter()
 
     def end(self, response: Response) -> None:
-        """Arguments and headers are left out, since they can hold tokens, passwords and unpublished text."""
-        seconds, method = perf_counter() - g.began, request.method if request.method in _METHODS else "other"
+        """Counts and logs the request, without its arguments and headers, which can hold secrets and drafts."""
+        seconds = perf_counter() - g.began
+        method = request.method if request.method in _METHODS else "other"
         route = request.url_rule.rule if request.url_rule else "none"
         self._count.labels(method, route, response.status_code).inc()
         self._time.labels(route).observe(seconds)

@@ -35,34 +35,40 @@ def description() -> dict[str, Any]:
 
 
 def _operation(path: str, operation: dict[str, str], source: dict[str, Any]) -> dict[str, Any]:
-    def parameter(name: str, place: str, required: bool) -> dict[str, Any]:
-        schema = {"type": "string", **source["arguments"][name]}
-        about, place = schema.pop("about"), schema.pop("in", place)
-        return {
-            "name": name.partition("@")[0],
-            "in": place,
-            "required": required,
-            "description": about,
-            "schema": schema,
-        }
+    parameters = [_parameter(name, "path", source, required=True) for name in re.findall(r"{(\w+)}", path)]
+    for name in operation.get("arguments", "").split():
+        parameters.append(_parameter(name.rstrip("!"), "query", source, required=name.endswith("!")))
+    expanded: dict[str, Any] = {"summary": operation["does"], "parameters": parameters}
+    if "takes" in operation:
+        expanded["requestBody"] = {"content": _content(operation["takes"], source)}
+    expanded["responses"] = _responses(operation, source)
+    return expanded
 
-    def content(kind: str) -> dict[str, Any]:
-        body = source["bodies"][kind]
-        return {media_type: {"schema": body.get("schema", {})} for media_type in body["types"]}
 
-    parameters = [parameter(name, "path", True) for name in re.findall(r"{(\w+)}", path)]
-    parameters += [
-        parameter(name.rstrip("!"), "query", name.endswith("!")) for name in operation.get("arguments", "").split()
-    ]
-    answer = {"content": content(operation["gives"])} if "gives" in operation else {}
-    statuses = operation.get("status", "200" if answer else "204").split()
-    responses = {
-        status: {"description": HTTPStatus(int(status)).phrase, **(answer if status < "204" or status == "206" else {})}
-        for status in statuses
-    }
+def _parameter(name: str, default_location: str, source: dict[str, Any], *, required: bool) -> dict[str, Any]:
+    schema = {"type": "string", **source["arguments"][name]}
+    about = schema.pop("about")
+    location = schema.pop("in", default_location)
     return {
-        "summary": operation["does"],
-        "parameters": parameters,
-        **({"requestBody": {"content": content(operation["takes"])}} if "takes" in operation else {}),
-        "responses": {**responses, "default": {"$ref": "#/components/responses/Problem"}},
+        "name": name.partition("@")[0],
+        "in": location,
+        "required": required,
+        "description": about,
+        "schema": schema,
     }
+
+
+def _responses(operation: dict[str, str], source: dict[str, Any]) -> dict[str, Any]:
+    has_body = "gives" in operation
+    responses: dict[str, Any] = {}
+    for status in operation.get("status", "200" if has_body else "204").split():
+        responses[status] = {"description": HTTPStatus(int(status)).phrase}
+        if has_body and (int(status) < 204 or int(status) == 206):
+            responses[status]["content"] = _content(operation["gives"], source)
+    responses["default"] = {"$ref": "#/components/responses/Problem"}
+    return responses
+
+
+def _content(kind: str, source: dict[str, Any]) -> dict[str, Any]:
+    body = source["bodies"][kind]
+    return {media_type: {"schema": body.get("schema", {})} for media_type in body["types"]}

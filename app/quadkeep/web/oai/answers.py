@@ -22,7 +22,8 @@ _DC_ELEMENTS = {namespace[name]: f"dc:{name}" for namespace in (DC, DCTERMS) for
 
 def element(name: str, text: str, /, **attributes: str) -> str:
     spelt = "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
-    return NOT_IN_XML.sub("\ufffd", f"<{name}{spelt}>{escape(text, {chr(13): '&#13;'})}</{name}>")
+    content = escape(text, {"\r": "&#13;"})  # A parser would turn a bare carriage return into a line feed.
+    return NOT_IN_XML.sub("\ufffd", f"<{name}{spelt}>{content}</{name}>")
 
 
 def datestamp(moment: datetime) -> str:
@@ -47,24 +48,23 @@ def envelope(now: datetime, url: str, given: Mapping[str, str], body: str) -> st
 
 def header(item: Item) -> str:
     resource = item.resource
-    fields = element("identifier", item.iri.value) + element(
-        "datestamp", datestamp(resource.published or resource.changed)
-    )
-    fields += element("setSpec", set_spec(resource.workspace)) if resource.workspace else ""
+    fields = element("identifier", item.iri.value)
+    fields += element("datestamp", datestamp(resource.published or resource.changed))
+    if resource.workspace:
+        fields += element("setSpec", set_spec(resource.workspace))
     return f"<header>{fields}</header>" if item.view else f'<header status="deleted">{fields}</header>'
 
 
 def dublin_core(item: Item, statements: Sequence[Triple]) -> str:
     schema, namespace = FORMATS["oai_dc"]
-    fields = [element("dc:identifier", each) for each in (item.iri.value, item.resource.pid) if each]
-    for each in statements:
-        if each.subject == item.iri and each.predicate in _DC_ELEMENTS:
-            language = each.object.language if isinstance(each.object, Literal) else None
-            fields.append(
-                element(
-                    _DC_ELEMENTS[each.predicate], text_of(each.object), **({"xml:lang": language} if language else {})
-                )
-            )
+    fields = [element("dc:identifier", item.iri.value)]
+    if item.resource.pid:
+        fields.append(element("dc:identifier", item.resource.pid))
+    for statement in statements:
+        if statement.subject == item.iri and statement.predicate in _DC_ELEMENTS:
+            value = statement.object
+            attributes = {"xml:lang": value.language} if isinstance(value, Literal) and value.language else {}
+            fields.append(element(_DC_ELEMENTS[statement.predicate], text_of(value), **attributes))
     declarations = f'xmlns:oai_dc="{namespace}" xmlns:dc="{DC}" {_XSI} xsi:schemaLocation="{namespace} {schema}"'
     return f"<oai_dc:dc {declarations}>{''.join(fields)}</oai_dc:dc>"
 

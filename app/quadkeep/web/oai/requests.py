@@ -39,8 +39,9 @@ class OaiError(Exception):
         self.code = code
 
 
-def checked(pairs: Sequence[tuple[str, str]]) -> Mapping[str, str]:
-    given, verbs = dict(pairs), [value for name, value in pairs if name == "verb"]
+def checked_arguments(pairs: Sequence[tuple[str, str]]) -> Mapping[str, str]:
+    given = dict(pairs)
+    verbs = [value for name, value in pairs if name == "verb"]
     if len(verbs) != 1 or verbs[0] not in _REQUIRED_AND_OPTIONAL:
         raise OaiError("badVerb", f"Give one `verb` of: {', '.join(_REQUIRED_AND_OPTIONAL)}.")
     required, optional = _REQUIRED_AND_OPTIONAL[verbs[0]]
@@ -65,12 +66,16 @@ def set_spec(workspace: str) -> str:
 
 
 def selection_of(given: Mapping[str, str], resume: Cursor | None) -> Selection:
-    start, end = (_moment(given[name]) if name in given else None for name in ("from", "until"))
+    start = _moment(given["from"]) if "from" in given else None
+    end = _moment(given["until"]) if "until" in given else None
     if start and end and (len(given["from"]) != len(given["until"]) or start > end):
         raise OaiError("badArgument", "`from` and `until` must have the same granularity, and be in that order.")
     if end:
-        end += (timedelta(seconds=1) if "T" in given["until"] else timedelta(days=1)) - timedelta(microseconds=1)
-    return Selection(start, end, given["set"].replace("~", "@") if "set" in given else None, resume)
+        # `until` includes the whole of the second or the day that it names.
+        granularity = timedelta(seconds=1) if "T" in given["until"] else timedelta(days=1)
+        end += granularity - timedelta(microseconds=1)
+    workspace = given["set"].replace("~", "@") if "set" in given else None
+    return Selection(start, end, workspace, resume)
 
 
 def _moment(text: str) -> datetime:
@@ -83,19 +88,23 @@ def _moment(text: str) -> datetime:
 
 
 def token_for(given: Mapping[str, str], cursor: Cursor) -> str:
-    """It holds the whole request, so it never expires and any node can answer it."""
+    """A resumption token. It holds the whole request, so it never expires and any node can answer it."""
     state = [dict(given), format_time(cursor.through), format_time(cursor.at), cursor.iri]
     return base64.urlsafe_b64encode(json.dumps(state).encode()).decode().rstrip("=")
 
 
-def unpacked(token: str, verb: str) -> tuple[Mapping[str, str], Cursor]:
+def read_token(token: str, verb: str) -> tuple[Mapping[str, str], Cursor]:
     try:
         given, through, at, iri = json.loads(base64.urlsafe_b64decode(token + "=="))
-        original = checked([(name, str(value)) for name, value in given.items()])
+        original = checked_arguments([(name, str(value)) for name, value in given.items()])
         if original["verb"] == verb and original.get("metadataPrefix") in FORMATS:
             selection_of(original, None)
-            times = (datetime.fromisoformat(each).astimezone(UTC) for each in (through, at))
-            return original, Cursor(next(times), next(times), NamedNode(iri).value if iri else "")
+            cursor = Cursor(
+                datetime.fromisoformat(through).astimezone(UTC),
+                datetime.fromisoformat(at).astimezone(UTC),
+                NamedNode(iri).value if iri else "",
+            )
+            return original, cursor
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError, OaiError):
         pass
     raise OaiError("badResumptionToken", "This server did not give out this token for this verb.")

@@ -15,7 +15,15 @@ from quadkeep.services.harvesting.plan import Cursor
 from quadkeep.settings import Settings
 from quadkeep.web.oai import answers
 from quadkeep.web.oai.answers import element
-from quadkeep.web.oai.requests import FORMATS, OaiError, checked, selection_of, set_spec, token_for, unpacked
+from quadkeep.web.oai.requests import (
+    FORMATS,
+    OaiError,
+    checked_arguments,
+    read_token,
+    selection_of,
+    set_spec,
+    token_for,
+)
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import link, repository
 
@@ -28,11 +36,13 @@ def oai() -> Response:
     pairs = [(part.name or "", part.read().decode(errors="replace")) for part in arguments().sent]
     given: Mapping[str, str] = {}
     try:
-        given = checked(pairs)
-        body = f"<{given['verb']}>{_VERBS[given['verb']](given)}</{given['verb']}>"
+        given = checked_arguments(pairs)
+        verb = given["verb"]
+        body = f"<{verb}>{_VERBS[verb](given)}</{verb}>"
     except OaiError as error:
         body = element("error", str(error), code=error.code)
-        given = {} if error.code in ("badVerb", "badArgument") else given
+        if error.code in ("badVerb", "badArgument"):
+            given = {}  # The protocol forbids echoing the arguments of such a request.
     return Response(answers.envelope(now, link(request.path), given, body), content_type="text/xml; charset=utf-8")
 
 
@@ -55,7 +65,7 @@ def _list_metadata_formats(given: Mapping[str, str]) -> str:
     item = _item(given["identifier"]) if "identifier" in given else None
     if item and item.view is None:
         raise OaiError("noMetadataFormats", "This item is deleted, and has no metadata.")
-    offered = {prefix: each for prefix, each in FORMATS.items() if item is None or _is_available(item, prefix)}
+    offered = {prefix: format for prefix, format in FORMATS.items() if item is None or _is_available(item, prefix)}
     return "".join(
         f"<metadataFormat>{element('metadataPrefix', prefix)}{element('schema', schema)}"
         f"{element('metadataNamespace', namespace)}</metadataFormat>"
@@ -69,7 +79,8 @@ def _list_sets(given: Mapping[str, str]) -> str:
     if not (sets := repository().oai.sets()):
         raise OaiError("noSetHierarchy", "No workspace is public.")
     return "".join(
-        f"<set>{element('setSpec', set_spec(each.name))}{element('setName', each.label)}</set>" for each in sets
+        f"<set>{element('setSpec', set_spec(workspace.name))}{element('setName', workspace.label)}</set>"
+        for workspace in sets
     )
 
 
@@ -81,9 +92,9 @@ def _get_record(given: Mapping[str, str]) -> str:
 
 
 def _list(given: Mapping[str, str]) -> str:
-    original, cursor = (
-        unpacked(given["resumptionToken"], given["verb"]) if "resumptionToken" in given else (given, None)
-    )
+    original, cursor = given, None
+    if "resumptionToken" in given:
+        original, cursor = read_token(given["resumptionToken"], given["verb"])
     selection, prefix = selection_of(original, cursor), _prefix(original)
     pages = _pages(selection, prefix)
     items, cursor = next(pages, ([], None))

@@ -22,13 +22,11 @@ def login() -> Response:
     given = arguments()
     name, back = given.text("name") or "", given.text("back") or ""
     try:
-        secret = repository().users.start_session(
-            repository().logins.by_password(name, given.text("password") or "", request.remote_addr)
-        )
+        user = repository().logins.by_password(name, given.text("password") or "", request.remote_addr)
+        secret = repository().users.start_session(user)
     except (Unauthenticated, TooManyAttempts) as refusal:
-        return make_response(
-            render_template("login.html", back=back, name=name, error=str(refusal)), problem_of(refusal)["status"]
-        )
+        page = render_template("login.html", back=back, name=name, error=str(refusal))
+        return make_response(page, problem_of(refusal)["status"])
     response = see_other(own_address(back, url("/")))
     sessions.start_session(response, secret)
     return response

@@ -40,32 +40,26 @@ def change(section: str) -> Response:
             if part.name and part.name not in ("file", "password")
         }
         return make_response(_page(section, problem=problem, typed=typed), problem["status"])
-    return (
-        make_response(_page(section, warnings=warnings))
-        if warnings
-        else see_other(url(f"/ui/admin/{section}", done=done))
-    )
+    if warnings:
+        return make_response(_page(section, warnings=warnings))
+    return see_other(url(f"/ui/admin/{section}", done=done))
 
 
 def _page(section: str, **outcome: object) -> str:
     users, workspaces = repository().users.listing(caller()), repository().workspaces.listing(caller())
-    is_folder = section not in ("users", "workspaces")
-    documents = repository().schemas.documents(Folder(section)) if is_folder else []
-    template = "admin-documents.html" if is_folder else f"admin-{section}.html"
+    outcome.setdefault("typed", {})
+    if section in ("users", "workspaces"):
+        template, documents = f"admin-{section}.html", []
+    else:
+        template, documents = "admin-documents.html", list(repository().schemas.documents(Folder(section)))
     return render_template(
-        template,
-        section=section,
-        users=users,
-        workspaces=workspaces,
-        documents=documents,
-        roles=_ROLES,
-        **{"typed": {}, **outcome},
+        template, section=section, users=users, workspaces=workspaces, documents=documents, roles=_ROLES, **outcome
     )
 
 
 def _save(section: str, name: str, given: Arguments) -> list[Finding]:
     if section == "users":
-        scopes = [EVERY_WORKSPACE, *(each.name for each in repository().workspaces.listing(caller()))]
+        scopes = [EVERY_WORKSPACE, *(workspace.name for workspace in repository().workspaces.listing(caller()))]
         roles = {
             scope: Role[given.choice(f"role:{scope}", _ROLES).upper()]
             for scope in scopes
@@ -76,16 +70,17 @@ def _save(section: str, name: str, given: Arguments) -> list[Finding]:
         repository().workspaces.put(caller(), name, given.text("label"), given.flag("public"))
     else:
         strict, relations = given.flag("strict"), given.optional_flag("relations")
-        return list(
-            repository()
-            .schemas.put(caller(), Folder(section), name, given.document(), strict=strict, relations=relations)
-            .warnings
-        )
+        schemas = repository().schemas
+        loaded = schemas.put(caller(), Folder(section), name, given.document(), strict=strict, relations=relations)
+        return list(loaded.warnings)
     return []
 
 
 def _delete(section: str, name: str) -> list[Finding]:
-    if section not in ("users", "workspaces"):
+    if section == "users":
+        repository().users.delete(caller(), name)
+    elif section == "workspaces":
+        repository().workspaces.delete(caller(), name)
+    else:
         return repository().schemas.delete(caller(), Folder(section), name)
-    (repository().users if section == "users" else repository().workspaces).delete(caller(), name)
     return []

@@ -1,10 +1,12 @@
 """Home, search, and a resource's history."""
 
+from collections.abc import Iterable
+
 from flask import Blueprint, render_template
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.model.ontology.labels import best_labels
-from quadkeep.rdf.terms import text_of
+from quadkeep.rdf.terms import Term, text_of
 from quadkeep.services.reading.browsing import Labels
 from quadkeep.services.reading.searching import SearchRequest
 from quadkeep.web.requests.arguments import arguments
@@ -17,7 +19,7 @@ _PAGE = 20
 
 @routes.get("/")
 def home() -> str:
-    return _results("home.html", SearchRequest(), 0, 6)
+    return _results("home.html", SearchRequest(), offset=0, limit=6)
 
 
 @routes.get("/ui/search")
@@ -27,8 +29,8 @@ def search() -> str:
 
 def _results(template: str, wanted: SearchRequest, offset: int, limit: int) -> str:
     results = repository().searching.search(caller(), wanted, offset, limit)
-    iris = {"type": NamedNode, "workspace": repository().iris.workspace}
-    terms = {value: to_iri(value) for facet, to_iri in iris.items() for value in results.facets[facet]}
+    terms = {type_: NamedNode(type_) for type_ in results.facets["type"]}
+    terms |= {name: repository().iris.workspace(name) for name in results.facets["workspace"]}
     labels = repository().browsing.labels(caller(), terms.values())
     names = {value: labels(term) for value, term in terms.items()}
     return render_template(template, results=results, wanted=wanted, names=names, offset=offset, limit=limit)
@@ -40,22 +42,23 @@ def history() -> str:
     iri = given.uri()
     table = dissemination.history(caller(), iri)
     events = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    numbers = [
-        int(text_of(number))
-        for each in events
-        if (number := each["version"]) and text_of(each["event"] or iri) == "version"
-    ]
+    numbers = []
+    for event in events:
+        if event["version"] and event["event"] and text_of(event["event"]) == "version":
+            numbers.append(int(text_of(event["version"])))
     new = given.integer("new") or numbers[-1]
-    old = given.integer("old") or max((each for each in numbers if each < new), default=new)
-    views = [dissemination.read(caller(), iri, number) for number in (old, new)]
-    before, after = ([each for each in view.statements if each not in view.provenance] for view in views)
-    changes = [("removed", each) for each in _less(before, after)] + [("added", each) for each in _less(after, before)]
-    changes.sort(key=lambda change: (change[1].subject != iri, str(change[1].subject), change[1].predicate.value))
-    labels = repository().browsing.labels(
-        caller(), [iri, *(term for _, each in changes for term in (each.predicate, each.object))]
-    )
-    labels = Labels(labels.names | best_labels(before) | best_labels(after), labels.held_here)
-    reordered = not changes and list(views[0].members) != list(views[1].members)
+    old = given.integer("old") or max((number for number in numbers if number < new), default=new)
+    old_view = dissemination.read(caller(), iri, old)
+    new_view = dissemination.read(caller(), iri, new)
+    before = _without(old_view.statements, old_view.provenance)
+    after = _without(new_view.statements, new_view.provenance)
+    changes = _changes(iri, before, after)
+    terms: list[Term] = [iri]
+    for _, statement in changes:
+        terms += [statement.predicate, statement.object]
+    stored_labels = repository().browsing.labels(caller(), terms)
+    labels = Labels(stored_labels.names | best_labels(before) | best_labels(after), stored_labels.held_here)
+    reordered = not changes and list(old_view.members) != list(new_view.members)
     return render_template(
         "history.html",
         iri=iri,
@@ -69,6 +72,18 @@ def history() -> str:
     )
 
 
-def _less(statements: list[Triple], others: list[Triple]) -> list[Triple]:
+def _changes(iri: NamedNode, before: list[Triple], after: list[Triple]) -> list[tuple[str, Triple]]:
+    """The statements that were removed or added, those about the resource itself first."""
+
+    def order(change: tuple[str, Triple]) -> tuple[bool, str, str]:
+        _, statement = change
+        return statement.subject != iri, str(statement.subject), statement.predicate.value
+
+    removed = [("removed", statement) for statement in _without(before, after)]
+    added = [("added", statement) for statement in _without(after, before)]
+    return sorted(removed + added, key=order)
+
+
+def _without(statements: Iterable[Triple], others: Iterable[Triple]) -> list[Triple]:
     excluded = set(others)
-    return [each for each in statements if each not in excluded]
+    return [statement for statement in statements if statement not in excluded]

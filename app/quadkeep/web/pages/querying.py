@@ -49,16 +49,15 @@ def _run(query: str, view: str) -> dict[str, Any]:
     answer = repository().querying.query(caller(), query, Scope(view), TableFormat.JSON, Syntax.N_TRIPLES)
     with answer.content as content:
         if isinstance(answer.format, Syntax):
-            columns, downloads = ["subject", "predicate", "object"], {"Turtle": "turtle", "JSON-LD": "jsonld"}
+            columns = ["subject", "predicate", "object"]
+            downloads = {"Turtle": "turtle", "JSON-LD": "jsonld"}
             found: Any = (quad.triple for quad in pyoxigraph.parse(content, answer.format.oxigraph))
         else:
             found = pyoxigraph.parse_query_results(content, QueryResultsFormat.JSON)
             if isinstance(found, QueryBoolean):
                 return {"verdict": "Yes" if found else "No"}
-            columns, downloads = (
-                [each.value for each in found.variables],
-                {name.name: name.name.lower() for name in TableFormat},
-            )
+            columns = [variable.value for variable in found.variables]
+            downloads = {format.name: format.name.lower() for format in TableFormat}
         rows = [tuple(row) for row in islice(found, _MAX_ROWS + 1)]
     labels = repository().browsing.labels(caller(), (term for row in rows for term in row if term))
     return {"columns": columns, "rows": rows, "labels": labels, "downloads": downloads}

@@ -18,11 +18,12 @@ _PAGE = 25
 @routes.get("/ui/queue")
 def queue() -> str:
     given = arguments()
-    status, offset = Status.named(given.text("state") or "submitted"), given.integer("offset", 0) or 0
+    status = Status.named(given.text("state") or "submitted")
+    offset = given.integer("offset", minimum=0) or 0
     wanted = WorkFilter(status, workspace=given.text("workspace"), owner="self" if given.flag("mine") else None)
     work, has_more = repository().workflow.work(caller(), wanted, offset, _PAGE)
     workspaces = {name: repository().iris.workspace(name) for name in repository().workflow.workspaces(caller())}
-    labels = repository().browsing.labels(caller(), (each.type for each in work))
+    labels = repository().browsing.labels(caller(), (item.type for item in work))
     return render_template(
         "queue.html",
         work=work,
@@ -43,8 +44,10 @@ def act() -> Response:
     if action == "delete":
         repository().editing.delete(caller(), iri, given.guard())
         return see_other(url("/ui/queue", state="pending", done="deleted"))
-    if action in ("claim", "unclaim"):
-        (workflow.claim if action == "claim" else workflow.unclaim)(caller(), iri)
+    if action == "claim":
+        workflow.claim(caller(), iri)
+    elif action == "unclaim":
+        workflow.unclaim(caller(), iri)
     else:
         # The guard makes sure that what is released is what the curator saw.
         workflow.push(caller(), iri, Transition.named(action), given.text("comment") or "", given.guard())

@@ -8,19 +8,18 @@ from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.model.ontology.labels import best_labels
 from quadkeep.model.resources.files import files_in
-from quadkeep.model.resources.relations import Relation
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import LABEL_PROPERTIES, QK, RDF
 from quadkeep.services.reading.browsing import Labels, Neighbourhood
 from quadkeep.web.answers.links import file_link
-from quadkeep.web.pages.support import Shown, page_of, shown, without_host
+from quadkeep.web.pages.support import DisplayTerm, display_term, page_of, without_host
 from quadkeep.web.requests.context import caller, repository
 
 _MAX_DEPTH = 4
 _MAX_MEMBERS = 100
-_IN_THE_PICTURE = 5
+_MAX_NEIGHBOURS_A_SIDE = 5
 _FORMAT_NAMES = {
     Syntax.TURTLE: "Turtle",
     Syntax.JSON_LD: "JSON-LD",
@@ -29,11 +28,14 @@ _FORMAT_NAMES = {
 }
 _SHOWN_APART = {QK.component, QK.stream, QK.inherited, QK.inheritsDefaultRecord, QK.position}
 
+_Link = tuple[Term, NamedNode]
+"""The other end of a link, and its predicate."""
+
 
 @dataclass
 class Row:
-    name: Shown
-    values: list["Shown | Part"]
+    name: DisplayTerm
+    values: list["DisplayTerm | Part"]
     inherited: bool = False
 
 
@@ -48,13 +50,20 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
     description, iri = view.description, view.description.iri
     around = repository().browsing.around(caller(), iri)
     members = view.members[:_MAX_MEMBERS]
-    terms = [term for each in (*description.statements, *view.provenance) for term in (each.predicate, each.object)]
-    terms += [*members, *around.parents, *(term for pair in around.links_in for term in pair)]
-    terms += [term for _, each in around.relations for term in (each.predicate, *each.ends)]
-    found = repository().browsing.labels(caller(), terms)
+    found = repository().browsing.labels(caller(), _terms_to_label(view, members, around))
     labels = Labels(found.names | best_labels(description.statements), found.held_here)
     files = files_in(description)
     root, *further = _Layout(view, labels, {file.node for file in files}).sections()
+    tags, relations = [], []
+    for resource, relation in around.relations:
+        if relation.predicate == QK.taggedWith and relation.subject.target == iri:
+            tags.append((resource.iri, relation.object.target))
+        else:
+            relations.append((resource, relation))
+    file_rows = []
+    for file in files:
+        address = without_host(file_link(iri, file, version, origin_version))
+        file_rows.append((file, address, description.text_value(QK.inherited, file.node)))
     return render_template(
         "resource.html",
         iri=iri,
@@ -64,20 +73,14 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
         types=description.values(iri, RDF.type),
         root=root,
         further=further,
-        files=[
-            (
-                file,
-                without_host(file_link(iri, file, version, origin_version)),
-                description.text_value(QK.inherited, file.node),
-            )
-            for file in files
-        ],
+        files=file_rows,
         members=members,
         around=around,
-        tags=[(each.iri, relation.object.target) for each, relation in around.relations if _is_tag_of(iri, relation)],
-        relations=[(each, relation) for each, relation in around.relations if not _is_tag_of(iri, relation)],
-        picture=_picture(view, around, labels),
-        record={each.predicate.value.rpartition("#")[2]: each.object for each in view.provenance},
+        tags=tags,
+        relations=relations,
+        neighbours_in=_neighbours(iri, _inward_links(iri, around), labels),
+        neighbours_out=_neighbours(iri, _outward_links(view, around), labels),
+        record={statement.predicate.value.rpartition("#")[2]: statement.object for statement in view.provenance},
         formats={
             name: page_of(iri, version=version, originVersion=origin_version, format=syntax.value)
             for syntax, name in _FORMAT_NAMES.items()
@@ -85,25 +88,40 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
     )
 
 
-def _is_tag_of(iri: NamedNode, relation: Relation) -> bool:
-    return relation.predicate == QK.taggedWith and relation.subject.target == iri
+def _terms_to_label(view: View, members: Sequence[NamedNode], around: Neighbourhood) -> list[Term]:
+    terms: list[Term] = []
+    for statement in (*view.description.statements, *view.provenance):
+        terms += [statement.predicate, statement.object]
+    terms += [*members, *around.parents]
+    for source, predicate in around.links_in:
+        terms += [source, predicate]
+    for _, relation in around.relations:
+        terms += [relation.predicate, *relation.ends]
+    return terms
 
 
-def _picture(view: View, around: Neighbourhood, labels: Labels) -> tuple[Sequence[tuple[Shown, str]], ...]:
-    """The neighbours that link here and those that are linked to, each with the name of the link."""
-    iri = view.description.iri
-    inward: list[tuple[Term, NamedNode]] = [*((each, QK.member) for each in around.parents), *around.links_in]
-    outward = [(each.object, each.predicate) for each in view.statements]
-    for _, each in around.relations:
-        (outward if each.subject.target == iri else inward).append(
-            (each.object.target if each.subject.target == iri else each.subject.target, each.predicate)
-        )
-    sides = (
-        {term: link for term, link in side if term in labels.held_here and term != iri} for side in (inward, outward)
-    )
-    return tuple(
-        [(shown(term, labels), labels(link)) for term, link in side.items()][:_IN_THE_PICTURE] for side in sides
-    )
+def _inward_links(iri: NamedNode, around: Neighbourhood) -> list[_Link]:
+    links: list[_Link] = [(parent, QK.member) for parent in around.parents]
+    links += around.links_in
+    for _, relation in around.relations:
+        if relation.subject.target != iri:
+            links.append((relation.subject.target, relation.predicate))
+    return links
+
+
+def _outward_links(view: View, around: Neighbourhood) -> list[_Link]:
+    links: list[_Link] = [(statement.object, statement.predicate) for statement in view.statements]
+    for _, relation in around.relations:
+        if relation.subject.target == view.description.iri:
+            links.append((relation.object.target, relation.predicate))
+    return links
+
+
+def _neighbours(iri: NamedNode, links: list[_Link], labels: Labels) -> list[tuple[DisplayTerm, str]]:
+    """One side of the page's diagram: the first few other resources held here, each once, with its link's name."""
+    predicates = {term: predicate for term, predicate in links if term in labels.held_here and term != iri}
+    neighbours = [(display_term(term, labels), labels(predicate)) for term, predicate in predicates.items()]
+    return neighbours[:_MAX_NEIGHBOURS_A_SIDE]
 
 
 class _Layout:
@@ -121,12 +139,17 @@ class _Layout:
         self._placed.add(node)
         is_root = node == self._description.iri
         rows: dict[NamedNode, Row] = {}
-        for each in sorted(self._description.nodes[node], key=self._order):
-            if each.predicate not in _SHOWN_APART and not (is_root and each.predicate == RDF.type):
-                inherited = is_root and each not in self._own and each.predicate != QK.record
-                name = Shown(self._labels(each.predicate), title=each.predicate.value)
-                rows.setdefault(each.predicate, Row(name, [], inherited)).values.append(self._value(each.object, depth))
-        return Part(self._anchors[node], bool(self._description.text_value(QK.inherited, node)), list(rows.values()))
+        for statement in sorted(self._description.nodes[node], key=self._order):
+            predicate = statement.predicate
+            if predicate in _SHOWN_APART or (is_root and predicate == RDF.type):
+                continue
+            if predicate not in rows:
+                name = DisplayTerm(self._labels(predicate), title=predicate.value)
+                inherited = is_root and statement not in self._own and predicate != QK.record
+                rows[predicate] = Row(name, [], inherited)
+            rows[predicate].values.append(self._value(statement.object, depth))
+        is_inherited = bool(self._description.text_value(QK.inherited, node))
+        return Part(self._anchors[node], is_inherited, list(rows.values()))
 
     def _order(self, statement: Triple) -> tuple[bool, bool, bool, int]:
         """Names first and parts last, with the entries of a table of contents by their position."""
@@ -140,9 +163,9 @@ class _Layout:
             int(position),
         )
 
-    def _value(self, term: Term, depth: int) -> Shown | Part:
+    def _value(self, term: Term, depth: int) -> DisplayTerm | Part:
         if term not in self._anchors or not isinstance(term, NamedNode | BlankNode):
-            return shown(term, self._labels)
+            return display_term(term, self._labels)
         if term not in self._placed and depth < _MAX_DEPTH:
             return self._part(term, depth + 1)
-        return Shown(self._labels.names.get(term, "see its place"), f"#{self._anchors[term]}")
+        return DisplayTerm(self._labels.names.get(term, "see its place"), f"#{self._anchors[term]}")

@@ -27,7 +27,9 @@ _NOTICES = {
 
 
 @dataclass(frozen=True)
-class Shown:
+class DisplayTerm:
+    """A term as a page shows it: its text, and a link if it has somewhere to lead."""
+
     text: str
     href: str | None = None
     title: str | None = None
@@ -61,24 +63,28 @@ def own_address(given: str | None, otherwise: str) -> str:
     """An address from a form is followed only if it stays on this site."""
     if not (given and given.startswith(url("/")) and given.isascii() and given.isprintable()):
         return otherwise
-    return otherwise if given[1:2] in ("/", "\\") else given
+    if given[1:2] in ("/", "\\"):  # A browser takes what follows for another host.
+        return otherwise
+    return given
 
 
-def shown(term: Term, labels: Labels) -> Shown:
+def display_term(term: Term, labels: Labels) -> DisplayTerm:
     if isinstance(term, Literal):
-        return Shown(term.value, language=term.language)
+        return DisplayTerm(term.value, language=term.language)
     if not isinstance(term, NamedNode):
-        return Shown(labels.names.get(term, "(unnamed)"))
+        return DisplayTerm(labels.names.get(term, "(unnamed)"))
     if term in labels.held_here:
-        return Shown(labels(term), page_of(term), term.value)
+        return DisplayTerm(labels(term), page_of(term), term.value)
     if term in labels.names:
-        return Shown(labels(term), None, term.value)
+        return DisplayTerm(labels(term), None, term.value)
     # Any other scheme, javascript: above all, stays text.
-    return Shown(term.value, term.value if term.value.startswith(("https://", "http://")) else None)
+    return DisplayTerm(term.value, term.value if term.value.startswith(("https://", "http://")) else None)
 
 
 def when(moment: datetime | Term) -> str:
-    return f"{moment if isinstance(moment, datetime) else time_of(moment):%Y-%m-%d %H:%M} UTC"
+    if not isinstance(moment, datetime):
+        moment = time_of(moment)
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
 def visitor() -> Account | None:
@@ -94,7 +100,7 @@ TEMPLATE_FUNCTIONS = {
     "local_name": local_name,
     "notice": lambda: _NOTICES.get(request.args.get("done", "")),
     "page_of": page_of,
-    "shown": shown,
+    "display_term": display_term,
     "site_name": lambda: repository().settings.name,
     "text_of": text_of,
     "url": url,

@@ -1,1 +1,1 @@
-"""Unpacks the request in hand: its caller, arguments, body, preconditions and acceptable formats."""
+"""Unpacks the current request: its caller, arguments, body, preconditions and acceptable formats."""

@@ -58,7 +58,8 @@ def content_codings(request: Request) -> list[str]:
 
 def decoded_body(request: Request, max_bytes: int, files: ExitStack) -> tuple[IO[bytes], int]:
     """The body with its Content-Encoding undone, and its size. `files` closes what is spooled to disk."""
-    if not request.content_length or not (codings := content_codings(request)):
+    codings = content_codings(request)
+    if not request.content_length or not codings:
         return request.stream, request.content_length or 0
     if codings not in (["gzip"], ["x-gzip"]):
         message = f"The Content-Encoding {', '.join(codings)!r} is not supported. Send the body as it is, or in gzip."
@@ -77,7 +78,7 @@ def decoded_body(request: Request, max_bytes: int, files: ExitStack) -> tuple[IO
 
 
 def body_parts(request: Request, max_bytes: int, max_form_bytes: int, files: ExitStack) -> Iterator[Part]:
-    """`files` closes what is spooled to disk."""
+    """The fields of a form, or else the body as one part without a name. `files` closes what is spooled to disk."""
     stream, size = decoded_body(request, max_bytes, files)
     if not size:
         return
@@ -109,7 +110,9 @@ def _spool(files: ExitStack) -> IO[bytes]:
 def url_encoded(text: bytes) -> Iterator[Part]:
     if text.count(b"&") > _MAX_PARTS:
         raise OverLimit(f"The request has more than {_MAX_PARTS:,} arguments.")
-    for pair in filter(None, text.replace(b"+", b" ").split(b"&")):
+    for pair in text.replace(b"+", b" ").split(b"&"):
+        if not pair:
+            continue
         name, _, value = pair.partition(b"=")
         yield Part(unquote_to_bytes(name).decode(errors="replace"), io.BytesIO(unquote_to_bytes(value)))
 
@@ -132,13 +135,18 @@ def _multipart(stream: IO[bytes], boundary: str, files: ExitStack) -> list[Part]
 
 
 def media_type_of(name: str, stated: str | None) -> str:
-    if stated in (None, "", "application/x-www-form-urlencoded"):  # The second is what curl sends unasked.
-        guessed, packed = mimetypes.guess_type(name)
-        return "application/gzip" if packed == "gzip" else (not packed and guessed) or "application/octet-stream"
-    if (
-        stated is None
-        or stated.startswith("multipart/form")
-        or not re.fullmatch(r"[\w.+-]+/[\w.+$^!#&-]+", stated, re.ASCII)
-    ):
+    """The media type of an uploaded file: the stated one, or else a guess from the file's name."""
+    if not stated or stated == "application/x-www-form-urlencoded":  # This is what curl sends unasked.
+        return _guess_media_type(name)
+    if stated.startswith("multipart/form") or not re.fullmatch(r"[\w.+-]+/[\w.+$^!#&-]+", stated, re.ASCII):
         raise Malformed(f"Send the file's own bytes and media type, not {stated!r}.")
     return stated
+
+
+def _guess_media_type(name: str) -> str:
+    media_type, compression = mimetypes.guess_type(name)
+    if compression == "gzip":
+        return "application/gzip"
+    if compression or not media_type:
+        return "application/octet-stream"
+    return media_type

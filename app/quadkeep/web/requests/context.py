@@ -1,4 +1,4 @@
-"""The repository and the caller of the request in hand, and the addresses that answers link to."""
+"""The repository and the caller of the current request, and the addresses that answers link to."""
 
 from collections.abc import Iterable
 from urllib.parse import quote, unquote, urlencode, urlsplit

@@ -28,14 +28,15 @@ def spellings(identifier: str) -> list[NamedNode]:
     """The IRIs that the request's path can stand for, the closest first. `identifier` is its decoded end."""
     iris = repository().iris
     sent = path_as_sent(identifier)
-    texts = [sent, _ESCAPE.sub(lambda escape: escape[0].upper(), sent)]
-    texts.append(_ESCAPE.sub(lambda escape: escape[0].lower(), sent))
+    upper_case = _ESCAPE.sub(lambda escape: escape[0].upper(), sent)
+    lower_case = _ESCAPE.sub(lambda escape: escape[0].lower(), sent)
     found = []
-    for text in texts:
+    for text in (sent, upper_case, lower_case):
         for spelling in (_ESCAPES_BEYOND_ASCII.sub(_characters, text), text):
             with suppress(ValueError):
                 found.append(NamedNode(f"{iris.base}/i/{spelling}"))
-    return list(dict.fromkeys([*found, iris.local(identifier), iris.local(identifier, escaped=True)]))
+    found += [iris.local(identifier), iris.local(identifier, escaped=True)]
+    return list(dict.fromkeys(found))  # Without duplicates, in the same order.
 
 
 def known_spelling(identifier: str) -> NamedNode:
@@ -43,7 +44,7 @@ def known_spelling(identifier: str) -> NamedNode:
     candidates = spellings(identifier)
     if len(candidates) == 1:
         return candidates[0]
-    return next(filter(_is_known, candidates), candidates[0])
+    return next((iri for iri in candidates if _is_known(iri)), candidates[0])
 
 
 def _is_known(iri: NamedNode) -> bool:

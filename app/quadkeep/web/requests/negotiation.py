@@ -41,7 +41,8 @@ def accepted() -> Ranges:
 
 @lru_cache(maxsize=64)
 def _ranges(header: str) -> Ranges:
-    return [(_bare(value), quality) for value, quality in parse_accept_header(header, MIMEAccept)] or [("*/*", 1)]
+    ranges = [(_without_parameters(value), quality) for value, quality in parse_accept_header(header, MIMEAccept)]
+    return ranges or [("*/*", 1)]
 
 
 def is_browser() -> bool:
@@ -49,15 +50,20 @@ def is_browser() -> bool:
 
 
 def wanted() -> Ranges:
-    """`format` beats `Accept`. An unescaped + in it arrives as a space."""
-    named = [_bare(value).replace(" ", "+") for value in arguments().texts("format")]
+    """The media ranges that the caller asks for: those in `format`, or else those in `Accept`."""
+    # An unescaped + in a query string arrives as a space.
+    named = [_without_parameters(value).replace(" ", "+") for value in arguments().texts("format")]
     return [(_SHORT_NAMES.get(name, name), 1) for name in named] or accepted()
 
 
 def ranked(offers: Iterable[_Format], ranges: Ranges) -> list[_Format]:
     """The offers that the caller takes, the one they like most first. Equals stay in order."""
-    ranks = {offer: rank for offer in offers if (rank := _rank(offer, ranges))[0] > 0}
-    return sorted(ranks, key=ranks.__getitem__, reverse=True)
+    ranks = {}
+    for offer in offers:
+        quality, specificity = _rank(offer, ranges)
+        if quality > 0:
+            ranks[offer] = (quality, specificity)
+    return sorted(ranks, key=lambda offer: ranks[offer], reverse=True)
 
 
 def choose(offers: Iterable[_Format]) -> _Format | None:
@@ -93,8 +99,10 @@ def in_first_format_that_fits(answer: Callable[[], Response]) -> Response:
 def takes_gzip() -> bool:
     """Whether the caller likes gzip at least as much as no coding."""
     qualities = {name.lower(): quality for name, quality in request.accept_encodings}
-    gzip = qualities.get("gzip", qualities.get("x-gzip", qualities.get("*", 0)))
-    return gzip > 0 and gzip >= qualities.get("identity", qualities.get("*", 0))
+    any_coding = qualities.get("*", 0)
+    gzip = qualities.get("gzip", qualities.get("x-gzip", any_coding))
+    identity = qualities.get("identity", any_coding)
+    return gzip > 0 and gzip >= identity
 
 
 def _rank(offer: Format, ranges: Ranges) -> tuple[float, int]:
@@ -111,5 +119,5 @@ def _specificity(offer: Format) -> dict[str, int]:
     return {"*/*": 0, registered.partition("/")[0] + "/*": 1, **dict.fromkeys(others, 2), registered: 3}
 
 
-def _bare(media_type: str) -> str:
+def _without_parameters(media_type: str) -> str:
     return media_type.partition(";")[0].strip().lower()

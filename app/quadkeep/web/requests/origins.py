@@ -22,14 +22,15 @@ def require_own_origin() -> None:
 
 
 def _is_own(origin: _Origin | None) -> bool:
-    """It is that of the base URL, which a proxy may keep from the Host header, or else that of the Host header."""
+    """Whether the origin is that of the base URL or of the Host header. Behind a proxy the two can differ."""
     if origin is None:  # Such as `null`, which any site can have a browser send.
         return False
     if origin == _origin_of(repository().settings.base_url or link("")):
         return True
     # The Host header has no scheme. A page on plain HTTP must not pass for a site that is served with TLS.
-    scheme = origin[0]
-    is_downgrade = scheme == "http" and origin[1] == urlsplit(link("")).hostname and link("").startswith("https:")
+    scheme, hostname, _ = origin
+    site = urlsplit(link(""))
+    is_downgrade = scheme == "http" and hostname == site.hostname and link("").startswith("https:")
     return not is_downgrade and origin == _origin_of(f"{scheme}://{request.host}")
 
 

@@ -1,4 +1,4 @@
-"""If-Match, If-None-Match and their dated kin, in the order of RFC 9110, section 13.2.2."""
+"""Evaluates If-Match, If-None-Match and the If-...-Since headers, in the order of RFC 9110, section 13.2.2."""
 
 from collections.abc import Collection
 from datetime import datetime
@@ -41,15 +41,18 @@ def check_read(response: Response) -> None:
     elif modified and request.if_unmodified_since and modified > request.if_unmodified_since:
         raise Stale("This has changed since the date in If-Unmodified-Since. Read it again from the start.")
     if "If-None-Match" in headers:
-        is_held = request.if_none_match.star_tag or bool(tag and request.if_none_match.contains_weak(tag))
+        is_not_modified = request.if_none_match.star_tag or bool(tag and request.if_none_match.contains_weak(tag))
     else:
-        is_held = bool(modified and request.if_modified_since and modified <= request.if_modified_since)
-    if is_held:
+        is_not_modified = bool(modified and request.if_modified_since and modified <= request.if_modified_since)
+    if is_not_modified:
         response.status_code = 304
 
 
 def check_write(tags: Collection[str] | None, modified: datetime | None = None) -> None:
-    """For a target that is no resource. `tags` stand for its present state, and are None if it does not exist."""
+    """Refuses a write whose condition fails. `tags` are the target's present ETags, or None if it is absent.
+
+    This is for targets other than resources, whose writes carry a `Guard` instead.
+    """
     guard = guard_from_headers()
     present = set() if tags is None else {ANY_TAG, *tags}
     if guard.tags is not None and present.isdisjoint(guard.tags):

@@ -29,7 +29,9 @@ def preconditions_held() -> Iterator[None]:
     """Surrounds a write, and refuses it if a precondition fails."""
     # Without a login the route refuses the write, and that answer comes before a failed precondition.
     is_checked = is_conditional_write() and bool(caller().name) and not _is_among(_GUARDED)
-    with _changing_settings if caller().name and _is_among(_SETTINGS) else nullcontext():
+    changes_setting = bool(caller().name) and _is_among(_SETTINGS)
+    lock = _changing_settings if changes_setting else nullcontext()
+    with lock:
         if is_checked:
             _check()
         yield
@@ -81,8 +83,10 @@ def _check_map_entry(path: dict[str, str]) -> None:
     whole = repository().maps.get(caller(), path["kind"])
     if "key" in path:
         exists = path["key"] in whole.keys
+    elif "scope" in path:
+        exists = path["scope"] in whole.rules
     else:
-        exists = path["scope"] in whole.rules if "scope" in path else bool(whole.builder)
+        exists = bool(whole.builder)
     read: Callable[..., Response] = current_app.view_functions["maps.whole_map"]  # type: ignore[assignment]
     tag = tag_of(read(kind=path["kind"]).get_data())
     if exists:

@@ -81,7 +81,7 @@ def delete_user(name: str) -> Response:
 
 @routes.get("/admin/workspaces/", strict_slashes=False)
 def workspaces() -> Response:
-    return jsonify([_workspace(each) for each in repository().workspaces.listing(caller())])
+    return jsonify([_workspace(workspace) for workspace in repository().workspaces.listing(caller())])
 
 
 @routes.get("/admin/workspaces/<name>")
@@ -111,12 +111,12 @@ def _user(account: Account) -> dict[str, object]:
     }
 
 
-def _workspace(each: Workspace) -> dict[str, object]:
+def _workspace(workspace: Workspace) -> dict[str, object]:
     return {
-        "name": each.name,
-        "uri": repository().iris.workspace(each.name).value,
-        "label": each.label,
-        "public": each.public,
+        "name": workspace.name,
+        "uri": repository().iris.workspace(workspace.name).value,
+        "label": workspace.label,
+        "public": workspace.public,
     }
 
 

@@ -33,7 +33,7 @@ def migrate() -> Response:
 
     def as_json(report: MigrationReport) -> dict[str, object]:
         skipped = [{"uri": iri.value, "reason": reason} for iri, reason in report.skipped.items()]
-        return {"actions": [each.as_json() for each in report.actions], "skipped": skipped, "dry_run": dry_run}
+        return {"actions": [action.as_json() for action in report.actions], "skipped": skipped, "dry_run": dry_run}
 
     return job_response(repository().migration.run(caller(), dry_run=dry_run), as_json)
 

@@ -60,9 +60,11 @@ def find(kind: str) -> Response:
     if given.flag("explain"):
         resolution = maps.explain(caller(), kind, situation)
         return jsonify(
-            rule=resolution.rule, ids=resolution.ids, alternatives=[asdict(each) for each in resolution.attempts]
+            rule=resolution.rule, ids=resolution.ids, alternatives=[asdict(attempt) for attempt in resolution.attempts]
         )
     built = maps.find(caller(), kind, situation)
     if built is None:
         raise NotFound(f"The map {kind!r} has nothing for this. Add explain=true to see why.")
-    return rdf_response(built) if isinstance(built, list) and built and isinstance(built[0], Triple) else jsonify(built)
+    if isinstance(built, list) and built and isinstance(built[0], Triple):
+        return rdf_response(built)
+    return jsonify(built)

@@ -45,7 +45,7 @@ def put(folder: str, name: str) -> tuple[Response, int]:
     loaded = repository().schemas.put(
         caller(), Folder(folder), name, given.document(), strict=strict, relations=relations
     )
-    warnings = [finding_json(each) for each in loaded.warnings]
+    warnings = [finding_json(warning) for warning in loaded.warnings]
     return jsonify(name=name, statements=loaded.statements, warnings=warnings), 201 if loaded.is_new else 200
 
 

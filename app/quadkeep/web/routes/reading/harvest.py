@@ -22,6 +22,7 @@ from quadkeep.web.requests.negotiation import negotiate
 
 routes = Blueprint("harvest", __name__)
 
+_IDENTIFIER_FORMATS: list[TableFormat | Syntax] = list(TableFormat)
 _FULL_FORMATS: list[TableFormat | Syntax] = [*TableFormat, Syntax.N_QUADS, Syntax.N_TRIPLES, Syntax.TRIG, Syntax.TURTLE]
 
 
@@ -29,7 +30,7 @@ _FULL_FORMATS: list[TableFormat | Syntax] = [*TableFormat, Syntax.N_QUADS, Synta
 def harvest() -> Response:
     given = arguments()
     full = given.choice("detail", ("identifier", "full"), "full") == "full"
-    format = negotiate(_FULL_FORMATS if full else _FULL_FORMATS[: len(TableFormat)])
+    format = negotiate(_FULL_FORMATS if full else _IDENTIFIER_FORMATS)
     result = repository().harvesting.harvest(caller(), _request(given))
     pieces: Iterator[str]
     if isinstance(format, Syntax):

@@ -56,7 +56,6 @@ def model_shape() -> Response:
 def _part_response(part: Part) -> Response:
     """The ETag starts with the resource's, so it can guard a write."""
     response = rdf_response(part.statements, part.view.description.iri)
-    response.set_etag(
-        f"{part.view.tag}-{sha256(response.get_data() + response.content_type.encode()).hexdigest()[:12]}"
-    )
+    digest = sha256(response.get_data() + response.content_type.encode()).hexdigest()
+    response.set_etag(f"{part.view.tag}-{digest[:12]}")
     return response

@@ -33,9 +33,9 @@ def resource() -> Response:
 
 @routes.get("/versions")
 def versions() -> Response:
-    return page_instead("/ui/history") or table_response(
-        repository().dissemination.history(caller(), arguments().uri())
-    )
+    if page := page_instead("/ui/history"):
+        return page
+    return table_response(repository().dissemination.history(caller(), arguments().uri()))
 
 
 @routes.get("/timemap")
@@ -56,7 +56,7 @@ def _disseminate(iri: NamedNode) -> Response:
     except (NotFound, Gone):
         if (parent := dissemination.parent_of(caller(), iri)) is None:
             raise
-        address = link_to(parent, version=version, format=next(iter(arguments().texts("format")), None))
+        address = link_to(parent, version=version, format=arguments().first("format"))
         return Response(status=303, headers={"Location": address})
     offers: list[Syntax | Page] = [*Syntax, Page.HTML]
     format = negotiate(offers)
@@ -69,9 +69,10 @@ def _disseminate(iri: NamedNode) -> Response:
         # The page also shows labels from elsewhere, which change without the resource.
         response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")
     response.last_modified = view.last_changed
-    response.headers["Link"] = ", ".join(
-        [*memento_links(iri), *(signposts(view, version, origin_version) if format is Page.HTML else ())]
-    )
+    links = memento_links(iri)
+    if format is Page.HTML:
+        links += signposts(view, version, origin_version)
+    response.headers["Link"] = ", ".join(links)
     if version is None or negotiated:
         response.vary.add("Accept-Datetime")
     if version and (memento := find_memento(dissemination.mementos(caller(), iri), version, origin_version)):

@@ -36,9 +36,10 @@ def sparql() -> Response:
     response = Response(body, direct_passthrough=True)
     response.content_type, response.content_length = content_type(answer.format), answer.size
     if given.flag("download"):
-        extension = (
-            answer.format.oxigraph.file_extension if isinstance(answer.format, Syntax) else answer.format.name.lower()
-        )
+        if isinstance(answer.format, Syntax):
+            extension = answer.format.oxigraph.file_extension
+        else:
+            extension = answer.format.name.lower()
         response.headers["Content-Disposition"] = f'attachment; filename="results.{extension}"'
     return response
 
@@ -63,11 +64,13 @@ def _service_description(graphs: Sequence[NamedNode]) -> Iterator[Triple]:
     yield Triple(service, SD.endpoint, service)
     yield Triple(service, SD.supportedLanguage, SD.SPARQL11Query)
     yield Triple(service, SD.feature, SD.UnionDefaultGraph)
-    yield from (Triple(service, SD.resultFormat, NamedNode(format)) for format in formats)
+    for format in formats:
+        yield Triple(service, SD.resultFormat, NamedNode(format))
     yield Triple(service, SD.defaultDataset, dataset)
     yield Triple(dataset, RDF.type, SD.Dataset)
     yield Triple(dataset, SD.defaultGraph, default)
-    yield from (Triple(dataset, SD.namedGraph, node) for node in named)
+    for node in named:
+        yield Triple(dataset, SD.namedGraph, node)
     yield Triple(default, RDF.type, SD.Graph)
     for node, graph in named.items():
         yield Triple(node, RDF.type, SD.NamedGraph)

@@ -14,7 +14,7 @@ from quadkeep.web.requests.preconditions import guard_from_headers
 
 routes = Blueprint("writing", __name__)
 
-_TAKES = {
+_DOCUMENTS_OF_ACTION = {
     "create": {"insert"},
     "gettoken": set(),
     "update": {"insert", "delete"},
@@ -36,10 +36,10 @@ def update(identifier: str | None = None) -> Response:
     insert, delete = _insert(given), given.rdf("delete")
     if given.body is None and given.text("action") is None:
         raise Malformed("The body is empty and the argument `action` is missing. Send RDF, or name an action.")
-    action = given.choice("action", _TAKES, "create" if given.body else None)
+    action = given.choice("action", _DOCUMENTS_OF_ACTION, "create" if given.body else None)
     iri = _target(given, identifier, action)
     for name, source in (("insert", insert), ("delete", delete)):
-        if source and name not in _TAKES[action]:
+        if source and name not in _DOCUMENTS_OF_ACTION[action]:
             raise Malformed(f"action={action} takes no `{name}`. Use action=update.")
     dry_run = given.flag("dry_run")
     if action == "gettoken":

@@ -34,13 +34,13 @@ def get(folder: str, name: str) -> Response:
     download = repository().files.open(
         caller(), given.uri(), _KINDS[folder], name, given.integer("version"), given.integer("originVersion")
     )
-    response = _describing(download.file)
+    response = _response_with_headers(download.file)
     response.last_modified = download.last_changed
     response.call_on_close(download.content.close)
     try:
         check_read(response)  # Before the range, since a failed precondition outranks one that cannot be met.
         if response.status_code == 200:
-            _fill(response, download)
+            _set_body(response, download)
     except Exception:
         response.close()
         raise
@@ -55,21 +55,22 @@ def put(folder: str, name: str) -> Response:
         # Clients disagree on whether the file is then the bytes that they sent, or those bytes decoded.
         message = "Send the file's own bytes, without Content-Encoding. A .gz file has the type application/gzip."
         raise UnsupportedCoding(message, accepted="identity")
-    visibility = given.text("visibility") and given.choice("visibility", ("public", "private"))
-    if kind is FileKind.STREAM and (visibility or given.text("category")):
+    private = None
+    if given.text("visibility"):
+        private = given.choice("visibility", ("public", "private")) == "private"
+    if kind is FileKind.STREAM and (private is not None or given.text("category")):
         raise Malformed("A content stream has no category or visibility. Use /files for those.")
-    private = visibility == "private" if visibility else None
     media_type = media_type_of(name, request.mimetype)
     upload = Upload(
-        kind,
-        name,
-        request.stream,
-        media_type,
-        given.text("category"),
-        private,
-        request.content_length,
-        _digests(),
-        _charset(),
+        kind=kind,
+        name=name,
+        content=request.stream,
+        media_type=media_type,
+        category=given.text("category"),
+        private=private,
+        size=request.content_length,
+        digests=_digests(),
+        charset=_charset(),
     )
     receipt, is_new = repository().files.put(caller(), given.uri(), upload, given.guard())
     response = receipt_response(receipt)
@@ -87,7 +88,7 @@ def delete(folder: str, name: str) -> Response:
     )
 
 
-def _describing(file: File) -> Response:
+def _response_with_headers(file: File) -> Response:
     response = Response(content_type=file.media_type + (f"; charset={file.charset}" if file.charset else ""))
     response.content_length, response.accept_ranges = file.size, "bytes"
     response.set_etag(file.sha256)
@@ -99,7 +100,7 @@ def _describing(file: File) -> Response:
     return response
 
 
-def _fill(response: Response, download: Download) -> None:
+def _set_body(response: Response, download: Download) -> None:
     content, size = download.content, download.file.size
     if span := wanted_range(response, size):
         response.status_code, response.content_length = 206, len(span)
@@ -118,13 +119,14 @@ def _charset() -> str | None:
 
 
 def _digests() -> dict[str, bytes]:
-    """Those of `Content-Digest` (RFC 9530)."""
+    """The digests in `Content-Digest` (RFC 9530), by hashlib's names for their algorithms."""
     if not (header := request.headers.get("Content-Digest")):
         return {}
     try:
         given = {name: base64.b64decode(value) for name, value in re.findall(r"([\w-]+)=:([^:]*):", header)}
     except (binascii.Error, ValueError):
         given = {}
-    if digests := {_ALGORITHMS[name.lower()]: value for name, value in given.items() if name.lower() in _ALGORITHMS}:
+    digests = {_ALGORITHMS[name.lower()]: value for name, value in given.items() if name.lower() in _ALGORITHMS}
+    if digests:
         return digests
     raise Malformed("Content-Digest must be sha-256=:<base64>: or sha-512=:<base64>:.")

@@ -45,4 +45,8 @@ def _members(given: Arguments) -> tuple[NamedNode, ...]:
 
 def _position(given: Arguments) -> Position:
     text = given.text("position")
-    return "first" if text == "first" else "last" if text == "last" else given.integer("position")
+    if text == "first":
+        return "first"
+    if text == "last":
+        return "last"
+    return given.integer("position")
