@@ -1,1 +1,1 @@
-"""RDF and SPARQL results as text: terms, formats and writers. Knows nothing of resources or of the store."""
+"""RDF and SPARQL as text: terms, formats, reading, writing and walking. Knows nothing of resources or the store."""

@@ -41,7 +41,8 @@ def unambiguous(text: str) -> str:
 
 
 def _expanded(escape: re.Match[str]) -> str:
-    if not (digits := escape[1] or escape[2]):
+    digits = escape[1] or escape[2]
+    if not digits:
         return escape[0]
     character = chr(int(digits, 16))
     if "\ud800" <= character <= "\udfff":
@@ -51,7 +52,7 @@ def _expanded(escape: re.Match[str]) -> str:
 
 def may_use_service(text: str) -> bool:
     """Whether an engine that splits the text into the standard's tokens could find the keyword in it."""
-    tokens = ["", *filter(None, _TOKEN.findall(text)), ""]
+    tokens = ["", *_tokens(text), ""]  # Padded, so that each token has one before it and one after.
     for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
         if token[0] in "\"'":
             continue
@@ -65,10 +66,17 @@ def may_use_service(text: str) -> bool:
     return False
 
 
+def _tokens(text: str) -> list[str]:
+    """The tokens of a query, without its comments."""
+    return [token for token in _TOKEN.findall(text) if token]
+
+
 class QueryText:
+    """A query split into tokens, which need not be well-formed."""
+
     def __init__(self, text: str, base: str) -> None:
         self._base = base
-        tokens = [token for token in _TOKEN.findall(text) if token]
+        tokens = _tokens(text)
         start = 0
         while start < len(tokens) and tokens[start].upper() in _PROLOGUE_LENGTHS:
             start += _PROLOGUE_LENGTHS[tokens[start].upper()]

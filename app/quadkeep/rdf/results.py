@@ -21,7 +21,7 @@ def read_rows(content: bytes) -> list[tuple[Any, ...]]:
 
 
 def rows_in(stream: IO[bytes], columns: Sequence[str]) -> Iterator[_Row]:
-    """For results that do not fit in memory."""
+    """Reads row by row, for results that do not fit in memory."""
     return (_row(binding, columns) for binding in ijson.items(stream, "results.bindings.item", buf_size=2**22))
 
 

@@ -26,7 +26,7 @@ def read_stored_quads(stream: BufferedIOBase) -> Iterator[Quad]:
 
 
 def rewrite_stored(text: str, syntax: Syntax, graph: NamedNode) -> str:
-    """As `write_rdf` without prefixes."""
+    """Stored N-Triples in another syntax, as `write_rdf` gives it without prefixes."""
     if syntax is Syntax.N_TRIPLES:
         return text
     if syntax is Syntax.N_QUADS:
@@ -40,9 +40,11 @@ def _quads(lines: list[bytes]) -> Iterator[Quad]:
     for number, line in enumerate(lines):
         if len(line) > _LONG and (start := line.find(b'"')) > 0:
             end = line.rindex(b'"') + 1
-            texts[number], lines[number] = json.loads(line[start:end]), line[:start] + b'""' + line[end:]
+            texts[number] = json.loads(line[start:end])
+            lines[number] = line[:start] + b'""' + line[end:]
     for number, quad in enumerate(pyoxigraph.parse(b"".join(lines), RdfFormat.N_QUADS, lenient=True)):
-        if number in texts and isinstance(empty := quad.object, Literal):
+        if number in texts and isinstance(quad.object, Literal):
+            empty = quad.object
             value = Literal(texts[number], language=empty.language, datatype=empty.datatype)
             quad = Quad(quad.subject, quad.predicate, value, quad.graph_name)
         yield quad

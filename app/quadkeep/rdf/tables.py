@@ -37,18 +37,28 @@ def write_statements(documents: Iterable[str], format: TableFormat) -> Iterator[
     columns = ["subject", "predicate", "object"]
     if format is TableFormat.JSON:
         return _json_around(columns, map(_json_rows, documents))
-    rows = ((each.subject, each.predicate, each.object) for text in documents for each in read_stored(text))
-    return write_table(Table(columns, rows), format)
+    return write_table(Table(columns, _statement_rows(documents)), format)
+
+
+def _statement_rows(documents: Iterable[str]) -> Iterator[Row]:
+    for document in documents:
+        for statement in read_stored(document):
+            yield statement.subject, statement.predicate, statement.object
 
 
 def _json_rows(document: str) -> str:
-    """Each escape in such a document is also one of JSON, so its terms need not be parsed and spelt again."""
-    rows, last, start = [], "", ""
+    """The statements of an N-Triples document as JSON bindings.
+
+    Each escape in such a document is also one of JSON, so its terms need not be parsed and spelt again.
+    """
+    rows = []
+    last_subject = row_start = ""
     for line in document.split(" .\n")[:-1]:
         subject, predicate, value = line.split(" ", 2)
-        if subject != last:
-            last, start = subject, f'{{"subject":{_json_node(subject)},"predicate":{{"type":"uri","value":"'
-        rows.append(f'{start}{predicate[1:-1]}"}},"object":{_json_term(value)}}}')
+        if subject != last_subject:
+            last_subject = subject
+            row_start = f'{{"subject":{_json_node(subject)},"predicate":{{"type":"uri","value":"'
+        rows.append(f'{row_start}{predicate[1:-1]}"}},"object":{_json_term(value)}}}')
     return ",\n".join(rows)
 
 
@@ -129,7 +139,9 @@ def _csv_cell(text: str) -> str:
     # CSV is the format that spreadsheets open, and they would run such a cell as a formula.
     if _FORMULA.match(text):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
+    if re.search(r'[",\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _tsv(table: Table) -> Iterator[str]:

@@ -53,7 +53,9 @@ def time_of(term: Term) -> datetime:
 
 def rewritten(statements: Iterable[Triple], rewrite: Callable[[Any], Any]) -> Iterator[Triple]:
     """The statements with `rewrite` applied to each subject and object."""
-    return (Triple(rewrite(each.subject), each.predicate, rewrite(each.object)) for each in statements)
+    return (
+        Triple(rewrite(statement.subject), statement.predicate, rewrite(statement.object)) for statement in statements
+    )
 
 
 def renamed(statements: Iterable[Triple], names: Mapping[Any, Node]) -> Iterator[Triple]:
@@ -63,12 +65,15 @@ def renamed(statements: Iterable[Triple], names: Mapping[Any, Node]) -> Iterator
 def normalised(term: Term) -> Term:
     """The term as Oxigraph stores it: `"05"^^xsd:int` and `5` are one value there."""
     if isinstance(term, Literal) and term.datatype not in _KEPT_AS_WRITTEN and term.datatype in XSD:
-        return _stored_form(term) if len(term.value) < 100 else _stored_form.__wrapped__(term)
+        is_short = len(term.value) < 100
+        return _cached_stored_form(term) if is_short else _stored_form(term)
     return term
 
 
-@lru_cache(maxsize=4096)
 def _stored_form(literal: Literal) -> Term:
     scratch = Store()
     scratch.add(Quad(RDF.value, RDF.value, literal))
     return cast(Term, next(iter(scratch)).object)
+
+
+_cached_stored_form = lru_cache(maxsize=4096)(_stored_form)

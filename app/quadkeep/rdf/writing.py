@@ -34,7 +34,7 @@ def write_rdf(
         plain = n_triples(statements)
         prefixes = {name: str(namespace) for name, namespace in PREFIXES.items() if f"<{namespace}" in plain}
     if graph and syntax in (Syntax.TRIG, Syntax.N_QUADS):
-        quads = [Quad(each.subject, each.predicate, each.object, graph) for each in statements]
+        quads = [Quad(statement.subject, statement.predicate, statement.object, graph) for statement in statements]
         return _serialise(quads, syntax, prefixes)
     if syntax is not Syntax.RDF_XML:
         return _serialise(statements, syntax, prefixes)
@@ -75,8 +75,9 @@ def _is_xml_name(predicate: NamedNode) -> bool:
 
 
 def _rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
-    for fault in filter(None, map(rdf_xml_fault, statements)):
-        raise Unspellable(f"{fault}. Ask for another format.")
+    for statement in statements:
+        if fault := rdf_xml_fault(statement):
+            raise Unspellable(f"{fault}. Ask for another format.")
     try:
         text = _serialise(statements, Syntax.RDF_XML, prefixes)
     except OSError as error:
@@ -89,7 +90,7 @@ def _rdf_xml(statements: Sequence[Triple], prefixes: dict[str, str]) -> str:
 
 def _relabelled(statements: Sequence[Triple]) -> list[Triple]:
     terms = (term for statement in statements for term in (statement.subject, statement.object))
-    blank_nodes = dict.fromkeys(term for term in terms if isinstance(term, BlankNode))
+    blank_nodes = dict.fromkeys(term for term in terms if isinstance(term, BlankNode))  # Each once, and in order.
     return list(renamed(statements, {node: BlankNode(f"b{number}") for number, node in enumerate(blank_nodes)}))
 
 

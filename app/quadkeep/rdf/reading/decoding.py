@@ -68,14 +68,19 @@ def decoded(
 
 
 def place_in(text: Text, offset: int) -> dict[str, int]:
-    line = 1 + sum(text[start : min(start + _CHUNK, offset)].count(b"\n") for start in range(0, offset, _CHUNK))
+    """The line and column of a byte."""
+    line = 1
+    for start in range(0, offset, _CHUNK):  # In chunks, since a slice of a mapped file is a copy.
+        line += text[start : min(start + _CHUNK, offset)].count(b"\n")
     before = text[text.rfind(b"\n", 0, offset) + 1 : offset]
     return {"line": line, "column": len(before.decode(errors="replace")) + 1}
 
 
 @contextmanager
 def gathered(chunks: Iterator[bytes]) -> Iterator[Text]:
-    first, second = next(chunks, b""), next(chunks, None)
+    """The chunks as one text: in memory if there is only one, or else mapped from a temporary file."""
+    first = next(chunks, b"")
+    second = next(chunks, None)
     if second is None:
         yield first
         return
@@ -121,8 +126,10 @@ def _encodings_to_try(head: bytes, charset: str | None, fallback: str | None) ->
     fallback = _codec(fallback)
     # Other text does not pass for UTF-8 or ISO 2022 by chance, and what is called Latin-1 is often Windows-1252.
     if fallback.startswith(("utf-8", "iso2022")) or (own, fallback) == ("iso8859-1", "cp1252"):
-        return list(dict.fromkeys([fallback, own]))
-    return list(dict.fromkeys([own, "utf-8", fallback]))
+        encodings = [fallback, own]
+    else:
+        encodings = [own, "utf-8", fallback]
+    return list(dict.fromkeys(encodings))  # Without repeats, and in order.
 
 
 def _declared_in(head: bytes) -> str | None:
@@ -140,7 +147,8 @@ def _codec(encoding: str) -> str:
 
 
 def _characters(chunks: Iterator[bytes], encoding: str) -> Iterator[str]:
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
     for chunk in chain(chunks, [b""]):
         try:
             text = decoder.decode(chunk, final=not chunk)
@@ -158,8 +166,10 @@ def _characters(chunks: Iterator[bytes], encoding: str) -> Iterator[str]:
 
 
 def _doubt_about(content: Text, encoding: str) -> str | None:
-    """A Western code page takes any bytes, also those of a file that is UTF-8 in part or in spite of its label."""
-    garbled = encoding in _WESTERN and _GARBLED_UTF_8.search(content)
+    """A warning if text that was read in a Western code page looks like UTF-8. Such a code page takes any bytes."""
+    if encoding not in _WESTERN:
+        return None
+    garbled = _GARBLED_UTF_8.search(content)
     if not garbled:
         return None
     return (
@@ -176,6 +186,8 @@ def _with_unix_lines(texts: Iterator[str]) -> Iterator[str]:
         yield from chain([head], texts)
         return
     lines = io.IncrementalNewlineDecoder(None, translate=True)
-    yield from filter(None, (lines.decode(text) for text in chain([head], texts)))
+    for text in chain([head], texts):
+        if translated := lines.decode(text):
+            yield translated
     if rest := lines.decode("", final=True):
         yield rest

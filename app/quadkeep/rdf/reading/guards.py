@@ -38,6 +38,7 @@ def ends_of_json_members(text: Text) -> Iterator[int]:
 
 
 def check_turtle(text: Text) -> None:
+    """Refuses triple terms and deep nesting."""
     if all(text.find(bracket, 0) < 0 for bracket in (b"<<", b"[", b"(")):
         return
     depth = 0
@@ -50,7 +51,10 @@ def check_turtle(text: Text) -> None:
 
 
 def check_turtle_terms_end(text: Text) -> None:
-    """Told not to check IRIs, Oxigraph reads on past a missing quote or >, and takes what follows for one term."""
+    """Refuses an IRI or a string that is not closed.
+
+    Told not to check IRIs, Oxigraph reads on past a missing quote or >, and takes what follows for one term.
+    """
     closed = _CLOSED_TURTLE_TERMS.match(text)
     if closed and closed.end() < len(text):
         place = place_in(text, closed.end())

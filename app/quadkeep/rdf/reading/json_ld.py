@@ -31,22 +31,26 @@ _LARGEST_INTEGER = 2**63 - 1
 
 
 def check_json_ld(text: Text, leniency: Leniency) -> set[int]:
-    """Returns the ordinals of the numbers to read as strings: JSON-LD would make the xsd:decimal 1.50 into 1.5E0."""
-    walk, may_have_containers = _Walk(leniency), _MAY_HAVE_CONTAINERS.search(text)
+    """Warns of or refuses what would be dropped, and returns the ordinals of the numbers to read as strings.
+
+    JSON-LD would make the xsd:decimal 1.50 into 1.5E0.
+    """
+    checker = _Checker(leniency)
+    may_have_containers = _MAY_HAVE_CONTAINERS.search(text)
     for path, record in json_records(text):
         if may_have_containers:
             refuse_lists_in_graph_containers(record)
-        walk.free_nodes(record, {}, path)
-    return walk.typed_numbers
+        checker.free_nodes(record, {}, path)
+    return checker.typed_numbers
 
 
-class _Walk:
+class _Checker:
     def __init__(self, leniency: Leniency) -> None:
         self.typed_numbers: set[int] = set()
         self._leniency = leniency
 
     def free_nodes(self, value: Any, terms: Terms, path: JsonPath) -> None:
-        """Where no property leads to a value: at the top, or in @graph or @included."""
+        """Checks a value to which no property leads: at the top, or in @graph or @included."""
         if isinstance(value, JsonObject):
             self._object(value, terms, path, is_free=True)
         elif isinstance(value, list):
@@ -94,6 +98,7 @@ class _Walk:
         for context in term.contexts:
             terms = with_context(terms, context)
         is_map = not _MAPS.isdisjoint(term.containers)
+        is_node_map = "@id" in term.containers or "@type" in term.containers
         if term.type == "@json" and term.is_reverse:
             self._dropped("The JSON literal", path, "cannot be a subject")
         elif term.type == "@json":
@@ -104,9 +109,7 @@ class _Walk:
             for key, held in value:
                 self._map_key(key, held, term, terms, (*path, key))
                 self._held(held, term, terms, (*path, key))
-        elif {"@id", "@type"}.intersection(term.containers) and any(
-            type(item) is JsonObject for item in as_list(value)
-        ):
+        elif is_node_map and any(isinstance(item, JsonObject) for item in as_list(value)):
             raise _unreadable(path, "The context makes this a map of nodes, so it must be an object, not an array.")
         else:
             self._values(value, term, terms, path)
@@ -179,7 +182,7 @@ class _Walk:
     def _number(self, number: JsonNumber, datatype: str | None, terms: Terms, path: JsonPath) -> None:
         digits = number.written.lstrip("-")
         is_large = digits.isdigit() and (len(digits) > 19 or int(digits) > _LARGEST_INTEGER)
-        meaning = datatype and meaning_of(datatype, terms)
+        meaning = meaning_of(datatype, terms) if datatype else None
         if not meaning or meaning.startswith("@"):
             if is_large:
                 self._leniency.warn_or_refuse(
@@ -192,9 +195,11 @@ class _Walk:
     def _json_literal(self, value: Any, path: JsonPath) -> None:
         if isinstance(value, JsonObject):
             self._check_keys_differ(value, path)
-        if isinstance(value, list):
-            for key, held in value if isinstance(value, JsonObject) else enumerate(value):
+            for key, held in value:
                 self._json_literal(held, (*path, key))
+        elif isinstance(value, list):
+            for index, item in enumerate(value):
+                self._json_literal(item, (*path, index))
         elif isinstance(value, JsonNumber) and _is_rounded(value.written):
             self._leniency.warn_or_refuse(
                 f"The number at {pointer(path)} has more digits than a JSON literal keeps. Write it as a string."
@@ -208,8 +213,10 @@ class _Walk:
             if key == "@context":
                 self._check_context(value, (*path, key))
                 terms = with_context(terms, value)
+        if not terms:
+            return terms, terms
         own = terms
-        for key, value in entries if terms else ():
+        for key, value in entries:
             if meaning_of(key, terms) == "@type":
                 for name in sorted(name for name in as_list(value) if isinstance(name, str)):
                     for context in terms.get(name, UNDEFINED).contexts:
@@ -237,7 +244,9 @@ class _Walk:
 
     def _check_keys_differ(self, entries: JsonObject, path: JsonPath) -> None:
         kept = dict(entries)
-        for key, value in entries if len(kept) < len(entries) else ():
+        if len(kept) == len(entries):
+            return
+        for key, value in entries:
             if value != kept[key]:
                 self._dropped(f"The key {key!r}", (*path, key), "is given again with another value")
 

@@ -1,11 +1,13 @@
 """What a JSON-LD context says of its terms, so far as that decides whether something is dropped."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from quadkeep.errors import Malformed
 from quadkeep.rdf.reading.json_trees import JsonObject, as_list, entries_in
+from quadkeep.rdf.walks import breadth_first
 
 REMOTE_CONTEXT = "The JSON-LD names a remote context, and nothing is ever fetched. Put the @context inline."
 LIKE_A_KEYWORD = re.compile("@[A-Za-z]+")
@@ -47,22 +49,31 @@ def with_context(terms: Terms, context: Any) -> Terms:
 
 
 def refuse_lists_in_graph_containers(record: Any) -> None:
-    """Oxigraph ends the whole process on one. So this heeds each definition in the record, whatever its scope."""
+    """Refuses a @list or @set in a @graph container, on which Oxigraph ends the whole process.
+
+    To be safe, this heeds each definition in the record, whatever its scope.
+    """
     containers: set[str] = set()
-    names_for: dict[str | None, set[str]] = {}
-    for context in (value for key, value in entries_in(record) if key == "@context"):
-        for part in as_list(context):
-            for key, value in part if isinstance(part, JsonObject) else ():
-                definition = _definition(key, value)
-                names_for.setdefault(definition.meaning, set()).add(key)
-                if "@graph" in definition.containers:
-                    containers.add(key)
-    list_keys = ["@list", "@set"]
-    for name in list_keys:
-        list_keys.extend(names_for.pop(name, ()))
-    for key, value in entries_in(record) if containers else ():
-        if key in containers and not set(list_keys).isdisjoint(inner for inner, _ in entries_in(value)):
+    aliases: dict[str | None, set[str]] = {}
+    for key, definition in _definitions_in(record):
+        aliases.setdefault(definition.meaning, set()).add(key)
+        if "@graph" in definition.containers:
+            containers.add(key)
+    if not containers:
+        return
+    list_keys = set(breadth_first(["@list", "@set"], lambda key: aliases.get(key, ())))
+    for key, value in entries_in(record):
+        if key in containers and any(inner_key in list_keys for inner_key, _ in entries_in(value)):
             raise Malformed(f"The key {key!r} is a @graph container, and a @list or @set in one is not supported.")
+
+
+def _definitions_in(record: Any) -> Iterator[tuple[str, Definition]]:
+    contexts = [value for key, value in entries_in(record) if key == "@context"]
+    for context in contexts:
+        for part in as_list(context):
+            if isinstance(part, JsonObject):
+                for key, written in part:
+                    yield key, _definition(key, written)
 
 
 def _definition(key: str, written: Any) -> Definition:
@@ -71,10 +82,10 @@ def _definition(key: str, written: Any) -> Definition:
     entries = dict(written)
     meaning, datatype = entries.get("@id", key), entries.get("@type")
     return Definition(
-        meaning if isinstance(meaning, str) else None,
-        datatype if isinstance(datatype, str) else None,
-        tuple(name for name in as_list(entries.get("@container")) if isinstance(name, str)),
-        "@index" in entries,
-        "@reverse" in entries,
-        (entries["@context"],) if "@context" in entries else (),
+        meaning=meaning if isinstance(meaning, str) else None,
+        type=datatype if isinstance(datatype, str) else None,
+        containers=tuple(name for name in as_list(entries.get("@container")) if isinstance(name, str)),
+        keeps_index="@index" in entries,
+        is_reverse="@reverse" in entries,
+        contexts=(entries["@context"],) if "@context" in entries else (),
     )

@@ -45,11 +45,12 @@ def json_records(text: Text) -> Iterator[tuple[JsonPath, Any]]:
         if isinstance(tree, JsonObject):
             yield (), tree
         else:
-            yield from (((next(indexes),), item) for item in tree)
+            for item in tree:
+                yield (next(indexes),), item
 
 
 def entries_in(value: Any) -> Iterator[tuple[str, Any]]:
-    """Those of each object, at any depth."""
+    """The entries of each object in the value, at any depth."""
     if isinstance(value, JsonObject):
         for key, held in value:
             yield key, held
@@ -65,7 +66,8 @@ def as_list(value: Any) -> list[Any]:
 
 def with_numbers_quoted(text: Text, ordinals: set[int]) -> Iterator[bytes]:
     done = 0
-    for ordinal, token in enumerate(token for token in _NUMBER_TOKEN.finditer(text) if token[1]):
+    numbers = (token for token in _NUMBER_TOKEN.finditer(text) if token[1])
+    for ordinal, token in enumerate(numbers):
         if ordinal in ordinals:
             yield b'%s"%s"' % (text[done : token.start()], token[1])
             done = token.end()
@@ -74,15 +76,25 @@ def with_numbers_quoted(text: Text, ordinals: set[int]) -> Iterator[bytes]:
 
 def pointer(path: JsonPath) -> str:
     """For a message: the place as RFC 6901 writes it."""
-    return repr("".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in path)) if path else "the top"
+    if not path:
+        return "the top"
+    steps = [str(step).replace("~", "~0").replace("/", "~1") for step in path]
+    return repr("/" + "/".join(steps))
 
 
 def _pieces(text: Text) -> Iterator[tuple[int, bytes]]:
     """Cuts a long array into arrays, each with the offset in the text that its first byte stands for."""
-    is_array, cuts = re.match(rb"\s*\[", text), [0]
+    is_array = re.match(rb"\s*\[", text)
+    cuts = [0]
     for end in ends_of_json_members(text):
         if is_array and end - cuts[-1] > _PIECE:
             cuts.append(end)
     for start, end in pairwise([*cuts, len(text)]):
-        piece = text[start:end] + (b"]" if end < len(text) else b"")
-        yield (start - 1, b"[" + re.sub(rb"\A(\s*),", rb"\1 ", piece)) if start else (0, piece)
+        piece = text[start:end]
+        if end < len(text):
+            piece += b"]"
+        if start == 0:
+            yield 0, piece
+        else:
+            # A space in the place of the leading comma keeps the offsets as they are.
+            yield start - 1, b"[" + re.sub(rb"\A(\s*),", rb"\1 ", piece)

@@ -16,7 +16,7 @@ _ANY_STAND_IN = re.compile(rf"{_STAND_IN}([\w.~%-]*);", re.ASCII)
 
 @dataclass(frozen=True)
 class Leniency:
-    """Without a function for a kind of fault, the document is refused for it."""
+    """The functions to tell of each kind of fault. Without one, the document is refused for a fault of that kind."""
 
     warn: Callable[[str], None] | None = None
     """Is told of each thing in the document that makes no statement."""
@@ -32,7 +32,7 @@ class Leniency:
         self.warn(message)
 
     def remark(self, message: str) -> None:
-        """For what is doubtful but correct, and so no ground for a refusal."""
+        """Warns of what is doubtful but correct, and so no ground for a refusal."""
         if self.warn:
             self.warn(message)
 

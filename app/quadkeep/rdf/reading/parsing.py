@@ -3,7 +3,6 @@
 import io
 import json
 import re
-from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -30,11 +29,13 @@ from quadkeep.rdf.terms import Term, parse_iri
 from quadkeep.rdf.writing import n_triples
 
 _MAX_WARNINGS = 100
+# A document without a base is parsed against this one, so that its relative IRIs can be found afterwards.
 _NO_BASE = "x-quadkeep://no-base/"
 _THIS = _NO_BASE + "this"
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
 _NODE = rb"(?:<[^<>\n]*+>|_:[^\s<]++)[ \t]*+"
-_QUAD_LINE = re.compile(rb'^[ \t]*+%s%s(?:%s|"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++)%s\.' % ((_NODE,) * 4), re.MULTILINE)
+_LITERAL = rb'"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++'
+_QUAD_LINE = re.compile(rb"^[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE), re.MULTILINE)
 _ONLY_TURTLE = re.compile(rb"^[ \t]*+(?:@?prefix\b|@?base\b)|\"\"\"|'''", re.MULTILINE | re.IGNORECASE)
 
 
@@ -83,11 +84,14 @@ def read_triples(source: Source, this: NamedNode | None = None, warnings: list[F
         if warnings is not None and len(warnings) < _MAX_WARNINGS:
             warnings.append(Finding(None, message, severity=WARNING))
 
-    leniency, limit = STRICT if warnings is None else Leniency(warn), source.max_statements
-    quads = list(islice(read_quads(source, this, leniency=leniency), limit and limit + 1))
+    leniency = STRICT if warnings is None else Leniency(warn)
+    limit = source.max_statements
+    most_to_read = limit + 1 if limit else limit  # One more than the limit shows that it is passed.
+    quads = list(islice(read_quads(source, this, leniency=leniency), most_to_read))
     if limit and len(quads) > limit:
         raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
-    names = sorted(str(name) for name in {quad.graph_name for quad in quads} - {DefaultGraph()})
+    named_graphs = {quad.graph_name for quad in quads} - {DefaultGraph()}
+    names = sorted(map(str, named_graphs))
     if len(names) > 1:
         leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
     return [quad.triple for quad in quads]
@@ -97,7 +101,11 @@ def read_quads(source: Source, this: NamedNode | None = None, *, leniency: Lenie
     leniency = leniency.naming(source.name) if source.name else leniency
     this = None if source.base else this
     try:
-        base = parse_iri(source.base, "base").value if source.base else this and _THIS
+        base = None
+        if source.base:
+            base = parse_iri(source.base, "base").value
+        elif this:
+            base = _THIS
         with decoded(source.stream, source.max_bytes, source.charset, source.encoding, leniency) as text:
             for quad in _parse(text, source, base, leniency):
                 yield _relative_to(this, quad) if this and "<x-quadkeep:" in str(quad) else quad
@@ -119,7 +127,8 @@ def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> 
             yield from _read_turtle(text, syntax, base, leniency)
     except (SyntaxError, Malformed) as error:
         refuse_other_text(head)
-        raise _explained(error, syntax, leniency) if isinstance(error, SyntaxError) else error from None
+        refusal = _explained(error, syntax, leniency) if isinstance(error, SyntaxError) else error
+        raise refusal from None
     except MemoryError:
         raise OverLimit(
             "One literal or IRI is too long: the limit is 16 MB, or 8 MB in JSON-LD. Upload it as a file."
@@ -128,22 +137,24 @@ def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> 
 
 def _read_json_ld(text: Text, base: str | None, leniency: Leniency) -> Iterator[Quad]:
     typed_numbers = check_json_ld(text, leniency)
-    with gathered(with_numbers_quoted(text, typed_numbers)) if typed_numbers else nullcontext(text) as content:
+    prepared = gathered(with_numbers_quoted(text, typed_numbers)) if typed_numbers else nullcontext(text)
+    with prepared as content:
         # Left to check terms itself, the parser drops each statement that has a bad one in silence.
         yield from _read_checking_terms(content, Syntax.JSON_LD, base, leniency)
 
 
 def _read_turtle(text: Text, syntax: Syntax, base: str | None, leniency: Leniency) -> Iterator[Quad]:
     guards.check_turtle(text)
-    if leniency.set_aside and not _is_sound(text, syntax, base):
+    if leniency.set_aside and not _parses(text, syntax, base):
         guards.check_turtle_terms_end(text)
         return _read_checking_terms(text, syntax, base, leniency)
     return _read_with_oxigraph(text, syntax, base)
 
 
-def _is_sound(text: Text, syntax: Syntax, base: str | None) -> bool:
+def _parses(text: Text, syntax: Syntax, base: str | None) -> bool:
     try:
-        deque(_read_with_oxigraph(text, syntax, base), maxlen=0)
+        for _quad in _read_with_oxigraph(text, syntax, base):
+            pass
     except SyntaxError:
         return False
     return True
@@ -173,7 +184,7 @@ def _read_checking_terms(text: Text, syntax: Syntax, base: str | None, leniency:
 
 
 def _role_in(quad: Quad, term: str) -> str:
-    """Oxigraph does not say where a statement was, so the statement itself is the place."""
+    """Words for where a term is in its statement. Oxigraph does not say where in the text a statement was."""
     if str(quad.subject) == f"<{term}>":
         return ""
     if str(quad.graph_name) == f"<{term}>":

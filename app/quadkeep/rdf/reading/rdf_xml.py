@@ -103,10 +103,8 @@ class _Reader:
         else:
             self._enter_node(element, parent)
         if element.syntax or element.properties:
-            for attribute in (
-                *(f"rdf:{key}" for key in element.syntax),
-                *(key.as_written for key in element.properties),
-            ):
+            unused = [f"rdf:{key}" for key in element.syntax] + [key.as_written for key in element.properties]
+            for attribute in unused:
                 self._left_out(f"The attribute {attribute} of <{name.as_written}>")
         self._open.append(element)
 
@@ -119,12 +117,12 @@ class _Reader:
             return
         subject, value = self._open[-1].node, self._value_of(element)
         assert subject is not None
-        self._state(subject, element.predicate, value)
+        self._emit(subject, element.predicate, value)
         if statement := element.reified_as:
-            self._state(statement, RDF.type, RDF.Statement)
-            self._state(statement, RDF.subject, subject)
-            self._state(statement, RDF.predicate, element.predicate)
-            self._state(statement, RDF.object, value)
+            self._emit(statement, RDF.type, RDF.Statement)
+            self._emit(statement, RDF.subject, subject)
+            self._emit(statement, RDF.predicate, element.predicate)
+            self._emit(statement, RDF.object, value)
 
     def text(self, content: str) -> None:
         element = self._open[-1]
@@ -166,13 +164,15 @@ class _Reader:
                 f"<{parent.name.as_written}> has a value already, so it cannot hold <{element.name.as_written}>. "
                 'Repeat the property for each value, or use rdf:parseType="Collection" for a list.'
             )
-        if parent.content is _Content.TEXT_OR_NODE and (text := "".join(parent.texts)).strip(_WHITE_SPACE):
-            raise self._stray_text(text, parent)
+        if parent.content is _Content.TEXT_OR_NODE:
+            text = "".join(parent.texts)
+            if text.strip(_WHITE_SPACE):
+                raise self._stray_text(text, parent)
         node = element.node = self._node_named(element, "about", "ID", "nodeID") or BlankNode()
         element.content = _Content.PROPERTIES
-        self._state_attributes(node, element)
+        self._emit_attributes(node, element)
         if element.name[:2] != (_RDF, "Description"):
-            self._state(node, RDF.type, self._iri_of(element.name, "a class"))
+            self._emit(node, RDF.type, self._iri_of(element.name, "a class"))
         if parent.content is _Content.COLLECTION:
             parent.members.append(node)
         elif parent.content is _Content.TEXT_OR_NODE:
@@ -193,7 +193,7 @@ class _Reader:
             self._enter_parse_type(element, syntax.pop("parseType"))
         elif "resource" in syntax or "nodeID" in syntax or element.properties:
             element.node = self._node_named(element, "resource", "nodeID") or BlankNode()
-            self._state_attributes(element.node, element)
+            self._emit_attributes(element.node, element)
         else:
             element.content = _Content.TEXT_OR_NODE
             if "datatype" in syntax:
@@ -209,7 +209,8 @@ class _Reader:
         elif parse_type == "Triple":
             raise self._error(NO_RDF_12)
         else:
-            element.content, self._literal = _Content.XML, XmlLiteral(self._events.spend)
+            element.content = _Content.XML
+            self._literal = XmlLiteral(self._events.spend)
             if parse_type != "Literal":
                 self._leniency.remark(f'The rdf:parseType {parse_type!r} {self._at_line} is read as "Literal".')
 
@@ -217,15 +218,16 @@ class _Reader:
         if element.node is not None:
             return element.node
         if element.content is _Content.XML:
-            written, self._literal = str(self._literal), None
+            written = str(self._literal)
+            self._literal = None
             return Literal(written, datatype=RDF.XMLLiteral)
         if element.content is _Content.TEXT_OR_NODE:
             return self._terms.literal("".join(element.texts), element.language, element.datatype)
         rest: Node = RDF.nil
         for member in reversed(element.members):
             cell = BlankNode()
-            self._state(cell, RDF.first, member)
-            self._state(cell, RDF.rest, rest)
+            self._emit(cell, RDF.first, member)
+            self._emit(cell, RDF.rest, rest)
             rest = cell
         return rest
 
@@ -263,16 +265,16 @@ class _Reader:
             raise self._error(f"{name.as_written} cannot stand where {role} is expected.")
         return self._terms.iri(name.namespace + name.local, None, "Declare its namespace with a full IRI.")
 
-    def _state_attributes(self, node: Node, element: _Element) -> None:
+    def _emit_attributes(self, node: Node, element: _Element) -> None:
         for name, value in element.properties.items():
             predicate = self._iri_of(name, "a property")
             if predicate == RDF.type:
-                self._state(node, predicate, self._terms.iri(value, element.base))
+                self._emit(node, predicate, self._terms.iri(value, element.base))
             else:
-                self._state(node, predicate, self._terms.literal(value, element.language))
+                self._emit(node, predicate, self._terms.literal(value, element.language))
         element.properties.clear()
 
-    def _state(self, subject: Node, predicate: NamedNode, value: Node | Literal) -> None:
+    def _emit(self, subject: Node, predicate: NamedNode, value: Node | Literal) -> None:
         self.quads.append(self._terms.noted(Quad(subject, predicate, value)))
 
     # Faults
@@ -296,7 +298,7 @@ class _Reader:
 
 
 def _rebased(reference: str, base: str | None) -> str | None:
-    """A bad xml:base does harm only where an IRI is relative to it."""
+    """The base that an xml:base sets. A bad one is not refused here: it does harm only where an IRI is relative."""
     try:
         return resolved(reference, base).value
     except ValueError:

@@ -24,7 +24,7 @@ Locate = Callable[[str], tuple[str, dict[str, int]]]
 
 
 def resolved(reference: str, base: str | None) -> NamedNode:
-    """Raises ValueError if the result is no IRI."""
+    """The reference resolved against the base. Raises ValueError if the result is no IRI."""
     if base is None or _SCHEME.match(reference):
         return NamedNode(reference)
     if reference[:1] in ("", "#"):
@@ -40,7 +40,7 @@ def resolved(reference: str, base: str | None) -> NamedNode:
 
 
 def blank_node(label: str) -> BlankNode:
-    """JSON-LD and RDF/XML allow labels that N-Triples, in which statements are kept, does not."""
+    """A blank node whose label N-Triples, in which statements are kept, can spell. JSON-LD and RDF/XML allow more."""
     return BlankNode(label if _PLAIN_LABEL.fullmatch(label) else f"label-{label.encode().hex()}")
 
 
@@ -86,7 +86,7 @@ class TermChecks:
             return Literal(value, datatype=self._bad(f"@{language}", f"The language tag {language!r}", problem))
 
     def checked(self, quad: Quad, if_property_is_relative: str) -> Quad:
-        """For a statement that a parser made without any checks."""
+        """Checks each term of a statement that a parser made without any checks."""
         value, is_sound = quad.object, self._is_sound
         last = (value.language or value.datatype) if isinstance(value, Literal) else value
         if is_sound(quad.subject) and is_sound(quad.predicate) and is_sound(last) and is_sound(quad.graph_name):
@@ -117,8 +117,9 @@ class TermChecks:
 
     def _bad(self, text: str, what: str, problem: str) -> NamedNode:
         where, place = self._locate(text)
-        reason = " ".join(filter(None, (what, where, problem)))
+        reason = f"{what} {where} {problem}" if where else f"{what} {problem}"
         if self._leniency.set_aside is None:
             raise Malformed(reason + self._leniency.advice_on_bad_terms, **place)
-        self._reasons[replacement := stand_in(text)] = reason
+        replacement = stand_in(text)
+        self._reasons[replacement] = reason
         return replacement

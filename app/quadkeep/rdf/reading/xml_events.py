@@ -55,7 +55,7 @@ class XmlEvents:
         return {"line": line, "column": column - len(_STANDALONE) if line == 1 else column}
 
     def feed(self, text: Text, handler: Handler) -> Iterator[None]:
-        """Pauses after each piece of the text, so that the caller can take what the handler has made of it."""
+        """Parses the text. Yields after each piece, so that the caller can take what the handler has made of it."""
         self._connect(handler)
         try:
             self._parser.Parse(_STANDALONE)
@@ -70,6 +70,7 @@ class XmlEvents:
             raise Malformed(message, **place) from None
 
     def spend(self, characters: int) -> None:
+        """Counts characters against the limit on the size of the expanded document."""
         self._room -= characters
         if self._room < 0:
             raise OverLimit("With its entities and namespaces expanded, the XML is larger than a document may be.")
@@ -78,7 +79,8 @@ class XmlEvents:
         def enter(name: str, attributes: dict[str, str]) -> None:
             self._depth += 1
             check_depth(self._depth)
-            named, size = {}, len("<a/>")
+            named = {}
+            size = len("<a/>")
             for key, value in attributes.items():
                 named[self._name(key)] = value
                 size += len(value)
