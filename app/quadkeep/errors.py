@@ -93,6 +93,8 @@ class Unavailable(Refusal):
 
 
 class DiskFull(Refusal):
+    """The server has no room left for a write."""
+
     def __init__(self) -> None:
         super().__init__("The server's disk is full, so nothing was written. An administrator must make room.")
 

@@ -60,10 +60,13 @@ class Access:
 
     @cached_property
     def reader(self) -> Reader:
-        if self.is_administrator or self.account is None:
-            return ALL_SEEING if self.is_administrator else THE_PUBLIC
+        if self.is_administrator:
+            return ALL_SEEING
+        if self.account is None:
+            return THE_PUBLIC
         principals = frozenset({the_user(self.user), *map(members_of, self.account.roles)})
-        return Reader(principals, (ANY_WORKSPACE,) if EVERY_WORKSPACE in self.account.roles else ())
+        wildcards = (ANY_WORKSPACE,) if EVERY_WORKSPACE in self.account.roles else ()
+        return Reader(principals, wildcards)
 
     # Workspaces
 
@@ -74,11 +77,15 @@ class Access:
 
     @property
     def memberships(self) -> list[str]:
-        names = self.site.workspaces if self.account or self.is_administrator else ()
-        return sorted(name for name in names if self.role_in(name))
+        if not (self.account or self.is_administrator):
+            return []
+        return sorted(name for name in self.site.workspaces if self.role_in(name))
 
     def workspace(self, name_or_iri: str, *, formerly: bool = False) -> Workspace:
-        """With `formerly`, also one that the caller could once see into, whose removals a harvest must report."""
+        """A workspace that the caller can see into.
+
+        With `formerly`, also one that they once could, whose removals a harvest must report.
+        """
         workspace = self.site.workspaces.get(self.site.iris.workspace_name(name_or_iri))
         if workspace and (workspace.public or self.role_in(workspace.name)):
             return workspace
@@ -89,7 +96,9 @@ class Access:
     def is_new_to(self, workspace: str, start: datetime, end: datetime) -> bool:
         """Whether that time belongs to an earlier workspace of the name, in which the caller had no role then."""
         present, account = self.site.workspaces.get(workspace), self.account
-        if self.is_administrator or account is None or present is None or (present.created or end) <= end:
+        if self.is_administrator or account is None or present is None:
+            return False
+        if present.created is None or present.created <= end:
             return False
         if account.created and account.created > end:
             return True
@@ -191,16 +200,19 @@ class Access:
         if self.role_on(resource) < Role.EDITOR:
             return []
         is_free = resource.claimant in (None, self.user) and resource.status is not Status.WITHDRAWN
-        changes = is_free and self.role_on(resource) >= self.role_to_change(resource)
-        possible = {
-            "edit": changes,
-            **{str(each): self.may_take(resource, each) for each in Transition},
-            "claim": changes and resource.claimant is None,
-            "unclaim": resource.claimant is not None and (resource.claimant == self.user or self.is_administrator),
-            "delete": changes
-            and (resource.kind is Kind.RELATION or (resource.status is Status.PENDING and not resource.release)),
-        }
-        return [name for name, is_possible in possible.items() if is_possible]
+        may_change = is_free and self.role_on(resource) >= self.role_to_change(resource)
+        is_unreleased_draft = resource.status is Status.PENDING and not resource.release
+        actions = []
+        if may_change:
+            actions.append("edit")
+        actions += [str(transition) for transition in Transition if self.may_take(resource, transition)]
+        if may_change and resource.claimant is None:
+            actions.append("claim")
+        if resource.claimant is not None and (resource.claimant == self.user or self.is_administrator):
+            actions.append("unclaim")
+        if may_change and (resource.kind is Kind.RELATION or is_unreleased_draft):
+            actions.append("delete")
+        return actions
 
     def require_end_of_claim(self, resource: Resource) -> None:
         if resource.claimant != self.user:
@@ -233,7 +245,7 @@ class Access:
         return is_there and (self.has_full_access(resource) or views.is_open(resource, self.site))
 
     def sees_member(self, membership: Membership, version: int, member: Resource | None) -> bool:
-        """For a caller who reads that version of the container."""
+        """Whether the member is shown to the caller, who is known to read that version of the container."""
         return member is None or membership.is_outside_in(version) or self.reads(member)
 
     def view(self, resource: Resource | None) -> View | None:
@@ -243,8 +255,10 @@ class Access:
     def as_seen(self, resource: Resource) -> Resource | None:
         """The resource as if the caller's view were all there is to it. For comparing, never for saving."""
         view = self.view(resource)
-        if view is None or self.has_full_access(resource):
-            return resource if view else None
+        if view is None:
+            return None
+        if self.has_full_access(resource):
+            return resource
         assert resource.release is not None
         version = replace(resource.release, description=view.own)
         return replace(resource, status=view.status, current=version, release=version)

@@ -45,7 +45,7 @@ class Key:
     label: str
     created: datetime
     expires: datetime | None = None
-    """Only the key of a browser's session does."""
+    """Only the key of a browser's session expires."""
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,19 @@ class Account:
 
     def noting_moves(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
         """With a note of each workspace that the user is a member of only `before` or only `after`."""
-        moved = {name: (*self.moves.get(name, ()), at) for name in {*before} ^ {*after}}
-        return replace(self, moves={**self.moves, **moved})
+        moves = dict(self.moves)
+        for workspace in set(before) ^ set(after):
+            moves[workspace] = (*moves.get(workspace, ()), at)
+        return replace(self, moves=moves)
 
     def was_member(self, workspace: str, start: datetime, end: datetime, *, is_now: bool) -> bool:
         """Whether the user was a member at any moment from `start` to `end`."""
         moves = self.moves.get(workspace, ())
-        return any(start <= at <= end for at in moves) or is_now == (sum(at > end for at in moves) % 2 == 0)
+        if any(start <= at <= end for at in moves):
+            return True
+        # Joining and leaving alternate, so an even number of later moves ends where it began.
+        later_moves = sum(at > end for at in moves)
+        return is_now if later_moves % 2 == 0 else not is_now
 
     def memberships(self, workspaces: Iterable[str]) -> list[str]:
         return [name for name in workspaces if self.role_in(name) >= Role.READER]

@@ -25,7 +25,7 @@ class Catalogue(Protocol):
 
 
 def aware_of(resource: Resource, site: Site) -> Audience:
-    """That includes those who are told that it was withdrawn or deleted."""
+    """Who may know that the resource exists, including those who are told that it was withdrawn or deleted."""
     if resource.kind is Kind.RELATION:
         return resource.audience
     if resource.release and site.is_public(resource.workspace):
@@ -34,17 +34,17 @@ def aware_of(resource: Resource, site: Site) -> Audience:
 
 
 def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience]:
-    """For each embedded instance of its current version and its release. Files are such instances."""
+    """Who may know of each embedded instance of the current version and the release. Files are such instances."""
     instances = {instance for description in holder.live_descriptions for instance in description.instances}
     shown: frozenset[NamedNode] = frozenset()
     if instances and holder.release and is_open(holder, site):
         shown = public_part(holder.release.description, site).instances
-    keepers = holder.audience | any_of(holder.full_readers)
-    return {instance: holder.audience if instance in shown else keepers for instance in instances}
+    full_readers = holder.audience | any_of(holder.full_readers)
+    return {instance: holder.audience if instance in shown else full_readers for instance in instances}
 
 
 def aware_of_end(relation: Relation, end: Reference, catalogue: Catalogue) -> Audience | None:
-    """None if there is no such thing."""
+    """Who may know of what one end of a relation points to, or None if there is no such thing."""
     site, iri = catalogue.site, end.target
     if not isinstance(iri, NamedNode) or is_term(relation, end, site) or site.account_of(iri):
         return EVERYONE

@@ -30,6 +30,8 @@ _PROPERTY_TYPES = {RDF.Property, *(OWL[f"{kind}Property"] for kind in _OWL_KINDS
 
 
 class Folder(Enum):
+    """The two collections of documents that an administrator loads."""
+
     ONTOLOGIES = "ontologies"
     SHAPES = "shapes"
 
@@ -55,6 +57,7 @@ class Document:
 
 @cache
 def built_in(name: str) -> Sequence[Triple]:
+    """The statements of an ontology that comes with Quadkeep."""
     return read_triples(Source.of_file(bundled.ONTOLOGY / f"{name}.ttl"))
 
 
@@ -62,6 +65,16 @@ def built_in(name: str) -> Sequence[Triple]:
 def _ontology_of(documents: tuple[Document, ...]) -> Ontology:
     loaded = (statement for document in documents for statement in document.statements)
     return Ontology([*built_in("quadkeep"), *built_in("relations"), *loaded])
+
+
+def _declared_properties(statements: Sequence[Triple]) -> list[NamedNode]:
+    return [
+        statement.subject
+        for statement in statements
+        if statement.predicate == RDF.type
+        and statement.object in _PROPERTY_TYPES
+        and isinstance(statement.subject, NamedNode)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +92,12 @@ class Schema:
     @cached_property
     def predicates(self) -> Mapping[NamedNode, str | None]:
         """The predicates of content relations, each with the name of its ontology unless it is built in."""
-        sources = {name: each.statements for name, each in sorted(self.ontologies.items()) if each.relations}
-        return {
-            each.subject: name
-            for name, statements in [*sources.items(), (None, built_in("relations"))]
-            for each in statements
-            if each.predicate == RDF.type and each.object in _PROPERTY_TYPES and isinstance(each.subject, NamedNode)
-        }
+        predicates: dict[NamedNode, str | None] = {}
+        for name, document in sorted(self.ontologies.items()):
+            if document.relations:
+                predicates.update(dict.fromkeys(_declared_properties(document.statements), name))
+        predicates.update(dict.fromkeys(_declared_properties(built_in("relations")), None))
+        return predicates
 
     def model_of(self, description: Description) -> ContentModel | None:
         iri = description.link(QK.contentModel)
@@ -159,5 +171,9 @@ class Site:
 
 
 def _with(mapping: Mapping[_Key, _Value], name: _Key, value: _Value | None) -> Mapping[_Key, _Value]:
-    changed = {key: each for key, each in mapping.items() if key != name}
-    return changed if value is None else {**changed, name: value}
+    """A copy with `value` as its last entry, or without the name if `value` is None."""
+    changed = dict(mapping)
+    changed.pop(name, None)
+    if value is not None:
+        changed[name] = value
+    return changed

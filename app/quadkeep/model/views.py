@@ -19,12 +19,17 @@ from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK, REPO
 
-_PROVENANCE = tuple(
-    map(
-        str,
-        (QK.created, QK.createdBy, QK.modified, QK.modifiedBy, QK.version, QK.workspace, QK.pid, REPO.hasWorkflowState),
-    )
+_PROVENANCE = (
+    QK.created,
+    QK.createdBy,
+    QK.modified,
+    QK.modifiedBy,
+    QK.version,
+    QK.workspace,
+    QK.pid,
+    REPO.hasWorkflowState,
 )
+_SPELT_PROVENANCE = [str(predicate) for predicate in _PROVENANCE]
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class View:
 
     @cached_property
     def tag(self) -> str:
-        """Changes with the resource's own state. It is made from what the reader sees, and gives away no more."""
+        """A digest of the resource's own state. It is made from what the reader sees, and gives away no more."""
         return _digest(self.own.text + self.provenance_text)
 
     @cached_property
@@ -67,7 +72,9 @@ class View:
         """The tag, with a suffix for what comes from other resources."""
         if self.description is self.own and not self.members:
             return self.tag
-        return f"{self.tag}-{_digest(self.description.text + ' '.join(map(str, self.members)))[:12]}"
+        members = " ".join(map(str, self.members))
+        suffix = _digest(self.description.text + members)[:12]
+        return f"{self.tag}-{suffix}"
 
 
 def view_for(
@@ -82,11 +89,13 @@ def view_for(
         return None
     if reader.holds(resource.full_readers):
         version, status = earlier or (resource.current, resource.status)
-        own, last_changed = version.description, resource.changed
+        own = version.description
+        last_changed = resource.changed
     elif resource.release and is_open(resource, site):
-        version, status = earlier[0] if earlier else resource.release, Status.RELEASED
+        version = earlier[0] if earlier else resource.release
+        status = Status.RELEASED
         own = public_part(version.description, site)
-        last_changed = resource.changed if resource.audience else resource.published or version.stamp.at
+        last_changed = resource.changed if resource.audience else (resource.published or version.stamp.at)
     else:
         return None
     whole = own
@@ -94,9 +103,8 @@ def view_for(
     if source is not None:
         whole = merged(site.schema.parts_of(version.description), own, site.schema.parts_of(source))
     withheld = resource.origin is not None and source is None
-    return View(
-        whole, own, _provenance(resource, version, status, site), version.number, status, last_changed, withheld
-    )
+    provenance = _provenance(resource, version, status, site)
+    return View(whole, own, provenance, version.number, status, last_changed, origin_withheld=withheld)
 
 
 def origin_for(reader: Reader, surrogate: Resource, site: Site) -> Description | None:
@@ -120,14 +128,15 @@ def whole_view(resource: Resource, site: Site) -> View:
 
 
 def public_part(description: Description, site: Site) -> Description:
-    private = (
-        {file.node for file in files_in(description) if file.private} if description.may_use(QK.visibility) else ()
-    )
-    return description.without(site.ontology.hidden_properties, private)
+    """The description without hidden properties and private files."""
+    private_files = set()
+    if description.may_use(QK.visibility):
+        private_files = {file.node for file in files_in(description) if file.private}
+    return description.without(site.ontology.hidden_properties, private_files)
 
 
 def is_open(resource: Resource, site: Site) -> bool:
-    """Whether others than its keepers may read its release. A relation's audience narrows that down."""
+    """Whether others than its full readers may read its release. A relation's audience narrows that down."""
     in_the_open = not resource.workspace or site.is_public(resource.workspace)
     return in_the_open and resource.release is not None and not resource.withdrawal
 
@@ -153,5 +162,5 @@ def _provenance(resource: Resource, version: Version, status: Status, site: Site
     )
     subject = str(resource.iri)
     return "".join(
-        [f"{subject} {name} {value!s} .\n" for name, value in zip(_PROVENANCE, values, strict=True) if value]
+        [f"{subject} {name} {value!s} .\n" for name, value in zip(_SPELT_PROVENANCE, values, strict=True) if value]
     )

@@ -1,6 +1,6 @@
 """Tells whether two descriptions say the same thing, whatever their unnamed nodes are called."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 from hashlib import sha256
 
@@ -8,12 +8,15 @@ from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.model.resources.description import Description
 from quadkeep.rdf.terms import Node, Term, renamed
+from quadkeep.rdf.walks import breadth_first
 
 
 def says_the_same(stored: Description, sent: Description, minted: Collection[NamedNode] = ()) -> bool:
-    """`minted` are embedded instances that were sent as blank nodes: each may stand for one that `stored` holds.
+    """Whether the two differ only in the names of their unnamed nodes.
 
-    True is always right. Full graph isomorphism can take exponential time, so a rare symmetric tangle of blank
+    `minted` are embedded instances that were sent as blank nodes: each may stand for one that `stored` holds.
+
+    True is always right. Full graph isomorphism can take exponential time, so a rare symmetric arrangement of blank
     nodes is called different instead, which costs a needless version.
     """
     if stored == sent:
@@ -27,38 +30,44 @@ def says_the_same(stored: Description, sent: Description, minted: Collection[Nam
 
 def _numbered(description: Description, unnamed: set[Node]) -> set[Triple]:
     """The statements, with the unnamed nodes numbered in an order that depends on their content alone."""
-    prints = _fingerprints(description, unnamed)
+    fingerprints = _fingerprints(description, unnamed)
+
+    def unnamed_objects(node: Term) -> list[Term]:
+        links = [statement for statement in _statements_of(node, description) if statement.object in unnamed]
+        links.sort(key=lambda link: (link.predicate.value, fingerprints.get(link.object, "")))
+        return [link.object for link in links]
+
+    named: list[Term] = [node for node in description.nodes if node not in unnamed]
     numbers: dict[Term, BlankNode] = {}
-    queue = sorted((node for node in description.nodes if node not in unnamed), key=str)
-    for node in queue:
-        inner = [each for each in description.nodes.get(node, ()) if each.object in unnamed]
-        for each in sorted(inner, key=lambda link: (link.predicate.value, prints.get(link.object, ""))):
-            if each.object not in numbers and isinstance(each.object, NamedNode | BlankNode):
-                numbers[each.object] = BlankNode(f"n{len(numbers)}")
-                queue.append(each.object)
+    for node in breadth_first(sorted(named, key=str), unnamed_objects):
+        if node in unnamed:
+            numbers[node] = BlankNode(f"n{len(numbers)}")
     return set(renamed(description.statements, numbers))
 
 
 def _fingerprints(description: Description, unnamed: set[Node]) -> dict[Term, str]:
-    below = {
-        node: [each.object for each in description.nodes.get(node, ()) if each.object in unnamed] for node in unnamed
-    }
-    prints: dict[Term, str] = {}
+    """A digest of each unnamed node's statements. It covers the unnamed nodes below it, unless some form a cycle."""
+    fingerprints: dict[Term, str] = {}
 
     def fingerprint(node: Term) -> str:
-        statements = description.nodes.get(node, ()) if isinstance(node, NamedNode | BlankNode) else ()
-        lines = (
-            f"{each.predicate} {prints.get(each.object, '') if each.object in unnamed else each.object}"
-            for each in statements
-        )
+        lines = []
+        for statement in _statements_of(node, description):
+            value = fingerprints.get(statement.object, "") if statement.object in unnamed else statement.object
+            lines.append(f"{statement.predicate} {value}")
         return sha256("\n".join(sorted(lines)).encode()).hexdigest()
 
     sorter: TopologicalSorter[Term] = TopologicalSorter()
-    for node, inner in below.items():
-        sorter.add(node, *inner)
+    for node in unnamed:
+        below = [statement.object for statement in _statements_of(node, description) if statement.object in unnamed]
+        sorter.add(node, *below)
     try:
-        for each in list(sorter.static_order()):
-            prints[each] = fingerprint(each)
+        innermost_first = list(sorter.static_order())
     except CycleError:
         return {node: fingerprint(node) for node in unnamed}
-    return prints
+    for term in innermost_first:
+        fingerprints[term] = fingerprint(term)
+    return fingerprints
+
+
+def _statements_of(node: Term, description: Description) -> Sequence[Triple]:
+    return description.nodes.get(node, ()) if isinstance(node, NamedNode | BlankNode) else ()

@@ -19,6 +19,7 @@ from quadkeep.model.site import Site
 from quadkeep.model.views import whole_view
 from quadkeep.rdf.terms import Node, Term, renamed
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
+from quadkeep.rdf.walks import breadth_first
 
 _WRITABLE_NAMES = """
     contentModel record name profile component stream category visibility mediaType charset sha256
@@ -34,6 +35,8 @@ WRITABLE = frozenset(QK[name] for name in _WRITABLE_NAMES.split())
 
 @dataclass(frozen=True)
 class Draft:
+    """What a writer sent, as the description that would be stored."""
+
     description: Description
     is_change: bool
     warnings: Sequence[Finding]
@@ -55,9 +58,11 @@ def draft(
     before = previous.current.description if previous else Description(iri)
     content: list[Triple] = []
     maintained: list[Triple] = []
-    for each in with_own_blank_nodes(sent, before, site.iris):
-        is_maintained = each.predicate in _MAINTAINED and each.subject == iri
-        (maintained if is_maintained else content).append(each)
+    for statement in with_own_blank_nodes(sent, before, site.iris):
+        if statement.predicate in _MAINTAINED and statement.subject == iri:
+            maintained.append(statement)
+        else:
+            content.append(statement)
     nodes = by_subject(content)
     held = previous.parts - extracted if previous else frozenset()
     findings = [
@@ -70,49 +75,52 @@ def draft(
     names = _new_names(content, nodes, before, site)
     description = Description.of(iri, renamed(content, names))
     minted = [name for name in names.values() if isinstance(name, NamedNode)]
-    warnings = _ignored([each for each in maintained if each.predicate != QK.member], previous, site)
-    members = [each.object for each in maintained if each.predicate == QK.member]
+    warnings = _warnings_on_provenance(
+        [statement for statement in maintained if statement.predicate != QK.member], previous, site
+    )
+    members = [statement.object for statement in maintained if statement.predicate == QK.member]
     if previous and says_the_same(before, description, minted):
-        return Draft(before, False, warnings, members)
-    return Draft(description, True, warnings, members)
+        return Draft(before, is_change=False, warnings=warnings, members=members)
+    return Draft(description, is_change=True, warnings=warnings, members=members)
 
 
 def own_statements(
     iri: NamedNode, sent: Sequence[Triple], previous: Resource | None, site: Site
 ) -> tuple[Sequence[Triple], list[Triple]]:
     """What was sent for a surrogate, less the parts that are marked as inherited; and those parts."""
-    if not (previous and previous.origin) and not any(each.predicate == QK.origin for each in sent):
+    if not (previous and previous.origin) and not any(statement.predicate == QK.origin for statement in sent):
         return sent, []
     description = Description.of(iri, sent)
-    model = site.schema.model_of(description) or site.schema.model_of(
-        previous.current.description if previous else description
-    )
+    model = site.schema.model_of(description)
+    if model is None and previous:
+        model = site.schema.model_of(previous.current.description)
     return without_inherited(Parts(description, model))
 
 
 def declared_kind(iri: NamedNode, statements: Iterable[Triple], site: Site) -> Kind:
     """What its own statements make of a resource. Its content model can still make an item a container."""
-    own = [each for each in statements if each.subject == iri]
+    own = [statement for statement in statements if statement.subject == iri]
     classes = site.ontology.with_superclasses(types_in(own))
     if QK.ContentModel in classes:
         return Kind.MODEL
     if QK.Relation in classes:
         return Kind.RELATION
-    return Kind.SURROGATE if any(each.predicate == QK.origin for each in own) else Kind.ITEM
+    return Kind.SURROGATE if any(statement.predicate == QK.origin for statement in own) else Kind.ITEM
 
 
 def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     """The one subject that a document is about."""
     nodes = by_subject(statements)
-    linked = {each.object for each in statements if each.object != each.subject}
+    linked = {statement.object for statement in statements if statement.object != statement.subject}
     named = [node for node in nodes if isinstance(node, NamedNode)]
-    whole = [node for node in named if not site.ontology.is_embedded(types_in(nodes[node]))] or named
-    roots = whole if len(whole) == 1 else [node for node in whole if node not in linked]
+    not_embedded = [node for node in named if not site.ontology.is_embedded(types_in(nodes[node]))]
+    candidates = not_embedded or named
+    roots = candidates if len(candidates) == 1 else [node for node in candidates if node not in linked]
     if len(roots) == 1:
         return roots[0]
     if not named:
         raise Malformed("The RDF has no subject with an IRI. Write <> as the subject to have one minted.")
-    listed = ", ".join(str(node) for node in (roots or whole)[:5])
+    listed = ", ".join(str(node) for node in (roots or candidates)[:5])
     raise Malformed(f"The RDF has no single root subject: {listed}. Name it with `uri`, or send several to /import.")
 
 
@@ -151,15 +159,14 @@ def _node_faults(iri: NamedNode, nodes: BySubject, held: frozenset[Node], site: 
 
 def _term_faults(nodes: BySubject, held: frozenset[Node], iri: NamedNode) -> Iterator[Finding]:
     for node, statements in nodes.items():
-        for each in statements:
-            predicate, value = each.predicate, each.object
+        for statement in statements:
+            predicate, value = statement.predicate, statement.object
             if predicate in PROVENANCE:
                 yield Finding(node, f"Only {iri} has provenance and a status. Its parts share them.", predicate, value)
             elif predicate == REPO.isDeleted or (predicate in QK and predicate not in WRITABLE):
                 name = predicate.value.removeprefix(str(QK))
-                guess = "".join(
-                    f" Did you mean qk:{close}?" for close in get_close_matches(name, _WRITABLE_NAMES.split(), 1, 0.8)
-                )
+                closest = get_close_matches(name, _WRITABLE_NAMES.split(), n=1, cutoff=0.8)
+                guess = f" Did you mean qk:{closest[0]}?" if closest else ""
                 yield Finding(node, f"Only the repository writes this property, if it exists.{guess}", predicate, value)
             elif surrogate := surrogate_behind(value):
                 yield Finding(
@@ -173,9 +180,14 @@ def _term_faults(nodes: BySubject, held: frozenset[Node], iri: NamedNode) -> Ite
 
 
 def _new_names(content: Sequence[Triple], nodes: BySubject, before: Description, site: Site) -> dict[BlankNode, Node]:
-    """A writer's own labels are never kept, since a label must be unique in the whole repository."""
+    """An IRI for each blank node of an embedded class, and a new label for each other that is new.
+
+    A writer's own labels are never kept, since a label must be unique in the whole repository.
+    """
     names: dict[BlankNode, Node] = {}
-    for node in {term for each in content for term in (each.subject, each.object) if isinstance(term, BlankNode)}:
+    terms = (term for statement in content for term in (statement.subject, statement.object))
+    blank_nodes = {term for term in terms if isinstance(term, BlankNode)}
+    for node in blank_nodes:
         if site.ontology.is_embedded(types_in(nodes.get(node, ()))):
             names[node] = site.iris.mint()
         elif node not in before.blank_nodes:
@@ -183,24 +195,25 @@ def _new_names(content: Sequence[Triple], nodes: BySubject, before: Description,
     return names
 
 
-def _ignored(provenance: Sequence[Triple], previous: Resource | None, site: Site) -> list[Finding]:
-    true = whole_view(previous, site).provenance if previous and provenance else ()
+def _warnings_on_provenance(provenance: Sequence[Triple], previous: Resource | None, site: Site) -> list[Finding]:
+    actual = whole_view(previous, site).provenance if previous and provenance else ()
     message = "The repository maintains this property, so the value sent was ignored."
     return [
-        Finding(each.subject, message, each.predicate, each.object, WARNING) for each in provenance if each not in true
+        Finding(statement.subject, message, statement.predicate, statement.object, WARNING)
+        for statement in provenance
+        if statement not in actual
     ]
 
 
 def parent_links(description: Description) -> Iterator[tuple[NamedNode, NamedNode]]:
     """Each named node with each embedded instance that it links to, directly or through blank nodes."""
+
+    def blank_objects(node: Node) -> list[Node]:
+        return [link.object for link in description.nodes.get(node, ()) if isinstance(link.object, BlankNode)]
+
     for holder in (description.iri, *description.instances):
-        seen: set[Node] = {holder}
-        queue: list[Node] = [holder]
-        for node in queue:
-            for each in description.nodes.get(node, ()):
-                target = each.object
-                if isinstance(target, NamedNode) and target in description.instances:
-                    yield holder, target
-                elif isinstance(target, BlankNode) and target not in seen:
-                    seen.add(target)
-                    queue.append(target)
+        starts: list[Node] = [holder]
+        for node in breadth_first(starts, blank_objects):
+            for link in description.nodes.get(node, ()):
+                if isinstance(link.object, NamedNode) and link.object in description.instances:
+                    yield holder, link.object

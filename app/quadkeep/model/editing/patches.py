@@ -19,10 +19,13 @@ def patched(
     description: Description, delete: Iterable[Triple], insert: Iterable[Triple], iris: Iris
 ) -> tuple[list[Triple], list[Finding]]:
     """The statements after the deletes and then the inserts, with a warning for each delete that matched nothing."""
-    patterns = [each for each in with_own_blank_nodes(delete, description, iris) if each.predicate not in PROVENANCE]
+    patterns = [
+        pattern for pattern in with_own_blank_nodes(delete, description, iris) if pattern.predicate not in PROVENANCE
+    ]
     inserted = list(with_own_blank_nodes(insert, description, iris))
-    if foreign := list(dict.fromkeys(_foreign_nodes(patterns, description))):
-        raise Invalid(foreign)
+    faults = list(dict.fromkeys(_faults_in(patterns, description)))  # Without repeats, and in order.
+    if faults:
+        raise Invalid(faults)
     if Triple(description.iri, ANYTHING, ANYTHING) in patterns:
         return inserted, []
     remaining = set(description.statements)
@@ -43,12 +46,14 @@ def with_own_blank_nodes(statements: Iterable[Triple], description: Description,
 
 
 class _Matcher:
+    """Finds the statements of a description that a pattern in `delete` stands for."""
+
     def __init__(self, description: Description) -> None:
         self._nodes = description.nodes
         self._exact = set(description.statements)
         self._by_value: dict[tuple[Term, Term], list[Triple]] = defaultdict(list)
-        for each in description.statements:
-            self._by_value[each.subject, normalised(each.object)].append(each)
+        for statement in description.statements:
+            self._by_value[statement.subject, normalised(statement.object)].append(statement)
 
     def matches(self, pattern: Triple) -> Sequence[Triple]:
         """SPARQL shows `1.50` as `1.5`, so a literal that is not there as spelt matches those of equal value."""
@@ -58,10 +63,10 @@ class _Matcher:
             candidates = self._nodes.get(pattern.subject, ())
         else:
             candidates = self._by_value.get((pattern.subject, normalised(pattern.object)), ())
-        return [each for each in candidates if pattern.predicate in (ANYTHING, each.predicate)]
+        return [statement for statement in candidates if pattern.predicate in (ANYTHING, statement.predicate)]
 
 
-def _foreign_nodes(patterns: Iterable[Triple], description: Description) -> Iterable[Finding]:
+def _faults_in(patterns: Iterable[Triple], description: Description) -> Iterable[Finding]:
     for pattern in patterns:
         if pattern.predicate == QK.member:
             yield Finding(pattern.subject, "Members are removed with DELETE /members.", QK.member, pattern.object)
@@ -83,5 +88,7 @@ def _without_cut_off_blank_nodes(statements: list[Triple], old: set[Triple], des
     """A blank node goes with the last link to it. An embedded instance has a name, and must be deleted by it."""
     reached = set(reached_from(description.iri, by_subject(statements)))
     return [
-        each for each in statements if each.subject in reached or isinstance(each.subject, NamedNode) or each not in old
+        statement
+        for statement in statements
+        if statement.subject in reached or isinstance(statement.subject, NamedNode) or statement not in old
     ]

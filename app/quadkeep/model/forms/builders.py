@@ -5,7 +5,9 @@ id names. It returns RDF statements, or a value that can be written as JSON.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import TypeVar
 
 from pyoxigraph import Literal, NamedNode, Triple
 
@@ -17,6 +19,7 @@ from quadkeep.rdf.terms import Node, Term, renamed, text_of
 from quadkeep.rdf.vocabulary import QK, RDF, SH
 
 Read = Callable[[str], Sequence[Triple]]
+_Item = TypeVar("_Item")
 
 
 def input_form(ids: Sequence[str], read: Read) -> list[Triple]:
@@ -30,40 +33,48 @@ def input_form(ids: Sequence[str], read: Read) -> list[Triple]:
     statements = [Triple(form, RDF.type, SH.NodeShape)]
     for order, (field, nodes) in enumerate(fields.values(), 1):
         statements += [Triple(form, SH.property, field), Triple(field, SH.order, Literal(order))]
-        statements += (each for each in reachable(field, nodes) if (each.subject, each.predicate) != (field, SH.order))
-    return list(dict.fromkeys(statements))
+        statements += (
+            statement
+            for statement in reachable(field, nodes)
+            if (statement.subject, statement.predicate) != (field, SH.order)
+        )
+    return _without_repeats(statements)
 
 
 def item_template(ids: Sequence[str], read: Read) -> list[Triple]:
     """Statements about a blank node, which comes first. For each property, the last template that has it wins."""
     start = new_blank_node()
     chosen: dict[NamedNode, list[Triple]] = {}
-    for template in (
-        Description.of(NamedNode(id_), statements).without({QK.component, QK.stream})
-        for id_ in ids
-        if (statements := _statements(id_, read))
-    ):
-        names = {**{part: new_blank_node() for part in template.parts}, template.iri: start}
-        own = template.nodes[template.iri]
-        for predicate in dict.fromkeys(each.predicate for each in own):
-            chosen[predicate] = list(
-                renamed(template.following(each for each in own if each.predicate == predicate), names)
-            )
-    return list(dict.fromkeys(each for statements in chosen.values() for each in statements))
+    for id_ in ids:
+        template = Description.of(NamedNode(id_), _statements(id_, read)).without({QK.component, QK.stream})
+        names: dict[Node, Node] = {part: new_blank_node() for part in template.parts}
+        names[template.iri] = start
+        by_predicate: dict[NamedNode, list[Triple]] = {}
+        for statement in template.nodes[template.iri]:
+            by_predicate.setdefault(statement.predicate, []).append(statement)
+        for predicate, statements in by_predicate.items():
+            chosen[predicate] = list(renamed(template.following(statements), names))
+    return _without_repeats(chain.from_iterable(chosen.values()))
 
 
 def submission_steps(ids: Sequence[str], read: Read) -> list[str]:
-    """An id is the steps themselves, apart by commas or spaces, or the IRI of something with a `qk:steps` list."""
+    """The names of the steps, in order.
+
+    An id is the steps themselves, separated by commas or spaces, or the IRI of something with a `qk:steps` list.
+    """
     steps: list[str] = []
     for id_ in ids:
         if statements := read(id_):
             holder = Description.of(NamedNode(id_), statements)
-            steps += (
-                text_of(step) for head in holder.values(holder.iri, QK.steps) for step in list_items(head, holder.nodes)
-            )
+            for head in holder.values(holder.iri, QK.steps):
+                steps += [text_of(step) for step in list_items(head, holder.nodes)]
         else:
             steps += re.findall(r"[^\s,]+", id_)
-    return list(dict.fromkeys(steps))
+    return _without_repeats(steps)
+
+
+def _without_repeats(items: Iterable[_Item]) -> list[_Item]:
+    return list(dict.fromkeys(items))
 
 
 def _statements(id_: str, read: Read) -> Sequence[Triple]:

@@ -46,7 +46,7 @@ class Field:
 
 def objects(node: Term, predicate: NamedNode, nodes: BySubject) -> list[Term]:
     about = nodes.get(node, ()) if isinstance(node, NamedNode | BlankNode) else ()
-    return [each.object for each in about if each.predicate == predicate]
+    return [statement.object for statement in about if statement.predicate == predicate]
 
 
 def list_items(head: Term, nodes: BySubject) -> Iterator[Term]:
@@ -58,14 +58,14 @@ def list_items(head: Term, nodes: BySubject) -> Iterator[Term]:
 
 
 def property_shapes(shape: Term, nodes: BySubject) -> list[Node]:
-    """By `sh:order`, and otherwise as they were written."""
+    """The shape's property shapes, by `sh:order` and otherwise as they were written."""
 
     def order(field: Term) -> float:
         text = next(map(text_of, objects(field, SH.order, nodes)), "")
         return float(text) if re.fullmatch(r"[+-]?\d+(\.\d*)?", text) else float("inf")
 
-    fields = [each for each in objects(shape, SH.property, nodes) if objects(each, SH.path, nodes)]
-    return sorted((each for each in fields if isinstance(each, NamedNode | BlankNode)), key=order)
+    fields = [field for field in objects(shape, SH.property, nodes) if objects(field, SH.path, nodes)]
+    return sorted((field for field in fields if isinstance(field, NamedNode | BlankNode)), key=order)
 
 
 class FormReader:
@@ -73,67 +73,86 @@ class FormReader:
         self._nodes, self._ontology = nodes, ontology
 
     def targeted_classes(self) -> set[NamedNode]:
-        found = (each for shape in self._nodes for each in objects(shape, SH.targetClass, self._nodes))
-        return {each for each in found if isinstance(each, NamedNode)}
+        return {target for target in self._values(self._nodes, SH.targetClass) if isinstance(target, NamedNode)}
 
     def for_types(self, types: Iterable[NamedNode], further: Sequence[Term] = (), depth: int = 0) -> tuple[Field, ...]:
-        """From the shapes that target the types, or else from the properties whose domain they are in."""
+        """The fields of the shapes that target the types, or else of the properties whose domain they are in."""
         classes = self._ontology.with_superclasses(types)
-        shapes = [each for each in self._nodes if not classes.isdisjoint(objects(each, SH.targetClass, self._nodes))]
+        shapes = [shape for shape in self._nodes if not classes.isdisjoint(objects(shape, SH.targetClass, self._nodes))]
         fields = self.of_shapes([*further, *shapes], depth)
         if not fields:
             by_domain = (self._by_range(path, depth) for path in self._ontology.properties_of(classes))
             fields = (*sorted(by_domain, key=lambda field: field.name.casefold()), self._by_range(RDFS.comment, depth))
         if not any(field.path in _NAMES for field in fields):
             fields = (Field(RDFS.label, "Label"), *fields)
-        return tuple(
-            {field.path: field for field in sorted(fields, key=lambda field: field.path not in _NAMES)}.values()
-        )
+        names_first = sorted(fields, key=lambda field: field.path not in _NAMES)
+        one_per_path = {field.path: field for field in names_first}
+        return tuple(one_per_path.values())
 
     def of_shapes(self, shapes: Iterable[Term], depth: int = 0) -> tuple[Field, ...]:
         """Shapes that constrain the same property make one field. A longer path makes none."""
         by_path: dict[NamedNode, list[Node]] = {}
-        for each in (field for shape in shapes for field in property_shapes(shape, self._nodes)):
-            path = objects(each, SH.path, self._nodes)[0]
-            if isinstance(path, NamedNode) and path != RDF.type and path not in QK:
-                by_path.setdefault(path, []).append(each)
+        for shape in shapes:
+            for property_shape in property_shapes(shape, self._nodes):
+                path = objects(property_shape, SH.path, self._nodes)[0]
+                if isinstance(path, NamedNode) and path != RDF.type and path not in QK:
+                    by_path.setdefault(path, []).append(property_shape)
         fields = (self._field(path, constraints, depth) for path, constraints in by_path.items())
         return tuple(field for field in fields if field.most != 0)
 
     def _field(self, path: NamedNode, shapes: Sequence[Node], depth: int) -> Field:
-        def all_of(name: str, among: Iterable[Term] = shapes) -> list[Term]:
-            return [value for shape in among for value in objects(shape, SH[name], self._nodes)]
-
-        def listed(name: str) -> list[Term]:
-            return [item for head in all_of(name)[:1] for item in list_items(head, self._nodes)]
-
-        binding = [shape for shape in shapes if all_of("severity", [shape]) in ([], [SH.Violation])]
-        datatypes = [each for each in all_of("datatype", [*shapes, *listed("or")]) if isinstance(each, NamedNode)]
-        class_ = next((each for each in all_of("class") if isinstance(each, NamedNode)), None)
-        kinds, inner = all_of("nodeKind"), all_of("node")
-        fields = None
-        if class_ and self._ontology.is_embedded([class_]) and depth < _MAX_DEPTH:
-            fields = self.of_shapes(inner, depth + 1) or self.for_types([class_], depth=depth + 1)
-        elif inner and not class_ and SH.IRI not in kinds and depth < _MAX_DEPTH:
-            fields = self.of_shapes(inner, depth + 1) or None
+        # Only a shape whose results are violations can make a field required, or limit its values.
+        binding = [shape for shape in shapes if self._values([shape], SH.severity) in ([], [SH.Violation])]
+        minimums = self._values(binding, SH.minCount)
+        maximums = self._values(binding, SH.maxCount)
+        with_alternatives = [*shapes, *self._first_list(shapes, SH["or"])]
+        datatypes = [value for value in self._values(with_alternatives, SH.datatype) if isinstance(value, NamedNode)]
+        classes = [value for value in self._values(shapes, SH["class"]) if isinstance(value, NamedNode)]
+        class_ = classes[0] if classes else None
+        kinds = self._values(shapes, SH.nodeKind)
         takes_language = (
-            RDF.langString in datatypes or bool(all_of("languageIn")) or Literal(True) in all_of("uniqueLang")
+            RDF.langString in datatypes
+            or bool(self._values(shapes, SH.languageIn))
+            or Literal(True) in self._values(shapes, SH.uniqueLang)
         )
+        groups = self._values(shapes, SH.group)
         return Field(
             path=path,
-            name=next(map(text_of, all_of("name")), None) or self._label(path),
-            help=next(map(text_of, all_of("description")), ""),
-            required=any(int(text_of(each)) for each in all_of("minCount", binding)),
-            most=min((int(text_of(each)) for each in all_of("maxCount", binding)), default=None),
-            datatype=None if takes_language else next(iter(datatypes), None),
-            choices=tuple(listed("in")),
+            name=self._first_text(shapes, SH.name) or self._label(path),
+            help=self._first_text(shapes, SH.description),
+            required=any(int(text_of(minimum)) != 0 for minimum in minimums),
+            most=min((int(text_of(maximum)) for maximum in maximums), default=None),
+            datatype=datatypes[0] if datatypes and not takes_language else None,
+            choices=tuple(self._first_list(shapes, SH["in"])),
             is_link=bool(class_) or SH.IRI in kinds or SH.BlankNodeOrIRI in kinds,
             class_=class_,
             has_language=takes_language,
-            languages=tuple(map(text_of, listed("languageIn"))),
-            group=next(map(self._label, all_of("group")), None),
-            fields=fields,
+            languages=tuple(map(text_of, self._first_list(shapes, SH.languageIn))),
+            group=self._label(groups[0]) if groups else None,
+            fields=self._nested_fields(shapes, class_, depth),
         )
+
+    def _nested_fields(self, shapes: Sequence[Node], class_: NamedNode | None, depth: int) -> tuple[Field, ...] | None:
+        """The fields of each value, if the values are embedded instances or blank nodes."""
+        if depth >= _MAX_DEPTH:
+            return None
+        node_shapes = self._values(shapes, SH.node)
+        if class_ and self._ontology.is_embedded([class_]):
+            return self.of_shapes(node_shapes, depth + 1) or self.for_types([class_], depth=depth + 1)
+        if node_shapes and not class_ and SH.IRI not in self._values(shapes, SH.nodeKind):
+            return self.of_shapes(node_shapes, depth + 1) or None
+        return None
+
+    def _values(self, shapes: Iterable[Term], predicate: NamedNode) -> list[Term]:
+        return [value for shape in shapes for value in objects(shape, predicate, self._nodes)]
+
+    def _first_text(self, shapes: Iterable[Term], predicate: NamedNode) -> str:
+        values = self._values(shapes, predicate)
+        return text_of(values[0]) if values else ""
+
+    def _first_list(self, shapes: Iterable[Term], predicate: NamedNode) -> list[Term]:
+        heads = self._values(shapes, predicate)
+        return list(list_items(heads[0], self._nodes)) if heads else []
 
     def _by_range(self, path: NamedNode, depth: int) -> Field:
         range_ = min(self._ontology.ranges_of(path), key=str, default=None)

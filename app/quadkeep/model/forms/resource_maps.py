@@ -19,4 +19,6 @@ class ResourceMap:
 
 
 def with_scope(attributes: Attributes, scope: str, values: Mapping[str, str]) -> Attributes:
-    return {name: each for name, each in {**attributes, scope: values}.items() if each}
+    """The attributes with one scope's values replaced. A scope without values is left out."""
+    changed = {**attributes, scope: values}
+    return {name: scope_values for name, scope_values in changed.items() if scope_values}

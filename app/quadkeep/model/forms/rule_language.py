@@ -47,7 +47,8 @@ def parse_rule(text: str) -> Rule:
 
     def take(pattern: re.Pattern[str], expected: str = "") -> str:
         nonlocal position
-        if (found := pattern.match(text, position)) is None:
+        found = pattern.match(text, position)
+        if found is None:
             seen = repr(text[position]) if position < len(text) else "its end"
             raise Malformed(
                 f"At position {position + 1} the rule needs {expected}, and has {seen}.", position=position + 1
@@ -58,7 +59,8 @@ def parse_rule(text: str) -> Rule:
     alternatives: list[list[Term]] = [[]]
     while True:
         take(_SPACE)
-        levels_up, name = len(take(_UP)), take(_NAME, "a name")
+        levels_up = len(take(_UP))
+        name = take(_NAME, "a name")
         take(re.compile(":"), "a colon")
         value = take(_VALUE, "a value or ?")
         alternatives[-1].append(Term(name, None if value == "?" else value, levels_up))
@@ -76,22 +78,23 @@ def evaluate(rule: Rule, keys: Mapping[str, str], attribute: Attribute) -> tuple
     for alternative in rule:
         text = spell_rule((alternative,))
         if ids:
-            attempts.append(Attempt(text, False, "Not tried, since an earlier alternative resolved."))
+            attempts.append(Attempt(text, resolved=False, reason="Not tried, since an earlier alternative resolved."))
             continue
         try:
             found = [_key(term, keys, attribute) for term in alternative]
         except LookupError as failure:
-            attempts.append(Attempt(text, False, str(failure)))
+            attempts.append(Attempt(text, resolved=False, reason=str(failure)))
         else:
             ids = [keys[key] for key in found]
-            attempts.append(Attempt(text, True, f"The map has {' and '.join(found)}."))
+            attempts.append(Attempt(text, resolved=True, reason=f"The map has {' and '.join(found)}."))
     return ids, attempts
 
 
 def _key(term: Term, keys: Mapping[str, str], attribute: Attribute) -> str:
     prefix, value = f"{term.name}:", term.value
     if value is None:
-        if (value := attribute(term.name, term.levels_up)) is None:
+        value = attribute(term.name, term.levels_up)
+        if value is None:
             raise LookupError(f"There is no attribute {str(term).removesuffix(':?')}.")
         value = value.removeprefix(prefix)
     if prefix + value not in keys:

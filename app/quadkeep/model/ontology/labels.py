@@ -10,9 +10,11 @@ from quadkeep.rdf.vocabulary import LABEL_PROPERTIES
 
 def best_labels(statements: Iterable[Triple]) -> dict[Term, str]:
     """One label for each subject that has any: by the best property, English or untagged if there is a choice."""
-    ranked: dict[Term, tuple[int, bool, str]] = {}
-    for each in statements:
-        if each.predicate in LABEL_PROPERTIES and isinstance(label := each.object, Literal) and label.value.strip():
-            rank = (LABEL_PROPERTIES.index(each.predicate), not (label.language or "en").startswith("en"), label.value)
-            ranked[each.subject] = min(rank, ranked.get(each.subject, rank))
-    return {subject: rank[2] for subject, rank in ranked.items()}
+    best: dict[Term, tuple[int, bool, str]] = {}
+    for statement in statements:
+        label = statement.object
+        if statement.predicate in LABEL_PROPERTIES and isinstance(label, Literal) and label.value.strip():
+            is_foreign = label.language is not None and not label.language.startswith("en")
+            candidate = (LABEL_PROPERTIES.index(statement.predicate), is_foreign, label.value)
+            best[statement.subject] = min(candidate, best.get(statement.subject, candidate))
+    return {subject: text for subject, (_, _, text) in best.items()}

@@ -7,6 +7,7 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.model.ontology.labels import best_labels
 from quadkeep.rdf.vocabulary import APP, LABEL_PROPERTIES, QK, RDF, RDFS
+from quadkeep.rdf.walks import breadth_first
 
 _Index = Mapping[NamedNode, set[NamedNode]]
 
@@ -24,9 +25,15 @@ _INDEXED = (
 
 
 class Ontology:
+    """An index of the ontologies' statements on classes and properties, by subject and by object."""
+
     def __init__(self, statements: Iterable[Triple]) -> None:
-        self._objects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {p: defaultdict(set) for p in _INDEXED}
-        self._subjects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {p: defaultdict(set) for p in _INDEXED}
+        self._objects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {
+            predicate: defaultdict(set) for predicate in _INDEXED
+        }
+        self._subjects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {
+            predicate: defaultdict(set) for predicate in _INDEXED
+        }
         labels: list[Triple] = []
         described: set[NamedNode] = set()
         for statement in statements:
@@ -60,7 +67,7 @@ class Ontology:
         return self._objects[RDFS.range].get(property_, ())
 
     def properties_of(self, classes: Iterable[NamedNode]) -> set[NamedNode]:
-        return {each for class_ in classes for each in self._subjects[RDFS.domain].get(class_, ())}
+        return {property_ for class_ in classes for property_ in self._subjects[RDFS.domain].get(class_, ())}
 
     def types_of(self, term: NamedNode) -> Iterable[NamedNode]:
         return self._objects[RDF.type].get(term, ())
@@ -84,11 +91,5 @@ class Ontology:
         return _closure(members, self._subjects[narrower])
 
 
-def _closure(start: Iterable[NamedNode], next_to: _Index) -> frozenset[NamedNode]:
-    found = set(start)
-    frontier = list(found)
-    while frontier:
-        fresh = next_to.get(frontier.pop(), set()) - found
-        found |= fresh
-        frontier += fresh
-    return frozenset(found)
+def _closure(starts: Iterable[NamedNode], neighbours: _Index) -> frozenset[NamedNode]:
+    return frozenset(breadth_first(starts, lambda term: neighbours.get(term, ())))

@@ -27,7 +27,10 @@ def any_of(*principals: Principal) -> Audience:
 
 def workspaces_in(audience: Audience) -> set[str]:
     return {
-        each.removeprefix(ANY_WORKSPACE) for choice in audience for each in choice if each.startswith(ANY_WORKSPACE)
+        principal.removeprefix(ANY_WORKSPACE)
+        for choice in audience
+        for principal in choice
+        if principal.startswith(ANY_WORKSPACE)
     }
 
 
@@ -50,6 +53,8 @@ class AudiencePeriod:
 
 @dataclass(frozen=True)
 class Reader:
+    """The principals that someone holds: their own user, and each workspace that they are a member of."""
+
     principals: frozenset[Principal] = frozenset()
     wildcards: tuple[str, ...] = ()
     """The reader also holds each principal that starts with one of these."""

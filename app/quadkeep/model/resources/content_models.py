@@ -25,6 +25,8 @@ PRIMARY_TYPES = {QK.Item: Kind.ITEM, QK.Container: Kind.CONTAINER, QK.TableOfCon
 
 
 class Cascade(StrEnum):
+    """What a transition of a container does to its members."""
+
     CONTAINER = "container"
     REQUIRED = "members-required"
     TRIED = "members-tried"
@@ -41,7 +43,7 @@ class ComponentRule:
 
 @dataclass(frozen=True)
 class ContentModel:
-    """Takes the description to have passed `shapes/content-models.ttl`."""
+    """The rules for one kind of resource. Its description must have passed `shapes/content-models.ttl`."""
 
     description: Description
 
@@ -88,28 +90,29 @@ class ContentModel:
     @cached_property
     def own_properties(self) -> frozenset[NamedNode]:
         paths = (self.description.link(SH.path, shape) for shape in self._nodes(SH.property))
-        return frozenset(filter(None, paths))
+        return frozenset(path for path in paths if path is not None)
 
     @cached_property
     def component_rules(self) -> list[ComponentRule]:
-        text = self.description.text_value
-        rules = [
-            ComponentRule(
-                category=text(QK.category, node) or "",
-                minimum=int(text(QK.minCount, node) or 0),
-                maximum=None if (most := text(QK.maxCount, node)) is None else int(most),
-                media_types=tuple(map(text_of, self.description.values(node, QK.mediaType))),
-            )
-            for node in self._nodes(QK.componentRule)
-        ]
+        rules = [self._component_rule(node) for node in self._nodes(QK.componentRule)]
         return sorted(rules, key=lambda rule: rule.category)
 
     def cascade(self, transition: Transition) -> Cascade:
         return Cascade(self.description.text_value(QK[f"{transition}Rule"]) or Cascade.CONTAINER)
+
+    def _component_rule(self, node: Node) -> ComponentRule:
+        minimum = self.description.text_value(QK.minCount, node)
+        maximum = self.description.text_value(QK.maxCount, node)
+        return ComponentRule(
+            category=self.description.text_value(QK.category, node) or "",
+            minimum=int(minimum or 0),
+            maximum=None if maximum is None else int(maximum),
+            media_types=tuple(map(text_of, self.description.values(node, QK.mediaType))),
+        )
 
     def _flag(self, name: NamedNode, *, default: bool = False) -> bool:
         text = self.description.text_value(name)
         return default if text is None else text in ("true", "1")
 
     def _nodes(self, name: NamedNode) -> list[Node]:
-        return [each for each in self.description.values(self.iri, name) if isinstance(each, NamedNode | BlankNode)]
+        return [value for value in self.description.values(self.iri, name) if isinstance(value, NamedNode | BlankNode)]

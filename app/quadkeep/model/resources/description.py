@@ -1,16 +1,17 @@
 """What one version of a resource says."""
 
-from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from hashlib import sha256
 from typing import Self
 
-from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node, Term, subject_of, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.rdf.writing import n_triples
 
 BySubject = Mapping[Node, Sequence[Triple]]
@@ -29,14 +30,14 @@ class Description:
     @classmethod
     def of(cls, iri: NamedNode, statements: Iterable[Triple]) -> Self:
         """Puts statements in order. Those that `iri` does not reach come last."""
-        nodes = by_subject(sorted(set(statements), key=lambda each: (each.predicate != RDF.type, str(each))))
-        order = dict.fromkeys([*reached_from(iri, nodes), *nodes])
+        nodes = by_subject(sorted(set(statements), key=_types_first))
+        order = dict.fromkeys([*reached_from(iri, nodes), *nodes])  # Each node once, where it first comes.
         return cls._in_order(iri, [statement for node in order for statement in nodes.get(node, ())])
 
     @classmethod
     def _in_order(cls, iri: NamedNode, statements: list[Triple]) -> Self:
         description = cls(iri, n_triples(statements))
-        description.__dict__["statements"] = statements
+        description.__dict__["statements"] = statements  # Fills the cached property, to save parsing.
         return description
 
     def __eq__(self, other: object) -> bool:
@@ -80,27 +81,35 @@ class Description:
         return sha256(self.text.encode()).hexdigest()
 
     def may_use(self, predicate: NamedNode) -> bool:
-        """A quick look that needs no parsing. Only its "no" is sure."""
+        """Whether the property may occur, found without parsing. Only False is sure."""
         return predicate.value in self.text
 
     def split_after_root(self) -> tuple[str, str]:
         """The text of the resource's own statements, and that of its parts'."""
-        text, start = self.text, f"{self.iri} "
-        end = text.index("\n", text.rfind("\n" + start) + 1) + 1 if text.startswith(start) else 0
+        text = self.text
+        subject = f"{self.iri} "
+        if not text.startswith(subject):
+            return "", text
+        last_line_of_root = text.rfind("\n" + subject) + 1
+        end = text.index("\n", last_line_of_root) + 1
         return text[:end], text[end:]
 
     def values(self, node: Node, predicate: NamedNode) -> list[Term]:
-        return [each.object for each in self.nodes.get(node, ()) if each.predicate == predicate]
+        return [statement.object for statement in self.nodes.get(node, ()) if statement.predicate == predicate]
 
     def link(self, predicate: NamedNode, node: Node | None = None) -> NamedNode | None:
         """The IRI that the resource, or one of its nodes, has for a property."""
-        return next((each for each in self.values(node or self.iri, predicate) if isinstance(each, NamedNode)), None)
+        for value in self.values(node or self.iri, predicate):
+            if isinstance(value, NamedNode):
+                return value
+        return None
 
     def text_value(self, predicate: NamedNode, node: Node | None = None) -> str | None:
         return next(map(text_of, self.values(node or self.iri, predicate)), None)
 
     def number(self, predicate: NamedNode) -> int | None:
-        return None if (text := self.text_value(predicate)) is None else int(text)
+        text = self.text_value(predicate)
+        return None if text is None else int(text)
 
     def following(self, of_root: Iterable[Triple]) -> list[Triple]:
         """Some of the resource's own statements, and then those of the parts that they reach."""
@@ -110,16 +119,20 @@ class Description:
         """Less the statements of these properties, the links to these parts, and the nodes that only they reach."""
         kept: list[Triple] = []
         lost: list[Term] = []
-        for each in self.statements:
-            if each.predicate in properties or (parts and each.object in parts):
-                lost.append(each.object)
+        for statement in self.statements:
+            if statement.predicate in properties or (parts and statement.object in parts):
+                lost.append(statement.object)
             else:
-                kept.append(each)
+                kept.append(statement)
         if not lost:
             return self
         if self.nodes.keys().isdisjoint(lost):  # No node is cut off, so the order stands.
             return Description._in_order(self.iri, kept)
         return Description.of(self.iri, reachable(self.iri, by_subject(kept)))
+
+
+def _types_first(statement: Triple) -> tuple[bool, str]:
+    return statement.predicate != RDF.type, str(statement)
 
 
 def by_subject(statements: Iterable[Triple]) -> BySubject:
@@ -131,25 +144,30 @@ def by_subject(statements: Iterable[Triple]) -> BySubject:
 
 def reached_from(start: Node, nodes: BySubject) -> list[Node]:
     """The start, then the described nodes that its links lead to, the nearest first."""
-    reached: dict[Node, None] = {start: None}
-    queue = deque([start])
-    while queue:
-        for statement in nodes.get(queue.popleft(), ()):
+
+    def described_objects(node: Node) -> Iterator[Node]:
+        for statement in nodes.get(node, ()):
             target = statement.object
-            if not isinstance(target, Literal | Triple) and target in nodes and target not in reached:
-                reached[target] = None
-                queue.append(target)
-    return list(reached)
+            if isinstance(target, (NamedNode, BlankNode)) and target in nodes:
+                yield target
+
+    return list(breadth_first([start], described_objects))
 
 
 def reachable(start: Node, nodes: BySubject) -> list[Triple]:
+    """The statements of the start and of the nodes that its links lead to."""
     return [statement for node in reached_from(start, nodes) for statement in nodes.get(node, ())]
 
 
 def types_in(statements: Iterable[Triple]) -> set[NamedNode]:
-    return {each.object for each in statements if each.predicate == RDF.type and isinstance(each.object, NamedNode)}
+    return {
+        statement.object
+        for statement in statements
+        if statement.predicate == RDF.type and isinstance(statement.object, NamedNode)
+    }
 
 
 def main_type(description: Description) -> NamedNode:
     """One type to stand for the resource."""
-    return min(types_in(description.nodes[description.iri]), key=lambda each: (each == OWL.NamedIndividual, each.value))
+    types = types_in(description.nodes[description.iri])
+    return min(types, key=lambda type_: (type_ == OWL.NamedIndividual, type_.value))

@@ -1,6 +1,6 @@
 """Components and content streams: the embedded instances that stand for an item's files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -50,29 +50,28 @@ class File:
 
 
 def files_in(description: Description) -> list[File]:
-    found = []
-    for kind in FileKind if str(QK.sha256) in description.text else ():
+    if not description.may_use(QK.sha256):
+        return []
+    files = []
+    for kind in FileKind:
         for node in description.values(description.iri, kind.link):
             if isinstance(node, NamedNode) and (digest := description.text_value(QK.sha256, node)):
-                name, media_type, size, category, visibility = (
-                    description.text_value(each, node)
-                    for each in (QK.name, QK.mediaType, DCAT.byteSize, QK.category, QK.visibility)
-                )
-                media_type = media_type or "application/octet-stream"
-                found.append(
-                    File(
-                        node,
-                        kind,
-                        name or "",
-                        media_type,
-                        int(size or 0),
-                        digest,
-                        category,
-                        visibility == "private",
-                        description.text_value(QK.charset, node),
-                    )
-                )
-    return sorted(found, key=lambda file: file.name)
+                files.append(_read_file(description, node, kind, digest))
+    return sorted(files, key=lambda file: file.name)
+
+
+def _read_file(description: Description, node: NamedNode, kind: FileKind, digest: str) -> File:
+    return File(
+        node=node,
+        kind=kind,
+        name=description.text_value(QK.name, node) or "",
+        media_type=description.text_value(QK.mediaType, node) or "application/octet-stream",
+        size=int(description.text_value(DCAT.byteSize, node) or 0),
+        sha256=digest,
+        category=description.text_value(QK.category, node),
+        private=description.text_value(QK.visibility, node) == "private",
+        charset=description.text_value(QK.charset, node),
+    )
 
 
 def find_file(description: Description, kind: FileKind, name: str) -> File | None:
@@ -80,28 +79,32 @@ def find_file(description: Description, kind: FileKind, name: str) -> File | Non
 
 
 def with_file(description: Description, file: File) -> list[Triple]:
-    """What else a writer has said of the file, such as a caption, stays."""
+    """The statements with a file added or replaced. What else a writer has said of it, such as a caption, stays."""
     kept = [
-        each for each in description.statements if each.subject != file.node or each.predicate not in _FROM_AN_UPLOAD
+        statement
+        for statement in description.statements
+        if statement.subject != file.node or statement.predicate not in _FROM_AN_UPLOAD
     ]
     return [*kept, Triple(description.iri, file.kind.link, file.node), *file.statements()]
 
 
 def forgeries(description: Description, before: Description, upload: File | None) -> Iterator[Finding]:
-    """A hash is a key to the bytes, so only an upload may set one."""
-
-    def facts(source: Description, node: Node) -> list[object]:
-        return [source.values(node, each) for each in (*_FROM_THE_BYTES, RDF.type)]
-
+    """A finding for each file that no upload made as it is. A hash is a key to the bytes, so no writer may set one."""
+    message = "Only an upload to /files or /streams makes a file, or sets its hash, size and media type."
     for node, statements in description.nodes.items():
-        is_file = any(each.predicate == QK.sha256 for each in statements) or not types_in(statements).isdisjoint(
-            kind.type for kind in FileKind
-        )
-        uploaded = upload is not None and node == upload.node
-        if (
-            is_file
-            and not uploaded
-            and not (before.values(node, QK.sha256) and facts(before, node) == facts(description, node))
-        ):
-            message = "Only an upload to /files or /streams makes a file, or sets its hash, size and media type."
+        is_uploaded = upload is not None and node == upload.node
+        if _describes_a_file(statements) and not is_uploaded and not _is_same_file(node, before, description):
             yield Finding(node, message, QK.sha256)
+
+
+def _describes_a_file(statements: Sequence[Triple]) -> bool:
+    has_hash = any(statement.predicate == QK.sha256 for statement in statements)
+    return has_hash or not types_in(statements).isdisjoint(kind.type for kind in FileKind)
+
+
+def _is_same_file(node: Node, before: Description, after: Description) -> bool:
+    if not before.values(node, QK.sha256):
+        return False
+    return all(
+        before.values(node, predicate) == after.values(node, predicate) for predicate in (*_FROM_THE_BYTES, RDF.type)
+    )

@@ -20,7 +20,7 @@ _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shap
 
 
 def check_name(name: str, what: str) -> str:
-    """Names of users, workspaces and documents stand in IRIs, paths and HTTP Basic credentials."""
+    """Refuses a name of a user, workspace or document that cannot stand in an IRI, a path or Basic credentials."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}", name):
         raise Malformed(
             f"{name!r} cannot name a {what}. Use up to 100 letters, digits and . _ - @. Start with a letter or digit."
@@ -35,7 +35,9 @@ def new_blank_node() -> BlankNode:
 
 def surrogate_behind(term: object) -> NamedNode | None:
     """The surrogate from whose IRI that of an inherited part was made."""
-    found = isinstance(term, NamedNode) and INHERITED_MARK in term.value and _INHERITED.fullmatch(term.value)
+    if not isinstance(term, NamedNode) or INHERITED_MARK not in term.value:
+        return None
+    found = _INHERITED.fullmatch(term.value)
     try:
         return NamedNode(found[1]) if found else None
     except ValueError:
@@ -51,7 +53,8 @@ class Iris:
 
     def local(self, identifier: str, *, escaped: bool = False) -> NamedNode:
         """The IRI at `/i/<identifier>`. Characters beyond ASCII stand in it as they are, unless `escaped`."""
-        spelt = re.sub(".+" if escaped else r"[\x00-\x7f]+", lambda run: quote(run[0], "/:@!$&'()*+,;="), identifier)
+        to_escape = ".+" if escaped else r"[\x00-\x7f]+"
+        spelt = re.sub(to_escape, lambda run: quote(run[0], safe="/:@!$&'()*+,;="), identifier)
         try:
             return NamedNode(f"{self.base}/i/{spelt}")
         except ValueError:

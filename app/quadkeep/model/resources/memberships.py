@@ -1,4 +1,4 @@
-"""A container's hold on one member, stored apart so that a change costs the same in a container of any size."""
+"""One member's place in a container, stored apart so that a change costs the same in a container of any size."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -33,11 +33,14 @@ class Membership:
 
     @property
     def is_outside(self) -> bool:
-        """As of its last span."""
+        """Whether the member was last added as a bare IRI."""
         return bool(self.spans) and self.spans[-1].outside
 
     def span_in(self, version: int) -> Span | None:
-        return next((span for span in self.spans if span.since <= version < (span.until or version + 1)), None)
+        for span in self.spans:
+            if span.since <= version and (not span.until or version < span.until):
+                return span
+        return None
 
     def place_in(self, version: int) -> Fraction | None:
         span = self.span_in(version)
@@ -59,13 +62,14 @@ class Membership:
         return replace(self, spans=self._spans_before(container.current.number) if container.versioned else ())
 
     def placed(self, container: Resource, place: Fraction, *, outside: bool) -> Self:
-        return replace(self, spans=(*self.ended(container).spans, Span(container.current.number, None, place, outside)))
+        span = Span(since=container.current.number, until=None, place=place, outside=outside)
+        return replace(self, spans=(*self.ended(container).spans, span))
 
     def after_deletion_of_member(self) -> Self:
         return replace(self, spans=tuple(span for span in self.spans if span.outside))
 
     def carried_over(self, container: Resource) -> Self:
-        """For a container that gets two versions at once: a copy of its release, and then one of its pending edit."""
+        """The membership once its container has two more versions: a copy of its release, then of its pending edit."""
         assert container.release is not None
         number = container.current.number + 1
         spans = list(self._spans_before(number))
@@ -80,7 +84,13 @@ class Membership:
 
 
 def in_order(memberships: Iterable[Membership], version: int) -> list[tuple[Fraction, NamedNode]]:
-    placed = [(place, each.member) for each in memberships if (place := each.place_in(version)) is not None]
+    """The members of that version, each with its sort key."""
+    placed = []
+    for membership in memberships:
+        place = membership.place_in(version)
+        if place is not None:
+            placed.append((place, membership.member))
+    # Floats compare much faster than fractions, which then only break ties.
     return sorted(placed, key=lambda pair: (float(pair[0]), pair[0]))
 
 
@@ -89,6 +99,9 @@ def places_between(low: Fraction, high: Fraction, count: int) -> Sequence[Fracti
 
 
 def places_at_an_end(version: int, count: int, *, first: bool) -> Sequence[Fraction]:
-    """Version numbers only rise, so they give keys beyond all earlier ones without a look at the other members."""
+    """Sort keys before or after those of all other members.
+
+    Version numbers only rise, so they give such keys without a look at the other members.
+    """
     start = Fraction(-version - 1 if first else version)
     return places_between(start, start + 1, count)

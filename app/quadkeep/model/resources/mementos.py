@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import zip_longest
 
 from pyoxigraph import NamedNode
 
@@ -29,7 +30,7 @@ class Memento:
 
 
 def mementos_of(resource: Resource, events_of: EventsOf) -> list[Memento]:
-    """The oldest first. A floating surrogate gets one with each release of its own, and with each of its origin."""
+    """A memento for each release, the oldest first. A floating surrogate also gets one with each of its origin."""
     origin = resource.origin.resource if resource.origin and resource.origin.fixed is None else None
     if not resource.versioned or (origin and not origin.versioned):
         return []
@@ -38,7 +39,7 @@ def mementos_of(resource: Resource, events_of: EventsOf) -> list[Memento]:
         return own
     origin_releases = _releases(events_of(origin.iri))
     mementos = []
-    for memento, following in zip(own, [*own[1:], None], strict=False):
+    for memento, following in zip_longest(own, own[1:]):
         shown = max((event.version for event in origin_releases if event.stamp.at <= memento.at), default=None)
         mementos.append(replace(memento, origin_version=shown))
         for event in origin_releases:
@@ -48,9 +49,11 @@ def mementos_of(resource: Resource, events_of: EventsOf) -> list[Memento]:
 
 
 def find_memento(mementos: Iterable[Memento], version: int, origin_version: int | None) -> Memento | None:
-    """Without `origin_version`, the one that the release of that version made."""
-    of_version = (memento for memento in mementos if memento.version == version)
-    return next((memento for memento in of_version if origin_version in (None, memento.origin_version)), None)
+    """The memento of that version and origin version. Without the latter, the one that the version's release made."""
+    for memento in mementos:
+        if memento.version == version and origin_version in (None, memento.origin_version):
+            return memento
+    return None
 
 
 def _releases(events: Iterable[Event]) -> list[Event]:

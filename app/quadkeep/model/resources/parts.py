@@ -1,6 +1,6 @@
 """Divides a description into its properties, its metadata records and its files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
@@ -15,10 +15,12 @@ PART_LINKS = (QK.record, QK.component, QK.stream)
 PROVENANCE = frozenset(
     {QK.created, QK.createdBy, QK.modified, QK.modifiedBy, QK.version, QK.workspace, QK.pid, REPO.hasWorkflowState}
 )
-_MARKS = (QK.inherited, QK.inheritsDefaultRecord)
+_INHERITANCE_MARKS = (QK.inherited, QK.inheritsDefaultRecord)
 
 
 class Parts:
+    """A description, divided as its content model says. Each part comes with the nodes that it reaches."""
+
     def __init__(self, description: Description, model: ContentModel | None) -> None:
         self.description = description
         self._iri = description.iri
@@ -35,78 +37,118 @@ class Parts:
 
     @property
     def properties(self) -> list[Triple]:
-        return self.description.following(each for each in self._root if self.is_property(each.predicate))
+        return self._select(self.is_property)
 
     @property
     def default_record(self) -> list[Triple]:
-        return self.description.following(each for each in self._root if self.in_default_record(each.predicate))
+        return self._select(self.in_default_record)
 
     @property
     def records(self) -> list[Triple]:
         """The default record and the named ones."""
-        chosen = (each for each in self._root if each.predicate == QK.record or self.in_default_record(each.predicate))
-        return self.description.following(chosen)
+        return self._select(lambda predicate: predicate == QK.record or self.in_default_record(predicate))
 
     @property
     def named_records(self) -> dict[str, NamedNode]:
-        nodes = (each for each in self.description.values(self._iri, QK.record) if isinstance(each, NamedNode))
+        nodes = [value for value in self.description.values(self._iri, QK.record) if isinstance(value, NamedNode)]
         return {self.description.text_value(QK.name, node) or "": node for node in nodes}
 
     def record(self, name: str) -> list[Triple]:
-        """Empty if there is none of that name."""
+        """The statements of one record, or none if there is no record of that name."""
         if name == DEFAULT_RECORD:
             return self.default_record
         node = self.named_records.get(name)
-        return self.description.following([Triple(self._iri, QK.record, node)])[1:] if node else []
+        if node is None:
+            return []
+        _link, *statements = self.description.following([Triple(self._iri, QK.record, node)])
+        return statements
 
     def without_record(self, name: str) -> list[Triple]:
         if name == DEFAULT_RECORD:
-            return self.description.following(each for each in self._root if not self.in_default_record(each.predicate))
+            return self._select(lambda predicate: not self.in_default_record(predicate))
         node = self.named_records.get(name)
-        return self.description.following(each for each in self._root if each.object != node)
+        return self.description.following(statement for statement in self._root if statement.object != node)
 
     def with_properties(self, sent: Sequence[Triple]) -> list[Triple]:
-        self._refuse(
-            sent, [p for p in self._predicates(sent) if self.in_default_record(p) or p in PART_LINKS], "a property"
-        )
-        kept = self.description.following(each for each in self._root if not self.is_property(each.predicate))
-        return [*kept, *(each for each in sent if each.predicate not in _MARKS)]
+        misplaced = [
+            predicate
+            for predicate in self._predicates(sent)
+            if self.in_default_record(predicate) or predicate in PART_LINKS
+        ]
+        self._refuse(sent, misplaced, "a property")
+        kept = self._select(lambda predicate: not self.is_property(predicate))
+        return [*kept, *(statement for statement in sent if statement.predicate not in _INHERITANCE_MARKS)]
 
     def with_record(self, name: str, sent: Sequence[Triple], profile: NamedNode | None) -> list[Triple]:
-        """In `sent`, the record is the resource itself, the one node typed as a record, or the one top node."""
-        if any(each.predicate in _MARKS and each.object == Literal(True) for each in sent):
+        """The resource's statements with one record replaced or added.
+
+        In `sent`, the record is the resource itself, the one node typed as a record, or the one top node.
+        """
+        if any(statement.predicate in _INHERITANCE_MARKS and statement.object == Literal(True) for statement in sent):
             return list(self.description.statements)
         if name == DEFAULT_RECORD:
-            sent = [each for each in sent if each not in self._root or self.in_default_record(each.predicate)]
-            misplaced = [p for p in self._predicates(sent) if not self.in_default_record(p) and p not in PROVENANCE]
-            self._refuse(sent, [p for p in misplaced if p != QK.inheritsDefaultRecord], "part of the default record")
-            return [*self.without_record(name), *sent]
+            return self._with_default_record(sent)
         node: Node = self.named_records.get(name) or BlankNode()
-        body = _about(
-            node, [each for each in sent if (each.subject, each.predicate) != (self._iri, QK.record)], self._iri
-        )
-        given = [Triple(self._iri, QK.record, node), Triple(node, RDF.type, QK.MetadataRecord)]
-        given += [Triple(node, QK.name, Literal(name)), *([Triple(node, QK.profile, profile)] if profile else [])]
-        return [*self.without_record(name), *given, *body]
+        unlinked = [
+            statement for statement in sent if (statement.subject, statement.predicate) != (self._iri, QK.record)
+        ]
+        body = _as_record(node, unlinked, self._iri)
+        header = [
+            Triple(self._iri, QK.record, node),
+            Triple(node, RDF.type, QK.MetadataRecord),
+            Triple(node, QK.name, Literal(name)),
+        ]
+        if profile:
+            header.append(Triple(node, QK.profile, profile))
+        return [*self.without_record(name), *header, *body]
+
+    def _with_default_record(self, sent: Sequence[Triple]) -> list[Triple]:
+        # A writer may send back the resource's other statements unchanged.
+        record = [
+            statement
+            for statement in sent
+            if statement not in self._root or self.in_default_record(statement.predicate)
+        ]
+        tolerated = {*PROVENANCE, QK.inheritsDefaultRecord}
+        misplaced = [
+            predicate
+            for predicate in self._predicates(record)
+            if not self.in_default_record(predicate) and predicate not in tolerated
+        ]
+        self._refuse(record, misplaced, "part of the default record")
+        return [*self.without_record(DEFAULT_RECORD), *record]
+
+    def _select(self, is_wanted: Callable[[NamedNode], bool]) -> list[Triple]:
+        """The resource's own statements with a wanted predicate, and those of the nodes that they reach."""
+        return self.description.following(statement for statement in self._root if is_wanted(statement.predicate))
 
     def _predicates(self, sent: Iterable[Triple]) -> list[NamedNode]:
-        return [each.predicate for each in sent if each.subject == self._iri]
+        return [statement.predicate for statement in sent if statement.subject == self._iri]
 
     def _refuse(self, sent: Sequence[Triple], misplaced: Sequence[NamedNode], what: str) -> None:
         message = f"This is not {what}, so it cannot be written here. Use /update."
-        if findings := [
-            Finding(self._iri, message, each.predicate, each.object) for each in sent if each.predicate in misplaced
-        ]:
+        findings = [
+            Finding(self._iri, message, statement.predicate, statement.object)
+            for statement in sent
+            if statement.predicate in misplaced
+        ]
+        if findings:
             raise Invalid(findings)
 
 
-def _about(node: Node, sent: Sequence[Triple], resource: NamedNode) -> list[Triple]:
+def _as_record(record: Node, sent: Sequence[Triple], resource: NamedNode) -> list[Triple]:
+    """What was sent, with `record` in the place of its top node."""
     nodes = by_subject(sent)
-    linked = {each.object for each in sent}
-    tops = [each for each in nodes if QK.MetadataRecord in types_in(nodes[each])]
-    tops = tops or [each for each in nodes if each == resource or each not in linked]
+    tops = [node for node in nodes if QK.MetadataRecord in types_in(nodes[node])]
+    if not tops:
+        linked = {statement.object for statement in sent}
+        tops = [node for node in nodes if node == resource or node not in linked]
     if len(tops) != 1:
         raise Malformed("Send one record, with <> as its subject.")
     if tops[0] != resource:
-        return list(renamed(sent, {tops[0]: node}))
-    return [Triple(node, each.predicate, each.object) if each.subject == resource else each for each in sent]
+        return list(renamed(sent, {tops[0]: record}))
+    # Only subjects change, so that a link to the resource stays one.
+    return [
+        Triple(record, statement.predicate, statement.object) if statement.subject == resource else statement
+        for statement in sent
+    ]

@@ -31,7 +31,7 @@ class Reference:
         return not self.named_versions
 
     def holds(self, number: int) -> bool:
-        """For a reference that is not floating. A range includes both its bounds."""
+        """Whether a reference that is not floating covers that version. A range includes both its bounds."""
         if self.version:
             return number == self.version
         return (self.from_version or number) <= number <= (self.to_version or number)
@@ -45,11 +45,15 @@ class Relation:
 
     @classmethod
     def of(cls, description: Description) -> Self:
-        """Takes the description to have passed `shapes/relations.ttl`."""
+        """Reads a description that has passed `shapes/relations.ttl`."""
 
         def reference(end: str) -> Reference:
-            numbers = (description.number(QK[end + name]) for name in ("Version", "FromVersion", "ToVersion"))
-            return Reference(description.values(description.iri, RDF[end])[0], *numbers)
+            return Reference(
+                target=description.values(description.iri, RDF[end])[0],
+                version=description.number(QK[f"{end}Version"]),
+                from_version=description.number(QK[f"{end}FromVersion"]),
+                to_version=description.number(QK[f"{end}ToVersion"]),
+            )
 
         predicate = description.link(RDF.predicate)
         assert predicate is not None

@@ -105,7 +105,9 @@ class Resource:
     @property
     def parts(self) -> frozenset[Node]:
         """The embedded instances and blank nodes that the current version or the release holds."""
-        return self.current.description.parts | (self.release.description.parts if self.release else frozenset())
+        if self.release is None:
+            return self.current.description.parts
+        return self.current.description.parts | self.release.description.parts
 
     @property
     def live_descriptions(self) -> list[Description]:
@@ -134,11 +136,10 @@ class Resource:
         """With a new version, unless this same commit made the current one."""
         self.require_changeable()
         is_fresh = stamp.at in (self.current.stamp.at, self.changed) and self.release is not self.current
-        version = (
-            replace(self.current, description=description)
-            if is_fresh
-            else Version(self.current.number + 1, stamp, description)
-        )
+        if is_fresh:
+            version = replace(self.current, description=description)
+        else:
+            version = Version(self.current.number + 1, stamp, description)
         if self.release and not self.versioned:
             return replace(self, current=version, release=version, token=None)
         status = Status.PENDING if self.status is Status.RELEASED else self.status

@@ -1,6 +1,5 @@
 """How a surrogate takes on its origin's records and files, and how a writer's copy of the result is taken apart."""
 
-import re
 from collections.abc import Sequence
 from hashlib import sha256
 
@@ -24,14 +23,21 @@ def merged(own: Parts, visible: Description, origin: Parts) -> Description:
     iri, source = visible.iri, origin.description
     overridden = {node for name, node in origin.named_records.items() if name in own.named_records}
     root = source.nodes.get(source.iri, ())
-    links = [each for each in root if each.predicate in PART_LINKS and each.object not in overridden]
+    links = [
+        statement for statement in root if statement.predicate in PART_LINKS and statement.object not in overridden
+    ]
     default = []
     if not own.default_record:
         default = [
-            each for each in root if origin.in_default_record(each.predicate) and own.in_default_record(each.predicate)
+            statement
+            for statement in root
+            if origin.in_default_record(statement.predicate) and own.in_default_record(statement.predicate)
         ]
-    marks = [Triple(each.object, QK.inherited, _TRUE) for each in links if isinstance(each.object, NamedNode)]
-    marks += [Triple(iri, QK.inheritsDefaultRecord, _TRUE)] if default else []
+    marks = [
+        Triple(statement.object, QK.inherited, _TRUE) for statement in links if isinstance(statement.object, NamedNode)
+    ]
+    if default:
+        marks.append(Triple(iri, QK.inheritsDefaultRecord, _TRUE))
     names: dict[Node, Node] = {part: _name_under(iri, part) for part in source.parts}
     inherited = renamed([*source.following([*links, *default]), *marks], {**names, source.iri: iri})
     return Description.of(iri, [*visible.statements, *inherited])
@@ -41,7 +47,8 @@ def _name_under(surrogate: NamedNode, part: Node) -> Node:
     digest = sha256(f"{surrogate} {part}".encode()).hexdigest()[:32]
     if isinstance(part, BlankNode):
         return BlankNode("b" + digest)
-    return NamedNode(f"{surrogate.value}{'-' if '#' in surrogate.value else '#'}{INHERITED_MARK}{digest}")
+    separator = "-" if "#" in surrogate.value else "#"
+    return NamedNode(f"{surrogate.value}{separator}{INHERITED_MARK}{digest}")
 
 
 def without_inherited(sent: Parts) -> tuple[Sequence[Triple], list[Triple]]:
@@ -50,25 +57,26 @@ def without_inherited(sent: Parts) -> tuple[Sequence[Triple], list[Triple]]:
     root = description.nodes.get(iri, ())
 
     def is_marked(node: Term, mark: NamedNode) -> bool:
-        return (
-            isinstance(node, NamedNode | BlankNode)
-            and re.fullmatch("true|1", description.text_value(mark, node) or "") is not None
-        )
+        return isinstance(node, NamedNode | BlankNode) and description.text_value(mark, node) in ("true", "1")
+
+    inherits_default = is_marked(iri, QK.inheritsDefaultRecord)
 
     def is_inherited(link: Triple) -> bool:
         if link.predicate in (QK.component, QK.stream) and surrogate_behind(link.object) == iri:
             return True
-        return (
-            is_marked(link.object, QK.inherited)
-            if link.predicate in PART_LINKS
-            else keeps_default and sent.in_default_record(link.predicate)
-        )
+        if link.predicate in PART_LINKS:
+            return is_marked(link.object, QK.inherited)
+        return inherits_default and sent.in_default_record(link.predicate)
 
-    keeps_default = is_marked(iri, QK.inheritsDefaultRecord)
-    own = set(description.following(each for each in root if not is_inherited(each)))
-    aside = [each for each in description.following(filter(is_inherited, root)) if each not in own]
-    dropped, marks = set(aside), (QK.inherited, QK.inheritsDefaultRecord)
-    kept = [each for each in description.statements if each not in dropped and each.predicate not in marks]
+    own = set(description.following(statement for statement in root if not is_inherited(statement)))
+    aside = [statement for statement in description.following(filter(is_inherited, root)) if statement not in own]
+    dropped = set(aside)
+    marks = (QK.inherited, QK.inheritsDefaultRecord)
+    kept = [
+        statement
+        for statement in description.statements
+        if statement not in dropped and statement.predicate not in marks
+    ]
     # A part that was sent back without its mark becomes the surrogate's own, under a new name.
     adopted = {node: BlankNode() for node in description.instances if surrogate_behind(node) == iri}
     return list(renamed(kept, adopted)), aside

@@ -23,6 +23,8 @@ _OUR_WORKSPACE = re.compile(r".+/workspaces/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
 
 @dataclass(frozen=True)
 class Legacy:
+    """What a dump's metadata says of one resource."""
+
     workspace: NamedNode | None
     """None for the dump's main graphs."""
     status: Status | None
@@ -37,19 +39,29 @@ class Legacy:
     def read(cls, graph: NamedNode | None, metadata: Sequence[Triple], fallback: Stamp) -> Self:
         facts = _Facts(metadata)
         created = Stamp(
-            facts.time(DCTERMS.created, QK.created) or fallback.at,
-            facts.iri(DCTERMS.creator, QK.createdBy) or fallback.by,
+            facts.take_time(DCTERMS.created, QK.created) or fallback.at,
+            facts.take_iri(DCTERMS.creator, QK.createdBy) or fallback.by,
         )
         modified = Stamp(
-            facts.time(DCTERMS.modified, QK.modified) or created.at,
-            facts.iri(DCTERMS.contributor, QK.modifiedBy) or created.by,
+            facts.take_time(DCTERMS.modified, QK.modified) or created.at,
+            facts.take_iri(DCTERMS.contributor, QK.modifiedBy) or created.by,
         )
-        workspace = facts.iri(QK.workspace) or (None if graph in MAIN_GRAPHS else graph)
-        states = tuple(dict.fromkeys(facts.all(REPO.hasWorkflowState)))
+        workspace = facts.take_iri(QK.workspace)
+        if workspace is None and graph not in MAIN_GRAPHS:
+            workspace = graph
+        states = tuple(dict.fromkeys(facts.take_all(REPO.hasWorkflowState)))  # Without repeats, and in order.
         is_clear = len(states) == 1 and states[0] in _STATUS_BY_STATE
-        pid = next(map(text_of, facts.all(QK.pid)), None)
-        facts.all(QK.version)
-        return cls(workspace, _status(graph, states), created, modified, pid, facts.unused, () if is_clear else states)
+        pid = next(map(text_of, facts.take_all(QK.pid)), None)
+        facts.take_all(QK.version)  # Marks it as used, so that it is not reported as left over.
+        return cls(
+            workspace=workspace,
+            status=_status(graph, states),
+            created=created,
+            modified=modified,
+            pid=pid,
+            unused=facts.unused,
+            unclear_states=() if is_clear else states,
+        )
 
 
 def _status(graph: NamedNode | None, states: Sequence[Term]) -> Status | None:
@@ -68,8 +80,11 @@ def exported_workspace_name(iri: NamedNode) -> str | None:
 
 
 def workspace_name_for(graph: NamedNode) -> str:
-    last = re.split(r"[/#:]", graph.value.rstrip("/#"))[-1].removeprefix("NG_")
-    return exported_workspace_name(graph) or re.sub(r"[^A-Za-z0-9._@-]+", "-", last).strip("._@-")[:100] or "imported"
+    if exported := exported_workspace_name(graph):
+        return exported
+    last_segment = re.split(r"[/#:]", graph.value.rstrip("/#"))[-1].removeprefix("NG_")
+    name = re.sub(r"[^A-Za-z0-9._@-]+", "-", last_segment).strip("._@-")[:100]
+    return name or "imported"
 
 
 class _Facts:
@@ -83,20 +98,20 @@ class _Facts:
     def unused(self) -> tuple[Triple, ...]:
         return tuple(statement for statement in self._metadata if statement not in self._used)
 
-    def all(self, predicate: NamedNode) -> list[Term]:
+    def take_all(self, predicate: NamedNode) -> list[Term]:
         found = self._of(predicate)
         self._used.update(found)
         return [statement.object for statement in found]
 
-    def iri(self, *predicates: NamedNode) -> NamedNode | None:
+    def take_iri(self, *predicates: NamedNode) -> NamedNode | None:
         iris = {fact.object: fact for fact in self._of(*predicates) if isinstance(fact.object, NamedNode)}
         chosen = max(iris, key=str, default=None)
         if chosen:
             self._used.add(iris[chosen])
         return chosen
 
-    def time(self, *predicates: NamedNode) -> datetime | None:
-        """The latest."""
+    def take_time(self, *predicates: NamedNode) -> datetime | None:
+        """The latest time that these properties give."""
         times = {moment: fact for fact in self._of(*predicates) if (moment := _time(fact.object))}
         chosen = max(times, default=None)
         if chosen:
