@@ -62,7 +62,7 @@ def _findings(writer: Writer, resource: Resource) -> Iterator[Finding]:
     except Invalid as refusal:
         yield from refusal.findings
     yield from check_structure(description, site.schema)
-    yield from content_findings(resource, writer.access, site, writer.lookup)
+    yield from content_findings(resource, writer.access, site, writer.context.readable_statements)
     if resource.kind is Kind.CONTAINER:
         members = (each.member for each in writer.change.members_of(resource.iri) if each.is_current)
         yield from filter(None, (member_fault(writer.context, resource, member) for member in members))

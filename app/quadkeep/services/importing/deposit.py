@@ -1,6 +1,6 @@
 """Writes one resource of an import."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from pyoxigraph import NamedNode, Triple
@@ -19,7 +19,8 @@ from quadkeep.services.importing.reinstating import Found, Reinstater
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportOptions, OnDuplicate
 from quadkeep.services.importing.workspaces import Workspaces
 from quadkeep.services.write_path.guards import UNGUARDED
-from quadkeep.services.write_path.writer import Writer
+from quadkeep.services.write_path.validation import Certificate, Incoming
+from quadkeep.services.write_path.writer import Outcome, Writer
 from quadkeep.services.writing import cascades
 from quadkeep.services.writing.members import add_members, remove_members
 from quadkeep.services.writing.xml_warnings import xml_warnings
@@ -49,6 +50,10 @@ class Deposit:
     workspaces: Workspaces
     options: ImportOptions
     parcel: Parcel
+    incoming: Incoming
+    certificates: Collection[Certificate]
+    """Those that the resource earned when it was checked, if it has been."""
+    earned: list[Certificate] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     losses: list[Finding] = field(default_factory=list)
     """What the input has of the resource, and this site does not get."""
@@ -87,15 +92,23 @@ class Deposit:
             for version in found.versions
         ]
         try:
-            self.warnings += self.reinstater.reinstate(replace(found, versions=versions), workspace, self._free_pid())
+            outcome = self.reinstater.reinstate(
+                replace(found, versions=versions),
+                workspace,
+                self._free_pid(),
+                certificates=self.certificates,
+                incoming=self.incoming,
+            )
         except Conflict as refusal:
             raise Duplicate(str(refusal)) from None
+        self.warnings += outcome.warnings
+        self.earned += outcome.certificates
 
     def _write(self, statements: Sequence[Triple], replaced: Resource | None, workspace: str) -> None:
         writer, parcel = self.writer, self.parcel
         first = statements if parcel.release is None else self._without_absent_files(parcel.release, replaced)
         if replaced:
-            self.warnings += writer.replace(replaced, first).warnings
+            self.warnings += self._replace(replaced, first).warnings
         else:
             self._create(first, workspace)
         self._set_members()
@@ -107,14 +120,22 @@ class Deposit:
             if writer.open(parcel.iri).allows(transition):
                 self._move(transition)
         if parcel.release is not None:
-            writer.replace(writer.open(parcel.iri), statements)
+            self._replace(writer.open(parcel.iri), statements)
+
+    def _replace(self, resource: Resource, statements: Sequence[Triple]) -> Outcome:
+        outcome = self.writer.replace(resource, statements, certificates=self.certificates, incoming=self.incoming)
+        self.earned += outcome.certificates
+        return outcome
 
     def _create(self, statements: Sequence[Triple], workspace: str) -> None:
         try:
-            outcome = self.writer.create(self.parcel.iri, statements, workspace)
+            outcome = self.writer.create(
+                self.parcel.iri, statements, workspace, certificates=self.certificates, incoming=self.incoming
+            )
         except Conflict as refusal:
             raise Duplicate(str(refusal)) from None
         self.warnings += outcome.warnings
+        self.earned += outcome.certificates
         if legacy := self.parcel.legacy:
             resource = outcome.resource
             created = legacy.created if resource.workspace else resource.created  # A relation's creator controls it.

@@ -8,7 +8,6 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
 from quadkeep.model.accounts import Caller, Role
-from quadkeep.model.site import Schema
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
@@ -20,8 +19,10 @@ from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
 from quadkeep.services.jobs import Progress
 from quadkeep.services.service import Service
+from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
-from quadkeep.storage.staging.database import Staging, Verdict
+from quadkeep.storage.staging.certificates import StagingWithCertificates
+from quadkeep.storage.staging.database import Verdict
 
 _ENDS = {RDF.subject, RDF.object}
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *_ENDS}
@@ -45,10 +46,10 @@ class Importing(Service):
             access.require_administrator("import with migrate=true, which sets provenance and makes workspaces")
 
         def work() -> Iterator[Progress | ImportReport]:
-            with closing(Staging(self._store.scratch)) as staging:
+            with closing(StagingWithCertificates(self._store.scratch)) as staging:
                 report = ImportReport(options)
                 reading = Reading(staging, access.site, workspace, report, self._settings.max_statements)
-                job = _Import(reading, access.site.schema, partial(self._writing, caller))
+                job = _Import(reading, partial(self._writing, caller))
                 yield from reading.parcels.read(sources)
                 yield from job.check()
                 if not options.dry_run:
@@ -60,10 +61,8 @@ class Importing(Service):
 
 
 class _Import:
-    def __init__(
-        self, reading: Reading, schema: Schema, writing: Callable[..., AbstractContextManager[Writer]]
-    ) -> None:
-        self._reading, self._schema, self._writing = reading, schema, writing
+    def __init__(self, reading: Reading, writing: Callable[..., AbstractContextManager[Writer]]) -> None:
+        self._reading, self._writing = reading, writing
         self._staging, self._parcels, self._report = reading.staging, reading.parcels, reading.report
         self._options = reading.report.options
         self._staged = lru_cache(maxsize=256)(self._parcels.get)
@@ -155,16 +154,23 @@ class _Import:
     def _deposit(
         self, writer: Writer, reinstater: Reinstater, root: NamedNode, parcel: Parcel, verdict: Verdict
     ) -> None:
-        writer.lookup = partial(self._linked, writer, root)
-        was_checked = self._staging.verdict(root) is Verdict.WRITE
-        writer.rehearsed = was_checked and _extends(writer.change.site.schema, self._schema)
         cautions: list[Finding] = []
         if self._staging.is_exported(root):
             parcel = References(self._reading, writer, reinstater, root).settled(parcel)
             if not self._options.migrate:
                 cautions = self._reading.exports.check_for_plain_import(root, writer)
-        deposit = Deposit(writer, reinstater, self._reading.workspaces, self._options, parcel)
+        deposit = Deposit(
+            writer,
+            reinstater,
+            self._reading.workspaces,
+            self._options,
+            parcel,
+            incoming=partial(self._incoming, root),
+            certificates=self._certificates(root),
+        )
         outcome = deposit.make()
+        if verdict is Verdict.WRITE:
+            self._staging.keep_certificates(root, [certificate.digest for certificate in deposit.earned])
         if not self._staging.was_checked(root):
             self._report.warn(*map(self._parcels.as_written, deposit.warnings))
             if outcome != UNCHANGED:
@@ -192,16 +198,16 @@ class _Import:
         self._staging.skip(root)
         self._staged.cache_clear()
 
-    def _linked(self, writer: Writer, root: NamedNode, iri: NamedNode) -> Sequence[Triple]:
-        """The shapes see a linked resource as it will be after the import, whatever its place in the input."""
-        staged = self._parcels.root_named(iri)
-        if staged is None:
-            return writer.linked(iri)
-        self._staging.note_reliance(root, staged)
-        return self._staged(staged).statements
+    def _certificates(self, root: NamedNode) -> list[Certificate]:
+        """Those from the root's check. They lapse when a resource that it relied on is skipped."""
+        if self._staging.verdict(root) is not Verdict.WRITE:
+            return []
+        return [Certificate(digest) for digest in self._staging.certificates(root)]
 
-
-def _extends(now: Schema, then: Schema) -> bool:
-    """Whether the rules are still those of the rehearsal, but for content models that are new."""
-    same_documents = now.ontologies is then.ontologies and now.shapes is then.shapes
-    return same_documents and all(now.models.get(iri) is model for iri, model in then.models.items())
+    def _incoming(self, root: NamedNode, iri: NamedNode) -> Sequence[Triple] | None:
+        """Shows the root's shapes a linked resource as it will be after the import, whatever its place in the input."""
+        linked = self._parcels.root_named(iri)
+        if linked is None:
+            return None
+        self._staging.note_reliance(root, linked)
+        return self._staged(linked).statements

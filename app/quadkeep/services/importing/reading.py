@@ -6,11 +6,13 @@ from quadkeep.services.importing.exports import Exports
 from quadkeep.services.importing.parcels import Parcels
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.workspaces import Workspaces
-from quadkeep.storage.staging.database import Staging
+from quadkeep.storage.staging.certificates import StagingWithCertificates
 
 
 class Reading:
-    def __init__(self, staging: Staging, site: Site, workspace: str, report: ImportReport, max_statements: int) -> None:
+    def __init__(
+        self, staging: StagingWithCertificates, site: Site, workspace: str, report: ImportReport, max_statements: int
+    ) -> None:
         self.staging, self.report = staging, report
         self.parcels = Parcels(staging, site, workspace, report)
         self.workspaces = Workspaces(staging, report, workspace)

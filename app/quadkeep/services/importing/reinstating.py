@@ -5,7 +5,7 @@ surrogate whose origin has since been withdrawn. So the rules on which the store
 a model that the resource has outgrown gives a warning.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import NamedNode, Triple
@@ -22,8 +22,9 @@ from quadkeep.model.resources.resource import Event, Origin, Resource, Stamp, Ve
 from quadkeep.model.transfer.export_notes import NotedWithdrawal
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules import kinds, names, ownership, relations
-from quadkeep.services.rules.conformance import content_findings, refuse_violations
-from quadkeep.services.write_path.writer import Writer
+from quadkeep.services.rules.conformance import refuse_violations
+from quadkeep.services.write_path.validation import Certificate, Incoming, Validation
+from quadkeep.services.write_path.writer import Outcome, Writer
 from quadkeep.shacl.validation import check_structure, faults_in_model
 from quadkeep.storage.transactions.earlier_versions import record_earlier_versions
 
@@ -62,8 +63,15 @@ class Reinstater:
         self._writer, self._change = writer, writer.change
         self._uncommitted: dict[tuple[NamedNode, int], tuple[Version, bool]] = {}
 
-    def reinstate(self, found: Found, workspace: str, pid: str | None) -> list[Finding]:
-        """Returns the warnings."""
+    def reinstate(
+        self,
+        found: Found,
+        workspace: str,
+        pid: str | None,
+        *,
+        certificates: Collection[Certificate],
+        incoming: Incoming,
+    ) -> Outcome:
         writer, change, iri = self._writer, self._change, found.iri
         writer.access.require_administrator("bring back an exported resource")
         kind = declared_kind(iri, found.versions[-1].statements, change.site)
@@ -83,14 +91,15 @@ class Reinstater:
         if found.withdrawal:
             resource = self._withdrawn(resource, found.withdrawal)
         refuse_violations(self._faults(resource, found))
-        warnings = [] if writer.rehearsed else self._outgrown(resource)
+        validation = Validation(writer.context, found.versions[-1].statements, certificates, incoming)
+        warnings = _violations_as_warnings(validation.content_findings(resource))
         change.save(resource, *self._events(resource, found))
         for membership in _memberships(resource, found.versions, versions):
             change.save_membership(membership)
         if resource.versioned:
             record_earlier_versions(change, resource, list(versions.values())[:-1])
             self._uncommitted |= {(iri, old.number): (versions[old.number], old.released) for old in found.versions}
-        return warnings
+        return Outcome(resource, warnings=warnings, certificates=validation.earned)
 
     def version(self, resource: Resource, number: int) -> Version | None:
         """One that this site holds, also if this transaction brought it."""
@@ -153,14 +162,6 @@ class Reinstater:
         if resource.kind is not Kind.CONTAINER and any(version.members for version in found.versions):
             yield Finding(resource.iri, "Only a container has members.", QK.member)
 
-    def _outgrown(self, resource: Resource) -> list[Finding]:
-        findings = content_findings(resource, self._writer.access, self._change.site, self._writer.lookup)
-        return [
-            replace(finding, severity=WARNING, message=f"{finding.message} It is imported as it was.")
-            for finding in findings
-            if finding.severity == VIOLATION
-        ]
-
     def _events(self, resource: Resource, found: Found) -> Iterator[Event]:
         """A release is dated now, since that is when this site began to show it. A withdrawal keeps its date."""
         stamp = self._writer.stamp
@@ -171,6 +172,14 @@ class Reinstater:
             yield Event(Transition.SUBMIT, stamp, resource.current.number, pid=resource.pid)
         if resource.withdrawal:
             yield resource.withdrawal
+
+
+def _violations_as_warnings(findings: Iterable[Finding]) -> list[Finding]:
+    return [
+        replace(finding, severity=WARNING, message=f"{finding.message} It is imported as it was.")
+        for finding in findings
+        if finding.severity == VIOLATION
+    ]
 
 
 def _memberships(

@@ -1,13 +1,15 @@
 """What a rule can look at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyoxigraph import NamedNode
+from pyoxigraph import NamedNode, Triple
 
 from quadkeep.model.access import Access
 from quadkeep.model.resources.iris import surrogate_behind
 from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.storage.transactions.transaction import Transaction
 
 NOT_READABLE = "There is no such resource that you may read."
@@ -15,12 +17,19 @@ NOT_READABLE = "There is no such resource that you may read."
 
 @dataclass(frozen=True)
 class ValidationContext:
+    """The transaction in which a write is checked, and the rights of its writer."""
+
     change: Transaction
     access: Access
 
     def readable(self, iri: NamedNode) -> Resource | None:
         resource = self.change.load(iri)
         return resource if resource and self.access.reads(resource) else None
+
+    def readable_statements(self, iri: NamedNode) -> Sequence[Triple]:
+        """No more of a resource than the writer may read."""
+        view = self.access.view(self.change.load(iri))
+        return view.description.statements if view else ()
 
     def sees_member(self, membership: Membership, container: Resource) -> bool:
         """Whether the caller finds it among the members of the container's current version."""
@@ -37,11 +46,8 @@ class ValidationContext:
 
     def is_within(self, iri: NamedNode, container: NamedNode) -> bool:
         """Whether the container holds it, at any depth, in a current version or a release."""
-        seen, queue = {iri}, [iri]
-        for each in queue:
-            parents = {parent.iri for parent, _ in self.change.parents_of(each)} - seen
-            if container in parents:
-                return True
-            seen |= parents
-            queue += parents
-        return False
+
+        def parents(member: NamedNode) -> list[NamedNode]:
+            return [parent.iri for parent, _ in self.change.parents_of(member)]
+
+        return container != iri and container in breadth_first([iri], parents)

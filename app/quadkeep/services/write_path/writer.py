@@ -1,6 +1,6 @@
 """The one write path. Whoever asks, a change to a resource is authorised, computed and validated here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
@@ -19,11 +19,10 @@ from quadkeep.model.resources.resource import Resource, Stamp, Version
 from quadkeep.model.site import Site
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
-from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
+from quadkeep.services.rules.conformance import minimum_findings, refuse_violations
 from quadkeep.services.rules.context import ValidationContext
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
-from quadkeep.shacl.data_graph import Lookup
-from quadkeep.shacl.validation import check_structure
+from quadkeep.services.write_path.validation import Certificate, Incoming, Validation, nothing_incoming
 from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import Transaction
 
@@ -35,6 +34,8 @@ class Outcome:
     resource: Resource
     changed: bool = True
     warnings: Sequence[Finding] = ()
+    certificates: Sequence[Certificate] = ()
+    """Handed to the same write in a later transaction, they spare it the shapes, unless the rules have changed."""
 
 
 class Writer:
@@ -45,10 +46,6 @@ class Writer:
         self.access = Access(caller, change.site)
         self.context = ValidationContext(change, self.access)
         self.stamp = Stamp(change.now, self.access.user)
-        self.lookup: Lookup = self.linked
-        """What shapes see of other resources."""
-        self.rehearsed = False
-        """Set by a caller that has just held the same content to the same shapes, so that they need not run twice."""
         self._store = store
 
     def open(self, iri: NamedNode) -> Resource:
@@ -72,30 +69,50 @@ class Writer:
         guard.check(resource, self.change.site)
         return resource
 
-    def create(self, iri: NamedNode, statements: Sequence[Triple], workspace: str) -> Outcome:
+    def create(
+        self,
+        iri: NamedNode,
+        statements: Sequence[Triple],
+        workspace: str,
+        *,
+        certificates: Collection[Certificate] = (),
+        incoming: Incoming = nothing_incoming,
+    ) -> Outcome:
         site = self.change.site
         kind = declared_kind(iri, statements, site)
         name = self.access.require_creation(kind, workspace)
         if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = self.draft(iri, statements, None)
-        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None)
-        first = {"collection": name, "type": main_type(drafted.description).value}
-        self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in first.items() if value}})
+        validation = Validation(self.context, statements, certificates, incoming)
+        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation)
+        attributes = {"collection": name, "type": main_type(drafted.description).value}
+        self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in attributes.items() if value}})
         return outcome
 
-    def replace(self, resource: Resource, statements: Sequence[Triple], upload: File | None = None) -> Outcome:
+    def replace(
+        self,
+        resource: Resource,
+        statements: Sequence[Triple],
+        upload: File | None = None,
+        *,
+        certificates: Collection[Certificate] = (),
+        incoming: Incoming = nothing_incoming,
+    ) -> Outcome:
         drafted = self.draft(resource.iri, statements, resource)
         if not drafted.is_change:
             refuse_violations(containers.listing_faults(self.context, resource, drafted.members))
-            return Outcome(resource, False, drafted.warnings)
-        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, upload)
+            return Outcome(resource, changed=False, warnings=drafted.warnings)
+        validation = Validation(self.context, statements, certificates, incoming)
+        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, validation, upload)
 
     def delete(self, resource: Resource) -> Outcome:
         if resource.kind is Kind.MODEL:
             models.require_unused(self.context, resource)
         tombstone = resource.deleted(self.stamp)
-        if resource.kind is Kind.CONTAINER and any(each.is_current for each in self.change.members_of(resource.iri)):
+        if resource.kind is Kind.CONTAINER and any(
+            membership.is_current for membership in self.change.members_of(resource.iri)
+        ):
             advice = f"Remove them first. {containers.UNREADABLE_MEMBERS}"
             raise Conflict(f"{resource.iri} has members, so it cannot be deleted. {advice}")
         self.change.save(tombstone)
@@ -136,57 +153,64 @@ class Writer:
         """Makes a relation private, whatever its status, because the workspace that it was shown to is gone."""
         self.access.require_administrator("make another user's relation private")
         iri, old = relation.iri, relation.current
-        kept = [said for said in old.description.statements if (said.subject, said.predicate) != (iri, QK.visibility)]
+        kept = [
+            statement
+            for statement in old.description.statements
+            if (statement.subject, statement.predicate) != (iri, QK.visibility)
+        ]
         description = Description.of(iri, [*kept, Triple(iri, QK.visibility, Literal("private"))])
         version = Version(old.number + 1, self.stamp, description)
-        self.change.save(replace(relation, current=version, release=relation.release and version, token=None))
+        release = version if relation.release else None
+        self.change.save(replace(relation, current=version, release=release, token=None))
 
     def change_site(self, site: Site) -> None:
         self.change.site = site
         self.access = Access(self.access.caller, site)
         self.context = ValidationContext(self.change, self.access)
 
-    def linked(self, iri: NamedNode) -> Sequence[Triple]:
-        """No more of another resource than the writer may read."""
-        view = self.access.view(self.change.load(iri))
-        return view.description.statements if view else ()
-
     def draft(self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None) -> Draft:
         if len(statements) > (limit := self._store.settings.max_statements):
             raise OverLimit(f"{iri} has {len(statements):,} statements, and the limit is {limit:,}.")
-        own, warnings = self.own(iri, statements, previous)
+        own, warnings = self.without_inherited(iri, statements, previous)
         drafted = draft(iri, own, previous, self.change.site)
         return Draft(drafted.description, drafted.is_change, [*warnings, *drafted.warnings], drafted.members)
 
-    def own(
+    def without_inherited(
         self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None
     ) -> tuple[Sequence[Triple], list[Finding]]:
-        """Less what is marked as inherited, with a warning for each such statement that the writer had altered."""
-        own, aside = own_statements(iri, statements, previous, self.change.site)
-        view = self.access.view(previous) if aside else None
-        true = {(each.predicate, each.object) for each in view.description.statements} if view else set()
-        altered = [
-            each
-            for each in aside
-            if (each.predicate, each.object) not in true and not isinstance(each.object, BlankNode)
-        ]
+        """The statements that are not marked as inherited, and a warning for each marked one that was altered."""
+        own, marked = own_statements(iri, statements, previous, self.change.site)
+        view = self.access.view(previous) if marked else None
+        shown = view.description.statements if view else ()
+        shown_values = {(statement.predicate, statement.object) for statement in shown}
         message = "This is marked as inherited, so it was ignored. Remove the mark to make the record your own."
-        return own, [Finding(each.subject, message, each.predicate, each.object, WARNING) for each in altered]
+        warnings = [
+            Finding(statement.subject, message, statement.predicate, statement.object, WARNING)
+            for statement in marked
+            if (statement.predicate, statement.object) not in shown_values
+            and not isinstance(statement.object, BlankNode)
+        ]
+        return own, warnings
 
     def _save(
-        self, resource: Resource, drafted: Draft, previous: Resource | None, upload: File | None = None
+        self,
+        resource: Resource,
+        drafted: Draft,
+        previous: Resource | None,
+        validation: Validation,
+        upload: File | None = None,
     ) -> Outcome:
-        description, site = drafted.description, self.change.site
+        description = drafted.description
         before = previous.current.description if previous else Description(resource.iri)
-        structure = [] if self.rehearsed else check_structure(description, site.schema)
+        # The other rules rely on the structure, so it is checked first.
+        structure = validation.structure_findings(description)
         warnings = refuse_violations([*forgeries(description, before, upload), *structure])
         resource = kinds.classified(self.context, resource, previous)
         findings = list(self._faults_among_resources(resource, drafted, previous))
-        if not self.rehearsed:
-            findings += content_findings(resource, self.access, site, self.lookup)
+        findings += validation.content_findings(resource)
         warnings += refuse_violations(findings)
         self.change.save(resource)
-        return Outcome(resource, True, [*drafted.warnings, *warnings])
+        return Outcome(resource, warnings=[*drafted.warnings, *warnings], certificates=validation.earned)
 
     def _faults_among_resources(
         self, resource: Resource, drafted: Draft, previous: Resource | None

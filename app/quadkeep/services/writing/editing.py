@@ -82,8 +82,8 @@ class Editing(Service):
         deletes = read_triples(delete, iri, warnings) if delete else []
         with self._writing(caller, dry_run=dry_run) as writer:
             resource = writer.open_for_change(iri, guard, whole=True)
-            inserted, ignored = writer.own(iri, inserts, resource)
-            deleted, _ = writer.own(iri, deletes, resource)
+            inserted, ignored = writer.without_inherited(iri, inserts, resource)
+            deleted, _ = writer.without_inherited(iri, deletes, resource)
             statements, misses = patched(resource.current.description, deleted, inserted, writer.change.site.iris)
             warnings += [*ignored, *misses]
             if all(each.predicate in PROVENANCE for each in statements):

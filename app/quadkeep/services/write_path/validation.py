@@ -1,0 +1,100 @@
+"""Runs the shapes on a write, and certifies what passes, so that a write that was tried out is not validated twice."""
+
+import hmac
+import secrets
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.errors import VIOLATION, Finding
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.resource import Resource
+from quadkeep.services.rules.conformance import content_findings
+from quadkeep.services.rules.context import ValidationContext
+from quadkeep.shacl.validation import check_structure
+
+Incoming = Callable[[NamedNode], Sequence[Triple] | None]
+"""Gives the statements that an import's input has of a resource, or None if the import does not bring it."""
+
+# Only this module can sign, and no certificate outlives the process.
+_KEY = secrets.token_bytes(32)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Proof that one user's statements passed one check, under certain ontologies, shapes and content models.
+
+    It does not cover linked resources, which may change after any write without making that write invalid.
+    """
+
+    digest: bytes
+
+
+def nothing_incoming(_: NamedNode) -> None:
+    return None
+
+
+class Validation:
+    """The checks of one write against the shapes. A check is skipped only if one of `certificates` is for it.
+
+    `sent` are the statements from which the description was drafted. A certificate covers those, and not the
+    description, because each draft gives blank nodes new names.
+    """
+
+    def __init__(
+        self,
+        context: ValidationContext,
+        sent: Sequence[Triple],
+        certificates: Collection[Certificate] = (),
+        incoming: Incoming = nothing_incoming,
+    ) -> None:
+        self.earned: list[Certificate] = []
+        """One for each check so far that found no violation."""
+        self._context = context
+        self._site = context.change.site
+        self._presented = certificates
+        self._incoming = incoming
+        self._sent_digest = _sign(map(str, sent)).hex()
+
+    def structure_findings(self, description: Description) -> list[Finding]:
+        """The results of the built-in shapes."""
+        certificate = self._certificate("structure", description.iri)
+        return self._run(certificate, lambda: check_structure(description, self._site.schema))
+
+    def content_findings(self, resource: Resource) -> list[Finding]:
+        """The results of the site's shapes and the content model. The status says whether minimum counts apply."""
+        certificate = self._certificate("content", resource.iri, str(resource.status), *self._model_digests(resource))
+        return self._run(
+            certificate, lambda: content_findings(resource, self._context.access, self._site, self._linked)
+        )
+
+    def _run(self, certificate: Certificate, check: Callable[[], list[Finding]]) -> list[Finding]:
+        findings = [] if certificate in self._presented else check()
+        if not any(finding.severity == VIOLATION for finding in findings):
+            self.earned.append(certificate)
+        return findings
+
+    def _certificate(self, check: str, iri: NamedNode, *conditions: str) -> Certificate:
+        schema = self._site.schema
+        lines = [check, str(iri), str(self._context.access.user), self._sent_digest, *conditions]
+        lines += [f"ontology {document.digest}" for document in schema.ontologies.values()]
+        lines += [f"shapes {document.digest}" for document in schema.shapes.values()]
+        return Certificate(_sign(lines))
+
+    def _model_digests(self, resource: Resource) -> list[str]:
+        """Those of its own model and, for a surrogate, of its origin's, which says what is inherited."""
+        descriptions = [resource.current.description]
+        if resource.origin:
+            descriptions.append(resource.origin.version.description)
+        models = [self._site.schema.model_of(description) for description in descriptions]
+        return [model.description.digest if model else "no model" for model in models]
+
+    def _linked(self, iri: NamedNode) -> Sequence[Triple]:
+        """What the shapes see of another resource: what the import brings, or else what the writer may read."""
+        statements = self._incoming(iri)
+        return self._context.readable_statements(iri) if statements is None else statements
+
+
+def _sign(lines: Iterable[str]) -> bytes:
+    return hmac.digest(_KEY, "\n".join(lines).encode(), "sha256")
