@@ -14,10 +14,10 @@ from quadkeep.model.resources.memberships import in_order
 from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services.importing.parcels import Parcel
-from quadkeep.services.importing.reinstating import Found, Reinstater
+from quadkeep.services.importing.input_resource import ExportedResource, InputResource
+from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportOptions, OnDuplicate
-from quadkeep.services.importing.workspaces import Workspaces
+from quadkeep.services.importing.workspaces import WorkspaceMapping
 from quadkeep.services.write_path.guards import UNGUARDED
 from quadkeep.services.write_path.validation import Certificate, Incoming
 from quadkeep.services.write_path.writer import Outcome, Writer
@@ -28,7 +28,7 @@ from quadkeep.storage.records.keys import By
 
 CREATED, REPLACED, UNCHANGED = "created", "replaced", "unchanged"
 
-_WAY_TO = {
+_TRANSITIONS_TO = {
     Status.SUBMITTED: [Transition.SUBMIT],
     Status.RELEASED: [Transition.SUBMIT, Transition.RELEASE],
     Status.WITHDRAWN: [Transition.SUBMIT, Transition.RELEASE, Transition.WITHDRAW],
@@ -47,9 +47,9 @@ class Duplicate(Conflict):
 class Deposit:
     writer: Writer
     reinstater: Reinstater
-    workspaces: Workspaces
+    workspaces: WorkspaceMapping
     options: ImportOptions
-    parcel: Parcel
+    given: InputResource
     incoming: Incoming
     certificates: Collection[Certificate]
     """Those that the resource earned when it was checked, if it has been."""
@@ -60,40 +60,42 @@ class Deposit:
 
     def make(self) -> str:
         """Returns what became of the resource."""
-        writer, parcel = self.writer, self.parcel
-        existing = writer.change.load(parcel.iri)
+        writer, given = self.writer, self.given
+        existing = writer.change.load(given.iri)
         if existing and existing.status is Status.DELETED:
             existing = None  # The rules for names say whether its IRI is free again.
-        seen = existing and writer.access.as_seen(existing)
-        statements = self._without_absent_files(parcel.statements, seen)
+        seen = writer.access.as_seen(existing) if existing else None
+        statements = self._without_absent_files(given.statements, seen)
         if seen and self._is_the_same(seen, statements):
             return UNCHANGED
-        replaced = existing and self._replaceable(existing)
-        workspace = self.workspaces.enter(writer, parcel.workspace)
-        if replaced and parcel.workspace and replaced.workspace != workspace:
-            raise Duplicate(f"{parcel.iri} exists in another workspace than the input's, which has other readers.")
+        replaced = self._replaceable(existing) if existing else None
+        workspace = self.workspaces.enter(writer, given.workspace)
+        if replaced and given.workspace and replaced.workspace != workspace:
+            raise Duplicate(f"{given.iri} exists in another workspace than the input's, which has other readers.")
         with writer.change.savepoint():
-            if parcel.found and not replaced:
-                self._reinstate(parcel.found, workspace)
+            if given.exported and not replaced:
+                self._reinstate(given.exported, workspace)
             else:
                 self._write(statements, replaced, workspace)
-        self.warnings += xml_warnings(writer.open(parcel.iri).current.description)
+        self.warnings += xml_warnings(writer.open(given.iri).current.description)
         return REPLACED if replaced else CREATED
 
     @property
     def _status(self) -> Status:
-        if self.parcel.found:
-            return self.parcel.found.status
-        return (self.parcel.legacy and self.parcel.legacy.status) or self.options.status
+        if self.given.exported:
+            return self.given.exported.status
+        if self.given.legacy and self.given.legacy.status:
+            return self.given.legacy.status
+        return self.options.status
 
-    def _reinstate(self, found: Found, workspace: str) -> None:
+    def _reinstate(self, exported: ExportedResource, workspace: str) -> None:
         versions = [
             replace(version, statements=self._without_absent_files(version.statements, None))
-            for version in found.versions
+            for version in exported.versions
         ]
         try:
             outcome = self.reinstater.reinstate(
-                replace(found, versions=versions),
+                replace(exported, versions=versions),
                 workspace,
                 self._free_pid(),
                 certificates=self.certificates,
@@ -105,22 +107,22 @@ class Deposit:
         self.earned += outcome.certificates
 
     def _write(self, statements: Sequence[Triple], replaced: Resource | None, workspace: str) -> None:
-        writer, parcel = self.writer, self.parcel
-        first = statements if parcel.release is None else self._without_absent_files(parcel.release, replaced)
+        writer, given = self.writer, self.given
+        first = statements if given.release is None else self._without_absent_files(given.release, replaced)
         if replaced:
             self.warnings += self._replace(replaced, first).warnings
         else:
             self._create(first, workspace)
         self._set_members()
-        way = _WAY_TO.get(self._status, [])
-        if parcel.found and parcel.found.release and not parcel.found.versions[-1].released:
+        transitions = _TRANSITIONS_TO.get(self._status, [])
+        if given.exported and given.exported.release and not given.exported.versions[-1].released:
             self._lose("Only its pending edit replaces what is here. The export's release was left out.")
-            way = [transition for transition in way if transition is not Transition.RELEASE]
-        for transition in way:
-            if writer.open(parcel.iri).allows(transition):
+            transitions = [transition for transition in transitions if transition is not Transition.RELEASE]
+        for transition in transitions:
+            if writer.open(given.iri).allows(transition):
                 self._move(transition)
-        if parcel.release is not None:
-            self._replace(writer.open(parcel.iri), statements)
+        if given.release is not None:
+            self._replace(writer.open(given.iri), statements)
 
     def _replace(self, resource: Resource, statements: Sequence[Triple]) -> Outcome:
         outcome = self.writer.replace(resource, statements, certificates=self.certificates, incoming=self.incoming)
@@ -130,20 +132,20 @@ class Deposit:
     def _create(self, statements: Sequence[Triple], workspace: str) -> None:
         try:
             outcome = self.writer.create(
-                self.parcel.iri, statements, workspace, certificates=self.certificates, incoming=self.incoming
+                self.given.iri, statements, workspace, certificates=self.certificates, incoming=self.incoming
             )
         except Conflict as refusal:
             raise Duplicate(str(refusal)) from None
         self.warnings += outcome.warnings
         self.earned += outcome.certificates
-        if legacy := self.parcel.legacy:
+        if legacy := self.given.legacy:
             resource = outcome.resource
             created = legacy.created if resource.workspace else resource.created  # A relation's creator controls it.
             current = replace(resource.current, stamp=legacy.modified)
             self.writer.change.save(replace(resource, created=created, pid=self._free_pid(), current=current))
 
     def _free_pid(self) -> str | None:
-        pid = self.parcel.legacy.pid if self.parcel.legacy else None
+        pid = self.given.legacy.pid if self.given.legacy else None
         if pid and any(self.writer.change.keyed(By.PID.key(pid))):
             self._lose(f"Another resource has its identifier {pid}.")
             return None
@@ -160,23 +162,23 @@ class Deposit:
             raise Duplicate(str(refusal)) from None
 
     def _move(self, transition: Transition) -> None:
-        parcel, comment = self.parcel, ""
+        given, comment = self.given, ""
         if transition is Transition.WITHDRAW:
-            withdrawal = parcel.found and parcel.found.withdrawal
+            withdrawal = given.exported.withdrawal if given.exported else None
             comment = withdrawal.comment if withdrawal and not withdrawal.in_private else UNEXPLAINED_WITHDRAWAL
-        if parcel.legacy:  # Each member of a dump has a state of its own.
-            self.writer.move(parcel.iri, transition, comment, as_found=True)
+        if given.legacy:  # Each member of a dump has a state of its own.
+            self.writer.move(given.iri, transition, comment, as_found=True)
         else:
-            cascades.push(self.writer, parcel.iri, transition, comment)
+            cascades.push(self.writer, given.iri, transition, comment)
 
     def _is_the_same(self, seen: Resource, statements: Sequence[Triple]) -> bool:
         """Only what the caller may read is compared, so the rest cannot be guessed at."""
-        parcel = self.parcel
-        if self.writer.draft(seen.iri, statements, seen).is_change or not self._has_members(seen, parcel.members):
+        given = self.given
+        if self.writer.draft(seen.iri, statements, seen).is_change or not self._has_members(seen, given.members):
             return False
-        workspace = self.workspaces.name_of(parcel.workspace)
-        if parcel.found:
-            is_as_far = (seen.status, bool(seen.release)) == (self._status, bool(parcel.found.release))
+        workspace = self.workspaces.name_of(given.workspace)
+        if given.exported:
+            is_as_far = (seen.status, bool(seen.release)) == (self._status, bool(given.exported.release))
         else:
             is_as_far = self._status is not Status.RELEASED or seen.release is not None
         if seen.workspace not in ("", workspace) or not is_as_far:
@@ -185,7 +187,7 @@ class Deposit:
         return True
 
     def _members(self, container: Resource) -> list[NamedNode]:
-        """Those that the caller sees."""
+        """The members that the caller sees, in order."""
         writer = self.writer
         memberships = writer.change.members_of(container.iri) if container.kind is Kind.CONTAINER else []
         writer.change.prefetch(membership.member for membership in memberships)
@@ -202,9 +204,9 @@ class Deposit:
 
     def _set_members(self) -> None:
         """The order of the input is the order of the members."""
-        writer, container = self.writer, self.writer.open(self.parcel.iri)
-        members = [member for member in self.parcel.members if isinstance(member, NamedNode)]
-        if len(members) < len(self.parcel.members):
+        writer, container = self.writer, self.writer.open(self.given.iri)
+        members = [member for member in self.given.members if isinstance(member, NamedNode)]
+        if len(members) < len(self.given.members):
             raise Invalid([Finding(container.iri, "A member is named by its IRI.", QK.member)])
         if surplus := set(self._members(container)) - set(members):
             container = remove_members(writer, container, list(surplus)).resource
@@ -215,7 +217,7 @@ class Deposit:
         """RDF carries a file's description but not its bytes, and only an upload may set a hash."""
         if not any(statement.predicate == QK.sha256 for statement in statements):
             return statements
-        sent = Description.of(self.parcel.iri, statements)
+        sent = Description.of(self.given.iri, statements)
         held = files_in(existing.current.description) if existing else []
         known = {(file.node, file.sha256) for file in held}
         absent = [
@@ -228,5 +230,5 @@ class Deposit:
         return sent.without((), {file.node for file in absent}).statements
 
     def _lose(self, message: str) -> None:
-        if (loss := Finding(self.parcel.iri, message, severity=WARNING)) not in self.losses:
+        if (loss := Finding(self.given.iri, message, severity=WARNING)) not in self.losses:
             self.losses.append(loss)

@@ -12,22 +12,27 @@ from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.transfer.legacy import Legacy
 from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.rdf.terms import Node, subject_of
-from quadkeep.services.importing.parcels import Parcel, Parcels
-from quadkeep.services.importing.report import ImportReport
-from quadkeep.services.importing.seams import listed
-from quadkeep.services.importing.workspaces import Workspaces
+from quadkeep.services.importing.input_resource import InputResource
+from quadkeep.services.importing.report import ImportReport, listed
+from quadkeep.services.importing.staged_resources import StagedResources
+from quadkeep.services.importing.workspaces import WorkspaceMapping
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Staging
 
 
 class Dump:
     def __init__(
-        self, staging: Staging, parcels: Parcels, workspaces: Workspaces, report: ImportReport, max_statements: int
+        self,
+        staging: Staging,
+        resources: StagedResources,
+        workspaces: WorkspaceMapping,
+        report: ImportReport,
+        max_statements: int,
     ) -> None:
-        self._staging, self._parcels, self._workspaces, self._report = staging, parcels, workspaces, report
+        self._staging, self._resources, self._workspaces, self._report = staging, resources, workspaces, report
         self._max_statements = max_statements
 
-    def parcel(self, root: NamedNode, writer: Writer) -> Parcel:
+    def resource(self, root: NamedNode, writer: Writer) -> InputResource:
         self._require_one_graph(root)
         legacy = self.legacy(root, writer)
         legacy = replace(legacy, status=legacy.status or self._report.options.status)
@@ -37,13 +42,14 @@ class Dump:
         if legacy.status is Status.RELEASED:
             partial, further = self.mend(root, own, writer, for_release=True)
             if held_back := [action for action in further if action.step is Step.HELD_BACK]:
-                release, actions = self._parcels.finish(root, partial).statements, actions + held_back
+                release = self._resources.transformed(root, partial).statements
+                actions += held_back
         if legacy.unused:
             actions.append(Action(Step.ADOPTED, root, deleted=legacy.unused))
         if legacy.unclear_states:
             message = f"Its state {listed(legacy.unclear_states)} names no one status, so it is {legacy.status}."
             self._report.tell_once(Finding(root, message, severity=WARNING))
-        return replace(self._parcels.finish(root, statements), legacy=legacy, release=release, actions=actions)
+        return replace(self._resources.transformed(root, statements), legacy=legacy, release=release, actions=actions)
 
     def legacy(self, node: NamedNode, writer: Writer) -> Legacy:
         graph = self._staging.graph_of(node)
@@ -56,7 +62,9 @@ class Dump:
     ) -> tuple[list[Triple], list[Action]]:
         """The resource's own statements, with the instances of the input that they reach and that may move into it."""
         staging, site = self._staging, writer.change.site
-        nodes, home, is_exported = by_subject(own), self.legacy(root, writer), staging.is_exported(root)
+        nodes = by_subject(own)
+        home = self.legacy(root, writer)
+        is_exported = staging.is_exported(root)
         graphs = {None, staging.graph_of(root)}
 
         def about(node: Node) -> Sequence[Triple]:
@@ -76,7 +84,7 @@ class Dump:
             target = link.object
             assert isinstance(target, NamedNode)
             if staging.is_part(target):
-                self._tell_of_stranger(target, root)
+                self._report_unmoved(target, root)
                 return True
             is_expected = site.ontology.expects_instance(link) and not is_exported
             return is_expected and not staging.is_subject(target) and not writer.change.used([target])
@@ -85,7 +93,9 @@ class Dump:
             if not for_release or node in nodes:
                 return False
             status = self.legacy(node, writer).status
-            return staging.graph_of(node) != staging.graph_of(root) if status is None else status is not Status.RELEASED
+            if status is None:
+                return staging.graph_of(node) != staging.graph_of(root)
+            return status is not Status.RELEASED
 
         def may_keep(node: NamedNode) -> bool:
             return node in nodes or staging.first_holder(node) == root
@@ -107,7 +117,7 @@ class Dump:
         used = {statement.predicate for statement in self._staging.gather(part)}
         return bool(is_public) and own.status is Status.RELEASED and used.isdisjoint(site.ontology.hidden_properties)
 
-    def _tell_of_stranger(self, instance: NamedNode, parent: NamedNode) -> None:
+    def _report_unmoved(self, instance: NamedNode, parent: NamedNode) -> None:
         nested = {subject_of(statement) for statement in self._staging.gather(instance)}
         for node in sorted((node for node in nested if isinstance(node, NamedNode)), key=str):
             reason = f"It is not moved into {parent}, since {instance} is in another workspace and not wholly public."

@@ -28,9 +28,9 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Term, renamed, text_of
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.dumps import Dump
-from quadkeep.services.importing.parcels import Parcel, Parcels
-from quadkeep.services.importing.reinstating import Found, FoundVersion
+from quadkeep.services.importing.input_resource import ExportedResource, ExportedVersion, InputResource
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportReport, LeftOut
+from quadkeep.services.importing.staged_resources import StagedResources
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Staging
 
@@ -45,11 +45,11 @@ _WITHOUT_NOTES = (
 
 
 class Exports:
-    def __init__(self, staging: Staging, parcels: Parcels, dump: Dump, report: ImportReport) -> None:
-        self._staging, self._parcels, self._dump, self._report = staging, parcels, dump, report
+    def __init__(self, staging: Staging, resources: StagedResources, dump: Dump, report: ImportReport) -> None:
+        self._staging, self._resources, self._dump, self._report = staging, resources, dump, report
 
-    def parcel(self, root: NamedNode, writer: Writer) -> Parcel:
-        """For an import with migrate=true."""
+    def resource(self, root: NamedNode, writer: Writer) -> InputResource:
+        """The resource with its versions, status and provenance, for an import with migrate=true."""
         note, legacy = self.note(root), self._dump.legacy(root, writer)
         self._report.tell_once(Finding(None, _NOT_IN_AN_EXPORT if note else _WITHOUT_NOTES, severity=WARNING))
         self._require_hidden(root, writer)
@@ -59,10 +59,22 @@ class Exports:
         status = legacy.status or Status.PENDING
         if status is Status.RELEASED and not versions[-1].released:
             status = Status.PENDING
-        found = Found(self._parcels.name(root), legacy.created, status, versions, _withdrawal(note, legacy))
-        if status is Status.WITHDRAWN and found.release is None:
+        exported = ExportedResource(
+            self._resources.new_iri(root), legacy.created, status, versions, _withdrawal(note, legacy)
+        )
+        if status is Status.WITHDRAWN and exported.release is None:
             raise Invalid([Finding(root, "It is withdrawn, and the export has no release of it.")])
-        return Parcel(found.iri, (), (), (), legacy, actions=actions, losses=self._losses(root, found)).holding(found)
+        current = versions[-1]
+        return InputResource(
+            exported.iri,
+            current.statements,
+            current.members,
+            provenance=(),
+            legacy=legacy,
+            actions=actions,
+            exported=exported,
+            losses=self._losses(root, exported),
+        )
 
     def check_for_plain_import(self, root: NamedNode, writer: Writer) -> list[Finding]:
         """Without migrate=true the caller chooses the workspace and the status, and is told what that shows."""
@@ -85,8 +97,10 @@ class Exports:
         return ResourceNote.read(root, texts[0]) if texts else None
 
     def number(self, root: NamedNode) -> int:
-        """That of the version in its graph."""
-        numbers = [text_of(fact.object) for fact in self._staging.about(root) if fact.predicate == QK.version]
+        """The number of the version in its graph."""
+        numbers = [
+            text_of(statement.object) for statement in self._staging.about(root) if statement.predicate == QK.version
+        ]
         if len(numbers) != 1 or not re.fullmatch("[0-9]{1,9}", numbers[0]) or not 1 <= int(numbers[0]) <= MAX_VERSION:
             raise Invalid([Finding(root, f"It needs one version number, from 1 to {MAX_VERSION:,}.", QK.version)])
         return int(numbers[0])
@@ -94,10 +108,11 @@ class Exports:
     def _version_notes(self, root: NamedNode) -> list[VersionNote]:
         notes = self._staging.notes
         topics = [topic for topic in notes.topics(root) if topic.startswith(f"{VersionNote.TOPIC}-")]
-        by_number = {(note := VersionNote.read(root, notes.texts(root, topic)[0])).number: note for topic in topics}
+        versions = [VersionNote.read(root, notes.texts(root, topic)[0]) for topic in topics]
+        by_number = {version.number: version for version in versions}
         return [by_number[number] for number in sorted(by_number)]
 
-    def _earlier(self, root: NamedNode, note: ResourceNote | None) -> Iterator[FoundVersion]:
+    def _earlier(self, root: NamedNode, note: ResourceNote | None) -> Iterator[ExportedVersion]:
         current = self.number(root)
         versions = [version for version in self._version_notes(root) if version.number < current]
         if note and note.release and note.release not in [version.number for version in versions]:
@@ -108,12 +123,12 @@ class Exports:
             except Malformed as refusal:
                 raise Malformed(f"The export's version {version.number} of {root} is damaged. {refusal}") from None
             members, outside = version.members.in_order, frozenset(version.members.outside)
-            yield FoundVersion(version.number, version.made.stamp, statements, version.released, members, outside)
+            yield ExportedVersion(version.number, version.made.stamp, statements, version.released, members, outside)
 
-    def _current(self, root: NamedNode, legacy: Legacy) -> FoundVersion:
-        note, parcel = self.note(root), self._parcels.apart(root, self._staging.in_graph(root))
-        members = [member for member in parcel.members if isinstance(member, NamedNode)]
-        if len(members) < len(parcel.members):
+    def _current(self, root: NamedNode, legacy: Legacy) -> ExportedVersion:
+        note, resource = self.note(root), InputResource.of(root, self._staging.in_graph(root))
+        members = [member for member in resource.members if isinstance(member, NamedNode)]
+        if len(members) < len(resource.members):
             raise Invalid([Finding(root, "A member is named by its IRI.", QK.member)])
         noted = note.members if note else NotedMembers()
         # RDF keeps no order, so a program that rewrites the file may lose that of the statements.
@@ -121,22 +136,24 @@ class Exports:
         members.sort(key=lambda member: places.get(member, len(places)))
         released = legacy.status in (Status.RELEASED, Status.WITHDRAWN) and not (note and note.release)
         outside = frozenset(self.outside_members(root, members))
-        return FoundVersion(self.number(root), legacy.modified, parcel.statements, released, members, outside)
+        return ExportedVersion(self.number(root), legacy.modified, resource.statements, released, members, outside)
 
     def outside_members(self, root: NamedNode, members: Sequence[Term]) -> list[NamedNode]:
         """The members that are only IRIs. Without notes, that is a guess."""
         if note := self.note(root):
             return list(note.members.outside)
-        workspaces = (text_of(fact.object) for fact in self._staging.about(root) if fact.predicate == QK.workspace)
+        workspaces = (
+            text_of(statement.object) for statement in self._staging.about(root) if statement.predicate == QK.workspace
+        )
         local = next(workspaces, "").rpartition("/workspaces/")[0] + "/i/"
         named = (member for member in members if isinstance(member, NamedNode))
         return [iri for iri in named if not self._staging.is_subject(iri) and not iri.value.startswith(local)]
 
     def _mended(
-        self, root: NamedNode, versions: list[FoundVersion], writer: Writer
-    ) -> tuple[list[FoundVersion], list[Action]]:
-        """Under their IRIs here, and with each exported resource that they link to whose class is embedded here."""
-        done: list[FoundVersion] = []
+        self, root: NamedNode, versions: list[ExportedVersion], writer: Writer
+    ) -> tuple[list[ExportedVersion], list[Action]]:
+        """The versions under their IRIs here. A linked resource whose class is embedded here is moved into them."""
+        done: list[ExportedVersion] = []
         actions: list[Action] = []
         for version in versions:
             if not self._links_to_instance(root, version.statements, writer):
@@ -152,7 +169,8 @@ class Exports:
         for action in actions:
             if action.step in (Step.EMBEDDED, Step.COPIED) and isinstance(action.node, NamedNode):
                 self._require_hidden(action.node, writer)
-        return [self._renamed(root, version) for version in done], list(dict.fromkeys(actions))
+        distinct_actions = list(dict.fromkeys(actions))
+        return [self._renamed(root, version) for version in done], distinct_actions
 
     def _links_to_instance(self, root: NamedNode, statements: Sequence[Triple], writer: Writer) -> bool:
         if not self._staging.has_exported_instances:
@@ -162,45 +180,53 @@ class Exports:
         links = {statement.object for statement in statements if isinstance(statement.object, NamedNode)}
         return any(self._staging.is_exported(link) and self._staging.is_part(link) for link in links)
 
-    def _renamed(self, root: NamedNode, version: FoundVersion) -> FoundVersion:
+    def _renamed(self, root: NamedNode, version: ExportedVersion) -> ExportedVersion:
         if not self._report.options.transform:
             return version
         subjects = (statement.subject for statement in version.statements)
         only_here = (node for node in subjects if isinstance(node, NamedNode) and not self._staging.is_subject(node))
-        statements = renamed(version.statements, {part: self._parcels.name(part) for part in only_here})
+        statements = renamed(version.statements, {part: self._resources.new_iri(part) for part in only_here})
         return replace(
             version,
-            statements=self._parcels.finish(root, list(statements)).statements,
-            members=[self._parcels.renamed(member, root) for member in version.members],
-            outside=frozenset(self._parcels.renamed(member, root) for member in version.outside),
+            statements=self._resources.transformed(root, list(statements)).statements,
+            members=[self._resources.renamed(member, root) for member in version.members],
+            outside=frozenset(self._resources.renamed(member, root) for member in version.outside),
         )
 
-    def _losses(self, root: NamedNode, found: Found) -> list[Finding]:
-        note, messages = self.note(root), []
+    def _losses(self, root: NamedNode, exported: ExportedResource) -> list[Finding]:
+        note = self.note(root)
+        messages = []
         if note and note.claimed:
             messages.append("Its claim was left out, since an export has no accounts.")
-        if note is None and found.release is None and found.versions[-1].number > 1:
+        if note is None and exported.release is None and exported.versions[-1].number > 1:
             messages.append("If it had a release before its pending edit, this export does not hold that.")
-        if note is None and found.withdrawal:
+        if note is None and exported.withdrawal:
             messages.append("This export does not hold the date and the comment of its withdrawal.")
-        messages += [f"It inherited the file {name!r}, which its origin lacks here." for name in self._inherited(found)]
+        messages += [
+            f"It inherited the file {name!r}, which its origin lacks here." for name in self._inherited(exported)
+        ]
         return [Finding(root, message, severity=WARNING) for message in messages]
 
-    def _inherited(self, found: Found) -> list[str]:
+    def _inherited(self, exported: ExportedResource) -> list[str]:
         """The names of the files that a surrogate shows of an origin that comes with it, and so without files."""
-        statements = found.versions[-1].statements
-        origins = (self._parcels.original(fact.object) for fact in statements if fact.predicate == QK.origin)
+        statements = exported.versions[-1].statements
+        origins = (
+            self._resources.original(statement.object) for statement in statements if statement.predicate == QK.origin
+        )
         if not any(map(self._staging.is_exported, origins)):
             return []
-        return [file.name for file in files_in(Description.of(found.iri, statements))]
+        return [file.name for file in files_in(Description.of(exported.iri, statements))]
 
     def _require_hidden(self, root: NamedNode, writer: Writer) -> None:
         if findings := self._unhidden(root, writer):
             raise Invalid(findings)
 
     def _unhidden(self, root: NamedNode, writer: Writer) -> list[Finding]:
-        notes = [self.note(root), *(self._version_notes(root) if self._report.options.migrate else ())]
-        hidden = {name for note in notes if note for name in note.hidden}
+        note = self.note(root)
+        hidden = set(note.hidden) if note else set()
+        if self._report.options.migrate:
+            for version in self._version_notes(root):
+                hidden.update(version.hidden)
         shown = sorted(hidden - writer.change.site.ontology.hidden_properties, key=str)
         message = f"These properties were hidden, and are not hidden here: {', '.join(map(str, shown))}."
         return [Finding(root, f"{message} Load the ontology that hides them first.")] if shown else []
@@ -218,5 +244,6 @@ def _source(document: str) -> Source:
 def _withdrawal(note: ResourceNote | None, legacy: Legacy) -> NotedWithdrawal | None:
     if legacy.status is not Status.WITHDRAWN:
         return None
-    unexplained = NotedWithdrawal(made=NotedStamp.of(legacy.modified), comment=UNEXPLAINED_WITHDRAWAL)
-    return (note and note.withdrawal) or unexplained
+    if note and note.withdrawal:
+        return note.withdrawal
+    return NotedWithdrawal(made=NotedStamp.of(legacy.modified), comment=UNEXPLAINED_WITHDRAWAL)

@@ -12,11 +12,14 @@ from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
-from quadkeep.services.importing.parcels import RESOURCES_AT_A_TIME, Parcel
-from quadkeep.services.importing.reading import Reading
+from quadkeep.services.importing.import_input import ImportInput
+from quadkeep.services.importing.input_resource import InputResource
+from quadkeep.services.importing.loading import Loader
 from quadkeep.services.importing.references import References
 from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
+from quadkeep.services.importing.splitting import Splitter
+from quadkeep.services.importing.staged_resources import RESOURCES_AT_A_TIME
 from quadkeep.services.jobs import Progress
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.validation import Certificate
@@ -48,9 +51,9 @@ class Importing(Service):
         def work() -> Iterator[Progress | ImportReport]:
             with closing(StagingWithCertificates(self._store.scratch)) as staging:
                 report = ImportReport(options)
-                reading = Reading(staging, access.site, workspace, report, self._settings.max_statements)
-                job = _Import(reading, partial(self._writing, caller))
-                yield from reading.parcels.read(sources)
+                import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
+                job = _Import(import_input, partial(self._writing, caller))
+                yield from Loader(staging, access.site, report).load(sources)
                 yield from job.check()
                 if not options.dry_run:
                     yield from job.write()
@@ -61,22 +64,22 @@ class Importing(Service):
 
 
 class _Import:
-    def __init__(self, reading: Reading, writing: Callable[..., AbstractContextManager[Writer]]) -> None:
-        self._reading, self._writing = reading, writing
-        self._staging, self._parcels, self._report = reading.staging, reading.parcels, reading.report
-        self._options = reading.report.options
-        self._staged = lru_cache(maxsize=256)(self._parcels.get)
+    def __init__(self, import_input: ImportInput, writing: Callable[..., AbstractContextManager[Writer]]) -> None:
+        self._input, self._writing = import_input, writing
+        self._staging, self._resources, self._report = import_input.staging, import_input.resources, import_input.report
+        self._options = import_input.report.options
+        self._cached_resource = lru_cache(maxsize=256)(self._resources.get)
 
     def check(self) -> Iterator[Progress]:
-        """Rehearses each write. A resource is checked again if one that it relied on turns out to be skipped."""
+        """Tries out each write. A resource is checked again if one that it relied on turns out to be skipped."""
         total = self._staging.seal(by_graph=self._options.migrate)
-        self._parcels.split()
+        Splitter(self._staging, self._resources, self._report).split()
         self._prepare_workspaces(dry_run=True)
         while unchecked := self._staging.count(Verdict.UNCHECKED):
             done = total - unchecked
             for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
                 with self._writing(dry_run=True) as writer:
-                    self._take(writer, roots, Verdict.WRITE)
+                    self._deposit_batch(writer, roots, Verdict.WRITE)
                 done += len(roots)
                 yield Progress("Checking resources", min(done, total), total)
             self._report.abort_if_due()
@@ -88,9 +91,9 @@ class _Import:
         done, total = 0, self._staging.count(Verdict.WRITE)
         for roots in self._staging.roots(Verdict.WRITE, RESOURCES_AT_A_TIME):
             with self._writing() as writer:
-                taken = self._take(writer, roots, Verdict.DONE)
+                deposited = self._deposit_batch(writer, roots, Verdict.DONE)
                 self._report.abort_if_due(done)
-            done += taken
+            done += deposited
             yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
@@ -98,73 +101,82 @@ class _Import:
     def _prepare_workspaces(self, *, dry_run: bool) -> None:
         if self._options.migrate:
             with self._writing(dry_run=dry_run) as writer:
-                self._reading.workspaces.prepare_noted(writer)
+                self._input.workspaces.prepare_noted(writer)
 
-    def _take(self, writer: Writer, roots: Sequence[NamedNode], verdict: Verdict) -> int:
-        """Deposits the roots, each after those of the input that must exist before it."""
-        writer.change.prefetch(map(self._parcels.name, roots))
+    def _deposit_batch(self, writer: Writer, roots: Sequence[NamedNode], verdict: Verdict) -> int:
+        """Deposits the roots, each after those of the input that must exist before it, and counts them.
+
+        The walk is depth-first. A root is on the stack twice: bare, to find its prerequisites, and then with its
+        resource, to be deposited after them.
+        """
+        writer.change.prefetch(map(self._resources.new_iri, roots))
         reinstater = Reinstater(writer)
         seen: set[NamedNode] = set()
-        stack: list[tuple[NamedNode, Parcel | None]] = [(root, None) for root in reversed(roots)]
+        stack: list[tuple[NamedNode, InputResource | None]] = [(root, None) for root in reversed(roots)]
         while stack:
-            root, parcel = stack.pop()
+            root, resource = stack.pop()
             try:
-                if parcel:
-                    self._deposit(writer, reinstater, root, parcel, verdict)
+                if resource:
+                    self._deposit(writer, reinstater, root, resource, verdict)
                 elif root not in seen and self._staging.verdict(root) in (Verdict.UNCHECKED, Verdict.WRITE):
                     seen.add(root)
-                    parcel = self._parcel(writer, root)
-                    needed = self._prerequisites(writer, root, parcel)
-                    stack += [(root, parcel), *((other, None) for other in reversed(needed))]
+                    resource = self._input_resource(writer, root)
+                    needed = self._prerequisites(writer, root, resource)
+                    stack.append((root, resource))
+                    stack += [(other, None) for other in reversed(needed)]
             except _REFUSALS_OF_ONE_RESOURCE as refusal:
                 self._skip(root, refusal)
         return len(seen)
 
-    def _parcel(self, writer: Writer, root: NamedNode) -> Parcel:
+    def _input_resource(self, writer: Writer, root: NamedNode) -> InputResource:
         if not self._options.migrate:
-            return self._parcels.get(root)
+            return self._resources.get(root)
         if self._staging.is_exported(root):
-            return self._reading.exports.parcel(root, writer)
-        return self._reading.dump.parcel(root, writer)
+            return self._input.exports.resource(root, writer)
+        return self._input.dump.resource(root, writer)
 
-    def _prerequisites(self, writer: Writer, root: NamedNode, parcel: Parcel) -> list[NamedNode]:
+    def _prerequisites(self, writer: Writer, root: NamedNode, resource: InputResource) -> list[NamedNode]:
         # An export's table of contents is not held to its container, which lets it be a member of that container.
-        links = _MUST_EXIST_FIRST if parcel.found else {*_MUST_EXIST_FIRST, QK.contentsOf}
+        links = _MUST_EXIST_FIRST if resource.exported else {*_MUST_EXIST_FIRST, QK.contentsOf}
         needed: list[Term] = []
-        for members, statements in parcel.versions:
+        for members, statements in resource.versions:
             needed += members
             needed += (statement.object for statement in statements if statement.predicate in links)
-        needed += self._holders_of_ends(root, parcel)
+        needed += self._holders_of_ends(root, resource)
         if self._options.duplicate is OnDuplicate.REPLACE:
             # An instance can move only after its present parent has let it go.
-            subjects = {statement.subject for statement in parcel.statements} - {parcel.iri}
+            subjects = {statement.subject for statement in resource.statements} - {resource.iri}
             needed += writer.change.owners([part for part in subjects if isinstance(part, NamedNode)]).values()
-        found = [other for other in map(self._parcels.root_named, needed) if other and other != root]
-        for other in found:
+        roots = [other for other in map(self._resources.root_named, needed) if other and other != root]
+        for other in roots:
             self._staging.note_reliance(root, other)
-        return found
+        return roots
 
-    def _holders_of_ends(self, root: NamedNode, parcel: Parcel) -> list[NamedNode]:
-        ends = [self._parcels.original(fact.object) for fact in parcel.statements if fact.predicate in _ENDS]
+    def _holders_of_ends(self, root: NamedNode, resource: InputResource) -> list[NamedNode]:
+        ends = [
+            self._resources.original(statement.object)
+            for statement in resource.statements
+            if statement.predicate in _ENDS
+        ]
         holders = [self._staging.first_holder(end) for end in ends]
-        if ends and (note := self._reading.exports.note(root)):
+        if ends and (note := self._input.exports.note(root)):
             holders += note.parts.values()
-        return [self._parcels.name(holder) for holder in holders if isinstance(holder, NamedNode)]
+        return [self._resources.new_iri(holder) for holder in holders if isinstance(holder, NamedNode)]
 
     def _deposit(
-        self, writer: Writer, reinstater: Reinstater, root: NamedNode, parcel: Parcel, verdict: Verdict
+        self, writer: Writer, reinstater: Reinstater, root: NamedNode, resource: InputResource, verdict: Verdict
     ) -> None:
         cautions: list[Finding] = []
         if self._staging.is_exported(root):
-            parcel = References(self._reading, writer, reinstater, root).settled(parcel)
+            resource = References(self._input, writer, reinstater, root).resolved(resource)
             if not self._options.migrate:
-                cautions = self._reading.exports.check_for_plain_import(root, writer)
+                cautions = self._input.exports.check_for_plain_import(root, writer)
         deposit = Deposit(
             writer,
             reinstater,
-            self._reading.workspaces,
+            self._input.workspaces,
             self._options,
-            parcel,
+            resource,
             incoming=partial(self._incoming, root),
             certificates=self._certificates(root),
         )
@@ -172,17 +184,17 @@ class _Import:
         if verdict is Verdict.WRITE:
             self._staging.keep_certificates(root, [certificate.digest for certificate in deposit.earned])
         if not self._staging.was_checked(root):
-            self._report.warn(*map(self._parcels.as_written, deposit.warnings))
+            self._report.warn(*map(self._resources.as_written, deposit.warnings))
             if outcome != UNCHANGED:
-                self._tell_of_write(parcel, cautions)
+                self._tell_of_write(resource, cautions)
         # A resource that is checked again may lose more, such as a member that was skipped meanwhile.
-        for loss in (*parcel.losses, *deposit.losses):
-            self._report.lose(root, self._parcels.as_written(loss))
+        for loss in (*resource.losses, *deposit.losses):
+            self._report.lose(root, self._resources.as_written(loss))
         self._staging.decide(root, Verdict.DONE if outcome == UNCHANGED else verdict, outcome)
 
-    def _tell_of_write(self, parcel: Parcel, cautions: Sequence[Finding]) -> None:
-        self._report.actions += parcel.actions
-        if parcel.provenance and not parcel.legacy:
+    def _tell_of_write(self, resource: InputResource, cautions: Sequence[Finding]) -> None:
+        self._report.actions += resource.actions
+        if resource.provenance and not resource.legacy:
             self._report.tell_once(_PROVENANCE_IGNORED)
         self._report.warn(*cautions)
 
@@ -192,11 +204,11 @@ class _Import:
         elif isinstance(refusal, LeftOut) and self._options.migrate:
             self._report.skip(root, refusal.findings[0].message)
         elif isinstance(refusal, Invalid):
-            self._report.invalid(root, [self._parcels.as_written(finding) for finding in refusal.findings])
+            self._report.invalid(root, [self._resources.as_written(finding) for finding in refusal.findings])
         else:
             self._report.invalid(root, [Finding(root, str(refusal))])
         self._staging.skip(root)
-        self._staged.cache_clear()
+        self._cached_resource.cache_clear()
 
     def _certificates(self, root: NamedNode) -> list[Certificate]:
         """Those from the root's check. They lapse when a resource that it relied on is skipped."""
@@ -206,8 +218,8 @@ class _Import:
 
     def _incoming(self, root: NamedNode, iri: NamedNode) -> Sequence[Triple] | None:
         """Shows the root's shapes a linked resource as it will be after the import, whatever its place in the input."""
-        linked = self._parcels.root_named(iri)
+        linked = self._resources.root_named(iri)
         if linked is None:
             return None
         self._staging.note_reliance(root, linked)
-        return self._staged(linked).statements
+        return self._cached_resource(linked).statements

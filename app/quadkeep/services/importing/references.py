@@ -14,9 +14,9 @@ from quadkeep.model.transfer.export_notes import FIXED_VERSIONS, WorkspaceNote
 from quadkeep.model.transfer.legacy import exported_workspace_name
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.importing.parcels import Parcel
-from quadkeep.services.importing.reading import Reading
-from quadkeep.services.importing.reinstating import Found, Reinstater
+from quadkeep.services.importing.import_input import ImportInput
+from quadkeep.services.importing.input_resource import ExportedResource, InputResource
+from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import LeftOut
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Verdict
@@ -27,42 +27,49 @@ _USER = re.compile(r".+/users/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
 
 
 class References:
-    """For one resource, once those that it needs have been written."""
+    """Resolves the references of one resource. Those that it needs must have been written before."""
 
-    def __init__(self, reading: Reading, writer: Writer, reinstater: Reinstater, root: NamedNode) -> None:
-        self._staging, self._parcels, self._exports = reading.staging, reading.parcels, reading.exports
-        self._dump, self._workspaces, self._report = reading.dump, reading.workspaces, reading.report
+    def __init__(self, import_input: ImportInput, writer: Writer, reinstater: Reinstater, root: NamedNode) -> None:
+        self._staging, self._resources, self._exports = (
+            import_input.staging,
+            import_input.resources,
+            import_input.exports,
+        )
+        self._dump, self._workspaces, self._report = import_input.dump, import_input.workspaces, import_input.report
         self._writer, self._reinstater, self._root = writer, reinstater, root
         self._note = self._exports.note(root)
         self._losses: list[Finding] = []
 
-    def settled(self, parcel: Parcel) -> Parcel:
-        if parcel.found:
-            parcel = parcel.holding(self._settled_versions(parcel.found))
+    def resolved(self, resource: InputResource) -> InputResource:
+        if resource.exported:
+            resource = resource.with_export(self._resolved_versions(resource.exported))
         else:
-            outside = set(self._exports.outside_members(self._root, parcel.members))
-            statements = [self._renumbered(statement, parcel.statements) for statement in parcel.statements]
-            parcel = replace(parcel, statements=statements, members=self._present(parcel.members, outside))
-        return replace(parcel, losses=[*parcel.losses, *self._losses])
+            outside = set(self._exports.outside_members(self._root, resource.members))
+            statements = [self._renumbered(statement, resource.statements) for statement in resource.statements]
+            resource = replace(resource, statements=statements, members=self._present(resource.members, outside))
+        return replace(resource, losses=[*resource.losses, *self._losses])
 
-    def _settled_versions(self, found: Found) -> Found:
-        current = found.versions[-1].statements
-        is_relation = declared_kind(found.iri, current, self._writer.change.site) is Kind.RELATION
+    def _resolved_versions(self, exported: ExportedResource) -> ExportedResource:
+        current = exported.versions[-1].statements
+        is_relation = declared_kind(exported.iri, current, self._writer.change.site) is Kind.RELATION
         for statement in current:
-            if statement.subject == found.iri and (is_relation or statement.predicate not in _ENDS):
+            if statement.subject == exported.iri and (is_relation or statement.predicate not in _ENDS):
                 self._require_target(statement)
         versions = []
-        for version in found.versions:
+        for version in exported.versions:
             statements = [self._renumbered(statement, version.statements) for statement in version.statements]
             if is_relation:
-                statements = [self._on_this_site(fact) if fact.subject == found.iri else fact for fact in statements]
+                statements = [
+                    self._on_this_site(statement) if statement.subject == exported.iri else statement
+                    for statement in statements
+                ]
             members = self._present(version.members, version.outside)
             versions.append(replace(version, statements=statements, members=members))
-        created = replace(found.created, by=self._creator(found.created.by)) if is_relation else found.created
-        return replace(found, created=created, versions=versions)
+        created = replace(exported.created, by=self._creator(exported.created.by)) if is_relation else exported.created
+        return replace(exported, created=created, versions=versions)
 
     def _require_target(self, link: Triple) -> None:
-        """If the link leads to the resource's model, its origin or one of its ends."""
+        """Leaves the resource out if the link is to its model, its origin or one of its ends, and that is not here."""
         target = link.object
         if link.predicate not in (QK.contentModel, QK.origin, *_ENDS) or not isinstance(target, NamedNode):
             return
@@ -97,19 +104,21 @@ class References:
     def _renumbered(self, statement: Triple, statements: Sequence[Triple]) -> Triple:
         """A fixed reference never comes to mean another version."""
         link = FIXED_VERSIONS.get(statement.predicate)
-        target = link and next((fact.object for fact in statements if fact.predicate == link), None)
-        root = self._parcels.original(target)
+        if link is None:
+            return statement
+        target = next((statement.object for statement in statements if statement.predicate == link), None)
+        root = self._resources.original(target)
         if not isinstance(target, NamedNode) or not self._staging.is_exported(root):
             return statement
         here = self._writer.context.readable(target)
         if here is None or not re.fullmatch(r"\+?[0-9]{1,9}", text_of(statement.object)):
             return statement
-        number, exported = int(text_of(statement.object)), self._exports.number(root)
-        same = self._reinstater.version(here, exported)
+        number, exported_number = int(text_of(statement.object)), self._exports.number(root)
+        same = self._reinstater.version(here, exported_number)
         if same and same.stamp.at == self._dump.legacy(root, self._writer).modified.at:
             if link != QK.origin or self._reinstater.version(here, number):  # Only a surrogate shows the content.
                 return statement
-        elif number == exported and self._staging.verdict(root) is not Verdict.SKIP:
+        elif number == exported_number and self._staging.verdict(root) is not Verdict.SKIP:
             renumbered = Triple(statement.subject, statement.predicate, Literal(here.current.number))
             return statement if number == here.current.number else renumbered
         advice = "An export with earlier=true, imported with migrate=true, brings such versions."
@@ -137,8 +146,12 @@ class References:
 
     def _creator(self, former: NamedNode) -> NamedNode:
         """Its creator reads and controls a relation, so that must be the user of the same name here, or nobody."""
-        site, named = self._writer.change.site, _USER.fullmatch(former.value)
-        name = self._note.users.get(former.value) if self._note else named and named[1]
+        site = self._writer.change.site
+        if self._note:
+            name = self._note.users.get(former.value)
+        else:
+            match = _USER.fullmatch(former.value)
+            name = match[1] if match else None
         if not name:
             could_be_given = former.value.startswith(f"{site.iris.base}/users/") and "#" not in former.value
             return NamedNode(f"{former.value}#deleted") if could_be_given else former

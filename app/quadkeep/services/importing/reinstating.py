@@ -6,9 +6,9 @@ a model that the resource has outgrown gives a warning.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.errors import VIOLATION, WARNING, Conflict, Finding, Invalid
 from quadkeep.model.editing.drafts import declared_kind
@@ -18,9 +18,10 @@ from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import forgeries
 from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.memberships import Membership, places_at_an_end
-from quadkeep.model.resources.resource import Event, Origin, Resource, Stamp, Version
+from quadkeep.model.resources.resource import Event, Origin, Resource, Version
 from quadkeep.model.transfer.export_notes import NotedWithdrawal
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.importing.input_resource import ExportedResource, ExportedVersion
 from quadkeep.services.rules import kinds, names, ownership, relations
 from quadkeep.services.rules.conformance import refuse_violations
 from quadkeep.services.write_path.validation import Certificate, Incoming, Validation
@@ -29,76 +30,50 @@ from quadkeep.shacl.validation import check_structure, faults_in_model
 from quadkeep.storage.transactions.earlier_versions import record_earlier_versions
 
 
-@dataclass(frozen=True)
-class FoundVersion:
-    number: int
-    stamp: Stamp
-    statements: Sequence[Triple]
-    released: bool
-    members: Sequence[NamedNode] = ()
-    outside: frozenset[NamedNode] = frozenset()
-    """The members that are only IRIs."""
-
-
-@dataclass(frozen=True)
-class Found:
-    """A resource as an export has it."""
-
-    iri: NamedNode
-    created: Stamp
-    status: Status
-    versions: Sequence[FoundVersion]
-    """The oldest first. The last is the current one, and the last that was released is the release."""
-    withdrawal: NotedWithdrawal | None = None
-
-    @property
-    def release(self) -> FoundVersion | None:
-        return next((version for version in reversed(self.versions) if version.released), None)
-
-
 class Reinstater:
-    """Lasts as long as its writer's transaction."""
+    """Writes exported resources in one transaction, and remembers their versions until it ends."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer, self._change = writer, writer.change
         self._uncommitted: dict[tuple[NamedNode, int], tuple[Version, bool]] = {}
+        """By IRI and number, each version that was written here, and whether it was released."""
 
     def reinstate(
         self,
-        found: Found,
+        exported: ExportedResource,
         workspace: str,
         pid: str | None,
         *,
         certificates: Collection[Certificate],
         incoming: Incoming,
     ) -> Outcome:
-        writer, change, iri = self._writer, self._change, found.iri
+        writer, change, iri = self._writer, self._change, exported.iri
         writer.access.require_administrator("bring back an exported resource")
-        kind = declared_kind(iri, found.versions[-1].statements, change.site)
+        kind = declared_kind(iri, exported.versions[-1].statements, change.site)
         name = writer.access.require_creation(kind, workspace)
         if names.is_taken(change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created.")
-        versions = {given.number: self._version(iri, given) for given in found.versions}
-        current = versions[found.versions[-1].number]
+        versions = {given.number: self._version(iri, given) for given in exported.versions}
+        current = versions[exported.versions[-1].number]
         resource = replace(
             self._classified(current.description, name),
-            created=found.created,
-            status=found.status,
+            created=exported.created,
+            status=exported.status,
             current=current,
-            release=versions[found.release.number] if found.release else None,
+            release=versions[exported.release.number] if exported.release else None,
             pid=pid,
         )
-        if found.withdrawal:
-            resource = self._withdrawn(resource, found.withdrawal)
-        refuse_violations(self._faults(resource, found))
-        validation = Validation(writer.context, found.versions[-1].statements, certificates, incoming)
+        if exported.withdrawal:
+            resource = self._withdrawn(resource, exported.withdrawal)
+        refuse_violations(self._faults(resource, exported))
+        validation = Validation(writer.context, exported.versions[-1].statements, certificates, incoming)
         warnings = _violations_as_warnings(validation.content_findings(resource))
-        change.save(resource, *self._events(resource, found))
-        for membership in _memberships(resource, found.versions, versions):
+        change.save(resource, *self._events(resource, exported))
+        for membership in _memberships(resource, exported.versions, versions):
             change.save_membership(membership)
         if resource.versioned:
             record_earlier_versions(change, resource, list(versions.values())[:-1])
-            self._uncommitted |= {(iri, old.number): (versions[old.number], old.released) for old in found.versions}
+            self._uncommitted |= {(iri, old.number): (versions[old.number], old.released) for old in exported.versions}
         return Outcome(resource, warnings=warnings, certificates=validation.earned)
 
     def version(self, resource: Resource, number: int) -> Version | None:
@@ -110,7 +85,7 @@ class Reinstater:
             return self._uncommitted[resource.iri, number][0]
         return self._change.records.history.version(resource.iri, number)
 
-    def _version(self, iri: NamedNode, given: FoundVersion) -> Version:
+    def _version(self, iri: NamedNode, given: ExportedVersion) -> Version:
         description = self._writer.draft(iri, given.statements, None).description
         refuse_violations(forgeries(description, Description(iri), None))
         refuse_violations(check_structure(description, self._change.site.schema))
@@ -149,7 +124,7 @@ class Reinstater:
         audience = EVERYONE if is_open and not withdrawal.in_private else any_of(resource.full_readers)
         return replace(resource.after(event), withdrawal_audience=audience)
 
-    def _faults(self, resource: Resource, found: Found) -> Iterator[Finding]:
+    def _faults(self, resource: Resource, exported: ExportedResource) -> Iterator[Finding]:
         context = self._writer.context
         yield from ownership.ownership_faults(context, resource, None)
         yield from names.naming_faults(context, resource, None)
@@ -159,13 +134,13 @@ class Reinstater:
             yield from relations.relation_faults(context, resource, None)
         if resource.kind is Kind.MODEL and resource.release and not resource.withdrawal:
             yield from faults_in_model(ContentModel(resource.release.description), self._change.site.schema)
-        if resource.kind is not Kind.CONTAINER and any(version.members for version in found.versions):
+        if resource.kind is not Kind.CONTAINER and any(version.members for version in exported.versions):
             yield Finding(resource.iri, "Only a container has members.", QK.member)
 
-    def _events(self, resource: Resource, found: Found) -> Iterator[Event]:
+    def _events(self, resource: Resource, exported: ExportedResource) -> Iterator[Event]:
         """A release is dated now, since that is when this site began to show it. A withdrawal keeps its date."""
         stamp = self._writer.stamp
-        for version in found.versions:
+        for version in exported.versions:
             if version.released:
                 yield Event(Transition.RELEASE, stamp, version.number, pid=resource.pid)
         if resource.status is Status.SUBMITTED:
@@ -183,10 +158,10 @@ def _violations_as_warnings(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def _memberships(
-    container: Resource, found: Sequence[FoundVersion], versions: dict[int, Version]
+    container: Resource, history: Sequence[ExportedVersion], versions: dict[int, Version]
 ) -> Iterable[Membership]:
     held: dict[NamedNode, Membership] = {}
-    for given in found:
+    for given in history:
         then = replace(container, current=versions[given.number])
         held = {member: membership.ended(then) for member, membership in held.items()}
         places = places_at_an_end(given.number, len(given.members), first=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from quadkeep.errors import Conflict, Finding, Invalid, Refusal
+from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Refusal
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.transfer.mending import Action
@@ -14,6 +14,14 @@ from quadkeep.rdf.terms import Node, text_of
 MAX_LISTED_WARNINGS = 100
 MAX_LISTED_FAULTS = 1000
 UNEXPLAINED_WITHDRAWAL = "It was withdrawn before it was imported."
+
+_MAX_NAMED = 5
+
+
+def listed(names: Sequence[object]) -> str:
+    """The first few names, for a message."""
+    more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(map(str, names[:_MAX_NAMED])) + more
 
 
 class LeftOut(Invalid):
@@ -62,6 +70,10 @@ class ImportReport:
         self.warning_count += len(findings)
         self.warnings += findings[: MAX_LISTED_WARNINGS - len(self.warnings)]
 
+    def warn_of_input(self, message: str) -> None:
+        """Adds a warning that is about no one resource."""
+        self.warn(Finding(None, message, severity=WARNING))
+
     def skip(self, node: Node, reason: str) -> None:
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
 
@@ -71,7 +83,7 @@ class ImportReport:
         self.tell_once(finding)
 
     def tell_once(self, news: Finding | Action) -> None:
-        """For what comes up again when a resource is checked anew or written."""
+        """Adds a warning or an action that may come up again, when a resource is checked anew or written."""
         if news not in self._told:
             self._told.add(news)
             if isinstance(news, Action):
@@ -85,7 +97,8 @@ class ImportReport:
             self.skip(node, reason)
 
     def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
-        self.skip(node, " ".join(str(each) if each.node != node or each.path else each.message for each in findings))
+        reasons = [str(finding) if finding.node != node or finding.path else finding.message for finding in findings]
+        self.skip(node, " ".join(reasons))
         if not self.options.skip_invalid:
             self._faults += findings[: MAX_LISTED_FAULTS - len(self._faults)]
 

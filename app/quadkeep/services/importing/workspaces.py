@@ -20,7 +20,7 @@ from quadkeep.storage.staging.database import Staging
 
 
 @dataclass(frozen=True)
-class Former:
+class FormerWorkspace:
     """A workspace as the input has it."""
 
     name: str
@@ -29,15 +29,15 @@ class Former:
     """None if the input does not say."""
 
 
-class Workspaces:
+class WorkspaceMapping:
     def __init__(self, staging: Staging, report: ImportReport, main: str) -> None:
         """`main` takes all for which the input names no workspace."""
         self.main = main
         self._staging, self._report = staging, report
-        self._formers: dict[NamedNode, Former] = {}
+        self._formers: dict[NamedNode, FormerWorkspace] = {}
         self._entered: set[str] = set()
 
-    def former(self, iri: NamedNode) -> Former:
+    def former(self, iri: NamedNode) -> FormerWorkspace:
         if iri not in self._formers:
             self._formers[iri] = self._read(iri)
         return self._formers[iri]
@@ -79,7 +79,7 @@ class Workspaces:
             self._warn_of_difference(writer, former, workspace)
         return former.name
 
-    def _warn_of_difference(self, writer: Writer, former: Former, workspace: Workspace) -> None:
+    def _warn_of_difference(self, writer: Writer, former: FormerWorkspace, workspace: Workspace) -> None:
         here = writer.change.site.iris.workspace(workspace.name)
         if former.public is None:
             state = "public, so all who come may read the releases" if workspace.public else "private"
@@ -89,14 +89,14 @@ class Workspaces:
         elif not former.public and not writer.change.records.is_empty(workspace.name):
             self._warn(here, "This private workspace holds resources already. Its members read the new ones too.")
 
-    def _read(self, iri: NamedNode) -> Former:
+    def _read(self, iri: NamedNode) -> FormerWorkspace:
         if texts := self._staging.notes.texts(iri, WorkspaceNote.TOPIC):
             notes = [WorkspaceNote.read(iri, text) for text in texts]
-            return Former(workspace_name_for(iri), notes[-1].label, all(note.public for note in notes))
+            return FormerWorkspace(workspace_name_for(iri), notes[-1].label, all(note.public for note in notes))
         if iri not in self._graph_names:
-            return Former(workspace_name_for(iri), None, None)
+            return FormerWorkspace(workspace_name_for(iri), None, None)
         is_published = any(statement.object == REPO.NGType_Published for statement in self._staging.metadata(iri))
-        return Former(self._graph_names[iri], None, is_published)
+        return FormerWorkspace(self._graph_names[iri], None, is_published)
 
     @cached_property
     def _graph_names(self) -> dict[NamedNode, str]:
