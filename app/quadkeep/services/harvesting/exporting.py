@@ -57,13 +57,13 @@ class Exporting(Service):
         yield NOTES_GRAPH, n_triples([HEADER])
         access = self._access(reader)
         if access.is_administrator:
-            yield _graph_of(_Noter(self._store.records, access, only, noted).of_workspaces(access.site.workspaces))
+            yield _graph_of(_NoteWriter(self._store.records, access, only, noted).of_workspaces(access.site.workspaces))
         for item in harvest.items:
             if item.view:
-                noter = _Noter(self._store.records, self._access(reader), only, noted)
-                yield _graph_of(noter.of_resource(item.resource, item.view))
+                note_writer = _NoteWriter(self._store.records, self._access(reader), only, noted)
+                yield _graph_of(note_writer.of_resource(item.resource, item.view))
                 if earlier:
-                    yield _graph_of(noter.of_fixed_versions(item.view.own))
+                    yield _graph_of(note_writer.of_fixed_versions(item.view.own))
             yield item.iri, document_of(item)
 
 
@@ -75,7 +75,7 @@ def _graph_of(notes: _Notes) -> Graph:
     return NOTES_GRAPH, n_triples([statement for about, note in notes for statement in note.statements(about)])
 
 
-class _Noter:
+class _NoteWriter:
     """Writes notes that hold nothing that the reader could not get by other requests."""
 
     def __init__(self, records: Records, access: Access, only: str | None, noted: set[Workspace]) -> None:
@@ -98,9 +98,11 @@ class _Noter:
         named: list[NamedNode] = []
         if resource.kind is Kind.RELATION:
             ends = [end for side in (RDF.subject, RDF.object) if (end := own.link(side))]
-            named = [*ends, resource.created.by, *filter(None, [own.link(QK.visibility)])]
+            named = [*ends, resource.created.by]
+            if shown_to := own.link(QK.visibility):
+                named.append(shown_to)
         yield from self.of_workspaces([resource.workspace, *(site.iris.workspace_name(iri.value) for iri in named)])
-        # Only its keepers see a version after the release, or a resource that is withdrawn.
+        # Only its full readers see a version after the release, or a resource that is withdrawn.
         release = resource.release if resource.release and resource.release.number < view.version else None
         if release:
             yield resource.iri, self._version(resource, release, released=True)
@@ -125,7 +127,7 @@ class _Noter:
             target = self._records.load(iri)
             if target is None or not self._access.has_full_access(target) or self._only not in (None, target.workspace):
                 continue
-            is_exported = number in (target.current.number, target.release and target.release.number)
+            is_exported = any(held and held.number == number for held in (target.current, target.release))
             if not is_exported and (version := self._records.history.version(iri, number)):
                 yield iri, self._version(target, version, released=number in self._records.history.releases(iri))
 

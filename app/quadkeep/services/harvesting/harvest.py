@@ -14,7 +14,7 @@ from quadkeep.model.views import View
 from quadkeep.services.harvesting.plan import Cursor, HarvestRequest, Plan
 from quadkeep.services.reading.presenting import with_members
 from quadkeep.services.service import Service
-from quadkeep.storage.records.changelog import Entry
+from quadkeep.storage.records.changelog import Entry, Position
 
 _BATCH = 100
 
@@ -41,17 +41,18 @@ class Harvest:
 class Harvesting(Service):
     def harvest(self, caller: Caller, request: HarvestRequest) -> Harvest:
         state = self._store.state
-        only, bounded = None, request.since is not None
+        has_start = request.since is not None
+        only = None
         if request.workspace:
-            only = Access(caller, state.site).workspace(request.workspace, formerly=bounded).name
+            only = Access(caller, state.site).workspace(request.workspace, formerly=has_start).name
         reader = ANONYMOUS if request.published_only else caller
         plan = Plan(self._store, state, Access(reader, state.site), only, request)
-        entries, cursor = plan.entries(), None
-        if request.limit and len(edge := list(islice(plan.entries(), request.limit - 1, request.limit + 1))) == 2:
-            last = edge[0].position
+        entries = plan.entries()
+        cursor = None
+        if request.limit and (last := _end_of_page(plan, request.limit)):
             entries = takewhile(lambda entry: entry.position <= last, entries)
-            cursor = Cursor(plan.through, *last)
-        return Harvest(plan.through, self._items(reader, entries, removals=bounded), cursor)
+            cursor = Cursor(plan.through, last.at, last.iri)
+        return Harvest(plan.through, self._items(reader, entries, removals=has_start), cursor)
 
     def _items(self, reader: Caller, entries: Iterator[Entry], *, removals: bool) -> Iterator[Item]:
         """Resources are read as they are now. One that changed after the harvest began comes again in the next."""
@@ -59,8 +60,15 @@ class Harvesting(Service):
         while batch := [entry.record for entry in islice(entries, _BATCH)]:
             resources = records.load_all(batch)
             access = self._access(reader)
-            for resource in map(resources.__getitem__, batch):
+            for record in batch:
+                resource = resources[record]
                 if view := access.view(resource):
                     yield Item(resource, with_members(records, access, resource, view))
                 elif removals:
                     yield Item(resource, None)
+
+
+def _end_of_page(plan: Plan, limit: int) -> Position | None:
+    """The position of the page's last entry, or None if no entry follows the page."""
+    last_and_next = list(islice(plan.entries(), limit - 1, limit + 1))
+    return last_and_next[0].position if len(last_and_next) == 2 else None

@@ -35,7 +35,7 @@ class Oai(Service):
         return self._store.horizon()
 
     def sets(self) -> list[Workspace]:
-        return [each for _, each in sorted(self._store.site.workspaces.items()) if each.public]
+        return [workspace for _, workspace in sorted(self._store.site.workspaces.items()) if workspace.public]
 
     def item(self, iri: NamedNode) -> Item | None:
         """None for what has never been published."""
@@ -49,10 +49,18 @@ class Oai(Service):
     def page(self, selection: Selection) -> tuple[list[Item], Cursor | None]:
         """Deleted records are included, with or without a start."""
         start, end = selection.start or self.earliest, selection.end
-        request = HarvestRequest(start, True, end, True, selection.workspace, PAGE, selection.resume)
+        request = HarvestRequest(
+            since=start,
+            inclusive=True,
+            until=end,
+            published_only=True,
+            workspace=selection.workspace,
+            limit=PAGE,
+            resume=selection.resume,
+        )
         while True:
             harvest = Harvesting(self._store).harvest(ANONYMOUS, request)
-            items = [each for each in harvest.items if end is None or (each.resource.published or end) <= end]
+            items = [item for item in harvest.items if end is None or (item.resource.published or end) <= end]
             if items or harvest.next is None:
                 return items, harvest.next
             request = replace(request, resume=harvest.next)

@@ -13,6 +13,7 @@ from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import State
 
 _RELATIONS = feed_of("")
+_RELATIONS_AT_A_TIME = 100
 
 
 @dataclass(frozen=True)
@@ -36,27 +37,60 @@ class HarvestRequest:
 
 
 class Plan:
+    """The entries of the change log that one harvest reports. `only` names a workspace to which it is limited."""
+
     def __init__(self, store: Store, state: State, access: Access, only: str | None, request: HarvestRequest) -> None:
-        self._store, self._heads, self._access, self._only, self._since = store, state.heads, access, only, None
-        if request.since:
-            self._since = Position.before(request.since) if request.inclusive else Position.past(request.since)
+        self._store = store
+        self._heads = state.heads
+        self._access = access
+        self._only = only
+        self._since = _start_of(request)
         self._resume = Position(request.resume.at, request.resume.iri) if request.resume else None
-        self._own = {name for name in access.memberships if only in (None, name)}
-        moves = {name: times[-1] for name, times in access.account.moves.items()} if access.account else {}
-        # Joining or leaving a workspace changes the caller's view of all that is in it, or that leans on it.
-        self._moved = {name: at for name, at in moves.items() if self._since and Position.before(at) >= self._since}
-        self._reads_public = not access.is_administrator and only not in self._own
+        self._own_workspaces = {name for name in access.memberships if self._covers(name)}
+        # Joining or leaving a workspace changes the caller's view of all that is in it, or that depends on it.
+        self._joined_or_left = {name: at for name, at in _last_moves(access).items() if self._is_in_period(at)}
+        self._reads_public = not access.is_administrator and only not in self._own_workspaces
         self._reads_relations = access.caller.name is not None and only is None
-        feeds = [*map(feed_of, self._own), *[PUBLIC] * self._reads_public, *[_RELATIONS] * self._reads_relations]
-        heads = (self._heads[feed].at for feed in feeds if feed in self._heads)
-        limits = (request.until, request.resume.through if request.resume else None)
-        self.through = min([max([store.founded, *moves.values(), *heads]), *filter(None, limits)])
+        self.through = self._end_of(request)
+        """The time of the last commit that the harvest covers."""
 
     def entries(self) -> Iterator[Entry]:
-        workspaces = sorted((self._own | self._moved.keys()) - {ALL_RELATIONS})
-        streams = [self._members(name) for name in workspaces if self._only in (None, name)]
-        merged = heapq.merge(*streams, self._public(), self._relations(), key=lambda entry: entry.position)
+        """In the order of their positions."""
+        workspaces = (self._own_workspaces | self._joined_or_left.keys()) - {ALL_RELATIONS}
+        streams = [self._workspace_entries(name) for name in sorted(workspaces) if self._covers(name)]
+        if self._reads_public:
+            streams.append(self._public_entries())
+        if self._reads_relations:
+            streams.append(self._relation_entries())
+        merged = heapq.merge(*streams, key=lambda entry: entry.position)
         return (entry for entry in merged if not self._is_superseded(entry))
+
+    def _covers(self, workspace: str) -> bool:
+        return self._only is None or self._only == workspace
+
+    def _is_in_period(self, at: datetime) -> bool:
+        """Whether the harvest asks for changes, and from no later than this."""
+        return self._since is not None and Position.before(at) >= self._since
+
+    def _end_of(self, request: HarvestRequest) -> datetime:
+        """The time of the last change that the caller could see, unless the request ends earlier."""
+        changes = [self._store.founded, *_last_moves(self._access).values()]
+        changes += [self._heads[feed].at for feed in self._feeds() if feed in self._heads]
+        end = max(changes)
+        if request.until:
+            end = min(end, request.until)
+        if request.resume:
+            end = min(end, request.resume.through)
+        return end
+
+    def _feeds(self) -> list[Feed]:
+        """Those that the caller may read now."""
+        feeds = [feed_of(workspace) for workspace in self._own_workspaces]
+        if self._reads_public:
+            feeds.append(PUBLIC)
+        if self._reads_relations:
+            feeds.append(_RELATIONS)
+        return feeds
 
     def _is_superseded(self, entry: Entry) -> bool:
         """Whether this is the removal of a resource whose IRI has gone to another, which the harvest also reports."""
@@ -64,50 +98,81 @@ class Plan:
             return False
         for later in self._store.records.lineage(entry.iri):
             is_known = self._access.knows_of(later) or later.published is not None
-            if is_known and self._only in (None, later.workspace):
+            if is_known and self._covers(later.workspace):
                 return True
             if later.predecessor == entry.record:
                 break
         return False
 
-    def _members(self, workspace: str) -> Iterator[Entry]:
-        account, is_member = self._access.account, workspace in self._own
-        until = self.through if is_member else min(self.through, self._moved[workspace])
-        for entry in self._read(feed_of(workspace), until, whole=workspace in self._moved):
-            end = entry.at if entry.change is Change.REMOVAL else until
+    def _workspace_entries(self, workspace: str) -> Iterator[Entry]:
+        """Those of the resources that existed while the caller was a member."""
+        account = self._access.account
+        is_member = workspace in self._own_workspaces
+        until = self.through if is_member else min(self.through, self._joined_or_left[workspace])
+        for entry in self._read(feed_of(workspace), until, with_unchanged=workspace in self._joined_or_left):
             if self._access.is_new_to(workspace, entry.created, entry.at):
                 continue
+            end = entry.at if entry.change is Change.REMOVAL else until
             if account is None or account.was_member(workspace, entry.created, end, is_now=is_member):
                 yield entry
 
-    def _public(self) -> Iterator[Entry]:
-        has_all = self._since is None and self._reads_relations and self._own >= self._access.site.workspaces.keys()
-        for entry in self._read(PUBLIC, self.through) if self._reads_public and not has_all else ():
-            workspace = entry.workspace
-            comes_elsewhere = workspace in self._own or (not workspace and self._reads_relations)
-            if self._only in (None, workspace) and not comes_elsewhere and not self._knew_as_member(entry):
+    def _public_entries(self) -> Iterator[Entry]:
+        """Those that no other feed of this harvest has."""
+        is_member_of_all = self._own_workspaces >= self._access.site.workspaces.keys()
+        if self._since is None and self._reads_relations and is_member_of_all:
+            return
+        for entry in self._read(PUBLIC, self.through):
+            if self._covers(entry.workspace) and not self._comes_from_another_feed(entry):
                 yield entry
 
-    def _knew_as_member(self, entry: Entry) -> bool:
-        return entry.workspace in self._moved and entry.created <= self._moved[entry.workspace]
+    def _comes_from_another_feed(self, entry: Entry) -> bool:
+        is_relation = not entry.workspace
+        if entry.workspace in self._own_workspaces or (is_relation and self._reads_relations):
+            return True
+        left_at = self._joined_or_left.get(entry.workspace)
+        return left_at is not None and entry.created <= left_at
 
-    def _relations(self) -> Iterator[Entry]:
+    def _relation_entries(self) -> Iterator[Entry]:
         """Who may see a relation differs from one to the next, so each is looked at."""
-        entries = self._read(_RELATIONS, self.through) if self._reads_relations else iter(())
-        while batch := list(islice(entries, 100)):
+        entries = self._read(_RELATIONS, self.through)
+        while batch := list(islice(entries, _RELATIONS_AT_A_TIME)):
             relations = self._store.records.load_all(entry.record for entry in batch)
             for entry in batch:
                 relation = relations[entry.record]
                 if self._access.reads(relation) or (self._since and self._access.may_have_read(relation, self.through)):
                     yield entry
 
-    def _read(self, feed: Feed, until: datetime, *, whole: bool = False) -> Iterator[Entry]:
+    def _read(self, feed: Feed, until: datetime, *, with_unchanged: bool = False) -> Iterator[Entry]:
+        """The entries of one feed that the harvest reports.
+
+        Without a start, those are all but the removals. With one, they are all after it, and the earlier ones of
+        resources that look different to a caller who has joined or left a workspace.
+        """
         since = self._since
-        after = max(filter(None, (None if self._moved else since, self._resume)), default=None)
-        for entry in self._store.log.read(feed, self._heads.get(feed), after, until):
+        for entry in self._store.log.read(feed, self._heads.get(feed), self._read_after(), until):
             is_new = since is not None and entry.position > since
-            if is_new or (
-                entry.change is not Change.REMOVAL
-                and (since is None or whole or entry.change is Change.READER_DEPENDENT)
-            ):
+            is_wanted_anyway = since is None or with_unchanged or entry.change is Change.READER_DEPENDENT
+            if is_new or (is_wanted_anyway and entry.change is not Change.REMOVAL):
                 yield entry
+
+    def _read_after(self) -> Position | None:
+        """The position up to which no feed has anything to report."""
+        positions = []
+        if self._since and not self._joined_or_left:
+            positions.append(self._since)
+        if self._resume:
+            positions.append(self._resume)
+        return max(positions, default=None)
+
+
+def _start_of(request: HarvestRequest) -> Position | None:
+    if request.since is None:
+        return None
+    return Position.before(request.since) if request.inclusive else Position.past(request.since)
+
+
+def _last_moves(access: Access) -> dict[str, datetime]:
+    """When the caller last joined or left each workspace."""
+    if access.account is None:
+        return {}
+    return {workspace: times[-1] for workspace, times in access.account.moves.items()}
