@@ -14,7 +14,8 @@ from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.model.views import is_public, public_part, whole_view
 from quadkeep.rdf.terms import Node
-from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import dissolve, rewrite
 from quadkeep.services.write_path.writer import Writer
@@ -33,6 +34,7 @@ class Embedding:
         ontology = self._site.ontology
         typed = self._live(holder for _, holder in self._change.linking_to(ontology.embedded_classes))
         self._former = {resource.iri: resource for resource in typed if ontology.is_embedded(_types(resource))}
+        """The resources that are to become embedded instances."""
         linking = {holder for _, holder in self._change.linking_to(self._former)}
         using = self._change.records.using(ontology.instance_properties)
         self._candidates = self._live({*linking, *(resource.iri for resource in typed), *using})
@@ -43,33 +45,36 @@ class Embedding:
     def run(self, report: MigrationReport) -> None:
         """What cannot be mended stays a resource, with all that it links to, and the rest is tried again."""
         while True:
-            queue = list(self._skipped)
-            for iri in queue:
-                resource = self._change.load(iri)
-                linked = self._former.keys() & _links(resource) if resource else set()
-                for former in linked - self._skipped.keys():
-                    self._skipped[former] = f"It is linked to from {iri}, which cannot be migrated."
-                    queue.append(former)
+            self._skip_what_skipped_ones_link_to()
             try:
                 with self._change.savepoint():
                     report.actions += self._attempt()
                     report.skipped |= self._skipped
                     return
-            except _Unmendable as trouble:
-                self._skipped |= trouble.reasons
+            except _Unmendable as failure:
+                self._skipped |= failure.reasons
+
+    def _skip_what_skipped_ones_link_to(self) -> None:
+        for iri in breadth_first(list(self._skipped), self._former_linked_from):
+            for linked in self._former_linked_from(iri):
+                self._skipped.setdefault(linked, f"It is linked to from {iri}, which cannot be migrated.")
+
+    def _former_linked_from(self, iri: NamedNode) -> set[NamedNode]:
+        resource = self._change.load(iri)
+        return self._former.keys() & _links(resource) if resource else set()
 
     def _attempt(self) -> list[Action]:
         moving = {iri: former for iri, former in self._former.items() if iri not in self._skipped}
-        keepers: dict[NamedNode, NamedNode] = {}
+        first_parents: dict[NamedNode, NamedNode] = {}
         actions: list[Action] = []
         self._exposed = {}
         for parent in sorted(self._candidates, key=self._precedence):
             if parent.iri not in self._former and parent.iri not in self._skipped:
-                actions += self._mend(parent, moving, keepers)
+                actions += self._mend(parent, moving, first_parents)
         if self._exposed:
             raise _Unmendable(self._exposed)
         for iri, resource in moving.items():
-            if iri not in keepers:
+            if iri not in first_parents:
                 actions.append(Action(Step.DELETED, iri, deleted=tuple(whole_view(resource, self._site).statements)))
             dissolve(self._writer, resource)
         return actions
@@ -79,44 +84,46 @@ class Embedding:
         return not parent.workspace, not is_public(parent, self._site), parent.iri.value
 
     def _mend(
-        self, parent: Resource, moving: dict[NamedNode, Resource], keepers: dict[NamedNode, NamedNode]
+        self, parent: Resource, moving: dict[NamedNode, Resource], first_parents: dict[NamedNode, NamedNode]
     ) -> list[Action]:
-        def walk(version: Version, *, for_release: bool) -> tuple[list[Triple], list[Action]]:
-            pool = self._pool(parent, version.description, moving, keepers, for_release=for_release)
+        def mend_version(version: Version, *, for_release: bool) -> tuple[list[Triple], list[Action]]:
+            pool = self._pool(parent, version.description, moving, first_parents, for_release=for_release)
             return mended(parent.iri, pool, self._site.iris, self._max_statements)
 
         try:
-            current, actions = walk(parent.current, for_release=False)
-            release, further = walk(parent.release, for_release=True) if parent.release else (None, [])
+            current, actions = mend_version(parent.current, for_release=False)
+            release, further = mend_version(parent.release, for_release=True) if parent.release else (None, [])
             held_back = [
-                each.node for each in further if each.step is Step.HELD_BACK and isinstance(each.node, NamedNode)
+                action.node
+                for action in further
+                if action.step is Step.HELD_BACK and isinstance(action.node, NamedNode)
             ]
             if held_back and not parent.versioned:
                 reason = f"It is not released as it stands, and {parent.iri} has no pending version to hold it."
                 raise _Unmendable(dict.fromkeys(held_back, reason))
             rewrite(self._writer, parent, current, release)
         except (Invalid, OverLimit) as refusal:
-            nodes = [each.node for each in getattr(refusal, "findings", ())]
+            nodes = [finding.node for finding in refusal.findings] if isinstance(refusal, Invalid) else []
             culprits = [iri for iri in moving if iri in nodes] or [parent.iri]
             raise _Unmendable(dict.fromkeys(culprits, str(refusal))) from None
-        told = [
-            each
-            for each in dict.fromkeys([*actions, *further])
-            if each.step is not Step.EMBEDDED or each.node in moving
+        distinct = dict.fromkeys([*actions, *further])
+        reported = [
+            self._with_lost_provenance(action)
+            for action in distinct
+            if action.step is not Step.EMBEDDED or action.node in moving
         ]
         saved = self._change.load(parent.iri) or parent
-        named = saved.current.description.instances - parent.parts - {each.copy or each.node for each in actions}
-        return [
-            *map(self._with_lost_provenance, told),
-            *(Action(Step.EMBEDDED, node, parent.iri) for node in sorted(named, key=str)),
-        ]
+        moved_in = {action.copy or action.node for action in actions}
+        newly_named = saved.current.description.instances - parent.parts - moved_in
+        reported += [Action(Step.EMBEDDED, node, parent.iri) for node in sorted(newly_named, key=str)]
+        return reported
 
     def _pool(
         self,
         parent: Resource,
         own: Description,
         moving: dict[NamedNode, Resource],
-        keepers: dict[NamedNode, NamedNode],
+        first_parents: dict[NamedNode, NamedNode],
         *,
         for_release: bool,
     ) -> Pool:
@@ -142,16 +149,13 @@ class Embedding:
         def about(node: Node) -> Iterable[Triple]:
             return nodes.get(node, ())
 
-        return Pool(
-            about,
-            is_instance,
-            lambda iri: keepers.setdefault(iri, parent.iri) == parent.iri,
-            self._is_gone,
-            is_held_back,
-        )
+        def may_keep(iri: NamedNode) -> bool:
+            return first_parents.setdefault(iri, parent.iri) == parent.iri
+
+        return Pool(about, is_instance, may_keep, self._is_gone, is_held_back)
 
     def _may_move(self, former: Resource, parent: Resource) -> bool:
-        """The keepers of the parent will read all of it, and can publish it."""
+        """The full readers of the parent will read all of it, and can publish it."""
         if former.full_readers == parent.full_readers:
             return True
         whole = former.current.description
@@ -167,11 +171,16 @@ class Embedding:
         iri = resource.iri
         if resource.kind is not Kind.ITEM or resource.model or files_in(resource.current.description) or resource.pid:
             return "It has a content model, files or a persistent identifier, which an embedded instance cannot keep."
-        if any(any(self._change.keyed(by.key(iri))) for by in (By.ORIGIN, By.SUBJECT, By.OBJECT)) or any(
-            not membership.is_outside for _, membership in self._change.parents_of(iri)
-        ):
+        if self._is_origin_or_end(iri) or self._is_member(iri):
             return "It is an origin, a relation's end or a member, which an embedded instance cannot be."
         return None
+
+    def _is_origin_or_end(self, iri: NamedNode) -> bool:
+        keys = [by.key(iri) for by in (By.ORIGIN, By.SUBJECT, By.OBJECT)]
+        return any(any(self._change.keyed(key)) for key in keys)
+
+    def _is_member(self, iri: NamedNode) -> bool:
+        return any(not membership.is_outside for _, membership in self._change.parents_of(iri))
 
     def _with_lost_provenance(self, action: Action) -> Action:
         former = self._former.get(action.node) if isinstance(action.node, NamedNode) else None
@@ -183,11 +192,15 @@ class Embedding:
     def _live(self, iris: Iterable[NamedNode]) -> list[Resource]:
         listed = sorted(set(iris), key=str)
         self._change.prefetch(listed)
-        return [each for each in map(self._change.load, listed) if each and each.status is not Status.DELETED]
+        return [
+            resource
+            for resource in map(self._change.load, listed)
+            if resource and resource.status is not Status.DELETED
+        ]
 
 
 def _types(resource: Resource) -> set[NamedNode]:
-    return types_in(each for each in resource.current.description.nodes[resource.iri] if each.predicate == RDF.type)
+    return types_in(resource.current.description.nodes[resource.iri])
 
 
 def _links(resource: Resource) -> set[NamedNode]:

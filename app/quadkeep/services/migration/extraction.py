@@ -39,12 +39,12 @@ def _parents(writer: Writer) -> Iterator[Resource]:
 
 
 def _former_instances(parent: Resource, site: Site) -> set[NamedNode]:
-    return {
-        instance
-        for description in parent.live_descriptions
-        for instance in description.instances
-        if not site.ontology.is_embedded(types_in(description.nodes[instance]))
-    }
+    former = set()
+    for description in parent.live_descriptions:
+        for instance in description.instances:
+            if not site.ontology.is_embedded(types_in(description.nodes[instance])):
+                former.add(instance)
+    return former
 
 
 def _extract(writer: Writer, parent: Resource, former: Set[NamedNode]) -> None:
@@ -55,9 +55,8 @@ def _extract(writer: Writer, parent: Resource, former: Set[NamedNode]) -> None:
     roots = {parent.iri, *former}
     for iri in sorted(former, key=str):
         statements = _statements_of(iri, current, roots) or _statements_of(iri, release, roots)
-        promote(
-            writer, iri, parent.workspace, statements, _statements_of(iri, release, roots) if iri in shown else None
-        )
+        released = _statements_of(iri, release, roots) if iri in shown else None
+        promote(writer, iri, parent.workspace, statements, released)
     rewrite(
         writer, parent, _statements_of(parent.iri, current, roots), _statements_of(parent.iri, release, roots), former
     )
@@ -71,5 +70,5 @@ def _unname(writer: Writer, relation: Resource, former: Set[NamedNode]) -> None:
 def _statements_of(root: NamedNode, description: Description, roots: Set[NamedNode]) -> list[Triple]:
     """Those of one root, and of the parts that it reaches without passing another."""
     return reachable(
-        root, {node: said for node, said in description.nodes.items() if node == root or node not in roots}
+        root, {node: statements for node, statements in description.nodes.items() if node == root or node not in roots}
     )

@@ -13,9 +13,9 @@ from quadkeep.services.service import Service
 class Migration(Service):
     def run(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Progress | MigrationReport]:
         self._access(caller).require_administrator("migrate the repository")
-        return self._migrating(caller, dry_run)
+        return self._migrating(caller, dry_run=dry_run)
 
-    def _migrating(self, caller: Caller, dry_run: bool) -> Iterator[Progress | MigrationReport]:
+    def _migrating(self, caller: Caller, *, dry_run: bool) -> Iterator[Progress | MigrationReport]:
         """Each step is one transaction, so no reader meets an instance that is between two places."""
         report, limit = MigrationReport(), self._settings.max_statements
         yield Progress("Mending resources", 0)

@@ -61,15 +61,17 @@ def promote(
     writer.access.require_administrator("migrate a resource")
     site, first = writer.change.site, current if release is None else release
     for statements in (first, current):
-        has_model = any((said.subject, said.predicate) == (iri, QK.contentModel) for said in statements)
+        has_model = any((statement.subject, statement.predicate) == (iri, QK.contentModel) for statement in statements)
         if has_model or declared_kind(iri, statements, site) is not Kind.ITEM:
             raise Invalid([Finding(iri, "It would be more than a plain item. Remove its type or its qk: settings.")])
     description = draft(iri, first, None, site).description
     refuse_violations(check_structure(description, site.schema))
     resource, events = Resource.new(description, workspace, writer.stamp), []
-    for transition in () if release is None else (Transition.SUBMIT, Transition.RELEASE):
-        events.append(resource.event(transition, writer.stamp, _COMMENT))
-        resource = resource.after(events[-1])
+    if release is not None:
+        for transition in (Transition.SUBMIT, Transition.RELEASE):
+            event = resource.event(transition, writer.stamp, _COMMENT)
+            events.append(event)
+            resource = resource.after(event)
     drafted = _drafted(writer, resource, current, frozenset())
     if drafted.is_change:
         resource = resource.changed_to(drafted.description, writer.stamp)
