@@ -99,7 +99,7 @@ class _Demo:
                 maps.set_key(OPERATOR, kind, key, id_)
 
     def _import(self, caller: Caller, name: str, workspace: str = "default", *, release: bool = False) -> None:
-        list(self._repository.importing.run(caller, [self._source(name)], ImportOptions(workspace, release)))
+        list(self._repository.importing.run(caller, [self._source(name)], ImportOptions(workspace, release=release)))
 
     def _source(self, name: str) -> Source:
         return Source.of_file(bundled.DEMO / f"{name}.ttl", base=self._iri("").value)

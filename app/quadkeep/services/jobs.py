@@ -20,8 +20,10 @@ class Progress:
 def changed_since(store: Store, reached: Mapping[Feed, Head]) -> Iterator[list[NamedNode]]:
     """Each resource that has changed since the log had these heads, tombstones included, a batch at a time."""
     for feed, head in sorted(store.state.heads.items(), key=str):
+        if feed == PUBLIC:
+            continue
         after = Position.past(reached[feed].at) if feed in reached else None
-        entries = store.log.read(feed, head, after, head.at) if feed != PUBLIC else ()
+        entries = store.log.read(feed, head, after, head.at)
         iris = (entry.iri for entry in entries if entry.record == entry.iri)
         while batch := list(islice(iris, 100)):
             yield batch

@@ -91,15 +91,17 @@ class Repository:
     def warnings(self) -> list[str]:
         """What the operator should be told at start-up."""
         tenancy = self._store.blobs.tenancy
-        found = [tenancy.why_shared()]
+        warnings = []
+        if shared := tenancy.why_shared():
+            warnings.append(shared)
         if reason := why_connections_stay_open():
-            found.append(
+            warnings.append(
                 f"Query workers cannot be kept from opening connections: {reason}. "
                 "Only a check of each query's text stops SERVICE, so limit outgoing traffic by other means."
             )
         if tenancy.is_apart:
-            found.append(f"The place for files was in use by another site, so this one's are in {tenancy.place}.")
-        return [warning for warning in found if warning]
+            warnings.append(f"The place for files was in use by another site, so this one's are in {tenancy.place}.")
+        return warnings
 
     def check_health(self) -> None:
         """Raises Unavailable if the engine does not answer, or if the disk has failed."""

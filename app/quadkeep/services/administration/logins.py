@@ -74,7 +74,9 @@ class Logins(Service):
 
     def _note_failure(self, attempt: tuple[str, str | None], at: float) -> None:
         with self._noting:
-            self._failures[attempt] = [*self._failures.pop(attempt, [])[1 - MAX_FAILURES :], at]
+            # Putting it back moves it to the end, so the first entry is the one that failed longest ago.
+            failures = [*self._failures.pop(attempt, []), at]
+            self._failures[attempt] = failures[-MAX_FAILURES:]
             if len(self._failures) > _MAX_REMEMBERED:
                 del self._failures[next(iter(self._failures))]
 

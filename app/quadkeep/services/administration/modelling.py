@@ -47,9 +47,12 @@ class Modelling(Service):
         for iris in changed_since(self._store, {}):
             batch = self._store.records.load_all(iris).values()
             with self._writing(caller, dry_run=True) as writer:
-                for resource in (each for each in batch if each.status not in (Status.WITHDRAWN, Status.DELETED)):
+                for resource in batch:
+                    if resource.status in (Status.WITHDRAWN, Status.DELETED):
+                        continue
                     report.checked += 1
-                    if violations := [each for each in _findings(writer, resource) if each.severity == VIOLATION]:
+                    violations = [finding for finding in _findings(writer, resource) if finding.severity == VIOLATION]
+                    if violations:
                         report.failing[resource.iri] = violations
             yield Progress("Checking resources", report.checked)
         yield report
@@ -64,5 +67,6 @@ def _findings(writer: Writer, resource: Resource) -> Iterator[Finding]:
     yield from check_structure(description, site.schema)
     yield from content_findings(resource, writer.access, site, writer.context.readable_statements)
     if resource.kind is Kind.CONTAINER:
-        members = (each.member for each in writer.change.members_of(resource.iri) if each.is_current)
-        yield from filter(None, (member_fault(writer.context, resource, member) for member in members))
+        for membership in writer.change.members_of(resource.iri):
+            if membership.is_current and (fault := member_fault(writer.context, resource, membership.member)):
+                yield fault

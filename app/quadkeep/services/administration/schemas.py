@@ -11,7 +11,7 @@ from quadkeep.model.existence import is_term
 from quadkeep.model.resources.iris import check_name, new_blank_node
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Stamp
-from quadkeep.model.site import Document, Folder, built_in
+from quadkeep.model.site import Document, Folder, Schema, built_in
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import renamed, time_literal
@@ -72,20 +72,14 @@ class Schemas(Service):
         statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped)))
         if not statements:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
-        blank = {term for each in statements for term in (each.subject, each.object) if isinstance(term, BlankNode)}
-        text = n_triples(list(renamed(statements, {node: new_blank_node() for node in blank})))
+        text = n_triples(_with_new_blank_nodes(statements))
         with self._administering(caller, doing) as change:
             before = change.site.schema
             old = before.folder(folder).get(name)
             for_relations = bool(old and old.relations) if relations is None else relations
             document = Document(name, text, Stamp(change.now, access.user), for_relations)
-            _exchange(change, folder, name, document)
-            warnings = []
-            if folder is Folder.SHAPES:
-                known, subjects = set(faults_in_shapes(before)), {each.subject for each in document.statements}
-                warnings = [
-                    each for each in faults_in_shapes(change.site.schema) if each.node in subjects or each not in known
-                ]
+            _set_document(change, folder, name, document)
+            warnings = _faults_brought_by(document, before, change.site.schema) if folder is Folder.SHAPES else []
             if strict and warnings:
                 raise Invalid(warnings)
             return Loaded(
@@ -93,15 +87,28 @@ class Schemas(Service):
             )
 
     def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
-        """The warnings."""
+        """Returns warnings of what this does to stored resources."""
         with self._administering(caller, f"change the {folder.value}") as change:
             self.get(folder, name)
-            _exchange(change, folder, name, None)
+            _set_document(change, folder, name, None)
             return list(_consequences(change))
 
 
-def _exchange(change: Transaction, folder: Folder, name: str, document: Document | None) -> None:
-    """Nothing that relations or content models rely on can be taken away."""
+def _with_new_blank_nodes(statements: Sequence[Triple]) -> list[Triple]:
+    terms = {statement.subject for statement in statements} | {statement.object for statement in statements}
+    names = {term: new_blank_node() for term in terms if isinstance(term, BlankNode)}
+    return list(renamed(statements, names))
+
+
+def _faults_brought_by(document: Document, before: Schema, after: Schema) -> list[Finding]:
+    """The faults in the document's own shapes, and those that it causes in others."""
+    known = set(faults_in_shapes(before))
+    subjects = {statement.subject for statement in document.statements}
+    return [fault for fault in faults_in_shapes(after) if fault.node in subjects or fault not in known]
+
+
+def _set_document(change: Transaction, folder: Folder, name: str, document: Document | None) -> None:
+    """Adds, replaces or, for None, removes a document. Nothing that relations or models rely on can be taken away."""
     before = change.site.schema
     change.site = change.site.with_document(folder, name, document)
     after = change.site.schema
@@ -110,13 +117,15 @@ def _exchange(change: Transaction, folder: Folder, name: str, document: Document
             raise Conflict(f"Relations use the predicate {predicate}, so it cannot be removed.")
     lost_terms = {By.OBJECT.key(term) for term in before.ontology.terms - after.ontology.terms}
     for tag in map(change.load, sorted(change.keyed_any(lost_terms), key=str)):
-        relation = tag and Relation.of(tag.current.description)
+        relation = Relation.of(tag.current.description) if tag else None
         if relation and is_term(relation, relation.object, change.before.site):
             term = relation.object.target
             raise Conflict(f"Tags use the term {term}, so it cannot be removed. GET /relations?object= lists them.")
-    for model in after.models.values() if folder is Folder.SHAPES else ():
-        for fault in missing_shapes(model, after):
-            raise Conflict(f"The content model {model.iri} needs the shape {fault.value}, so it cannot be removed.")
+    if folder is Folder.SHAPES:
+        for model in after.models.values():
+            if faults := missing_shapes(model, after):
+                shape = faults[0].value
+                raise Conflict(f"The content model {model.iri} needs the shape {shape}, so it cannot be removed.")
 
 
 def _consequences(change: Transaction) -> Iterator[Finding]:

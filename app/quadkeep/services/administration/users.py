@@ -103,10 +103,11 @@ class Users(Service):
         """The secret of a key that expires. A user's oldest sessions make way for new ones."""
         with self._writing(caller) as writer:
             account, now = _key_holder(writer.access, None), writer.change.now
-            key, secret = _new_key("session", now)
-            live = [each for each in account.keys if each.expires and each.expires > now][1 - _MAX_SESSIONS :]
-            lasting = [each for each in account.keys if each.expires is None]
-            _keep_keys(writer, account, [*lasting, *live, replace(key, expires=now + SESSION_LENGTH)])
+            session, secret = _new_key("session", now)
+            sessions = [key for key in account.keys if key.expires and key.expires > now]
+            sessions.append(replace(session, expires=now + SESSION_LENGTH))
+            lasting = [key for key in account.keys if key.expires is None]
+            _keep_keys(writer, account, [*lasting, *sessions[-_MAX_SESSIONS:]])
         return secret
 
     def end_session(self, caller: Caller, secret: str) -> None:
@@ -136,11 +137,8 @@ def _new_key(label: str, now: datetime) -> tuple[Key, str]:
 
 
 def _keep_keys(writer: Writer, account: Account, keys: list[Key]) -> None:
-    writer.change_site(
-        writer.change.site.with_account(
-            account.name, replace(account, keys=tuple(sorted(keys, key=lambda key: key.created)))
-        )
-    )
+    oldest_first = tuple(sorted(keys, key=lambda key: key.created))
+    writer.change_site(writer.change.site.with_account(account.name, replace(account, keys=oldest_first)))
 
 
 def _account(site: Site, name: str) -> Account:

@@ -44,13 +44,13 @@ class Verification:
 class Verifying(Service):
     def run(self, caller: Caller, *, repair: bool = False) -> Iterator[Progress | Verification]:
         self._access(caller).require_administrator("verify the repository")
-        return _Verification(self._store, partial(self._writing, caller), repair).run()
+        return _Verifier(self._store, partial(self._writing, caller), repair=repair).run()
 
 
-class _Verification:
-    """Takes the writer's turn for each batch, so that a write in between cannot look like damage."""
+class _Verifier:
+    """One run of the checks. It locks out writers for each batch, so that no write in between looks like damage."""
 
-    def __init__(self, store: Store, writing: Callable[[], AbstractContextManager[Writer]], repair: bool) -> None:
+    def __init__(self, store: Store, writing: Callable[[], AbstractContextManager[Writer]], *, repair: bool) -> None:
         self._store, self._writing, self._repair = store, writing, repair
         self._audit = Audit(store.engine)
         self._report = Verification()
@@ -82,7 +82,7 @@ class _Verification:
         site = writer.change.site
         self._compare(writer, ONTOLOGY, *self._audit.of_ontology(site))
         # What a damaged version holds is unknown, so nothing can be called stray or unused.
-        if any(each.kind == "version" for each in self._report.problems):
+        if any(problem.kind == "version" for problem in self._report.problems):
             return
         for subject in sorted(unclaimed - self._subjects, key=str):
             self._compare(writer, subject, self._audit.about([subject], site), {})
@@ -113,7 +113,9 @@ class _Verification:
         damaged = [number for number in expected if versions.get(number) is None]
         for number in damaged:
             self._note("version", resource.iri, f"Version {number} is missing or does not have its SHA-256.")
-        self._files |= {file.sha256: resource.iri for each in versions.values() if each for file in files_in(each)}
+        for description in versions.values():
+            if description:
+                self._files |= {file.sha256: resource.iri for file in files_in(description)}
         return not damaged
 
     def _check_instances(self, writer: Writer, resource: Resource) -> None:
@@ -125,9 +127,9 @@ class _Verification:
             draft(resource.iri, description.statements, resource, site)
         except Invalid as refusal:
             findings += refusal.findings
-        for each in findings:
-            if each.severity == VIOLATION:
-                self._note("instance", resource.iri, str(each))
+        for finding in findings:
+            if finding.severity == VIOLATION:
+                self._note("instance", resource.iri, str(finding))
 
     def _compare(self, writer: Writer, iri: NamedNode, found: Graphs, implied: Graphs) -> None:
         for graph in found.keys() | implied.keys():
@@ -135,9 +137,9 @@ class _Verification:
             for statements, verb in ((wanted - there, "lacks"), (there - wanted, "should not have")):
                 if statements:
                     detail = f"{graph} {verb} {len(statements)} statement(s), such as: {min(map(str, statements))}"
-                    self._note("graph", iri, detail, self._repair)
+                    self._note("graph", iri, detail, repaired=self._repair)
             if self._repair and there != wanted:
                 writer.change.repairs.append(({graph: there}, {graph: wanted}))
 
-    def _note(self, kind: str, iri: NamedNode, detail: str, repaired: bool = False) -> None:
+    def _note(self, kind: str, iri: NamedNode, detail: str, *, repaired: bool = False) -> None:
         self._report.problems.append(Problem(kind, iri.value, detail, repaired))

@@ -46,7 +46,9 @@ class Forms(Service):
         access.require_editor_somewhere("create a resource")
         site = access.site
         targeted = FormReader(shape_library(site.schema), site.ontology).targeted_classes()
-        classes = {each for class_ in targeted for each in site.ontology.with_subclasses(class_)}
+        classes: set[NamedNode] = set()
+        for class_ in targeted:
+            classes |= site.ontology.with_subclasses(class_)
         types = (classes | site.ontology.creatable_classes) - site.ontology.embedded_classes
         workspaces = [site.workspaces[name] for name in access.memberships if access.role_in(name) >= Role.EDITOR]
         models = [view.own for _, view in readable_among(self._store.records, access, site.schema.models)]
@@ -61,12 +63,13 @@ class Forms(Service):
         situation = Situation(DRAFTING_SCOPE, attributes={"collection": name, "type": type_.value})
         template = self._statements(caller, "item-template", situation)
         start = renamed(template, {template[0].subject: iri}) if template else []
-        given = [Triple(iri, RDF.type, type_), *([Triple(iri, QK.contentModel, model)] if model else [])]
-        replaced = {each.predicate for each in given}
-        description = Description.of(
-            iri, [*given, *(each for each in start if each.subject != iri or each.predicate not in replaced)]
-        )
-        return self._form(caller, description, situation, access.site, None, None, is_item=True)
+        given = [Triple(iri, RDF.type, type_)]
+        if model:
+            given.append(Triple(iri, QK.contentModel, model))
+        replaced = {statement.predicate for statement in given}
+        kept = [statement for statement in start if statement.subject != iri or statement.predicate not in replaced]
+        description = Description.of(iri, [*given, *kept])
+        return self._form(caller, description, situation, access.site, tag=None, step=None, is_item=True)
 
     def for_existing(self, caller: Caller, iri: NamedNode) -> Form:
         with self._writing(caller, dry_run=True) as writer:
@@ -109,10 +112,9 @@ class Forms(Service):
             fields = reader.for_types(types_in(description.nodes[description.iri]), of_model)
         steps = Maps(self._store).find(caller, "submission-steps", situation)
         takes_files = is_item and (model is None or model.kind is Kind.ITEM)
-        return Form(
-            description, fields, list(map(str, steps)) if isinstance(steps, list) else [], step, model, tag, takes_files
-        )
+        step_names = [str(name) for name in steps] if isinstance(steps, list) else []
+        return Form(description, fields, step_names, step, model, tag, takes_files)
 
     def _statements(self, caller: Caller, kind: str, situation: Situation) -> list[Triple]:
         built = Maps(self._store).find(caller, kind, situation)
-        return [each for each in built if isinstance(each, Triple)] if isinstance(built, list) else []
+        return [value for value in built if isinstance(value, Triple)] if isinstance(built, list) else []

@@ -15,6 +15,7 @@ from quadkeep.model.forms.resource_maps import DEFAULT_SCOPE, ResourceMap
 from quadkeep.model.forms.rule_language import Attempt, evaluate, parse_rule, spell_rule
 from quadkeep.model.resources.description import reachable
 from quadkeep.model.resources.iris import check_name
+from quadkeep.model.resources.resource import Resource
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.services.writing.attributes import require_use_of_attributes
@@ -42,7 +43,7 @@ class Resolution:
 
 @cache
 def _builders() -> Mapping[str, EntryPoint]:
-    return {each.name: each for each in entry_points(group="quadkeep.builders")}
+    return {builder.name: builder for builder in entry_points(group="quadkeep.builders")}
 
 
 class Maps(Service):
@@ -51,12 +52,12 @@ class Maps(Service):
         return self._store.site.maps.get(kind, ResourceMap())
 
     def keys(self, caller: Caller, kind: str, id_: str | None) -> list[str]:
-        return sorted(key for key, each in self.get(caller, kind).keys.items() if id_ in (None, each))
+        return sorted(key for key, mapped_id in self.get(caller, kind).keys.items() if id_ in (None, mapped_id))
 
     def scopes(self, caller: Caller, kind: str, rule: str | None) -> list[str]:
         rules = self.get(caller, kind).rules
         wanted = spell_rule(parse_rule(rule)) if rule else None
-        return sorted(scope for scope, each in rules.items() if wanted in (None, each))
+        return sorted(scope for scope, text in rules.items() if wanted in (None, text))
 
     def set_key(self, caller: Caller, kind: str, key: str, id_: str | None) -> None:
         """None removes it."""
@@ -105,7 +106,9 @@ class Maps(Service):
 def _with(mapping: Mapping[str, str], name: str, value: str | None, what: str) -> Mapping[str, str]:
     if value is None and name not in mapping:
         raise NotFound(f"The map has no {what} {name!r}.")
-    return {key: each for key, each in {**mapping, name: value}.items() if each is not None}
+    if value is None:
+        return {key: kept for key, kept in mapping.items() if key != name}
+    return {**mapping, name: value}
 
 
 def _resolve(writer: Writer, kind: str, situation: Situation) -> Resolution:
@@ -131,24 +134,29 @@ def _levels(writer: Writer, situation: Situation) -> Iterator[Mapping[str, str]]
     def of(iri: NamedNode) -> Mapping[str, str]:
         return change.attributes(iri).get(situation.scope, {})
 
-    yield {**(of(situation.iri) if situation.iri else {}), **situation.attributes}
-    workspace = (
-        None
-        if situation.iri
-        else iris.workspace_name(situation.workspace or situation.attributes.get("collection", ""))
-    )
-    resource = change.load(situation.iri) if situation.iri else None
-    while resource:
-        workspace = resource.workspace
-        parents = (
-            each
-            for each, held in change.parents_of(resource.iri)
-            if held.is_current and access.role_on(each) >= Role.EDITOR
-        )
-        if resource := min(parents, key=lambda each: each.iri.value, default=None):
-            yield of(resource.iri)
+    if situation.iri:
+        yield {**of(situation.iri), **situation.attributes}
+        workspace = None
+        resource = change.load(situation.iri)
+        while resource:
+            workspace = resource.workspace
+            resource = _first_editable_parent(writer, resource.iri)
+            if resource:
+                yield of(resource.iri)
+    else:
+        yield situation.attributes
+        workspace = iris.workspace_name(situation.workspace or situation.attributes.get("collection", ""))
     if workspace and workspace in change.site.workspaces and access.role_in(workspace) >= Role.EDITOR:
         yield of(iris.workspace(workspace))
+
+
+def _first_editable_parent(writer: Writer, member: NamedNode) -> Resource | None:
+    parents = [
+        parent
+        for parent, membership in writer.change.parents_of(member)
+        if membership.is_current and writer.access.role_on(parent) >= Role.EDITOR
+    ]
+    return min(parents, key=lambda parent: parent.iri.value, default=None)
 
 
 def _read(writer: Writer, id_: str) -> Sequence[Triple]:

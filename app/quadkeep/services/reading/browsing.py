@@ -6,6 +6,7 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
+from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.model.ontology.labels import best_labels
 from quadkeep.model.resources.relations import Relation
@@ -60,21 +61,27 @@ class Browsing(Service):
     def around(self, caller: Caller, iri: NamedNode) -> Neighbourhood:
         opened = open_for_reading(self._store, caller, iri)
         access, records = opened.access, self._store.records
-        filters = (RelationFilter(subject=iri), RelationFilter(object=iri))
-        relations = {
-            each[0].iri: each
-            for wanted in filters
-            for each in islice(Relations(self._store).matching(caller, wanted), MAX_NEIGHBOURS)
-        }
-        graphs = map(NamedNode, datasets.resources(access.memberships, None, access.site.iris).default)
-        linking = readable_among(records, access, records.some_linking_to(iri, graphs, 4 * MAX_NEIGHBOURS))
-        links_in = {
-            (resource.iri, each.predicate): None
-            for resource, view in linking
-            for each in view.description.statements
-            if each.object == iri and resource.iri != iri and resource.workspace
-        }
         parents = [parent.iri for parent, _ in visible_parents(records, access, iri)]
         return Neighbourhood(
-            Work.of(opened.resource, access), parents, list(relations.values()), list(links_in)[:MAX_NEIGHBOURS]
+            Work.of(opened.resource, access), parents, self._relations(caller, iri), self._links_in(access, iri)
         )
+
+    def _relations(self, caller: Caller, iri: NamedNode) -> list[tuple[Resource, Relation]]:
+        """One that has the resource at both ends comes once."""
+        by_iri: dict[NamedNode, tuple[Resource, Relation]] = {}
+        for wanted in (RelationFilter(subject=iri), RelationFilter(object=iri)):
+            for resource, relation in islice(Relations(self._store).matching(caller, wanted), MAX_NEIGHBOURS):
+                by_iri[resource.iri] = (resource, relation)
+        return list(by_iri.values())
+
+    def _links_in(self, access: Access, iri: NamedNode) -> list[tuple[NamedNode, NamedNode]]:
+        records = self._store.records
+        graphs = map(NamedNode, datasets.resources(access.memberships, None, access.site.iris).default)
+        candidates = records.some_linking_to(iri, graphs, 4 * MAX_NEIGHBOURS)
+        links = []
+        for resource, view in readable_among(records, access, candidates):
+            if resource.iri != iri and resource.workspace:
+                statements = view.description.statements
+                links += [(resource.iri, statement.predicate) for statement in statements if statement.object == iri]
+        distinct = list(dict.fromkeys(links))
+        return distinct[:MAX_NEIGHBOURS]

@@ -32,17 +32,18 @@ class Dissemination(Service):
         """Versions and events in order. The public gets the releases, without comments and digests."""
         opened = open_for_reading(self._store, caller, iri)
         notes, events = self._store.records.history.notes(iri), self._store.records.history.events(iri)
-        whole = opened.access.has_full_access(opened.resource)
-        if not whole:
+        has_full_access = opened.access.has_full_access(opened.resource)
+        if not has_full_access:
             events = [event for event in events if event.transition is Transition.RELEASE]
             released = {opened.view.version, *(event.version for event in events)}
             notes = [note for note in notes if note.number in released]
         entries = [(note.number, "version", note.stamp, "", note.digest) for note in notes]
         entries += [(event.version, str(event.transition), event.stamp, event.comment, "") for event in events]
         rows: list[Row] = []
-        for number, what, stamp, *texts in sorted(entries, key=lambda entry: entry[2].at):
-            for_members = (Literal(text) if text and whole else None for text in texts)
-            rows.append([Literal(number), Literal(what), time_literal(stamp.at), stamp.by, *for_members])
+        for number, what, stamp, comment, digest in sorted(entries, key=lambda entry: entry[2].at):
+            comment_cell = Literal(comment) if comment and has_full_access else None
+            digest_cell = Literal(digest) if digest and has_full_access else None
+            rows.append([Literal(number), Literal(what), time_literal(stamp.at), stamp.by, comment_cell, digest_cell])
         return Table(["version", "event", "date", "agent", "comment", "sha256"], rows)
 
     def mementos(self, caller: Caller, iri: NamedNode) -> list[Memento]:

@@ -66,7 +66,9 @@ def _version(
     if memento and memento.origin_version and resource.origin:
         origin = resource.origin.resource
         resource = replace(resource, origin=Origin(origin, records.history.version(origin.iri, memento.origin_version)))
-    status = Status.WITHDRAWN if resource.withdrawal else Status.RELEASED if released else Status.PENDING
+    status = Status.RELEASED if released else Status.PENDING
+    if resource.withdrawal:
+        status = Status.WITHDRAWN
     return view_for(access.reader, resource, access.site, (version, status))
 
 
@@ -87,11 +89,13 @@ def visible_members(records: Records, access: Access, container: NamedNode, vers
 def readable_among(records: Records, access: Access, iris: Iterable[NamedNode]) -> Iterator[tuple[Resource, View]]:
     for batch in batches(iris):
         held = records.load_all(batch)
-        yield from ((held[iri], view) for iri in batch if iri in held and (view := access.view(held[iri])))
+        for iri in batch:
+            if iri in held and (view := access.view(held[iri])):
+                yield held[iri], view
 
 
 def visible_parents(records: Records, access: Access, member: NamedNode) -> list[tuple[Resource, View]]:
     """The containers that hold it in the version that the caller reads."""
-    memberships = {each.container: each for each in records.memberships.of_members([member])}
+    memberships = {membership.container: membership for membership in records.memberships.of_members([member])}
     parents = readable_among(records, access, sorted(memberships, key=str))
     return [(parent, view) for parent, view in parents if memberships[parent.iri].place_in(view.version) is not None]

@@ -56,7 +56,8 @@ class Querying(Service):
         only = access.workspace(scope.workspace).name if scope.workspace else None
         if scope.view in ("all", "metadata"):
             access.require_administrator(f"query the view {scope.view!r}")
-        memberships = access.memberships if scope.view in (*USER_VIEWS, "all") else []
+        shows_drafts = scope.view in (*USER_VIEWS, "all")
+        memberships = access.memberships if shows_drafts else []
         if scope.view == "ontology":
             dataset = datasets.ontologies()
         elif scope.view == "metadata":
@@ -65,12 +66,10 @@ class Querying(Service):
             dataset = datasets.resources(memberships, only, access.site.iris)
         if scope.view == "all" and only is None:
             dataset = datasets.with_every_named_graph(dataset)
-        named = (
-            self._store.records.load_all({*choice.default, *choice.named}) if scope.view in (*USER_VIEWS, "all") else {}
-        )
+        named = self._store.records.load_all({*choice.default, *choice.named}) if shows_drafts else {}
         own = {
             iri
-            for iri, each in named.items()
-            if access.has_full_access(each) and access.reads(each) and only in (None, each.workspace)
+            for iri, resource in named.items()
+            if access.has_full_access(resource) and access.reads(resource) and only in (None, resource.workspace)
         }
-        return datasets.narrowed(dataset, choice, own.__contains__)
+        return datasets.narrowed(dataset, choice, lambda graph: graph in own)

@@ -36,7 +36,7 @@ class Relations(Service):
         page = list(islice(self.matching(caller, wanted), offset, offset + limit + 1))
         columns = ["relation", "subject", "predicate", "object", "subjectVersion", "objectVersion", "status", "creator"]
         columns += ["subjectFromVersion", "subjectToVersion", "objectFromVersion", "objectToVersion"]
-        return Table(columns, [_row(*each) for each in page[:limit]]), len(page) > limit
+        return Table(columns, [_row(resource, relation) for resource, relation in page[:limit]]), len(page) > limit
 
     def matching(self, caller: Caller, wanted: RelationFilter) -> Iterator[tuple[Resource, Relation]]:
         access, records = self._access(caller), self._store.records
@@ -53,9 +53,9 @@ class Relations(Service):
                 (wanted.creator, resource.created.by),
             )
             versions = ((wanted.subject_version, relation.subject), (wanted.object_version, relation.object))
-            if all(asked in (None, found) for asked, found in exact) and all(
-                asked is None or self._holds(access, end, asked) for asked, end in versions
-            ):
+            if any(asked not in (None, found) for asked, found in exact):
+                continue
+            if all(asked is None or self._holds(access, end, asked) for asked, end in versions):
                 yield resource, relation
 
     def predicates(self, text: str | None = None, ontology: str | None = None) -> Table:

@@ -62,21 +62,26 @@ class ResourceParts(Service):
     def _links(self, opened: Opened) -> Iterator[Triple]:
         iri, iris = opened.resource.iri, opened.access.site.iris
         paths = {QK.versions: "/versions", QK.dublinCore: "/resource/dc", QK.relations: "/resource/relations"}
-        paths |= {QK.members: "/members"} if opened.resource.kind is Kind.CONTAINER else {}
-        yield from (Triple(iri, name, NamedNode(iris.address(path, uri=iri.value))) for name, path in paths.items())
-        yield from (
-            Triple(iri, QK.parent, each.iri) for each, _ in visible_parents(self._store.records, opened.access, iri)
-        )
-        for name, by, link in (
-            (QK.tableOfContents, By.CONTENTS_OF, QK.contentsOf),
-            (QK.surrogate, By.ORIGIN, QK.origin),
-        ):
-            yield from (Triple(iri, name, each) for each, view in self._keyed(opened, by) if view.own.link(link) == iri)
+        if opened.resource.kind is Kind.CONTAINER:
+            paths[QK.members] = "/members"
+        for name, path in paths.items():
+            yield Triple(iri, name, NamedNode(iris.address(path, uri=iri.value)))
+        for parent, _ in visible_parents(self._store.records, opened.access, iri):
+            yield Triple(iri, QK.parent, parent.iri)
+        for table_of_contents, view in self._keyed(opened, By.CONTENTS_OF):
+            if view.own.link(QK.contentsOf) == iri:
+                yield Triple(iri, QK.tableOfContents, table_of_contents)
+        for surrogate, view in self._keyed(opened, By.ORIGIN):
+            if view.own.link(QK.origin) == iri:
+                yield Triple(iri, QK.surrogate, surrogate)
 
     def _keyed(self, opened: Opened, *keys: By) -> Iterator[tuple[NamedNode, View]]:
+        """The readable resources that the index has for this one under any of the keys, each once."""
         records = self._store.records
-        iris = dict.fromkeys(iri for by in keys for iri in records.keyed(by.key(opened.resource.iri)))
-        readable = readable_among(records, opened.access, iris)
+        iris: list[NamedNode] = []
+        for by in keys:
+            iris += records.keyed(by.key(opened.resource.iri))
+        readable = readable_among(records, opened.access, dict.fromkeys(iris))
         return islice(((found.iri, view) for found, view in readable if not found.has_lost_an_end), MAX_LISTED)
 
 
@@ -93,7 +98,7 @@ def dublin_core(store: Store, opened: Opened) -> list[Triple]:
         source = origin_for(access.reader, resource, access.site)
     assert source is not None
     model = access.site.schema.model_of(source)
-    types = [Triple(source.iri, RDF.type, each) for each in source.values(source.iri, RDF.type)]
+    types = [Triple(source.iri, RDF.type, type_) for type_ in source.values(source.iri, RDF.type)]
     record = [*types, *access.site.schema.parts_of(source).default_record]
     if model and model.dc_mapping:
         mapped = store.construct(model.dc_mapping, source.iri, n_triples(record))
@@ -103,4 +108,8 @@ def dublin_core(store: Store, opened: Opened) -> list[Triple]:
 
 
 def _default_mark(view: View) -> list[Triple]:
-    return [each for each in view.description.nodes[view.description.iri] if each.predicate == QK.inheritsDefaultRecord]
+    return [
+        statement
+        for statement in view.description.nodes[view.description.iri]
+        if statement.predicate == QK.inheritsDefaultRecord
+    ]

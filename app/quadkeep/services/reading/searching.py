@@ -29,7 +29,7 @@ class Searching(Service):
         access = self._access(caller)
         filters: dict[str, Collection[str]] = {}
         if request.type:
-            filters["type"] = [each.value for each in access.site.ontology.with_subclasses(request.type)]
+            filters["type"] = [class_.value for class_ in access.site.ontology.with_subclasses(request.type)]
         if request.workspace:
             filters["workspace"] = [access.workspace(request.workspace).name]
         if request.status:

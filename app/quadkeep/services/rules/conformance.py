@@ -31,7 +31,7 @@ def content_findings(resource: Resource, access: Access, site: Site, lookup: Loo
             return True
         return finding.value is not None if finding.path in PART_LINKS else bool(parts.default_record)
 
-    return list(filter(is_about_own_part, findings))
+    return [finding for finding in findings if is_about_own_part(finding)]
 
 
 def minimum_findings(resource: Resource, access: Access, site: Site) -> list[Finding]:
@@ -42,6 +42,7 @@ def minimum_findings(resource: Resource, access: Access, site: Site) -> list[Fin
 
 
 def _as_read(resource: Resource, access: Access, site: Site) -> tuple[Description, bool]:
+    """The description with what it inherits, and whether the writer may read all of that."""
     view = view_for(access.reader, resource, site) if resource.origin else None
     return (view.description, not view.origin_withheld) if view else (resource.current.description, True)
 

@@ -17,7 +17,7 @@ UNREADABLE_MEMBERS = "A curator removes the members that they may not read with 
 
 def member_fault(context: ValidationContext, container: Resource, iri: NamedNode) -> Finding | None:
     """Why the container cannot take the member, if it cannot."""
-    message = _unfit(context, container, iri) or _elsewhere(context, container, iri)
+    message = _why_unsuitable(context, container, iri) or _why_misplaced(context, container, iri)
     return Finding(container.iri, f"{iri} cannot be a member. {message}", QK.member, iri) if message else None
 
 
@@ -36,7 +36,7 @@ def is_outside(context: ValidationContext, container: Resource, iri: NamedNode) 
     return named is None or named.status is Status.DELETED or not named.workspace or not context.access.knows_of(named)
 
 
-def _unfit(context: ValidationContext, container: Resource, iri: NamedNode) -> str | None:
+def _why_unsuitable(context: ValidationContext, container: Resource, iri: NamedNode) -> str | None:
     allowed = context.change.site.schema.models[container.model or container.iri].member_models
     member = None
     if not is_outside(context, container, iri):
@@ -47,14 +47,14 @@ def _unfit(context: ValidationContext, container: Resource, iri: NamedNode) -> s
             return NOT_READABLE
         if member.kind is Kind.RELATION:
             return "It is a relation."
-    seen = member and context.access.as_seen(member)
+    seen = context.access.as_seen(member) if member else None
     if allowed and not (seen and seen.model in allowed):
         absent = "" if member else "It is not in the repository. "
         return f"{absent}Members must have one of these content models: {', '.join(map(str, allowed))}."
     return None
 
 
-def _elsewhere(context: ValidationContext, container: Resource, iri: NamedNode) -> str | None:
+def _why_misplaced(context: ValidationContext, container: Resource, iri: NamedNode) -> str | None:
     member = context.change.load(iri)
     if iri == container.iri or (member and member.kind is Kind.CONTAINER and context.is_within(container.iri, iri)):
         return "The container would hold itself."
@@ -101,21 +101,20 @@ def contents_faults(context: ValidationContext, resource: Resource, previous: Re
         yield Finding(resource.iri, "Name a container that you may read.", QK.contentsOf, container)
     else:
         # An entry whose member has since been removed does not block other changes.
-        old = (
-            previous.current.description
-            if previous and previous.current.description.link(QK.contentsOf) == container
-            else None
-        )
-        known = {each.object for each in old.statements if each.predicate == QK.pointsTo} if old else set()
-        for each in description.statements:
-            if (
-                each.predicate == QK.pointsTo
-                and each.object not in known
-                and not _shows_in(context, each.object, found)
-            ):
-                yield Finding(
-                    each.subject, f"This is not a member of {container}, at any depth.", QK.pointsTo, each.object
-                )
+        known = _earlier_targets(previous, found.iri)
+        for statement in description.statements:
+            is_new_entry = statement.predicate == QK.pointsTo and statement.object not in known
+            if is_new_entry and not _shows_in(context, statement.object, found):
+                message = f"This is not a member of {container}, at any depth."
+                yield Finding(statement.subject, message, QK.pointsTo, statement.object)
+
+
+def _earlier_targets(previous: Resource | None, container: NamedNode) -> set[Term]:
+    """What a table of contents pointed to before the write, if it was of the same container."""
+    if previous is None or previous.current.description.link(QK.contentsOf) != container:
+        return set()
+    statements = previous.current.description.statements
+    return {statement.object for statement in statements if statement.predicate == QK.pointsTo}
 
 
 def _shows_in(context: ValidationContext, target: Term, container: Resource) -> bool:

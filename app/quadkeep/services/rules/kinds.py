@@ -52,7 +52,7 @@ def _check_change_of_model(context: ValidationContext, previous: Resource, *, is
     if previous.release and not is_alike:
         message = "Once released, it can take another model only with the same primary type and versioning."
     elif previous.kind is Kind.CONTAINER and any(
-        each.is_live_in(previous) for each in context.change.members_of(previous.iri)
+        membership.is_live_in(previous) for membership in context.change.members_of(previous.iri)
     ):
         message = "A container cannot take another model while it has members."
     elif not is_alike and previous.versioned and any(context.change.records.memberships.of_containers([previous.iri])):

@@ -32,7 +32,8 @@ def naming_faults(context: ValidationContext, resource: Resource, previous: Reso
     if resource.kind is not Kind.RELATION:
         return
     # Any user can make a relation. It must not become a way to rename a term, or to keep others from linking to an IRI.
-    for node in (*([] if previous else [resource.iri]), *gained):
+    new_names = gained if previous else [resource.iri, *gained]
+    for node in new_names:
         if node in site.ontology.terms:
             yield Finding(
                 node, "This is a term of an ontology. Use <> for the relation, and blank nodes for its parts."

@@ -60,10 +60,10 @@ def _version_fault(context: ValidationContext, resource: Resource, end: Referenc
     if end.from_version and end.to_version and end.from_version > end.to_version:
         return f"The range from version {end.from_version} to version {end.to_version} is empty."
     for number in end.named_versions:
-        if not (
-            number <= resource.current.number
-            if context.access.has_full_access(resource)
-            else context.was_released(resource, number)
-        ):
+        if context.access.has_full_access(resource):
+            is_readable = number <= resource.current.number
+        else:
+            is_readable = context.was_released(resource, number)
+        if not is_readable:
             return f"It has no version {number} that you may read."
     return None

@@ -39,7 +39,9 @@ Reports = dict[NamedNode, MemberReport]
 
 
 def reports_as_json(reports: Reports) -> list[dict[str, str | None]]:
-    return [{"uri": iri.value, "outcome": str(each.result), "reason": each.reason} for iri, each in reports.items()]
+    return [
+        {"uri": iri.value, "outcome": str(report.result), "reason": report.reason} for iri, report in reports.items()
+    ]
 
 
 def push(
@@ -86,7 +88,9 @@ class _Cascade:
             raise OverLimit(f"The cascade goes through more than {MAX_DEPTH} levels of containers.")
         failed = [member for member in self._members(container) if not self._arrives(member, rule, depth)]
         if failed and rule is not Cascade.TRIED:
-            known = [f"{each.iri}: {self.reports[each.iri].reason}" for each in failed if each.iri in self.reports]
+            known = [
+                f"{member.iri}: {self.reports[member.iri].reason}" for member in failed if member.iri in self.reports
+            ]
             why = known[0] if known else f"You may not see one that cannot. {UNREADABLE_MEMBERS}"
             need = (
                 f"to be {self._transition.target} first" if rule is Cascade.FIRST else f"to {self._transition} with it"

@@ -86,7 +86,7 @@ class Editing(Service):
             deleted, _ = writer.without_inherited(iri, deletes, resource)
             statements, misses = patched(resource.current.description, deleted, inserted, writer.change.site.iris)
             warnings += [*ignored, *misses]
-            if all(each.predicate in PROVENANCE for each in statements):
+            if all(statement.predicate in PROVENANCE for statement in statements):
                 return Receipt.of(writer.delete(resource), writer, warnings)
             return Receipt.of(writer.replace(resource, statements), writer, warnings)
 
@@ -117,6 +117,6 @@ class Editing(Service):
         if iri is None and source is None:
             raise Malformed("The argument `uri` is missing.")
         root = iri or root_of(statements, site)
-        if root != this and any(f"<{this.value}" in str(each) for each in statements):
+        if root != this and any(f"<{this.value}" in str(statement) for statement in statements):
             raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
         return root, statements, warnings

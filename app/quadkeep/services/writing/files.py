@@ -108,9 +108,9 @@ def attach(writer: Writer, resource: Resource, upload: Upload, received: Receive
     )
     if upload.kind is FileKind.COMPONENT:
         model = site.schema.model_of(description)
-        only = model.component_rules[0].category if model and len(model.component_rules) == 1 else None
+        only_category = model.component_rules[0].category if model and len(model.component_rules) == 1 else None
         private = file.private if upload.private is None else upload.private
-        file = replace(file, category=upload.category or file.category or only, private=private)
+        file = replace(file, category=upload.category or file.category or only_category, private=private)
     return Receipt.of(writer.replace(resource, with_file(description, file), file), writer), old is None
 
 

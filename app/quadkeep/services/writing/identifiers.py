@@ -32,7 +32,7 @@ class Identifiers(Service):
                     )
                 if resource.pid:
                     return resource.pid, False
-            pid = pid or f"ark:/{self._settings.ark_naan}/{''.join(secrets.choice(_BETANUMERIC) for _ in range(12))}"
+            pid = pid or self._new_ark()
             for holder in writer.change.keyed(By.PID.key(pid)):
                 if holder != iri:
                     raise Conflict(
@@ -58,3 +58,7 @@ class Identifiers(Service):
         if resource is None or not self._access(caller).knows_of(resource):
             raise NotFound(f"No resource that you may read has the identifier {pid}.")
         return resource.iri
+
+    def _new_ark(self) -> str:
+        name = "".join(secrets.choice(_BETANUMERIC) for _ in range(12))
+        return f"ark:/{self._settings.ark_naan}/{name}"

@@ -50,10 +50,8 @@ class Members(Service):
                 writer.access.require_on(Role.CURATOR, container, "remove the members that you may not read")
                 current = [held for held in writer.change.members_of(iri) if held.is_current]
                 writer.change.prefetch(held.member for held in current)
-                members = [
-                    *members,
-                    *(held.member for held in current if not writer.context.sees_member(held, container)),
-                ]
+                unseen = [held.member for held in current if not writer.context.sees_member(held, container)]
+                members = [*members, *unseen]
             return Receipt.of(remove_members(writer, container, members), writer)
 
 
@@ -64,16 +62,16 @@ def add_members(writer: Writer, container: Resource, members: Sequence[NamedNode
     if position is not None and not (model and model.is_ordered):
         raise Invalid([Finding(container.iri, "Its content model is not qk:ordered, so a member has no `position`.")])
     change.prefetch(members)
-    if faults := [
-        fault for member in dict.fromkeys(members) if (fault := member_fault(writer.context, container, member))
-    ]:
+    distinct = list(dict.fromkeys(members))
+    faults = [fault for member in distinct if (fault := member_fault(writer.context, container, member))]
+    if faults:
         raise Invalid(faults)
-    held = [change.membership(container.iri, member) for member in dict.fromkeys(members)]
-    placing = [each for each in held if position is not None or not each.is_current]
+    memberships = [change.membership(container.iri, member) for member in distinct]
+    placing = [membership for membership in memberships if position is not None or not membership.is_current]
     if not placing:
         return Outcome(container, changed=False)
     changed = container.changed_to(container.current.description, writer.stamp)
-    places = _places(writer, changed, [each.member for each in placing], position)
+    places = _places(writer, changed, [membership.member for membership in placing], position)
     for membership, place in zip(placing, places, strict=True):
         outside = is_outside(writer.context, container, membership.member)
         change.save_membership(membership.placed(changed, place, outside=outside))
@@ -103,7 +101,7 @@ def _places(writer: Writer, container: Resource, moving: Sequence[NamedNode], po
     if isinstance(position, int):
         memberships = {held.member: held for held in writer.change.members_of(container.iri)}
         skipped = set(moving)
-        others = [pair for pair in in_order(memberships.values(), version) if pair[1] not in skipped]
+        others = [(place, iri) for place, iri in in_order(memberships.values(), version) if iri not in skipped]
         seen = (
             index for index, (_, iri) in enumerate(others) if writer.context.sees_member(memberships[iri], container)
         )

@@ -41,7 +41,7 @@ class Workflow(Service):
         with self._writing(caller) as writer:
             resource = writer.open_for_change(iri, UNGUARDED)
             writer.change.save(replace(resource, claimant=writer.stamp.by))
-            return Receipt.of(Outcome(resource, resource.claimant is None), writer)
+            return Receipt.of(Outcome(resource, changed=resource.claimant is None), writer)
 
     def unclaim(self, caller: Caller, iri: NamedNode) -> Receipt:
         with self._writing(caller) as writer:
@@ -63,18 +63,20 @@ class Workflow(Service):
         names = [access.workspace(workspace).name] if workspace else access.memberships
         role = max(map(access.role_in, names), default=Role.ANYONE)
 
-        def row(each: Transition) -> Row:
-            allowed = Literal(access.may_take(resource, each) if resource else role >= ROLE_FOR[each])
+        def row(transition: Transition) -> Row:
+            allowed = Literal(access.may_take(resource, transition) if resource else role >= ROLE_FOR[transition])
             return [
-                each.iri,
-                Literal(str(each)),
-                each.source.iri,
-                each.target.iri,
-                Literal(str(ROLE_FOR[each])),
+                transition.iri,
+                Literal(str(transition)),
+                transition.source.iri,
+                transition.target.iri,
+                Literal(str(ROLE_FOR[transition])),
                 allowed,
             ]
 
-        return Table(["transition", "label", "from", "to", "role", "allowed"], [row(each) for each in Transition])
+        return Table(
+            ["transition", "label", "from", "to", "role", "allowed"], [row(transition) for transition in Transition]
+        )
 
     def workspaces(self, caller: Caller) -> list[str]:
         return self._access(caller).memberships
@@ -82,7 +84,7 @@ class Workflow(Service):
     def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
         work, has_more = self.work(caller, wanted, offset, limit)
         columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
-        return Table(columns, [_row(each, self._store.iris) for each in work]), has_more
+        return Table(columns, [_row(item, self._store.iris) for item in work]), has_more
 
     def work(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[list[Work], bool]:
         """A page of the resources in the caller's workspaces, and whether more follow."""
