@@ -87,7 +87,10 @@ class Checks:
             harvesters[reader] = Harvester(self._site.client_of(reader))
         removed = harvesters[reader].catch_up()
         agree(f"{what} of {reader.name}", harvesters[reader].facts, self._views[reader])
-        strange = removed - self._once_seen[reader] - self._once_seen[PUBLIC]
+        # Whoever joins the audience of a withdrawn relation gets its 410, so its removal is no news to them.
+        withdrawn = [thing for thing in self._world.things if thing.kind is Kind.RELATION and thing.comment]
+        announced = {relation.iri for relation in withdrawn if reader in relation.known_to}
+        strange = removed - self._once_seen[reader] - self._once_seen[PUBLIC] - announced
         assert not strange, f"{what} tells {reader.name} of the removal of what they never saw: {strange}"
 
     def _reads(self, reader, iris):

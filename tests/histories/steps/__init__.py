@@ -22,9 +22,10 @@ _MODELS = {resources.create_modelled_item: 3, resources.change_model: 4, resourc
 _CONTAINERS = {
     containers.create_container: 2,
     containers.add_member: 6,
-    containers.remove_member: 3,
+    containers.remove_member: 2,
+    containers.remove_unreadable_members: 1,
     containers.move_container: 3,
-    containers.withdraw_a_member: 2,
+    containers.withdraw_a_member: 3,
 }
 _RELATIONS = {
     relations.relate: 6,

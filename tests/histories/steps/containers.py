@@ -1,5 +1,7 @@
 """Steps on containers and their members."""
 
+from harness import ok
+from histories import expectations
 from histories.history import NAMES, NothingToDo
 from histories.model import ADMINISTRATOR, Kind, Member, Role, State, Thing
 from histories.steps.resources import IN_WORKSPACES, add_and_maybe_publish, add_model, new_words
@@ -23,6 +25,8 @@ def _pick_container(history):
 def add_member(history):
     container = _pick_container(history)
     candidates = [thing for thing in history.world.things if thing.kind in IN_WORKSPACES]
+    if history.chance(0.4):
+        candidates = [thing for thing in candidates if thing.is_open and thing.workspace is not container.workspace]
     _add(history, container, history.pick(candidates, prefer=lambda thing: not thing.is_gone).iri)
 
 
@@ -59,6 +63,24 @@ def remove_member(history):
     is_allowed = world.may_change(user, container) and (is_known or user.role_on(container) is Role.CURATOR)
     if history.expect(history.site.client_of(user).remove(container.iri, member.iri), is_allowed):
         container.change(members=tuple(other for other in container.members if other != member))
+
+
+def remove_unreadable_members(history):
+    """The way out for a curator who cannot even name the members that hold the container up."""
+    world = history.world
+
+    def readable(container, user):
+        return tuple(expectations.members(world, user, container.current))
+
+    container, curator = history.pick(
+        (container, user)
+        for container in world.live(Kind.CONTAINER)
+        for user in world.users
+        if world.may_change(user, container) and user.role_on(container) is Role.CURATOR
+        if len(readable(container, user)) < len(container.members)
+    )
+    ok(history.site.client_of(curator).delete("/members", params={"uri": container.iri, "unreadable": "true"}))
+    container.change(members=readable(container, curator))
 
 
 def move_container(history):

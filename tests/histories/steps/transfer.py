@@ -11,6 +11,7 @@ from histories.model import Kind, PartOf
 from histories.site import Site
 
 _CARRIED_OVER = (*CONTENT, "qk:workspace", "repo:hasWorkflowState")
+_LINKS = ("qk:member", "ex:kit")
 
 
 def export_and_import(history):
@@ -56,7 +57,7 @@ def _give_roles(world, site):
 def _compare(world, reader, client, skipped):
     def comparable(view):
         return {
-            iri: {fact for fact in only(_CARRIED_OVER, facts) if not (fact[1] == "qk:member" and fact[2] in skipped)}
+            iri: {fact for fact in only(_CARRIED_OVER, facts) if not (fact[1] in _LINKS and fact[2] in skipped)}
             for iri, facts in view.items()
             if iri not in skipped
         }
