@@ -214,6 +214,10 @@ class World:
     def live(self, *kinds):
         return [thing for thing in self.things if not thing.is_gone and (not kinds or thing.kind in kinds)]
 
+    def last_bearers(self, *kinds):
+        """The live things, and the deleted ones whose IRIs nothing has taken since."""
+        return [thing for thing in {thing.iri: thing for thing in self.things}.values() if thing.kind in kinds]
+
     def at(self, iri):
         return next((thing for thing in self.live() if thing.iri == iri), None)
 

@@ -24,7 +24,7 @@ def _pick_container(history):
 
 def add_member(history):
     container = _pick_container(history)
-    candidates = [thing for thing in history.world.things if thing.kind in IN_WORKSPACES]
+    candidates = history.world.last_bearers(*IN_WORKSPACES)
     if history.chance(0.4):
         candidates = [thing for thing in candidates if thing.is_open and thing.workspace is not container.workspace]
     _add(history, container, history.pick(candidates, prefer=lambda thing: not thing.is_gone).iri)

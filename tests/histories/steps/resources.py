@@ -98,8 +98,7 @@ def edit(history, thing=None):
     """New words, and an item may get another part. Nothing can be written that waits for a migration."""
     world = history.world
     thing = thing or history.pick(
-        [thing for thing in world.things if thing.kind in IN_WORKSPACES and world.at(thing.iri) in (thing, None)],
-        prefer=lambda thing: thing.status not in ("withdrawn", "deleted"),
+        world.last_bearers(*IN_WORKSPACES), prefer=lambda thing: thing.status not in ("withdrawn", "deleted")
     )
     user = history.pick_actor(lambda user: world.may_change(user, thing))
     is_allowed, changes = world.may_change(user, thing), new_words(history)
@@ -126,7 +125,7 @@ def link_to_a_removed_part(history):
 
 
 def push(history):
-    thing = history.pick(history.world.live(*ALL_BUT_MODELS))
+    thing = history.pick(history.world.last_bearers(*ALL_BUT_MODELS))
     transition = history.pick(("submit", "revise", "release", "withdraw"), prefer=thing.status_after)
     history.push(history.pick_actor(lambda user: history.world.moved_by(user, thing, transition)), thing, transition)
 
@@ -144,7 +143,8 @@ def withdraw(history):
 def delete(history, thing=None):
     world = history.world
     thing = thing or history.pick(
-        world.live(*ALL_BUT_MODELS), prefer=lambda thing: world.may_delete(thing.claimant or ADMINISTRATOR, thing)
+        world.last_bearers(*ALL_BUT_MODELS),
+        prefer=lambda thing: world.may_delete(thing.claimant or ADMINISTRATOR, thing),
     )
     user = history.pick_actor(lambda user: world.may_delete(user, thing))
     arguments = {"action": "delete", "uri": thing.iri}
