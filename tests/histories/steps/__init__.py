@@ -20,12 +20,12 @@ EVERYDAY = {
 _SURROGATES = {resources.create_surrogate: 5, resources.revise_an_origin: 3, resources.withdraw: 1}
 _MODELS = {resources.create_modelled_item: 3, resources.change_model: 4, resources.create_surrogate: 2}
 _CONTAINERS = {
-    containers.create_container: 2,
-    containers.add_member: 6,
-    containers.remove_member: 2,
-    containers.remove_unreadable_members: 1,
-    containers.move_container: 3,
-    containers.withdraw_a_member: 3,
+    containers.create_container: 5,
+    containers.add_member: 4,
+    containers.remove_member: 4,
+    containers.remove_unreadable_members: 2,
+    containers.move_container: 6,
+    containers.withdraw_a_member: 5,
 }
 _RELATIONS = {
     relations.relate: 6,
@@ -41,8 +41,8 @@ _NAMES = {
     resources.delete: 4,
     resources.assign_pid: 3,
     resources.remove_pid: 0.5,
-    containers.create_container: 1,
-    containers.add_outside_member: 3,
+    containers.create_container: 1.5,
+    containers.add_outside_member: 4,
     administration.replace_workspace: 1,
 }
 _CLAIMS = {
@@ -51,7 +51,7 @@ _CLAIMS = {
     administration.replace_user: 2,
     administration.change_role: 1,
 }
-_MIGRATIONS = {migration.create_kit: 4, migration.link_to_kit: 4, migration.migrate: 3}
+_MIGRATIONS = {migration.create_kit: 6, migration.link_to_kit: 4, migration.migrate: 4}
 _TRANSFERS = {transfer.export_and_import: 1.5}
 
 THEMES = [_SURROGATES, _MODELS, _CONTAINERS, _RELATIONS, _NAMES, _CLAIMS, _MIGRATIONS, _TRANSFERS]

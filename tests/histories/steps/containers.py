@@ -1,5 +1,7 @@
 """Steps on containers and their members."""
 
+from contextlib import suppress
+
 from harness import ok
 from histories import expectations
 from histories.history import NAMES, NothingToDo
@@ -16,23 +18,31 @@ def create_container(history):
     state, workspace = State(**new_words(history)), history.pick_workspace()
     container = Thing(history.mint(), Kind.CONTAINER, workspace, state, model=model, cascade=cascade)
     add_and_maybe_publish(history, container, odds=0.2)
+    for _ in range(history.pick((0, 1, 2, 3))):
+        with suppress(NothingToDo):
+            add_member(history, container)
 
 
 def _pick_container(history):
     return history.pick(history.world.live(Kind.CONTAINER), prefer=lambda container: container.status != "withdrawn")
 
 
-def add_member(history):
-    container = _pick_container(history)
-    candidates = history.world.last_bearers(*IN_WORKSPACES)
-    if history.chance(0.4):
-        candidates = [thing for thing in candidates if thing.is_open and thing.workspace is not container.workspace]
-    _add(history, container, history.pick(candidates, prefer=lambda thing: not thing.is_gone).iri)
+def add_member(history, container=None):
+    """Most often one that can join, and as often as not a release of another workspace."""
+    container, world = container or _pick_container(history), history.world
+    held = [member.iri for member in container.members]
+    candidates = [thing for thing in world.last_bearers(*IN_WORKSPACES) if thing.iri not in held]
+    foreign = [thing for thing in candidates if thing.is_open and thing.workspace is not container.workspace]
+    if foreign and history.chance(0.5):
+        candidates = foreign
+    member = history.pick(candidates, prefer=lambda thing: not thing.is_gone and not thing.holds(container))
+    _add(history, container, member.iri)
 
 
 def add_outside_member(history):
     container = _pick_container(history)
-    _add(history, container, history.pick(NAMES))
+    held = [member.iri for member in container.members]
+    _add(history, container, history.pick(name for name in NAMES if name not in held))
     if history.chance(0.5):
         history.publish(container)
 
@@ -40,10 +50,10 @@ def add_outside_member(history):
 def _add(history, container, iri):
     """Another site's IRI joins as an outside member, unless the user knows of a workspace's resource there."""
     world = history.world
-    if any(member.iri == iri for member in container.members):
-        raise NothingToDo
-    user = history.pick_actor(lambda user: world.may_change(user, container))
     thing = world.at(iri)
+    user = history.pick_actor(lambda user: world.may_change(user, container))
+    if thing and iri not in NAMES and not world.state_for(user, thing) and history.chance(0.7):
+        user = ADMINISTRATOR
     if thing and thing.kind is not Kind.RELATION and world.knows(user, thing):
         member, is_fit = Member(iri, thing), world.state_for(user, thing) and not thing.holds(container)
     else:
@@ -56,7 +66,10 @@ def _add(history, container, iri):
 def remove_member(history):
     """A curator can remove any member, and an editor one that they may know of or that was once public."""
     world = history.world
-    container = history.pick(container for container in world.live(Kind.CONTAINER) if container.members)
+    container = history.pick(
+        (container for container in world.live(Kind.CONTAINER) if container.members),
+        prefer=lambda container: any(held.thing and held.thing.status == "withdrawn" for held in container.members),
+    )
     user = history.pick_actor(lambda user: world.may_change(user, container))
     member = history.pick(container.members, prefer=lambda held: held.thing and not world.state_for(user, held.thing))
     is_known = member.thing is None or member.thing.was_public or world.knows(user, member.thing)

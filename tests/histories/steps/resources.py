@@ -1,6 +1,7 @@
 """Steps in the life of items, surrogates and content models."""
 
 from dataclasses import replace
+from itertools import product
 
 from harness import PREFIXES, TURTLE, ok
 from histories.harvesters import DC_ELEMENTS
@@ -9,6 +10,7 @@ from histories.model import ADMINISTRATOR, Instance, Kind, Role, State, Thing
 from histories.steps import turtle
 
 PIDS = ("doi:10.5555/one", "doi:10.5555/two")
+UNRELEASED = ("pending", "submitted")
 IN_WORKSPACES = (Kind.ITEM, Kind.KIT, Kind.CONTAINER, Kind.SURROGATE)
 ALL_BUT_MODELS = (*IN_WORKSPACES, Kind.RELATION)
 
@@ -131,7 +133,7 @@ def push(history):
 
 
 def publish(history):
-    thing = history.pick(history.world.live(*ALL_BUT_MODELS), prefer=lambda thing: thing.status == "pending")
+    thing = history.pick(thing for thing in history.world.live(*ALL_BUT_MODELS) if thing.status in UNRELEASED)
     history.publish(thing, history.pick_actor(lambda user: history.world.may_act(user, thing, Role.CURATOR)))
 
 
@@ -174,8 +176,8 @@ def remove_pid(history):
 
 def claim(history):
     world = history.world
-    thing = history.pick(thing for thing in world.live(*IN_WORKSPACES) if thing.status in ("pending", "released"))
-    user = history.pick(world.users, prefer=lambda user: world.may_change(user, thing))
+    things = [thing for thing in world.live(*IN_WORKSPACES) if thing.status in ("pending", "released")]
+    user, thing = history.pick(product(world.users, things), prefer=lambda pair: world.may_change(*pair))
     response = history.site.client_of(user).post("/workflow/claim", data={"uri": thing.iri})
     if history.expect(response, world.may_change(user, thing)):
         thing.claimant = user
