@@ -2,19 +2,18 @@
 
 import re
 import subprocess
-from pathlib import Path
 
+from docs.manual import PAGES, README, ROOT, blocks_of
 from quadkeep.settings import Settings
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_readmes_deposit_harvest_and_query_work_when_pasted(start):
     server = start("--demo")
-    block = next(each for each in re.findall(r"```sh\n(.*?)```", PAGES[0].read_text(), re.DOTALL) if "curl" in each)
-    commands = block.replace("http://127.0.0.1:8080", server.url).split("\n\n")
-    deposit, harvest, query = (subprocess.check_output(["sh", "-c", each], text=True, timeout=60) for each in commands)
+    example = next(block.code for block in blocks_of(README) if "curl" in block.code)
+    commands = example.replace("http://127.0.0.1:8080", server.url).split("\n\n")
+    deposit, harvest, query = (
+        subprocess.check_output(["sh", "-c", command], text=True, timeout=60) for command in commands
+    )
     assert '"status": "pending"' in deposit
     assert "pTol2-sox10:EGFP" in harvest
     assert "mNeonGreen" not in harvest
@@ -33,7 +32,5 @@ def test_each_link_between_pages_leads_somewhere():
             assert target.exists(), (page, path)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], (
-                    page,
-                    anchor,
-                )
+                anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+                assert anchor in anchors, (page, anchor)

@@ -1,0 +1,1 @@
+"""Tests that the README and the docs say what the product does."""
