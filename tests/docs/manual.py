@@ -33,12 +33,12 @@ class Block:
 
 
 def blocks_of(page):
-    """Each fenced or indented block, with a command's shown output as a part of that command."""
+    """Each fenced block, with a command's shown output as a part of that command."""
     blocks, follows_command = [], False
     for token in MarkdownIt().parse(page.read_text()):
         if follows_command and token.info in OUTPUT:
             blocks[-1].shown_output = token.content
-        elif token.type in ("fence", "code_block"):
+        elif token.type == "fence":
             blocks.append(Block(page, token.map[0] + 1, token.info, token.content))
         follows_command = token.info in RUNNABLE
     return blocks

@@ -48,6 +48,9 @@ def test_a_pages_commands_work_in_order_on_a_fresh_demo(clone, page):
     clone.start_demo()
     for block in commands_of(page):
         clone.paste(block)
+    # The above proves little unless curl fails on an HTTP error, which by default it does not.
+    with pytest.raises(AssertionError, match="404"):
+        clone.paste(Block(page, 0, "sh", "curl http://127.0.0.1:8080/i/missing"))
 
 
 @pytest.mark.parametrize(
