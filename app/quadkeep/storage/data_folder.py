@@ -20,8 +20,8 @@ class DataFolder:
         self.breaker = CircuitBreaker()
         try:
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            is_spoilt = must_be_empty and any(each.name not in (_LOCK, "lost+found") for each in path.iterdir())
-            if is_spoilt and not (path / _LOCK).exists():
+            is_occupied = must_be_empty and any(entry.name not in (_LOCK, "lost+found") for entry in path.iterdir())
+            if is_occupied and not (path / _LOCK).exists():
                 raise CannotStart(_NOT_EMPTY.format(path))
             if not (path / _LOCK).exists() and any((path / name).exists() for name in _OWN_FOLDERS):
                 raise CannotStart(
@@ -35,7 +35,7 @@ class DataFolder:
         except BlockingIOError:
             self._lock.close()
             raise FolderInUse(f"Another Quadkeep process is using the data folder {path}.") from None
-        if is_spoilt:
+        if is_occupied:
             self._lock.close()
             raise CannotStart(_NOT_EMPTY.format(path))
         # Checkpoints and spooled files of a process that was killed.

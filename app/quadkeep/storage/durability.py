@@ -11,16 +11,17 @@ log = logging.getLogger("quadkeep")
 
 
 class CircuitBreaker:
-    """Blown by the first write or sync that fails, and whole again only after a restart.
+    """Stops all writing. The first write or sync that fails trips it, and only a restart closes it again.
 
     Linux reports a failed sync once and drops the pages, so a second try succeeds without having written them.
     """
 
     def __init__(self) -> None:
-        self._is_blown = False
+        self._is_tripped = False
 
     def require_whole(self) -> None:
-        if self._is_blown:
+        """Raises Unavailable unless the breaker is closed."""
+        if self._is_tripped:
             raise Unavailable(
                 "A write to the server's disk failed, so it takes no more changes. "
                 "An administrator must check the disk and restart the server."
@@ -28,23 +29,28 @@ class CircuitBreaker:
 
     @contextmanager
     def guarding(self) -> Iterator[None]:
+        """Runs the block only while the breaker is closed, and trips it if the block raises OSError."""
         self.require_whole()
         try:
             yield
         except OSError as error:
-            self.blow(error)
+            self.trip(error)
             raise
 
-    def blow(self, cause: OSError) -> None:
-        self._is_blown = True
+    def trip(self, cause: OSError) -> None:
+        self._is_tripped = True
         log.critical("A write to the disk failed. No change is taken until a restart: %s", cause)
 
 
 class Durability:
-    """For an engine that shows a commit before it is durable. Whoever may have seen one syncs before telling of it."""
+    """Group commit for an engine that shows a commit before it is durable.
+
+    Whoever may have seen a commit syncs before telling of it.
+    """
 
     def __init__(self, sync_log: Callable[[], None], breaker: CircuitBreaker) -> None:
         self._sync_log, self._breaker = sync_log, breaker
+        # How many commits have reached each stage.
         self._begun = self._applied = self._synced = 0
         self._syncing = threading.Lock()
         self._has_failed = False
@@ -97,6 +103,6 @@ class Durability:
             self._sync_log()
         except OSError as error:
             self._has_failed = True
-            self._breaker.blow(error)
+            self._breaker.trip(error)
         else:
             self._synced = covered

@@ -33,9 +33,10 @@ def is_view(graph: NamedNode, iris: Iris) -> bool:
 
 
 def internal(*steps: object) -> NamedNode:
+    """The IRI of one of the store's own nodes."""
     return NamedNode(INTERNAL + ":".join(map(str, steps)))
 
 
 def key_of(value: NamedNode | str) -> str:
-    """Stands for a resource or a text inside another IRI."""
+    """A hash that stands for a resource or a text inside another IRI."""
     return sha256((value if isinstance(value, str) else value.value).encode()).hexdigest()[:32]

@@ -59,9 +59,9 @@ def forbid_calls(names: Iterable[str]) -> str | None:
     instructions = _filter(machine.audit_arch, [numbers[name] for name in names])
     program = _Program(len(instructions), b"".join(instructions))
     libc = ctypes.CDLL(None, use_errno=True)
-    if libc.prctl(*map(ctypes.c_ulong, (_SET_NO_NEW_PRIVS, 1, 0, 0, 0))) or libc.syscall(
-        *map(ctypes.c_long, (numbers["seccomp"], _SET_MODE_FILTER, _ON_ALL_THREADS)), ctypes.byref(program)
-    ):
+    prctl_arguments = [ctypes.c_ulong(number) for number in (_SET_NO_NEW_PRIVS, 1, 0, 0, 0)]
+    seccomp_arguments = [ctypes.c_long(number) for number in (numbers["seccomp"], _SET_MODE_FILTER, _ON_ALL_THREADS)]
+    if libc.prctl(*prctl_arguments) != 0 or libc.syscall(*seccomp_arguments, ctypes.byref(program)) != 0:
         return f"the kernel refused a seccomp filter ({os.strerror(ctypes.get_errno())})"
     return None
 

@@ -25,6 +25,8 @@ def _term(value: NamedNode | datetime | str | int) -> NamedNode | Literal:
 
 
 class Properties(dict[NamedNode, Term]):
+    """The properties of one node, with one value for each. The methods read a value as a Python type."""
+
     def iri(self, name: NamedNode) -> NamedNode:
         return cast(NamedNode, self[name])
 

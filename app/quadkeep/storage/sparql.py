@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from string import Template
 
 from pyoxigraph import DefaultGraph, Literal, NamedNode, Triple, Variable
@@ -29,8 +29,9 @@ def _spelt(name: str, value: Parameter) -> str:
     if isinstance(value, NamedNode | Literal | Variable):
         return str(value)
     if isinstance(value, int):
-        return str(value).lower()
-    return (", " if name.endswith("_list") else " ").join(map(str, value))
+        return str(value).lower()  # A bool is an int, and SPARQL spells it in lower case.
+    separator = ", " if name.endswith("_list") else " "
+    return separator.join(map(str, value))
 
 
 class Update:
@@ -39,7 +40,7 @@ class Update:
     def __init__(self) -> None:
         self._deletes: Graphs = defaultdict(set)
         self._inserts: Graphs = defaultdict(set)
-        self._forgotten: dict[NamedNode, list[NamedNode]] = defaultdict(list)
+        self._deleted_subjects: dict[NamedNode, list[NamedNode]] = defaultdict(list)
         self._dropped: list[NamedNode] = []
         self.changes_site = False
 
@@ -47,13 +48,14 @@ class Update:
         self._inserts[graph].update(statements)
 
     def change(self, old: Graphs, new: Graphs) -> None:
+        """Deletes what only `old` has, and inserts what only `new` has."""
         for graph in old.keys() | new.keys():
             before, after = old.get(graph, set()), new.get(graph, set())
             self._deletes[graph] |= before - after
             self._inserts[graph] |= after - before
 
-    def forget(self, graph: NamedNode, subject: NamedNode) -> None:
-        self._forgotten[graph].append(subject)
+    def delete_subject(self, graph: NamedNode, subject: NamedNode) -> None:
+        self._deleted_subjects[graph].append(subject)
 
     def drop(self, graph: NamedNode) -> None:
         """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
@@ -61,36 +63,37 @@ class Update:
 
     @property
     def graphs(self) -> set[GraphName]:
-        """Those that it changes."""
-        changed = {graph for each in (self._deletes, self._inserts) for graph, triples in each.items() if triples}
-        return changed.union(self._forgotten, self._dropped)
+        """The graphs that it changes."""
+        changed = {graph for graph, triples in chain(self._deletes.items(), self._inserts.items()) if triples}
+        return changed.union(self._deleted_subjects, self._dropped)
 
     def __bool__(self) -> bool:
-        return bool(self._forgotten) or any(self._deletes.values()) or any(self._inserts.values())
+        return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())
 
     def text(self) -> str:
-        deletes, inserts = _blocks(self._deletes), _blocks(self._inserts)
         operations = [
-            *(
-                f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"
-                for graph, subjects in self._forgotten.items()
-                for subject in subjects
-            ),
-            *([f"DELETE DATA {{\n{deletes}}}"] if deletes else []),
-            *(f"DROP SILENT GRAPH {graph}" for graph in self._dropped),
-            *([f"INSERT DATA {{\n{inserts}}}"] if inserts else []),
+            f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"
+            for graph, subjects in self._deleted_subjects.items()
+            for subject in subjects
         ]
+        if deletes := _blocks(self._deletes):
+            operations.append(f"DELETE DATA {{\n{deletes}}}")
+        operations += [f"DROP SILENT GRAPH {graph}" for graph in self._dropped]
+        if inserts := _blocks(self._inserts):
+            operations.append(f"INSERT DATA {{\n{inserts}}}")
         return " ;\n".join(operations)
 
     def guarded_text(self, graph: NamedNode, expected: Triple, replacement: Triple, default: NamedNode) -> str:
-        """Does nothing unless `graph` has `expected`, and replaces that. `default` stands for the default graph.
+        """The update as a compare-and-swap: it does nothing unless `graph` has `expected`, and replaces that.
+
+        `default` stands for the default graph.
 
         The statements are rows of VALUES. RDF4J recurses once for each statement of a template and for each
         operation, so a long commit in either form overflows its stack.
         """
         guard, any_quad = f"GRAPH {graph} {{ {expected} }}", "GRAPH ?g { ?s ?p ?o }"
         operations = []
-        for name, subjects in self._forgotten.items():
+        for name, subjects in self._deleted_subjects.items():
             pattern, listed = f"GRAPH {name} {{ ?s ?p ?o }}", " ".join(map(str, subjects))
             operations.append(f"DELETE {{ {pattern} }} WHERE {{ {guard} {{ VALUES ?s {{ {listed} }} {pattern} }} }}")
         for verb, changes in (("DELETE", self._deletes), ("INSERT", self._inserts)):

@@ -35,28 +35,35 @@ def wall_clock() -> datetime:
 
 
 class Store:
+    """An open data folder: the engine, the records, the files and the search index. `transaction` writes to it."""
+
     _state: State
 
     def __init__(self, settings: Settings, first_base_url: str) -> None:
         """Opens the data folder. A new store takes `first_base_url`, unless the settings name another."""
         self.settings = settings
-        self._writer, self._clock, self._loading = threading.Lock(), threading.Lock(), threading.Lock()
-        self._under_way: datetime | None = None
+        self._write_lock = threading.Lock()
+        self._clock_lock = threading.Lock()
+        self._load_lock = threading.Lock()
+        self._transaction_time: datetime | None = None
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
             self.scratch, self.breaker = folder.scratch, folder.breaker
             self._pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
             self.engine = opened.enter_context(closing(open_engine(settings, folder, self._pool)))
-            self.iris, self.founded = store_header.read_header(self.engine) or self._found(first_base_url)
+            self.iris, self.founded = store_header.read_header(self.engine) or self._create(first_base_url)
             if settings.base_url not in (None, self.iris.base):
                 raise CannotStart(
                     f"This store's base URL is {self.iris.base}. It is part of its IRIs and cannot be changed."
                 )
-            self.records, self.log = Records(self.engine, self.iris), ChangeLog(self.engine, self.iris)
-            self._revision, self._last_commit = self.engine.revision(), self.founded
+            self.records = Records(self.engine, self.iris)
+            self.log = ChangeLog(self.engine, self.iris)
+            self._revision = self.engine.revision()
+            self._last_commit = self.founded
             self._load(with_site=True)
-            self.blobs = Blobs(settings, folder, Tenancy(settings, self.engine, has_resources=bool(self._state.heads)))
+            tenancy = Tenancy(settings, self.engine, has_resources=bool(self._state.heads))
+            self.blobs = Blobs(settings, folder, tenancy)
             if store_header.needs_upgrade(self.engine):
                 if settings.read_only:
                     raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
@@ -71,9 +78,10 @@ class Store:
 
     @property
     def state(self) -> State:
-        """Follows the commits that this process did not make, or of which it heard no answer."""
-        if (revision := self.engine.revision()) not in (None, self._revision):
-            with self._loading:
+        """The state in memory, read anew after a commit that this process did not make or heard no answer to."""
+        revision = self.engine.revision()
+        if revision is not None and revision != self._revision:
+            with self._load_lock:
                 if revision != self._revision:
                     self._load(with_site=False)
                     self._revision = revision
@@ -96,25 +104,27 @@ class Store:
             raise Forbidden("This node is read-only. Send changes to the writing node.")
         with self._writers_turn():
             state = self.state
-            with self._loading:
+            with self._load_lock:
                 self.engine.caught_up()
-            with self._clock:
-                self._under_way = now = self._next_commit_time()
+            with self._clock_lock:
+                self._transaction_time = now = self._next_commit_time()
             try:
-                yield (change := Transaction(self.records, state, now))
+                change = Transaction(self.records, state, now)
+                yield change
                 update, state = Commit(change).prepare()
                 if update:
                     self.engine.update(update)
                     self._state = state
             finally:
-                with self._clock:
-                    self._under_way, self._last_commit = None, max(self._last_commit, now)
+                with self._clock_lock:
+                    self._transaction_time = None
+                    self._last_commit = max(self._last_commit, now)
 
     @contextmanager
     def _writers_turn(self) -> Iterator[None]:
-        """Ends with a sync even if nothing was written: a refusal, too, tells of the commits before it."""
+        """Holds the write lock. Syncs even if nothing was written, since a refusal also tells of earlier commits."""
         try:
-            with self._writer, self.engine.writing():
+            with self._write_lock, self.engine.writing():
                 if not self._is_open:
                     raise Unavailable("The server is shutting down.")
                 self.breaker.require_whole()
@@ -123,31 +133,38 @@ class Store:
             self.engine.sync()
 
     def horizon(self) -> datetime:
-        """No commit that is still to show will be earlier than this. On the writing node it is about the present."""
+        """A time before which no further commit will appear. On the writing node it is about the present."""
         if self.settings.read_only:
             head = self.state.heads.get(PUBLIC)
             return head.at if head else self.founded
-        with self._clock:
+        with self._clock_lock:
             self._last_commit = max(self._last_commit, wall_clock())
-            return self._under_way or self._last_commit
+            return self._transaction_time or self._last_commit
 
     def construct(self, query: str, this: NamedNode, data: str) -> list[Triple]:
         """Runs a CONSTRUCT query of a user's on some N-Triples, in a worker. `$this` is bound if the query has it."""
         job = QueryJob(
-            query, self.iris.base, Dataset((), ()), self.settings.query_seconds, None, Syntax.N_TRIPLES, this.value
+            text=query,
+            base=self.iris.base,
+            dataset=Dataset((), ()),
+            seconds=self.settings.query_seconds,
+            table_format=None,
+            syntax=Syntax.N_TRIPLES,
+            this=this.value,
         )
         with self._pool.run(job, lambda: nullcontext(data)).content as content:
             return read_stored(content.read().decode())
 
     def close(self) -> None:
-        with self._writer:
+        with self._write_lock:
             self._is_open = False
             self._opened.close()
 
     def _load(self, *, with_site: bool) -> None:
         # The site is read last, so that it is no older than the changes that the heads announce.
-        heads, now = self.log.heads(), self.engine.revision()
-        if with_site or now is None or self._revision is None or now[1] != self._revision[1]:
+        heads = self.log.heads()
+        revision = self.engine.revision()
+        if with_site or revision is None or self._revision is None or revision.site != self._revision.site:
             site = site_records.read_site(self.engine, self.records, self.iris)
         else:
             site = self._state.site
@@ -158,10 +175,12 @@ class Store:
     def _next_commit_time(self) -> datetime:
         return max(wall_clock(), self._last_commit + timedelta(microseconds=1))
 
-    def _found(self, first_base_url: str) -> tuple[Iris, datetime]:
+    def _create(self, first_base_url: str) -> tuple[Iris, datetime]:
         if self.settings.read_only:
             raise CannotStart("The engine holds no repository yet. Start the writing node first.")
-        iris, now, update = Iris(self.settings.base_url or first_base_url), wall_clock(), Update()
+        iris = Iris(self.settings.base_url or first_base_url)
+        now = wall_clock()
+        update = Update()
         store_header.write_header(update, iris.base, now)
         self.engine.update(update)
         self.engine.sync()

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import os
 import re
 import tarfile
 from collections.abc import Iterator
@@ -25,7 +26,10 @@ _CHUNK = 2**20
 
 
 def as_tar(store: Store) -> Iterator[bytes]:
-    """One consistent state. Bytes are stored before the commit that names them, so a later listing has them all."""
+    """A backup of one consistent state, piece by piece.
+
+    Bytes are stored before the commit that names them, so a listing made after the dump has them all.
+    """
     with store.blobs.held(), TemporaryFile(dir=store.scratch) as dump:
         with gzip.GzipFile(fileobj=dump, mode="wb", compresslevel=1) as zipped:
             store.engine.dump(zipped)
@@ -51,7 +55,7 @@ def as_tar(store: Store) -> Iterator[bytes]:
 
 
 def _named_in(dump: IO[bytes], digests: list[str]) -> list[str]:
-    """Leaves out another site's files. A version document has the SHA-256 of each of its own as a literal."""
+    """The digests that the dump has as a literal, as version documents do. This leaves out another site's files."""
     dump.seek(0)
     unnamed = {digest.encode() for digest in digests}
     with gzip.GzipFile(fileobj=dump, mode="rb") as quads:
@@ -62,11 +66,14 @@ def _named_in(dump: IO[bytes], digests: list[str]) -> list[str]:
 
 def _member(name: str, content: IO[bytes]) -> Iterator[bytes]:
     header = tarfile.TarInfo(name)
-    header.size, header.mode, header.mtime = content.seek(0, 2), 0o600, int(wall_clock().timestamp())
+    header.size = content.seek(0, os.SEEK_END)
+    header.mode = 0o600
+    header.mtime = int(wall_clock().timestamp())
     content.seek(0)
     yield header.tobuf()
-    yield from iter(lambda: content.read(_CHUNK), b"")
-    yield bytes(-header.size % tarfile.BLOCKSIZE)
+    while chunk := content.read(_CHUNK):
+        yield chunk
+    yield bytes(-header.size % tarfile.BLOCKSIZE)  # Pads the last block.
 
 
 def _file_name(digest: str) -> str:
@@ -91,10 +98,9 @@ class Backup:
                 with (folder / name).open("rb") as content:
                     if hashlib.file_digest(content, "sha256").hexdigest() != digest:
                         raise CannotStart(f"The backup is damaged: {name} does not have its SHA-256.")
-            if stray := next(
-                (each for each in folder.glob("files/*/*") if _file_name(each.name) not in expected), None
-            ):
-                raise CannotStart(f"The backup is damaged: {MANIFEST} does not list {stray.name}.")
+            for path in folder.glob("files/*/*"):
+                if _file_name(path.name) not in expected:
+                    raise CannotStart(f"The backup is damaged: {MANIFEST} does not list {path.name}.")
             return cls(folder, manifest["base_url"], tuple(folder / name for name in expected if name != QUADS))
         except OSError as error:
             raise CannotStart(f"The backup is damaged or incomplete: {error.filename}: {error.strerror}.") from None

@@ -23,14 +23,15 @@ class Checkpoints:
         self._lock = threading.Lock()
         self._latest: Path | None = None
         self._readers: Counter[Path] = Counter()
-        self._commits, self._covers = 0, -1
+        self._commits = 0
+        self._commits_in_latest = -1
         self._changed: tuple[int, dict[str, int]] = (0, {})
-        """The last commit that changed each graph, after one that may have changed any."""
+        """A commit that may have changed any graph, and the last later commit to each. Readers take both at once."""
 
     def note_commit(self, graphs: Iterable[GraphName]) -> None:
         """The one writer calls this after the commit, and before anyone is told of it."""
         self._commits += 1
-        changed = self._changed[1]
+        _, changed = self._changed
         changed.update((graph.value, self._commits) for graph in graphs if isinstance(graph, NamedNode))
         if len(changed) > _MAX_REMEMBERED:
             self._changed = (self._commits, {})
@@ -38,11 +39,9 @@ class Checkpoints:
     @contextmanager
     def covering(self, dataset: Dataset) -> Iterator[Path]:
         """A checkpoint that has each commit to these graphs. It is kept until the block ends."""
-        earlier, changed = self._changed
-        names = (*dataset.default, *(dataset.named or ()))
-        needed = self._commits if dataset.named is None else max([earlier, *(changed.get(name, 0) for name in names)])
+        needed = self._last_commit_to(dataset)
         with self._lock:
-            if self._latest is None or self._covers < needed:
+            if self._latest is None or self._commits_in_latest < needed:
                 self._renew(self._commits)
             checkpoint = self._latest
             assert checkpoint is not None
@@ -54,13 +53,20 @@ class Checkpoints:
                 self._readers[checkpoint] -= 1
                 self._remove_unused()
 
+    def _last_commit_to(self, dataset: Dataset) -> int:
+        if dataset.named is None:
+            return self._commits
+        earlier, changed = self._changed
+        return max((changed.get(name, earlier) for name in (*dataset.default, *dataset.named)), default=earlier)
+
     def _renew(self, commits: int) -> None:
         fresh = self._folder / f"checkpoint-{uuid4().hex}"
         self._readers[fresh] = 0
         self._make(fresh)
-        self._latest, self._covers = fresh, commits
+        self._latest, self._commits_in_latest = fresh, commits
 
     def _remove_unused(self) -> None:
-        for checkpoint in [each for each, readers in self._readers.items() if not readers and each != self._latest]:
+        unused = [path for path, readers in self._readers.items() if not readers and path != self._latest]
+        for checkpoint in unused:
             del self._readers[checkpoint]
             shutil.rmtree(checkpoint, ignore_errors=True)

@@ -56,7 +56,8 @@ class EmbeddedEngine(Engine):
     # Parsing and planning a query costs more than the few look-ups that these two need.
 
     def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
-        match, found = self._store.quads_for_pattern, {}
+        match = self._store.quads_for_pattern
+        found = {}
         for subject in subjects:
             if properties := Properties([(quad.predicate, quad.object) for quad in match(subject, None, None, graph)]):
                 found[subject] = properties

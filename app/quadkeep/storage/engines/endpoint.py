@@ -34,16 +34,15 @@ class Rejected(Unavailable):
 
     def __init__(self, response: httpx.Response) -> None:
         super().__init__(f"The SPARQL engine answered {response.status_code}. The server's log has its reason.")
-        self.status, self.reason = (
-            response.status_code,
-            " ".join(response.read().decode(errors="replace").split())[:300],
-        )
+        self.status = response.status_code
+        self.reason = " ".join(response.read().decode(errors="replace").split())[:300]
 
 
 def address_of(settings: Settings) -> Address:
-    """Without an update URL: `/query` is paired with `/update`, and any other path serves both."""
+    """The engine's URLs and login. Without an update URL, `/query` pairs with `/update`; other paths serve both."""
     try:
-        given, update = httpx.URL(settings.store or ""), httpx.URL(settings.store_update or settings.store or "")
+        given = httpx.URL(settings.store or "")
+        update = httpx.URL(settings.store_update or settings.store or "")
     except httpx.InvalidURL:
         raise CannotStart("The store's URL cannot be read.") from None
     query = given.copy_with(path="/query") if given.path == "/" else given
@@ -51,9 +50,8 @@ def address_of(settings: Settings) -> Address:
         update = query.copy_with(path=query.path.removesuffix("query") + "update")
     name = settings.store_user or given.username
     password = settings.store_password.get_secret_value() if settings.store_password else given.password
-    return Address(
-        str(query.copy_with(userinfo=b"")), str(update.copy_with(userinfo=b"")), (name, password) if name else None
-    )
+    login = (name, password) if name else None
+    return Address(str(query.copy_with(userinfo=b"")), str(update.copy_with(userinfo=b"")), login)
 
 
 class Endpoint:
@@ -86,7 +84,7 @@ class Endpoint:
             raise
 
     def update(self, text: str) -> None:
-        """Not as a form, of which servers take only a few megabytes."""
+        """Sends an update as the request's body. Servers take only a few megabytes as a form."""
         headers = {"Content-Type": "application/sparql-update"}
         with self._posting(self.address.update, headers, content=text.encode()) as response:
             response.read()

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyoxigraph import NamedNode, Quad, Variable
 
@@ -15,8 +15,15 @@ Rows = list[tuple[Any, ...]]
 ALL_ROWS = 2**31 - 1
 
 
+class Revision(NamedTuple):
+    """Random names for the last commit, and for the last that changed the site."""
+
+    commit: str
+    site: str
+
+
 class Engine(ABC):
-    """A read returns only what is durable, unless it is made within `writing`."""
+    """A SPARQL engine. A read returns only what is durable, unless it is made within `writing`."""
 
     @abstractmethod
     def select(self, name: str, **parameters: Parameter) -> Rows:
@@ -55,7 +62,7 @@ class Engine(ABC):
         """Returns once all that this thread has learnt of updates, by any way, is durable."""
 
     def writing(self) -> AbstractContextManager[None]:
-        """The turn of the one writer, who must `sync` before telling anyone what it read or wrote."""
+        """The block in which the one writer works. It must `sync` before telling anyone what it read or wrote."""
         return nullcontext()
 
     @abstractmethod
@@ -63,8 +70,8 @@ class Engine(ABC):
         """Runs a caller's query, which sees every update so far."""
 
     @abstractmethod
-    def revision(self) -> tuple[str, str] | None:
-        """Names the last commit, and the last that changed the site. None if this process knows of every commit."""
+    def revision(self) -> Revision | None:
+        """The revision that the engine is at. None if this process knows of every commit."""
 
     def caught_up(self) -> None:  # noqa: B027
         """The writer has read the state of the last `revision`, and need not be told of it again."""

@@ -1,7 +1,8 @@
 """The right to write to an outside engine, which one node holds at a time.
 
-One statement in the engine names the writer and the last commit. Each update applies only if that statement is as its
-sender left it, and replaces it. So a commit cannot apply twice, and a node that has been replaced cannot write.
+One statement in the engine, the fencing token, names the writer and the last commit. Each update applies only if the
+token is as its sender left it, and replaces it. So a commit cannot apply twice, and a node that has been replaced
+cannot write. The writer also renews a heartbeat (`qk:pulse`), and another node may take over once that has stopped.
 """
 
 import logging
@@ -17,6 +18,7 @@ from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.endpoint import Endpoint, Rejected
+from quadkeep.storage.engines.engine import Revision
 from quadkeep.storage.sparql import Update, fixed_query
 
 GRAPH = QK.NG_Writer
@@ -24,51 +26,67 @@ SECRETS = QK.NG_Secrets
 """Stands for the default graph, which in many engines is the union of all others."""
 
 _NODE = graphs.internal("writer")
-_PULSE_SECONDS = 2.0
+_HEARTBEAT_SECONDS = 2.0
 _SILENCE_SECONDS = 10.0
 
 log = logging.getLogger("quadkeep")
 
 
-class Mark(NamedTuple):
+class FencingToken(NamedTuple):
     writer: str
     commit: str
     site: str
+
+    @property
+    def revision(self) -> Revision:
+        return Revision(self.commit, self.site)
 
     @property
     def statement(self) -> Triple:
         return Triple(_NODE, QK.commit, Literal(" ".join(self)))
 
 
-def read_lease(endpoint: Endpoint) -> tuple[set[Mark], set[str]]:
-    """The marks, of which there is one unless two nodes are starting at once, and the writer's pulse."""
+class LeaseRecord(NamedTuple):
+    """The lease as the engine holds it."""
+
+    tokens: set[FencingToken]
+    """There is one, unless the store is new or two nodes are starting at once."""
+    heartbeat: set[str]
+    """A random value that a live writer keeps replacing. Empty once the writer has closed."""
+
+
+def read_lease(endpoint: Endpoint) -> LeaseRecord:
     rows = endpoint.select(fixed_query("statements-about", graph=GRAPH, subjects=[_NODE]))
-    texts = [(name, value.value) for _, name, value in rows if isinstance(value, Literal)]
-    return {Mark(*text.split()) for name, text in texts if name == QK.commit}, {
-        text for name, text in texts if name == QK.pulse
-    }
+    texts = [(predicate, value.value) for _, predicate, value in rows if isinstance(value, Literal)]
+    return LeaseRecord(
+        tokens={FencingToken(*text.split()) for predicate, text in texts if predicate == QK.commit},
+        heartbeat={text for predicate, text in texts if predicate == QK.pulse},
+    )
 
 
 class Lease:
+    """The lease as its holder has it. Making one acquires it, or raises CannotStart."""
+
     def __init__(self, endpoint: Endpoint, node: str) -> None:
         """`node` names the data folder. Its lock shows that an earlier process on the same folder has ended."""
         self._endpoint = endpoint
         self._lock = threading.RLock()
-        self._in_doubt: Mark | None = None
-        self.mark = self._take(node)
+        self._in_doubt: FencingToken | None = None
+        """The token of a commit that was sent, until it is known whether the engine applied it."""
+        self.token = self._acquire(node)
         self._closing = threading.Event()
-        self._pulse()
-        self._heart = threading.Thread(target=self._beat, daemon=True)
-        self._heart.start()
+        self._write_heartbeat()
+        self._heartbeat_thread = threading.Thread(target=self._send_heartbeats, daemon=True)
+        self._heartbeat_thread.start()
 
     def commit(self, update: Update) -> None:
         with self._lock:
             self.settle()
-            mark = self._next(changes_site=update.changes_site)
-            self._in_doubt = mark
+            token = self._next_token(changes_site=update.changes_site)
+            self._in_doubt = token
             try:
-                self._send(update, mark)
-                self._adopt(read_lease(self._endpoint)[0])
+                self._send(update, token)
+                self._adopt(read_lease(self._endpoint).tokens)
             except Unavailable as failure:
                 if isinstance(failure, Rejected):
                     log.error("The SPARQL engine refused a commit: %s", failure.reason)
@@ -79,15 +97,15 @@ class Lease:
                         "The SPARQL engine is out of reach, and this change may or may not have been made. "
                         "Read the resource before you send it again."
                     ) from None
-            if self.mark != mark:
+            if self.token != token:
                 raise Unavailable("The SPARQL engine did not take the change, and nothing was written.")
 
     def settle(self) -> None:
         """Finds out what became of a commit without an answer. An empty commit first keeps it from arriving later."""
         with self._lock:
             if self._in_doubt:
-                self._send(Update(), self._next(changes_site=False))
-                self._adopt(read_lease(self._endpoint)[0])
+                self._send(Update(), self._next_token(changes_site=False))
+                self._adopt(read_lease(self._endpoint).tokens)
 
     @property
     def is_in_doubt(self) -> bool:
@@ -95,61 +113,64 @@ class Lease:
 
     def close(self) -> None:
         self._closing.set()
-        self._heart.join()
+        self._heartbeat_thread.join()
         with suppress(Unavailable):
-            self._pulse(is_alive=False)
+            self._write_heartbeat(is_alive=False)
 
-    def _next(self, *, changes_site: bool) -> Mark:
+    def _next_token(self, *, changes_site: bool) -> FencingToken:
         commit = uuid4().hex
-        return Mark(self.mark.writer, commit, commit if changes_site else self.mark.site)
+        return FencingToken(self.token.writer, commit, commit if changes_site else self.token.site)
 
-    def _send(self, update: Update, mark: Mark) -> None:
-        self._endpoint.update(update.guarded_text(GRAPH, self.mark.statement, mark.statement, SECRETS))
+    def _send(self, update: Update, token: FencingToken) -> None:
+        self._endpoint.update(update.guarded_text(GRAPH, self.token.statement, token.statement, SECRETS))
 
-    def _adopt(self, marks: set[Mark]) -> None:
-        own = [each for each in marks if each.writer == self.mark.writer]
+    def _adopt(self, tokens: set[FencingToken]) -> None:
+        """Goes on from the token that the engine has for this node."""
+        own = [token for token in tokens if token.writer == self.token.writer]
         if not own:
             self._in_doubt = None
             raise Unavailable("Another node has taken over writing. Restart this one with --read-only.")
         # Both a late commit and the empty one can apply in an engine that does not serialise writers.
-        self.mark = self._in_doubt if self._in_doubt and self._in_doubt in own else own[0]
-        for each in set(own) - {self.mark}:
-            self._remove(each)
+        self.token = self._in_doubt if self._in_doubt and self._in_doubt in own else own[0]
+        for duplicate in set(own) - {self.token}:
+            self._remove(duplicate)
         self._in_doubt = None
 
-    def _take(self, node: str) -> Mark:
+    def _acquire(self, node: str) -> FencingToken:
+        """Waits out the heartbeat of any other node, and then replaces its token."""
         refusal = CannotStart(
             f"Another node is writing to {self._endpoint.address.update}. Start this one with --read-only."
         )
-        marks, pulse = read_lease(self._endpoint)
+        seen = read_lease(self._endpoint)
         deadline = time.monotonic() + _SILENCE_SECONDS
-        while pulse and any(each.writer != node for each in marks) and time.monotonic() < deadline:
-            time.sleep(_PULSE_SECONDS / 4)
-            if (now := read_lease(self._endpoint)) != (marks, pulse) and now[1]:
+        while seen.heartbeat and any(token.writer != node for token in seen.tokens) and time.monotonic() < deadline:
+            time.sleep(_HEARTBEAT_SECONDS / 4)
+            latest = read_lease(self._endpoint)
+            if latest != seen and latest.heartbeat:
                 raise refusal
-            marks, pulse = now
-        mark = Mark(node, uuid4().hex, uuid4().hex)
+            seen = latest
+        token = FencingToken(node, uuid4().hex, uuid4().hex)
         update = Update()
-        update.change({GRAPH: {each.statement for each in marks}}, {GRAPH: {mark.statement}})
+        update.change({GRAPH: {old.statement for old in seen.tokens}}, {GRAPH: {token.statement}})
         self._endpoint.update(update.text())
-        if read_lease(self._endpoint)[0] != {mark}:
-            self._remove(mark)
+        if read_lease(self._endpoint).tokens != {token}:
+            self._remove(token)
             raise refusal
-        return mark
+        return token
 
-    def _remove(self, mark: Mark) -> None:
-        self._endpoint.update(f"DELETE DATA {{ GRAPH {GRAPH} {{ {mark.statement} }} }}")
+    def _remove(self, token: FencingToken) -> None:
+        self._endpoint.update(f"DELETE DATA {{ GRAPH {GRAPH} {{ {token.statement} }} }}")
 
-    def _beat(self) -> None:
-        while not self._closing.wait(_PULSE_SECONDS):
+    def _send_heartbeats(self) -> None:
+        while not self._closing.wait(_HEARTBEAT_SECONDS):
             with suppress(Unavailable):
-                self._pulse()
+                self._write_heartbeat()
 
-    def _pulse(self, *, is_alive: bool = True) -> None:
-        """It needs no clock: another node only looks whether the value changes."""
+    def _write_heartbeat(self, *, is_alive: bool = True) -> None:
+        """Replaces the heartbeat, or removes it. It needs no clock: another node only looks whether it changes."""
         fresh = f"INSERT {{ GRAPH {GRAPH} {{ {Triple(_NODE, QK.pulse, Literal(uuid4().hex))} }} }}" if is_alive else ""
         self._endpoint.update(
             f"DELETE {{ GRAPH {GRAPH} {{ {_NODE} {QK.pulse} ?old }} }} {fresh} "
             f"WHERE {{ GRAPH {GRAPH} {{ {_NODE} {QK.commit} ?mark "
-            f"OPTIONAL {{ {_NODE} {QK.pulse} ?old }} FILTER (STRSTARTS(?mark, {Literal(self.mark.writer)})) }} }}"
+            f"OPTIONAL {{ {_NODE} {QK.pulse} ?old }} FILTER (STRSTARTS(?mark, {Literal(self.token.writer)})) }} }}"
         )

@@ -13,10 +13,10 @@ from quadkeep.storage.querying.pool import QueryPool
 
 
 def open_engine(settings: Settings, folder: DataFolder, pool: QueryPool) -> Engine:
-    """A folder keeps to one kind. With the wrong engine its files would look unused, and `verify` would remove them."""
-    on_remote = settings.data / "remote"
+    """Refuses a data folder made for the other kind of engine: `verify` would take its files for unused ones."""
+    remote_marker = settings.data / "remote"
     if settings.store is None:
-        if on_remote.exists():
+        if remote_marker.exists():
             raise CannotStart(
                 f"{settings.data} belongs to an outside engine. Name that with --store or QUADKEEP_STORE."
             )
@@ -27,5 +27,5 @@ def open_engine(settings: Settings, folder: DataFolder, pool: QueryPool) -> Engi
         raise CannotStart(f"{settings.data} holds an embedded store. To change engines, take a backup and restore it.")
     node = sha256(f"{socket.gethostname()} {settings.data.resolve()}".encode()).hexdigest()[:32]
     engine = RemoteEngine(settings, node, folder.scratch, pool)
-    on_remote.touch()
+    remote_marker.touch()
     return engine

@@ -8,8 +8,8 @@ from quadkeep.storage.querying.job import Dataset
 
 GRAPH = NamedNode("urn:quadkeep:probe")
 
-_MARK = f"GRAPH {GRAPH} {{ {GRAPH} {GRAPH} {GRAPH} }}"
-_FILL, _CREATE, _DROP = f"INSERT DATA {{ {_MARK} }}", f"CREATE GRAPH {GRAPH}", f"DROP SILENT GRAPH {GRAPH}"
+_QUAD = f"GRAPH {GRAPH} {{ {GRAPH} {GRAPH} {GRAPH} }}"
+_FILL, _CREATE, _DROP = f"INSERT DATA {{ {_QUAD} }}", f"CREATE GRAPH {GRAPH}", f"DROP SILENT GRAPH {GRAPH}"
 
 
 def require_atomic_updates(endpoint: Endpoint) -> None:
@@ -30,7 +30,7 @@ def _atomicity_fault(endpoint: Endpoint) -> str | None:
     endpoint.update(_DROP)
     if _accepts(endpoint, f"{_FILL} ; {_CREATE}"):
         return "it accepted an update that must fail, so this cannot be checked"
-    if endpoint.select(f"SELECT (1 AS ?found) WHERE {{ {_MARK} }}"):
+    if endpoint.select(f"SELECT (1 AS ?found) WHERE {{ {_QUAD} }}"):
         return "half of a failed update stayed in it"
     return None
 

@@ -16,41 +16,40 @@ from quadkeep.rdf.results import rows_in
 from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage.engines import lease, probes
 from quadkeep.storage.engines.endpoint import RESULTS, Endpoint, Rejected, address_of
-from quadkeep.storage.engines.engine import Engine, Rows
+from quadkeep.storage.engines.engine import Engine, Revision, Rows
 from quadkeep.storage.engines.lease import Lease, read_lease
 from quadkeep.storage.querying.job import Answer, Dataset, Outgoing, QueryJob, too_large
 from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
-_SECONDS = 300
+_TIMEOUT_SECONDS = 300
 _QUADS_AT_A_TIME = 10_000
 
 
 class RemoteEngine(Engine):
     def __init__(self, settings: Settings, node: str, scratch: Path, pool: QueryPool) -> None:
         address = address_of(settings)
-        self._endpoint, self._scratch, self._pool = Endpoint(address, _SECONDS), scratch, pool
+        self._endpoint, self._scratch, self._pool = Endpoint(address, _TIMEOUT_SECONDS), scratch, pool
         self._result_mb = settings.query_result_mb
         self._lease: Lease | None = None
         self._has_been_in_doubt = False
         try:
             self._start(settings, node)
-        except (Unavailable, CannotStart) as failure:
+        except CannotStart:
             self.close()
-            if isinstance(failure, CannotStart):
-                raise
-            reason = (
-                f"it answered {failure.status}: {failure.reason}"
-                if isinstance(failure, Rejected)
-                else "it cannot be reached."
-            )
+            raise
+        except Unavailable as failure:
+            self.close()
+            reason = "it cannot be reached."
+            if isinstance(failure, Rejected):
+                reason = f"it answered {failure.status}: {failure.reason}"
             raise CannotStart(f"The engine at {address.query} cannot be used: {reason}") from None
 
     def _start(self, settings: Settings, node: str) -> None:
         if not settings.read_only:
             probes.require_atomic_updates(self._endpoint)
             self._lease = Lease(self._endpoint, node)
-        elif not read_lease(self._endpoint)[0]:
+        elif not read_lease(self._endpoint).tokens:
             raise CannotStart("The engine holds no repository yet. Start the writing node first.")
         probes.require_datasets(self._endpoint, lease.GRAPH)
 
@@ -91,13 +90,14 @@ class RemoteEngine(Engine):
             kind = Malformed if rejection.status == 400 else Unavailable
             raise kind(f"The SPARQL engine answered {rejection.status} to this query.") from None
 
-    def revision(self) -> tuple[str, str] | None:
+    def revision(self) -> Revision | None:
         if self._lease is None:
-            return max(read_lease(self._endpoint)[0], default=("", "", ""))[1:]
+            tokens = read_lease(self._endpoint).tokens
+            return max(tokens).revision if tokens else Revision("", "")
         if not self._has_been_in_doubt:
             return None
         self._lease.settle()
-        return self._lease.mark[1:]
+        return self._lease.token.revision
 
     def caught_up(self) -> None:
         self._has_been_in_doubt = False

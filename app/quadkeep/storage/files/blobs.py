@@ -21,6 +21,8 @@ _CHUNK = 2**20
 
 @dataclass(frozen=True)
 class Received:
+    """An upload that has been spooled and hashed, and is not yet stored."""
+
     path: Path
     size: int
     digests: Mapping[str, bytes]
@@ -48,9 +50,10 @@ class Blobs:
                 while chunk := content.read(_CHUNK):
                     require_room(self._scratch, self._settings, len(chunk))
                     spool.write(chunk)
-                    for each in hashes.values():
-                        each.update(chunk)
-            received = Received(path, path.stat().st_size, {name: each.digest() for name, each in hashes.items()})
+                    for hasher in hashes.values():
+                        hasher.update(chunk)
+            digests = {name: hasher.digest() for name, hasher in hashes.items()}
+            received = Received(path, path.stat().st_size, digests)
             with self.held(received.sha256):
                 yield received
         finally:
@@ -81,6 +84,7 @@ class Blobs:
         return self._place.digests()
 
     def fault_in(self, sha256: str) -> str | None:
+        """What is wrong with a stored file, as the rest of a sentence about it. None if it is intact."""
         found = hashlib.sha256()
         try:
             with self.open(sha256) as content:
@@ -99,10 +103,10 @@ class Blobs:
             yield
         finally:
             with self._lock:
-                self._held -= Counter([sha256])
+                self._held -= Counter([sha256])  # Also drops the key when its count reaches zero.
 
     def remove(self, digests: Iterable[str]) -> None:
-        """Removes nothing from a place that another site may use."""
+        """Removes the files that are not held, unless another site may use the same place."""
         if self.tenancy.why_shared():
             return
         with self._lock:

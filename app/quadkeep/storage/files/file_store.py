@@ -34,7 +34,8 @@ class FileStore:
             system, root = url_to_fs(
                 settings.files or str(settings.data.absolute() / "files"), use_listings_cache=False
             )
-            place, bucket = cls(system, root), root.partition("/")[0]
+            place = cls(system, root)
+            bucket = root.partition("/")[0]
             is_missing = bucket and not place._list() and not system.exists(bucket)
         except Exception as error:  # Each of fsspec's back ends raises errors of its own.
             raise CannotStart(f"The place for files cannot be used: {error}") from None
@@ -57,15 +58,15 @@ class FileStore:
 
     def names(self) -> list[str]:
         """What lies directly in the folder."""
-        with self._reaching():
+        with self._translating_errors():
             return self._list()
 
     def holds_files(self) -> bool:
         return any(re.fullmatch("[0-9a-f]{2}", name) for name in self.names())
 
     def digests(self) -> list[str]:
-        """Leaves out the folders of other sites."""
-        with self._reaching():
+        """The SHA-256 of each file here. The folders of other sites are left out."""
+        with self._translating_errors():
             paths = self._system.find(self._root)
         layout = re.compile(re.escape(self._root) + "/[0-9a-f]{2}/([0-9a-f]{64})")
         return [match[1] for path in paths if (match := layout.fullmatch(path))]
@@ -76,18 +77,18 @@ class FileStore:
             return Path(path).open("rb")
 
         def fetch(start: int, end: int) -> bytes:
-            with self._reaching():
+            with self._translating_errors():
                 return bytes(self._system.cat_file(path, start=start, end=end))
 
-        with self._reaching():
+        with self._translating_errors():
             return BufferedReader(_RangeReader(fetch, self._system.size(path)))
 
     def upload(self, source: Path, sha256: str) -> None:
-        with self._reaching(may_be_missing=False):
+        with self._translating_errors(may_be_missing=False):
             self._system.put_file(str(source), self.path(sha256))
 
     def remove(self, sha256: str) -> None:
-        with self._reaching():
+        with self._translating_errors():
             self._system.rm_file(self.path(sha256))
 
     def write_note(self, name: str, text: str) -> None:
@@ -111,7 +112,8 @@ class FileStore:
             return []
 
     @contextmanager
-    def _reaching(self, *, may_be_missing: bool = True) -> Iterator[None]:
+    def _translating_errors(self, *, may_be_missing: bool = True) -> Iterator[None]:
+        """Turns the errors of a remote file store into Unavailable."""
         try:
             yield
         except Exception as error:  # Each of fsspec's back ends raises errors of its own.
@@ -146,7 +148,8 @@ class _RangeReader(RawIOBase):
         if not self._held_from <= self._position < held_to:
             ahead = min(2 * len(self._held), _MAX_READ_AHEAD) if self._position == held_to else 0
             end = min(self._position + max(len(buffer), ahead), self._size)
-            self._held, self._held_from = self._fetch(self._position, end), self._position
+            self._held = self._fetch(self._position, end)
+            self._held_from = self._position
         start = self._position - self._held_from
         piece = self._held[start : start + len(buffer)]
         buffer[: len(piece)] = piece

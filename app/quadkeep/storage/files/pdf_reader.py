@@ -20,7 +20,8 @@ def main(path: str, max_characters: int, seconds: int) -> None:
             text = page.extract_text()[:max_characters] + "\n"
             sys.stdout.buffer.write(text.encode(errors="replace"))
             sys.stdout.flush()
-            if (max_characters := max_characters - len(text)) <= 0:
+            max_characters -= len(text)
+            if max_characters <= 0:
                 return
 
 

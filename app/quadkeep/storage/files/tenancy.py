@@ -35,8 +35,8 @@ class Tenancy:
         name = min(stored, default=uuid4().hex)
         self._settings, self._site_prefix = settings, f"{_PREFIX}{name}-"
         self._is_in_data_folder = root.is_inside(settings.data)
-        self._mark = self._site_prefix + self._home()
-        self.place = self._choose(root, root.below(f"site-{name}"), has_resources)
+        self._mark = self._site_prefix + self._copy_id()
+        self.place = self._choose(root, root.below(f"site-{name}"), has_resources=has_resources)
         self.is_apart = self.place is not root
         if not settings.read_only:
             self._leave_mark()
@@ -55,13 +55,15 @@ class Tenancy:
             f"If no other site uses it, delete {' and '.join(others)} there."
         )
 
-    def _choose(self, root: FileStore, apart: FileStore, has_resources: bool) -> FileStore:
+    def _choose(self, root: FileStore, apart: FileStore, *, has_resources: bool) -> FileStore:
+        """The root, unless the site has a subfolder already or is new to a root that another site uses."""
         names = root.names()
         if apart.name in names:
             return apart
         is_marked = any(name.startswith(self._site_prefix) for name in names)
         is_taken = bool(_marks(root)) or root.holds_files()
-        return apart if is_taken and not (is_marked or has_resources or self._is_in_data_folder) else root
+        belongs_in_root = is_marked or has_resources or self._is_in_data_folder
+        return apart if is_taken and not belongs_in_root else root
 
     def _leave_mark(self) -> None:
         marks = _marks(self.place)
@@ -71,7 +73,7 @@ class Tenancy:
         if self._mark not in marks:
             self.place.write_note(self._mark, _NOTE)
 
-    def _home(self) -> str:
+    def _copy_id(self) -> str:
         """Tells the site from a copy of its data folder or its engine, which has the site's name too."""
         if self._is_in_data_folder:
             return "local"

@@ -1,6 +1,7 @@
 """The text of plain-text and PDF files, for the search index."""
 
 import codecs
+import os
 import shutil
 import subprocess
 import sys
@@ -21,7 +22,7 @@ class Texts:
         self._blobs, self._cache, self._scratch = blobs, cache, scratch
 
     def of(self, sha256: str, media_type: str) -> str:
-        """Empty for other kinds of file, and for one that cannot be read."""
+        """The text of a stored file. Empty for other kinds of file, and for one that cannot be read."""
         try:
             if media_type == "application/pdf":
                 return self._of_pdf(sha256)
@@ -52,7 +53,7 @@ class Texts:
     def _extract(self, sha256: str) -> bytes:
         """A PDF can make its reader loop or swell, so the reader is a process that can be ended."""
         with self._blobs.open(sha256) as file, NamedTemporaryFile(dir=self._scratch) as copy:
-            if file.seek(0, 2) > MAX_PDF_BYTES:
+            if file.seek(0, os.SEEK_END) > MAX_PDF_BYTES:
                 return b""
             file.seek(0)
             shutil.copyfileobj(file, copy)

@@ -30,19 +30,21 @@ class Audit:
     def versions(self, iri: NamedNode) -> Iterator[tuple[int, Description | None]]:
         """Each stored version, with None for one that does not have its SHA-256."""
         for number, digest, document in self._engine.select("version-texts", resource=iri):
-            is_whole = sha256(document.value.encode()).hexdigest() == digest.value
-            yield int(number.value), Description(iri, document.value) if is_whole else None
+            is_intact = sha256(document.value.encode()).hexdigest() == digest.value
+            yield int(number.value), Description(iri, document.value) if is_intact else None
 
     def of_resource(self, resource: Resource, change: Transaction) -> tuple[Graphs, Graphs]:
         """The derived statements that are there, and those that should be."""
         site = change.site
         implied: Graphs = defaultdict(set, project(resource, site))
         memberships = change.members_of(resource.iri) if resource.kind is Kind.CONTAINER else []
-        change.prefetch(each.member for each in memberships)
-        for each in memberships:
-            for graph, statements in project_membership(each, resource, change.load(each.member), site).items():
+        change.prefetch(membership.member for membership in memberships)
+        for membership in memberships:
+            member = change.load(membership.member)
+            for graph, statements in project_membership(membership, resource, member, site).items():
                 implied[graph] = implied[graph] | statements
-        implied[graphs.METADATA] = {each for each in resource_record(resource, site.iris) if each.predicate in _INDEXES}
+        record = resource_record(resource, site.iris)
+        implied[graphs.METADATA] = {statement for statement in record if statement.predicate in _INDEXES}
         found = self.about({resource.iri, *subjects_in(implied)}, site)
         # A migration leaves a tombstone under the IRI of an instance, whose statements are then its parent's.
         if not implied[resource.iri] and change.owners([resource.iri]):
@@ -63,12 +65,11 @@ class Audit:
         return {graph: as_stored(statements, site.iris) for graph, statements in found.items()}
 
     def shared_subjects(self, site: Site) -> Iterator[NamedNode]:
-        names = (
-            name(workspace, site.iris)
-            for workspace in site.workspaces
-            for name in (graphs.for_members, graphs.published_in)
-        )
-        for graph in (graphs.PUBLISHED, *names):
+        """The subjects of the graphs that resources share: the published one, and those of the workspaces."""
+        shared = [graphs.PUBLISHED]
+        for workspace in site.workspaces:
+            shared += [graphs.for_members(workspace, site.iris), graphs.published_in(workspace, site.iris)]
+        for graph in shared:
             yield from (subject for (subject,) in self._engine.select("subjects-in", graph=graph))
 
     def _graph(self, graph: NamedNode, site: Site) -> set[Triple]:
@@ -76,4 +77,5 @@ class Audit:
 
 
 def subjects_in(statements: Graphs) -> set[NamedNode]:
-    return {each.subject for group in statements.values() for each in group if isinstance(each.subject, NamedNode)}
+    subjects = {statement.subject for group in statements.values() for statement in group}
+    return {subject for subject in subjects if isinstance(subject, NamedNode)}

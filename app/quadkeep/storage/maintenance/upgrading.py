@@ -44,7 +44,7 @@ def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Tra
 
 
 def _undamaged(records: Records, iris: list[NamedNode]) -> list[Resource]:
-    """A damaged resource must not keep the others from opening. `verify` names it."""
+    """The resources that can be loaded. A damaged one must not keep the others from opening; `verify` names it."""
     try:
         return list(records.load_all(iris).values())
     except LostVersion as error:
@@ -67,15 +67,15 @@ def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
     # Saving a relation brings its audience up to date.
     if corrected != resource or (resource.kind is Kind.RELATION and resource.status is not Status.DELETED):
         change.save(corrected)
-    index = {said for said in resource_record(corrected, change.site.iris) if said.predicate in (QK.key, QK.uses)}
+    record = resource_record(corrected, change.site.iris)
+    index = {statement for statement in record if statement.predicate in (QK.key, QK.uses)}
     change.repairs.append(({}, {graphs.METADATA: index}))
     if resource.origin:  # A property that was shown again did not reach what fixed surrogates inherit.
         change.repairs.append(audit.of_resource(resource, change))
     if corrected.pid:  # Nothing says when it was assigned, so each memento goes on showing it.
         events = change.records.history.nodes(resource.iri, QK.eventOf)
-        change.repairs.append(
-            ({}, {graphs.HISTORY: {Triple(event, QK.pid, Literal(corrected.pid)) for event in events}})
-        )
+        pids = {Triple(event, QK.pid, Literal(corrected.pid)) for event in events}
+        change.repairs.append(({}, {graphs.HISTORY: pids}))
     if resource.kind is Kind.CONTAINER:
         _mark_outside_members(resource, change)
     for user in (resource.created.by, resource.current.stamp.by):

@@ -19,8 +19,9 @@ _SMALL_STACK = 2**20
 
 
 def refuse_service(text: str, base: str) -> None:
-    """With letters put into it, the word still parses in any place but as the keyword.
+    """Raises Malformed if the query uses the keyword SERVICE.
 
+    With letters put into it, the word still parses in any place but as the keyword.
     The letters are random, or a caller could declare a prefix that exists only in the respelt text.
     """
     if not _SERVICE.search(text):

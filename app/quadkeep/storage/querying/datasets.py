@@ -35,7 +35,7 @@ def narrowed(dataset: Dataset, choice: GraphChoice, may_name: Callable[[NamedNod
     def allowed(chosen: Iterable[NamedNode]) -> tuple[str, ...]:
         return tuple(
             graph.value
-            for graph in dict.fromkeys(chosen)
+            for graph in dict.fromkeys(chosen)  # Each once, in order.
             if dataset.named is None or graph.value in dataset.named or may_name(graph)
         )
 

@@ -11,9 +11,8 @@ from quadkeep.storage.sparql import fixed_query
 
 def default_dublin_core(iri: NamedNode, record: Iterable[Triple]) -> list[Triple]:
     data = pyoxigraph.Store()
-    data.extend(
-        Quad(each.subject, each.predicate, each.object) for each in (Triple(iri, RDF.type, QK.Resource), *record)
-    )
+    statements = [Triple(iri, RDF.type, QK.Resource), *record]
+    data.extend(Quad(statement.subject, statement.predicate, statement.object) for statement in statements)
     mapped = data.query(fixed_query("dublin-core"))
     assert isinstance(mapped, QueryTriples)
-    return [each for each in mapped if each.subject == iri]
+    return [statement for statement in mapped if statement.subject == iri]

@@ -28,6 +28,7 @@ Source = Path | Fetch | str
 
 _START_SECONDS = 30
 _QUICK_SECONDS = 1.0
+_FIRST_WAIT_SECONDS = 0.1
 
 
 class Worker:
@@ -58,14 +59,14 @@ class Worker:
     def _answer(self, job: QueryJob, source: Input, seconds: float) -> Answer:
         # The whole result is written before any of it is sent, so a late failure still gets a clear error.
         result = self._scratch / f"result-{uuid4().hex}"
-        held = None
+        small_result = None
         try:
-            format, held = self._ask(job, source, result, seconds)
-            if held is not None:
-                return Answer(format, BytesIO(held), len(held))
+            format, small_result = self._ask(job, source, result, seconds)
+            if small_result is not None:
+                return Answer(format, BytesIO(small_result), len(small_result))
             return Answer(format, result.open("rb"), result.stat().st_size)
         finally:
-            if held is None:
+            if small_result is None:
                 result.unlink(missing_ok=True)
 
     def stop(self) -> int | None:
@@ -84,7 +85,7 @@ class Worker:
             connection.send((job, source, result))
             reply = connection.recv() if connection.poll(max(seconds, 0)) else None
         except (EOFError, OSError):
-            raise self._cause_of_death(self.stop()) from None
+            raise self._error_for_exit(self.stop()) from None
         if reply is None:
             self.stop()
             raise TimeoutError
@@ -93,8 +94,10 @@ class Worker:
         return reply
 
     def _connection(self) -> Connection:
-        if self._running and self._running[0].poll() is None:
-            return self._running[1]
+        if self._running:
+            process, connection = self._running
+            if process.poll() is None:
+                return connection
         self.stop()
         ours, theirs = socket.socketpair()
         limits = (theirs.fileno(), self._settings.query_memory_mb, self._settings.query_result_mb)
@@ -113,7 +116,7 @@ class Worker:
         connection.recv()
         return connection
 
-    def _cause_of_death(self, status: int | None) -> Refusal:
+    def _error_for_exit(self, status: int | None) -> Refusal:
         if status in (-signal.SIGSEGV, -signal.SIGBUS):
             return OverLimit("The query is nested too deeply, or has too long an expression. Simplify it.")
         if status == -signal.SIGABRT:
@@ -123,22 +126,24 @@ class Worker:
 
 
 class _Lane:
-    def __init__(self, workers: list[Worker], places: int) -> None:
+    """Some workers, and a bounded queue of the requests that wait for one."""
+
+    def __init__(self, workers: list[Worker], max_waiting: int) -> None:
         self.workers = workers
         # The most recently used worker comes first, so a quiet server keeps only one process.
         self._idle: LifoQueue[Worker] = LifoQueue()
         for worker in workers:
             self._idle.put(worker)
-        self._places = threading.BoundedSemaphore(places)
+        self._waiting = threading.BoundedSemaphore(max_waiting)
 
     @contextmanager
-    def worker(self, patience: float) -> Iterator[Worker | None]:
-        """None if none came free in time, or if too many requests are waiting already."""
+    def worker(self, wait_seconds: float) -> Iterator[Worker | None]:
+        """An idle worker. None if none came free in time, or if too many requests are waiting already."""
         worker = None
-        if self._places.acquire(blocking=False):
+        if self._waiting.acquire(blocking=False):
             with suppress(Empty):
-                worker = self._idle.get(timeout=patience)
-            self._places.release()
+                worker = self._idle.get(timeout=wait_seconds)
+            self._waiting.release()
         try:
             yield worker
         finally:
@@ -148,23 +153,27 @@ class _Lane:
 
 class QueryPool:
     def __init__(self, settings: Settings, scratch: Path) -> None:
-        self._patience = settings.query_seconds
+        self._wait_seconds = settings.query_seconds
         self._main = _Lane([Worker(settings, scratch) for _ in range(settings.query_workers)], settings.threads // 4)
         self._quick = _Lane([Worker(settings, scratch)], settings.threads // 4)
 
     def run(self, job: QueryJob, source: Callable[[], AbstractContextManager[Source]]) -> Answer:
-        """While slow queries hold all workers, a spare one gives each newcomer a second, so quick ones get through."""
+        """Runs a query on the first worker that comes free.
+
+        While slow queries hold all workers, a spare one gives each newcomer a second, so quick ones get through.
+        """
         brief = replace(job, seconds=min(job.seconds, _QUICK_SECONDS))
-        for lane, patience, attempt in (
-            (self._main, 0.1, job),
-            (self._quick, self._patience, brief),
-            (self._main, self._patience, job),
+        for lane, wait_seconds, attempt in (
+            (self._main, _FIRST_WAIT_SECONDS, job),
+            (self._quick, self._wait_seconds, brief),
+            (self._main, self._wait_seconds, job),
         ):
-            with lane.worker(patience) as worker:
+            with lane.worker(wait_seconds) as worker:
+                if worker is None:
+                    continue
                 try:
-                    if worker:
-                        with source() as opened:
-                            return worker.run(attempt, opened)
+                    with source() as opened:
+                        return worker.run(attempt, opened)
                 except TimedOut:
                     if attempt == job:
                         raise

@@ -63,7 +63,7 @@ def _end_with_parent(parent: int) -> None:
 
 
 class _Result(RawIOBase):
-    """A small result goes back with the reply. A larger one is left in a file."""
+    """Where a result is written. A small one goes back with the reply. A larger one is left in a file."""
 
     def __init__(self, path: Path) -> None:
         self.held: bytes | None = b""
@@ -94,7 +94,8 @@ def _reply(job: QueryJob, source: Input, result: Path, result_mb: int) -> Reply 
             return for_outside_engine(job.text, job.base)
         output: Any = _Result(result)
         with output:
-            return _write(_results(job, source), job, output), output.held
+            result_format = _write(_results(job, source), job, output)
+            return result_format, output.held
     except Refusal as refusal:
         return refusal
     except SyntaxError as error:
@@ -117,7 +118,7 @@ def _results(job: QueryJob, source: Path | str | Fetched) -> Any:
     if isinstance(source, Path):
         return _evaluate(job, _opened(source))
     if isinstance(source, str):
-        return _map(job, source)
+        return _evaluate_on_text(job, source)
     if source.is_rdf:
         return (quad.triple for quad in parse(path=source.path, format=RdfFormat.N_TRIPLES))
     return parse_query_results(path=source.path, format=QueryResultsFormat.JSON)
@@ -135,7 +136,7 @@ def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | Qu
     return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
 
 
-def _map(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+def _evaluate_on_text(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
     store = Store()
     store.extend(parse(data, RdfFormat.N_TRIPLES))
     try:

@@ -4,6 +4,8 @@ import json
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import StrEnum
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -13,6 +15,7 @@ from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import RDF
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.storage.staging.notes import StagedNotes
 
 _SCHEMA = """
@@ -46,8 +49,23 @@ def _iri(name: str) -> NamedNode:
     return NamedNode(name[1:-1])
 
 
+def _link_targets(statements: list[Triple], relation_classes: Collection[NamedNode]) -> list[Node]:
+    """What one subject's statements link to. The ends of a relation are left out."""
+    if any(statement.predicate == RDF.type and statement.object in relation_classes for statement in statements):
+        statements = [statement for statement in statements if statement.predicate not in (RDF.subject, RDF.object)]
+    return [statement.object for statement in statements if isinstance(statement.object, NamedNode | BlankNode)]
+
+
+def _distinct_lines(rows: Iterable[tuple[str]]) -> str:
+    """The lines as one text, in order and without repeats."""
+    return "".join(dict.fromkeys(line for (line,) in rows))
+
+
 class Staging:
-    """A root is a named subject that is not an embedded instance. Only roots have a verdict."""
+    """The statements of one import, by subject, with what has been decided about each.
+
+    A root is a named subject that is not an embedded instance. Any other subject is a part. Only roots have a verdict.
+    """
 
     def __init__(self, scratch: Path) -> None:
         self._path = scratch / f"import-{uuid4().hex}.sqlite"
@@ -68,20 +86,21 @@ class Staging:
         """Adds statements, of whose subjects `embedded` are embedded instances."""
         rows, graphs = [], {}
         for quad in quads:
-            rows.append((subject := str(quad.subject), f"{quad.triple} .\n"))
+            subject = str(quad.subject)
+            rows.append((subject, f"{quad.triple} .\n"))
             if subject not in graphs:
-                graphs[subject] = graph.value if isinstance(graph := quad.graph_name, NamedNode) else None
+                graph = quad.graph_name
+                graphs[subject] = graph.value if isinstance(graph, NamedNode) else None
         self._database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
         self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", graphs.items())
         self._database.executemany("UPDATE node SET embedded = 1 WHERE name = ?", ((str(node),) for node in embedded))
 
     def add_metadata(self, statements: Iterable[Triple]) -> None:
-        self._database.executemany(
-            "INSERT INTO metadata VALUES (?, ?)", ((str(each.subject), f"{each} .\n") for each in statements)
-        )
+        rows = ((str(statement.subject), f"{statement} .\n") for statement in statements)
+        self._database.executemany("INSERT INTO metadata VALUES (?, ?)", rows)
 
     def note_exported(self, roots: Iterable[NamedNode]) -> None:
-        """These are resources of an export, each in a graph of its own."""
+        """Records that these are resources of an export, each in a graph of its own."""
         rows = [(str(root), root.value) for root in roots]
         self._database.executemany("INSERT OR IGNORE INTO exported VALUES (?, ?)", rows)
         self.has_export = self.has_export or bool(rows)
@@ -106,7 +125,7 @@ class Staging:
     # Where statements come from
 
     def note_places(self, file: int, quads: Sequence[Quad]) -> None:
-        places = dict.fromkeys((quad.subject, quad.graph_name) for quad in quads)
+        places = dict.fromkeys((quad.subject, quad.graph_name) for quad in quads)  # Each once, in order.
         rows = ((str(subject), file, str(graph)) for subject, graph in places)
         self._database.executemany("INSERT INTO place VALUES (?, ?, ?)", rows)
 
@@ -120,7 +139,7 @@ class Staging:
         return [graph for (graph,) in self._database.execute(query, (str(node), str(DefaultGraph())))]
 
     def dump_graphs(self) -> list[NamedNode | None]:
-        """All but those of exported resources. None stands for the default graph."""
+        """The input's graphs, less those of exported resources. None stands for the default graph."""
         query = "SELECT DISTINCT graph FROM node WHERE graph IS NULL OR graph NOT IN (SELECT graph FROM exported)"
         return [NamedNode(graph) if graph else None for (graph,) in self._database.execute(query)]
 
@@ -135,8 +154,9 @@ class Staging:
             yield _iri(subject), sorted(json.loads(files)), sorted(json.loads(graphs))
 
     def note_labels(self, file: int, quads: Sequence[Quad]) -> None:
-        uses = [*((quad.subject, True) for quad in quads), *((quad.object, False) for quad in quads)]
-        rows = ((node.value, file, as_subject) for node, as_subject in uses if isinstance(node, BlankNode))
+        """Records the blank node labels that a file uses, and whether as a subject or as an object."""
+        rows = [(quad.subject.value, file, True) for quad in quads if isinstance(quad.subject, BlankNode)]
+        rows += [(quad.object.value, file, False) for quad in quads if isinstance(quad.object, BlankNode)]
         self._database.executemany("INSERT OR IGNORE INTO label VALUES (?, ?, ?)", rows)
 
     def labels_across_files(self) -> Iterator[tuple[BlankNode, list[int]]]:
@@ -173,24 +193,22 @@ class Staging:
 
         A relation does not hold the instances at its ends.
         """
-        statements: list[Triple] = []
-        seen, queue = {start}, [start]
-        for node in queue:
-            found = links = self.about(node)
-            statements += found
-            if any(fact.predicate == RDF.type and fact.object in relation_classes for fact in found):
-                links = [link for link in found if link.predicate not in (RDF.subject, RDF.object)]
-            for link in links:
-                if isinstance(target := link.object, NamedNode | BlankNode) and target not in seen:
-                    seen.add(target)
-                    if self.is_part(target):
-                        queue.append(target)
-        return statements
+        statements_of: dict[Node, list[Triple]] = {}
+        is_part = cache(self.is_part)  # Each answer costs a query.
+
+        def parts_of(node: Node) -> list[Node]:
+            targets = _link_targets(statements_of[node], relation_classes)
+            return [target for target in targets if is_part(target)]
+
+        # The walk yields a node before it asks for its parts.
+        for node in breadth_first([start], parts_of):
+            statements_of[node] = self.about(node)
+        return list(chain.from_iterable(statements_of.values()))
 
     def in_graph(self, graph: NamedNode) -> list[Triple]:
         """All about the subjects that the graph is the first to describe."""
         query = "SELECT line FROM node JOIN statement ON subject = name WHERE graph = ? ORDER BY statement.rowid"
-        return read_stored("".join(dict.fromkeys(line for (line,) in self._database.execute(query, (graph.value,)))))
+        return read_stored(_distinct_lines(self._database.execute(query, (graph.value,))))
 
     def is_subject(self, node: Node) -> bool:
         return bool(self._one("SELECT 1 FROM node WHERE name = ?", node))
@@ -200,7 +218,8 @@ class Staging:
 
     def graph_of(self, node: Node) -> NamedNode | None:
         """The first graph that has statements about it."""
-        return NamedNode(name) if (name := self._one("SELECT graph FROM node WHERE name = ?", node)) else None
+        name = self._one("SELECT graph FROM node WHERE name = ?", node)
+        return NamedNode(name) if name else None
 
     # Parts
 
@@ -210,9 +229,8 @@ class Staging:
         )
 
     def first_holder(self, part: Node) -> Node | None:
-        return (
-            _node(name) if (name := self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)) else None
-        )
+        name = self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)
+        return _node(name) if name else None
 
     def shared_parts(self) -> Iterator[tuple[Node, bool, list[Node]]]:
         """Each part that several roots reach, whether it is an embedded instance, and those roots."""
@@ -230,12 +248,13 @@ class Staging:
         self._database.execute("INSERT OR IGNORE INTO alias VALUES (?, ?)", (str(name), str(original)))
 
     def original_of(self, name: NamedNode) -> NamedNode | None:
-        return _iri(original) if (original := self._one("SELECT original FROM alias WHERE name = ?", name)) else None
+        original = self._one("SELECT original FROM alias WHERE name = ?", name)
+        return _iri(original) if original else None
 
     # Verdicts
 
     def roots(self, verdict: Verdict, size: int) -> Iterator[list[NamedNode]]:
-        """Batches in the order of the input. Verdicts may change meanwhile."""
+        """The roots with a verdict, in batches and in the order of the input. Verdicts may change meanwhile."""
         last = 0
         query = "SELECT rowid, name FROM node WHERE rowid > ? AND verdict = ? ORDER BY rowid LIMIT ?"
         while rows := self._database.execute(query, (last, verdict, size)).fetchall():
@@ -253,7 +272,8 @@ class Staging:
         )
 
     def verdict(self, node: Node) -> Verdict | None:
-        return Verdict(name) if (name := self._one("SELECT verdict FROM node WHERE name = ?", node)) else None
+        name = self._one("SELECT verdict FROM node WHERE name = ?", node)
+        return Verdict(name) if name else None
 
     def was_checked(self, root: NamedNode) -> bool:
         return bool(self._one("SELECT outcome FROM node WHERE name = ?", root))
@@ -262,7 +282,7 @@ class Staging:
         self._database.execute("UPDATE node SET verdict = ?, outcome = ? WHERE name = ?", (verdict, outcome, str(root)))
 
     def skip(self, root: Node) -> None:
-        """The roots that were checked against this one must be checked again."""
+        """Leaves a root out of the import. The roots that were checked against it must be checked again."""
         self._database.execute(
             "UPDATE node SET verdict = ? WHERE name = ? AND verdict NOT NULL", (Verdict.SKIP, str(root))
         )
@@ -276,7 +296,7 @@ class Staging:
 
     def _lines(self, table: str, node: Node) -> str:
         rows = self._database.execute(f"SELECT line FROM {table} WHERE subject = ? ORDER BY rowid", (str(node),))
-        return "".join(dict.fromkeys(line for (line,) in rows))
+        return _distinct_lines(rows)
 
     def _one(self, query: str, value: object) -> Any:
         row = self._database.execute(query, (str(value),)).fetchone()

@@ -31,7 +31,7 @@ class StagedNotes:
         return [topic for (topic,) in rows]
 
     def texts(self, about: NamedNode, topic: str) -> list[str]:
-        """One text, unless the input has several notes that differ."""
+        """A note's text, joined from its pieces. There is one, unless the input has several notes that differ."""
         query = "SELECT DISTINCT piece, text FROM note WHERE about = ? AND topic = ? ORDER BY piece, text"
         texts: list[str] = []
         for piece, text in self._database.execute(query, (about.value, topic)):

@@ -103,13 +103,13 @@ class Commit:
                 before.add(Triple(subject, predicate, iri))
                 after.add(Triple(subject, predicate, node))
         self._update.change({graphs.METADATA: before}, {graphs.METADATA: after})
-        self._forget_history(iri)  # Format version 1 kept the events of what was deleted.
+        self._delete_history(iri)  # Format version 1 kept the events of what was deleted.
         return node
 
-    def _forget_history(self, iri: NamedNode) -> None:
+    def _delete_history(self, iri: NamedNode) -> None:
         for link in (QK.versionOf, QK.eventOf):
             for node in self._change.records.history.nodes(iri, link):
-                self._update.forget(graphs.HISTORY, node)
+                self._update.delete_subject(graphs.HISTORY, node)
 
     def _write_resource(self, old: Resource | None, new: Resource) -> None:
         now, iris = self._change.now, self._site.iris
@@ -159,13 +159,13 @@ class Commit:
             former_parts = [part for part in removed if not self._becomes_resource(part)]
             update.insert(graphs.METADATA, [Triple(part, QK.wasPartOf, new.iri) for part in former_parts])
         if new.status is Status.DELETED:
-            self._forget_history(new.iri)
+            self._delete_history(new.iri)
             update.drop(new.iri)
             return
         if old and not new.versioned and old.current.number != new.current.number:
             oldest_kept = 1 if old.versioned else old.current.number
             for number in range(oldest_kept, old.current.number + 1):
-                update.forget(graphs.HISTORY, history.version_node(new.iri, number))
+                update.delete_subject(graphs.HISTORY, history.version_node(new.iri, number))
         latest_stored = old.current.number if old else 0
         for version in (new.current, new.release):
             if version and version.number > latest_stored:
