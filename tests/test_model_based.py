@@ -5,8 +5,7 @@ QUADKEEP_HISTORIES=50 runs the first 50 histories, and QUADKEEP_HISTORIES=100-20
 
 from os import environ
 
-import pytest
-
+from harness import slow_cases
 from histories.running import Clock, run_history
 
 
@@ -14,9 +13,7 @@ def pytest_generate_tests(metafunc):
     wanted = environ.get("QUADKEEP_HISTORIES") or ("500" if metafunc.config.getoption("long") else "3")
     first, _, last = wanted.rpartition("-")
     numbers = range(int(first or 1), int(last) + 1)
-    # `make test` runs only the first history.
-    slow = [pytest.param(number, marks=pytest.mark.slow) for number in numbers[1:]]
-    metafunc.parametrize("number", [numbers[0], *slow])
+    metafunc.parametrize("number", [numbers[0], *slow_cases(*numbers[1:])])
 
 
 def test_a_random_history_agrees_with_the_model(number, tmp_path, monkeypatch):

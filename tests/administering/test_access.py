@@ -5,7 +5,7 @@ from urllib.parse import quote_plus
 
 import pytest
 
-from harness import PREFIXES, fresh_iri, ok, term
+from harness import PREFIXES, fresh_iri, ok, slow_cases, term
 
 ROLES = ["anonymous", "outsider", "reader", "editor", "curator", "admin"]
 # Seen by the members of `default`, by administrators alone, and by nobody.
@@ -342,7 +342,7 @@ def test_a_refused_link_does_not_name_a_parent_that_the_caller_may_not_know_of(s
         assert role != "outsider" or world.released not in response.text
 
 
-@pytest.mark.parametrize("role", ROLES)
+@pytest.mark.parametrize("role", [*ROLES[:3], *slow_cases(*ROLES[3:])])
 def test_nothing_leaks_through_sparql(server, world, role):
     client = getattr(server, role)
     every_graph = [row["g"] for row in server.admin.select("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }", view="all")]

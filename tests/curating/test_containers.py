@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import column, fresh_iri, ok, refused, values
+from harness import column, fresh_iri, ok, refused, slow_cases, values
 
 CONTAINER = "qk:primaryType qk:Container"
 
@@ -180,7 +180,7 @@ RULES = [
 ]
 
 
-@pytest.mark.parametrize("obstacle", ["none", "claimed", "no right", "unseen"])
+@pytest.mark.parametrize("obstacle", ["none", "claimed", *slow_cases("no right", "unseen")])
 @pytest.mark.parametrize(("rule", "step"), RULES)
 def test_each_cascade_rule_works_for_each_transition(server, box, rule, step, obstacle):
     admin, terms = server.admin, f'qk:{step}Rule "{rule}"'

@@ -2,6 +2,7 @@
 
 from harness.answers import column, ok, refused, rows
 from harness.client import Client
+from harness.marks import slow_cases
 from harness.rdf import (
     NAMESPACES,
     PREFIXES,
@@ -38,6 +39,7 @@ __all__ = [
     "quadkeep",
     "refused",
     "rows",
+    "slow_cases",
     "term",
     "triples",
     "turtle",

@@ -121,6 +121,7 @@ def test_any_arguments_get_a_valid_answer(server, verb, arguments, has_prefix):
     checked(ok(server.anonymous.post("/oai", data=form), 200).content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "emails"),
     [

@@ -209,6 +209,7 @@ def test_what_needs_a_version_that_the_export_lacks_is_named_and_the_rest_comes_
     assert (values(target.anonymous.read(made.revised), "qk:version"), target.problems()) == (["4"], [])
 
 
+@pytest.mark.slow
 def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, start):
     target, made = start().furnish(), source.made
     report = ok(migrate(target, without_notes(export(source.admin)))).json()
@@ -221,6 +222,7 @@ def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, s
     assert target.problems() == []
 
 
+@pytest.mark.slow
 def test_a_private_default_workspace_stays_private_and_a_hidden_property_hidden(start):
     old, new = start().furnish(), start()
     old.workspace("default", public=False)

@@ -47,6 +47,7 @@ def test_attributes_are_working_state_that_no_view_shows(server):
     refused(editor.get("/attributes/s/note", params={"uri": uri}), 404, "note")
 
 
+@pytest.mark.slow
 def test_attributes_survive_a_restart_and_go_with_their_object(start):
     server = start()
     workspace = f"{server.url}/workspaces/{server.workspace('lab')}"

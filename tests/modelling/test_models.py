@@ -161,6 +161,7 @@ def test_a_malformed_model_is_refused(server, terms):
     refused(server.admin.deposit(f"<> a qk:ContentModel, sh:NodeShape ; {terms} ."), 422, MALFORMED[terms])
 
 
+@pytest.mark.slow
 def test_the_latest_release_is_in_force_also_after_a_restart_and_validate_lists_what_no_longer_conforms(start):
     server = start()
     model = server.admin.create(f"<> a qk:ContentModel, sh:NodeShape ; {ITEM} .")

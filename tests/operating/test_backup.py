@@ -127,6 +127,7 @@ def test_a_backup_is_in_open_formats(backup):
     assert all(hashlib.sha256(path.read_bytes()).hexdigest() == path.name for path in backup.glob("files/*/*"))
 
 
+@pytest.mark.slow
 def test_an_export_is_read_back_with_its_models_members_surrogates_and_relations(start, tmp_path):
     source, target = start().furnish(), start().furnish()
     admin = source.admin
@@ -200,6 +201,7 @@ def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
     assert verify("--repair") == (1, [("version", other)])
 
 
+@pytest.mark.slow
 def test_a_fixed_reference_in_an_export_never_shows_another_version(start):
     source, target = start().admin, start().admin
     origin = source.publish("<> a ex:Thing ; ex:n 1 .")

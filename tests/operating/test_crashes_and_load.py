@@ -103,6 +103,7 @@ def test_a_full_disk_gives_a_clear_error_and_the_store_is_whole(small_disk, requ
     assert (list(server.admin.harvest()[0]), server.problems()) == (made, [])
 
 
+@pytest.mark.slow
 @pytest.mark.embedded
 def test_a_store_of_a_newer_format_is_refused(start):
     server = start()

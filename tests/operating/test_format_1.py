@@ -15,7 +15,7 @@ import httpx
 import pytest
 
 from format_1.answers import FOLDER, ask_all, iri, log_in, read_recording
-from harness import Helper, Server, ok, quadkeep, refused, values
+from harness import Helper, Server, ok, quadkeep, refused, slow_cases, values
 
 pytestmark = pytest.mark.embedded
 
@@ -84,14 +84,7 @@ def recording():
     return read_recording()
 
 
-@pytest.fixture(
-    scope="module",
-    params=[
-        "embedded",
-        pytest.param("backup", marks=pytest.mark.slow),
-        pytest.param("outside", marks=pytest.mark.slow),
-    ],
-)
+@pytest.fixture(scope="module", params=["embedded", *slow_cases("backup", "outside")])
 def form(request):
     return request.param
 

@@ -72,6 +72,7 @@ def test_commit_times_rise_when_the_clock_steps_back(start):
         assert list(server.admin.changes(mark)) == [uri]
 
 
+@pytest.mark.slow
 @pytest.mark.embedded
 def test_the_base_url_is_stored_and_cannot_be_changed(start):
     server = start("--base-url", "https://repo.example.org/")

@@ -163,6 +163,7 @@ def test_hostile_queries_get_clear_errors_while_others_are_served(server, uri):
     assert server.anonymous.ask(f"<{uri}> a ex:Thing")
 
 
+@pytest.mark.slow
 def test_memory_and_result_size_are_limited(start):
     public = start(query_memory_mb=200, query_result_mb=1).anonymous
     refused(public.sparql(f"SELECT * {{ {HUGE} }} ORDER BY ?v1"), 413, "memory limit of 200 MB")
