@@ -100,3 +100,19 @@ def test_after_a_class_leaves_the_embedded_group_migration_makes_resources_of_it
     assert values(public.read(inner), "rdf:type") == [term("ex:K")]
     embed(server, True)
     assert "no longer embedded" in ok(admin.delete("/ontologies/k"), 204).headers["Quadkeep-Warning"]
+
+
+def test_a_claim_ends_when_its_holder_may_no_longer_change_the_resource(server):
+    holder, uri = server.user(default="curator"), server.editor.create()
+    ok(server.editor.push(uri, "submit"))
+    ok(holder.post("/workflow/claim", data={"uri": uri}))
+    ok(server.admin.put(f"/admin/users/{holder.name}", json={"roles": {"default": "editor"}}))
+    ok(server.curator.push(uri, "release"))
+
+
+def test_a_table_of_contents_can_be_edited_after_its_container_is_gone(server, box_model):
+    editor, box = server.editor, server.editor.modelled(box_model)
+    table = editor.modelled(server.admin.model("qk:primaryType qk:TableOfContents"), f"qk:contentsOf <{box}>")
+    ok(editor.write("delete", box))
+    ok(editor.update(table, insert='<> dcterms:title "Left over" .'))
+    refused(editor.update(table, insert=f"<> qk:entry [ qk:position 1 ; qk:pointsTo <{table}> ] ."), 422, "container")

@@ -286,3 +286,18 @@ def test_a_tag_can_be_a_term_of_a_loaded_ontology_which_then_stays(server, stran
     refused(server.admin.delete("/ontologies/animals"), 409, mouse)
     ok(stranger.write("delete", uri))
     ok(server.admin.delete("/ontologies/animals"))
+
+
+def test_a_tag_on_a_draft_stays_hidden_when_an_ontology_takes_up_the_drafts_iri(server):
+    admin, draft = server.admin, server.admin.create(uri=fresh_iri())
+    tag = admin.publish(link(admin.publish(), draft, predicate="qk:taggedWith"))
+    ok(admin.put_rdf("/ontologies/namesake", f"<{draft}> a owl:Class ."))
+    refused(server.anonymous.fetch(tag), 404)
+    ok(admin.delete("/ontologies/namesake"))
+
+
+def test_an_end_keeps_the_versions_that_a_relation_names(server):
+    admin, draft = server.admin, server.admin.create()
+    admin.create(link(draft, admin.publish(), "qk:subjectVersion 1"))
+    unversioned = admin.model("qk:primaryType qk:Item ; qk:versioned false")
+    refused(admin.update(draft, insert=f"<> qk:contentModel <{unversioned}> ."), 422, "names its versions")

@@ -232,3 +232,14 @@ def test_a_marked_part_that_is_put_back_leaves_the_own_record_alone(server, worl
         )
     )
     assert values(editor.read(uri), "ex:own") == ["kept", "kept"]
+
+
+def test_a_memento_shows_what_was_inherited_under_the_models_of_its_time(server):
+    admin, public = server.admin, server.anonymous
+    model = admin.model()
+    uri = surrogate(admin, admin.release(admin.modelled(model, 'ex:shelf "A"')))
+    then = content(public.read(uri, version=1))
+    ok(admin.update(model, insert="<> sh:property [ sh:path ex:shelf ] ."))
+    admin.release(model)
+    assert (values(then, "ex:shelf"), values(public.read(uri), "ex:shelf")) == (["A"], [])
+    assert content(public.read(uri, version=1)) == then

@@ -89,6 +89,9 @@ def test_a_new_link_to_a_removed_instance_is_refused(server):
     ok(editor.write("replace", uri, insert="<> a ex:Thing ."))
     refused(editor.update(uri, insert=f"<> ex:p <{part}> ."), 422, part, "removed")
     refused(editor.deposit(f"<> a ex:Thing ; ex:p <{part}> ."), 422, part, "removed")
+    elsewhere = server.workspace()
+    stranger = server.user(**{elsewhere: "editor"})
+    refused(stranger.deposit(f"<> a ex:Thing ; ex:p <{part}> .", workspace=elsewhere), 422, part, "removed")
     ok(editor.update(uri, insert=f"<> ex:p <{part}> . <{part}> a ex:Part ."))
 
 

@@ -164,5 +164,5 @@ class Checks:
             assert len(addresses) == len(thing.mementos), f"{thing.iri} has {len(thing.mementos)} releases: {timemap}"
             for address, memento in zip(addresses, thing.mementos, strict=True):
                 found = only(CONTENT, facts_in(triples(ok(client.get(address)).content)))
-                then = expectations.version(self._world, reader, thing, memento.state, memento.pid, memento.inherited)
+                then = expectations.version(self._world, reader, thing, memento)
                 agree(f"The memento {address} for {reader.name}", found, then)

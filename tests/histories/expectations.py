@@ -43,7 +43,7 @@ def view(world, reader):
 def resource(world, reader, thing):
     state = world.state_for(reader, thing)
     status = thing.status if reader.role_on(thing) else "released"
-    facts = version(world, reader, thing, state, thing.pid, thing.inherited)
+    facts = version(world, reader, thing, thing.as_of_now(state))
     facts.add((thing.iri, "qk:version", str(state.number)))
     facts.add((thing.iri, "repo:hasWorkflowState", term(f"repo:WFS_{STATUSES[status]}")))
     if thing.workspace:
@@ -51,12 +51,13 @@ def resource(world, reader, thing):
     return facts
 
 
-def version(world, reader, thing, state, pid, inherited, origin_reader=None):
+def version(world, reader, thing, memento, origin_reader=None):
+    state, pid, inherited = memento.state, memento.pid, memento.inherited
     facts = _record(thing.iri, state, () if reader.role_on(thing) else world.hidden)
     origin_reader = origin_reader or reader
     if thing.origin and state.title is None and world.state_for(origin_reader, thing.origin):
         withheld = set() if origin_reader.role_on(thing.origin) else set(world.hidden)
-        if thing.origin.model and thing.origin.model.release.owns_shelf:
+        if memento.origin_owns_shelf:
             withheld.add("ex:shelf")
         facts |= _record(thing.iri, inherited, withheld, part_iri=f"{thing.iri}#inherited")
     visibility = state.visibility.iri if isinstance(state.visibility, Workspace) else state.visibility
@@ -114,7 +115,7 @@ def in_sparql(world, reader):
             facts |= _relation_in_sparql(world, reader, thing)
         elif shown := world.state_for(reader, thing):
             for state in thing.states if reader.role_on(thing) and thing.status != "withdrawn" else [shown]:
-                facts |= version(world, reader, thing, state, thing.pid, thing.inherited, origin_reader=PUBLIC)
+                facts |= version(world, reader, thing, thing.as_of_now(state), origin_reader=PUBLIC)
     return facts - set(_memberships_that_no_graph_holds(world))
 
 
@@ -123,7 +124,7 @@ def _relation_in_sparql(world, reader, relation):
     own_workspaces = [workspace for workspace in world.workspaces if reader.role_in(workspace)]
     for anyone in [PUBLIC, *(User("a member", {workspace: Role.READER}) for workspace in own_workspaces)]:
         if state := world.state_for(anyone, relation):
-            return version(world, anyone, relation, state, relation.pid, None)
+            return version(world, anyone, relation, relation.as_of_now(state))
     return set()
 
 

@@ -101,6 +101,7 @@ class Memento:
     state: State
     pid: str | None
     inherited: State | None
+    origin_owns_shelf: bool
 
 
 @dataclass(eq=False)
@@ -142,8 +143,16 @@ class Thing:
         return self.status != "withdrawn" and self.release is not None and (not self.workspace or self.workspace.public)
 
     @property
+    def role_to_change(self):
+        return Role.CURATOR if self.status == "submitted" else Role.EDITOR
+
+    @property
     def inherited(self):
         return self.origin and (self.fixed or self.origin.release)
+
+    @property
+    def origin_owns_shelf(self):
+        return bool(self.origin and self.origin.model and self.origin.model.release.owns_shelf)
 
     @property
     def members(self):
@@ -177,7 +186,10 @@ class Thing:
     def note_release(self, state):
         self.release = state
         if self.kind is not Kind.RELATION:
-            self.mementos.append(Memento(state, self.pid, self.inherited))
+            self.mementos.append(self.as_of_now(state))
+
+    def as_of_now(self, state):
+        return Memento(state, self.pid, self.inherited, self.origin_owns_shelf)
 
     def delete(self):
         self.status, self.release, self.claimant, self.mementos = "deleted", None, None, []
@@ -191,7 +203,11 @@ class PartOf:
     iri: str
 
     def is_in(self, state):
-        return state.part is not None and state.part.iri == self.iri
+        return self.property_in(state) is not None
+
+    def property_in(self, state):
+        held = {"ex:holds": state.part, "ex:kit": state.kit}
+        return next((name for name, part in held.items() if isinstance(part, Instance) and part.iri == self.iri), None)
 
     @property
     def is_gone(self):
@@ -230,7 +246,7 @@ class World:
             case Workspace():
                 return subject.public or user.role_in(subject) > Role.NONE
             case PartOf(parent=parent):
-                is_shown = parent.is_open and subject.is_in(parent.release) and "ex:holds" not in self.hidden
+                is_shown = parent.is_open and subject.property_in(parent.release) not in {None, *self.hidden}
                 return is_shown or user.role_on(parent) > Role.NONE
             case Thing(kind=Kind.RELATION):
                 return self._is_admitted(user, subject) and all(self.knows(user, end) for end in subject.ends)
@@ -260,8 +276,7 @@ class World:
         return is_free and user.role_on(thing) >= role and self.state_for(user, thing) is not None
 
     def may_change(self, user, thing):
-        role = Role.CURATOR if thing.status == "submitted" else Role.EDITOR
-        return thing.status != "withdrawn" and self.may_act(user, thing, role)
+        return thing.status != "withdrawn" and self.may_act(user, thing, thing.role_to_change)
 
     def may_delete(self, user, thing):
         if thing.kind is Kind.RELATION:
@@ -309,10 +324,11 @@ class World:
         for thing in self.live():
             if any(end.is_gone for end in thing.ends):
                 thing.delete()
-            if thing.claimant and (thing.claimant.is_gone or thing.claimant.role_on(thing) < Role.EDITOR):
+            if thing.claimant and (thing.claimant.is_gone or thing.claimant.role_on(thing) < thing.role_to_change):
                 thing.claimant = None
             if thing.origin and thing.mementos and thing.mementos[-1].inherited is not thing.inherited:
-                thing.mementos.append(replace(thing.mementos[-1], inherited=thing.inherited))
+                since = {"inherited": thing.inherited, "origin_owns_shelf": thing.origin_owns_shelf}
+                thing.mementos.append(replace(thing.mementos[-1], **since))
             thing.known_to |= {reader for reader in self.readers if self.knows(reader, thing)}
             thing.was_public |= self.state_for(PUBLIC, thing) is not None
             thing.was_shared |= thing.release is not None and thing.current.visibility not in (None, "private")

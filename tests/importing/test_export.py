@@ -212,7 +212,7 @@ def test_what_needs_a_version_that_the_export_lacks_is_named_and_the_rest_comes_
 @pytest.mark.slow
 def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, start):
     target, made = start().furnish(), source.made
-    report = ok(migrate(target, without_notes(export(source.admin)))).json()
+    report = ok(migrate(target, without_notes(export(source.admin)), assume_public="true")).json()
     assert "does not say whether this workspace was public" in messages(report)
     named = {entry["uri"] for entry in report["skipped"] + report["left_out"]}
     assert {made.edited, made.withdrawn, made.outgrown, made.fixed_early} <= named
@@ -220,6 +220,38 @@ def test_an_export_without_notes_still_imports_and_tells_what_it_lacks(source, s
     assert made.public in ours
     assert ours.keys() <= theirs.keys()
     assert target.problems() == []
+
+
+@pytest.mark.slow
+def test_an_export_without_notes_is_taken_to_be_private(start):
+    old, new = start(), start()
+    old.workspace("default", public=False)
+    uri = old.admin.publish()
+    text = without_notes(export(old.admin))
+    draft = new.admin.create()
+    refused(migrate(new, text), 422, "assume_public=true")
+    ok(new.admin.write("delete", draft))
+    assert "made private" in messages(ok(migrate(new, text)).json())
+    refused(new.anonymous.fetch(uri), 404)
+
+
+@pytest.mark.slow
+def test_old_versions_and_tags_come_back_as_they_were_under_another_ontology(start):
+    old, new = start().furnish(), start().furnish()
+    origin = old.admin.publish("<> a ex:Thing ; ex:p <#loose> . <#loose> a ex:Part .")
+    fixed = old.admin.publish(f"<> a ex:Thing ; qk:origin <{origin}> ; qk:originVersion 1 .")
+    ok(old.admin.write("replace", origin, insert="<> a ex:Thing ."))
+    old.admin.release(origin)
+    secret = old.admin.create(uri=fresh_iri())
+    tag = old.admin.publish(
+        f"<> a qk:Relation ; rdf:subject <{origin}> ; rdf:predicate qk:taggedWith ; rdf:object <{secret}> ."
+    )
+    ok(new.admin.put_rdf("/ontologies/test", f"<{secret}> a owl:Class ."))
+    assert ok(migrate(new, export(old.admin, earlier="true"))).json()["skipped"] == []
+    assert values(new.anonymous.read(origin, version=1), "ex:p") == values(old.admin.read(origin, version=1), "ex:p")
+    assert values(new.anonymous.read(fixed), "qk:originVersion") == ["1"]
+    refused(new.anonymous.fetch(tag), 404)
+    assert new.problems() == []
 
 
 @pytest.mark.slow
@@ -283,7 +315,8 @@ def test_a_relation_to_a_file_is_named_and_the_files_item_comes_back(server):
     file = values(admin.read(item), "qk:component")[0]
     uri = admin.create(relation(item, file))
     graphs = graphs_in(export(admin))
-    text = "".join(graphs[uri] + graphs[item] + [note for note in graphs[NOTES] if uri in note or item in note])
+    notes = [note for note in graphs[NOTES] if any(iri in note for iri in (uri, item, "/workspaces/default "))]
+    text = "".join(graphs[uri] + graphs[item] + notes)
     report = ok(migrate(server, renamed(text, **{file: fresh_iri(), item: other, uri: about}))).json()
     assert (report["created"], [skip["uri"] for skip in report["skipped"]]) == (1, [about])
 

@@ -214,3 +214,67 @@ def test_a_migration_releases_no_pending_member_and_no_pending_edit(server):
     assert (public.members(box), admin.members(box), admin.status(box)) == (["x:released"], ["x:pending"], "Draft")
     ok(admin.delete("/ontologies/Inner"))
     ok(admin.post("/admin/migrate"))
+
+
+def restore_class(server, name):
+    ok(server.admin.delete(f"/ontologies/{name}"))
+    return ok(server.admin.post("/admin/migrate")).json()
+
+
+def tag_on(subject, more=""):
+    return f'<> a qk:Relation ; rdf:subject <{subject}> ; rdf:predicate qk:taggedWith ; rdf:object "t" ; {more} .'
+
+
+def test_a_file_that_only_the_release_has_is_not_lost(server):
+    admin, inner = server.admin, server.admin.create("<> a ex:Filed .")
+    ok(admin.upload(inner, "f", b"bytes"), 201)
+    admin.release(inner)
+    ok(admin.delete("/files/f", params={"uri": inner}, headers={"If-Match": "*"}))
+    admin.publish(f"<> a ex:Thing ; ex:has <{inner}> .")
+    assert "files" in migrate_class(server, "Filed")[inner]
+    assert server.anonymous.download(inner, "f").content == b"bytes"
+    restore_class(server, "Filed")
+
+
+def test_a_withdrawn_parent_in_another_workspace_loses_its_link_and_blocks_nothing(server):
+    admin, private = server.admin, server.workspace(public=False)
+    kept, stranded = (admin.create('<> a ex:Cited ; ex:n "numbat" .', workspace=private) for _ in range(2))
+    admin.create(f"<> a ex:Thing ; ex:has <{kept}> .", workspace=private)
+    withdrawn = admin.publish(f"<> a ex:Thing ; ex:has <{kept}>, <{stranded}> .")
+    admin.withdraw(withdrawn)
+    skipped = migrate_class(server, "Cited")
+    assert (list(skipped), withdrawn in skipped[stranded]) == ([stranded], True)
+    assert values(server.reader.read(withdrawn), "ex:has") == [stranded]
+    assert "numbat" not in server.reader.fetch(withdrawn).text
+    restore_class(server, "Cited")
+
+
+def test_a_tag_neither_blocks_a_migration_nor_is_lost_in_it(server):
+    admin, stranger = server.admin, server.user()
+    tagged, fixed, orphan = (admin.publish("<> a ex:Tagged .") for _ in range(3))
+    admin.publish(f"<> a ex:Thing ; ex:has <{tagged}>, <{fixed}> .")
+    tags = {
+        tagged: stranger.publish(tag_on(tagged, f"ex:has <{tagged}>")),
+        fixed: stranger.create(tag_on(fixed, "qk:subjectVersion 1")),
+        orphan: stranger.create(tag_on(orphan)),
+    }
+    skipped = migrate_class(server, "Tagged")
+    assert {iri: tags[iri] in reason for iri, reason in skipped.items()} == {fixed: True, orphan: True}
+    ok(server.anonymous.fetch(tagged), 303)
+    tag = server.anonymous.read(tags[tagged])
+    assert values(tag, "rdf:subject") == [tagged] != values(tag, "ex:has")
+
+    (copy,) = values(tag, "ex:has")
+    on_the_copy = stranger.create(tag_on(copy))
+    deleted = [action["uri"] for action in restore_class(server, "Tagged")["actions"] if action["action"] == "deleted"]
+    assert deleted == [on_the_copy]
+    assert values(server.anonymous.read(tags[tagged]), "rdf:subject") == [tagged]
+
+
+def test_an_instances_iri_stays_in_its_own_workspace(server):
+    admin, shared = server.admin, server.admin.publish("<> a ex:Homely .")
+    admin.publish(f"<> a ex:Thing ; ex:has <{shared}> .", workspace=server.workspace())
+    at_home = admin.create(f"<> a ex:Thing ; ex:has <{shared}> .")
+    assert migrate_class(server, "Homely") == {}
+    assert values(admin.read(at_home), "ex:has") == [shared]
+    restore_class(server, "Homely")

@@ -154,3 +154,10 @@ def test_iris_that_differ_in_an_escape_are_two_resources(server):
     assert escaped == f"{server.url}/i/{name}%2Ca"
     types = [values(triples(server.editor.get(uri).content), "rdf:type") for uri in (plain, escaped)]
     assert types == [[term("ex:Plain")], [term("ex:Escaped")]]
+
+
+def test_a_quality_without_its_leading_zero_counts(server):
+    answer = ok(
+        server.anonymous.fetch(server.admin.publish(), {"Accept": "text/turtle;q=.2, application/rdf+xml;q=.5"})
+    )
+    assert answer.headers["Content-Type"].startswith("application/rdf+xml")

@@ -11,6 +11,7 @@ _PHRASES = {
     "base must be an absolute IRI": "--base must be an absolute IRI",
     "Import it with migrate=true": "Import it with --migrate",
     "import with migrate=true": "import with --migrate",
+    "pass assume_public=true": "pass --assume-public",
     "migrate=true copies": "--migrate copies",
     "migrate=true deletes": "--migrate deletes",
     "migrate=true keeps": "--migrate keeps",

@@ -11,7 +11,18 @@ from quadkeep.cli.connection import connected
 from quadkeep.cli.jobs import Json, list_findings, list_lines, list_outcomes, run_job
 from quadkeep.cli.options import target_options
 
-_ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_run", "migrate", "base", "encoding")
+_ARGUMENTS = (
+    "workspace",
+    "status",
+    "duplicate",
+    "invalid",
+    "transform",
+    "dry_run",
+    "migrate",
+    "assume_public",
+    "base",
+    "encoding",
+)
 
 
 @click.command("import")
@@ -35,6 +46,7 @@ _ARGUMENTS = ("workspace", "status", "duplicate", "invalid", "transform", "dry_r
 @click.option("--transform", is_flag=True, help="Mint local IRIs and rewrite the links.")
 @click.option("--dry-run", is_flag=True, help="Check and report, but write nothing.")
 @click.option("--migrate", is_flag=True, help="Mend a legacy dump, and keep its workspaces, states and provenance.")
+@click.option("--assume-public", is_flag=True, help="Let an export without notes fill a workspace that is public here.")
 @click.option("--base", metavar="IRI", help="The base for relative IRIs in the files.")
 @click.option("--encoding", help="The encoding of files that are not UTF-8 and do not say so.")
 @target_options
@@ -75,7 +87,8 @@ def migrate(dry_run: bool, as_json: bool, **options: Any) -> None:
 
 def _summarise_migration(report: Json) -> None:
     list_outcomes(report)
-    click.echo(f"{len(report['actions']):,} actions, {len(report['skipped']):,} skipped.{_dry_run_note(report)}")
+    actions = "1 action" if len(report["actions"]) == 1 else f"{len(report['actions']):,} actions"
+    click.echo(f"{actions}, {len(report['skipped']):,} skipped.{_dry_run_note(report)}")
 
 
 def _dry_run_note(report: Json) -> str:

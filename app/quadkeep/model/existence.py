@@ -43,10 +43,10 @@ def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience
     return {instance: holder.audience if instance in shown else full_readers for instance in instances}
 
 
-def aware_of_end(relation: Relation, end: Reference, catalogue: Catalogue) -> Audience | None:
+def aware_of_end(end: Reference, catalogue: Catalogue) -> Audience | None:
     """Who may know of what one end of a relation points to, or None if there is no such thing."""
     site, iri = catalogue.site, end.target
-    if not isinstance(iri, NamedNode) or is_term(relation, end, site) or site.account_of(iri):
+    if not isinstance(iri, NamedNode) or site.account_of(iri):
         return EVERYONE
     if workspace := site.workspace_of(iri):
         return EVERYONE if workspace.public else any_of(members_of(workspace.name))
@@ -57,14 +57,14 @@ def aware_of_end(relation: Relation, end: Reference, catalogue: Catalogue) -> Au
     return aware_of_instances(holder, site)[iri] if holder else None
 
 
-def is_term(relation: Relation, end: Reference, site: Site) -> bool:
-    """Whether the end is a tag taken from a loaded ontology, even if a resource has the same IRI."""
-    return relation.is_tag and end is relation.object and end.is_floating and end.target in site.ontology.terms
+def ends_to_look_up(resource: Resource) -> list[Reference]:
+    """The ends of a relation, without one that is an ontology's term. Everyone may know of a term."""
+    relation = Relation.of(resource.current.description)
+    return [relation.subject] if resource.tags_with_term else [relation.subject, relation.object]
 
 
 def has_both_ends(resource: Resource, catalogue: Catalogue) -> bool:
-    relation = Relation.of(resource.current.description)
-    return all(aware_of_end(relation, end, catalogue) is not None for end in (relation.subject, relation.object))
+    return all(aware_of_end(end, catalogue) is not None for end in ends_to_look_up(resource))
 
 
 def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
@@ -77,9 +77,8 @@ def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
         audience = EVERYONE
     else:
         audience = any_of(resource.full_readers, members_of(catalogue.site.iris.workspace_name(visibility)))
-    relation = Relation.of(description)
-    for end in (relation.subject, relation.object):
-        audience |= aware_of_end(relation, end, catalogue) or EVERYONE
+    for end in ends_to_look_up(resource):
+        audience |= aware_of_end(end, catalogue) or EVERYONE
     if resource.has_lost_an_end:  # Nothing else says who knew of that end.
         audience |= resource.audience
     return audience | resource.withdrawal_audience

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from harness import ok, values
-from histories.model import ADMINISTRATOR, PUBLIC, Instance, Kind, State, Thing
+from histories.model import ADMINISTRATOR, PUBLIC, Instance, Kind, PartOf, State, Thing
 from histories.steps.resources import add_and_maybe_publish, new_item, new_part, new_words, rewrite
 
 
@@ -64,25 +64,43 @@ def _embed(history, skipped):
     for parent in _parents(world, lambda kit: kit in moving):
         current, release = parent.current, parent.release
         if current.kit in moving:
-            current = replace(current, kit=_instance_from(current.kit.current))
+            may_move = _may_move(world, current.kit, parent)
+            current = replace(current, kit=_instance_from(current.kit.current) if may_move else None)
         if release and release.kit in moving:
             is_released = release.kit.release and release.kit.status != "withdrawn"
-            release = replace(release, kit=_instance_from(release.kit.release) if is_released else None)
+            may_move = is_released and _may_move(world, release.kit, parent)
+            release = replace(release, kit=_instance_from(release.kit.release) if may_move else None)
         _note_migrated(history, parent, current, release)
     for kit in moving:
         kit.delete()
+        for holder in _parents(world, lambda linked, iri=kit.iri: _is_instance(linked) and linked.iri == iri):
+            _move_ends(world, kit, PartOf(holder, kit.iri))
+
+
+def _move_ends(world, old, new):
+    for relation in world.live(Kind.RELATION):
+        relation.ends = tuple(new if end == old else end for end in relation.ends)
+
+
+def _may_move(world, kit, parent):
+    is_wholly_public = kit.status == "released" and world.state_for(PUBLIC, kit) and "ex:moody" not in world.hidden
+    return is_wholly_public or parent.workspace is kit.workspace
 
 
 def _would_reach_new_readers(world, kit):
-    is_wholly_public = kit.status == "released" and world.state_for(PUBLIC, kit) and "ex:moody" not in world.hidden
+    """A withdrawn parent, which nobody can edit, loses its link instead."""
     parents = _parents(world, lambda linked: linked is kit)
-    return not is_wholly_public and any(parent.workspace is not kit.workspace for parent in parents)
+    return any(parent.status != "withdrawn" and not _may_move(world, kit, parent) for parent in parents)
 
 
 def _is_needed_as_a_resource(world, kit):
     states = [state for thing in world.live() for state in (*thing.states, *(old.state for old in thing.mementos))]
     is_member = any(member.thing is kit for state in states for member in state.members)
-    return kit.pid or is_member or any(kit in relation.ends for relation in world.live(Kind.RELATION))
+    relations = [relation for relation in world.live(Kind.RELATION) if kit in relation.ends]
+    has_versions_named = any(relation.fixed and relation.ends[0] is kit for relation in relations)
+    parents = _parents(world, lambda linked: linked is kit)
+    has_a_new_home = any(parent.current.kit is kit and _may_move(world, kit, parent) for parent in parents)
+    return kit.pid or is_member or has_versions_named or (not has_a_new_home and bool(parents or relations))
 
 
 def _instance_from(state):
@@ -94,6 +112,8 @@ def _extract(history):
         iris = dict.fromkeys(state.kit.iri for state in parent.states if _is_instance(state.kit))
         kits = {iri: _resource_from(history, parent, iri) for iri in iris}
         history.world.things += kits.values()
+        for iri, kit in kits.items():
+            _move_ends(history.world, PartOf(parent, iri), kit)
         current, release = (
             replace(state, kit=kits[state.kit.iri]) if state and _is_instance(state.kit) else state
             for state in (parent.current, parent.release)

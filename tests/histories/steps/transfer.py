@@ -78,5 +78,5 @@ def _readable_words(world, reader, view):
     facts = set().union(*view.values())
     for thing in world.live():
         for memento in thing.mementos if thing.iri in view else ():
-            facts |= expectations.version(world, reader, thing, memento.state, None, thing.inherited)
+            facts |= expectations.version(world, reader, thing, thing.as_of_now(memento.state))
     return words_in(facts)

@@ -1,13 +1,15 @@
 """The IRIs that a repository makes under its base URL."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
-from pyoxigraph import BlankNode, NamedNode
+from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.errors import Malformed
+from quadkeep.rdf.terms import renamed
 from quadkeep.rdf.vocabulary import QK, REPO
 
 INTERNAL = "urn:quadkeep:"
@@ -97,3 +99,9 @@ class Iris:
     def is_reserved(self, iri: NamedNode) -> bool:
         own = tuple(self.base + path for path in _OWN_PATHS)
         return iri.value.startswith((INTERNAL, DELETED, str(REPO), str(QK), *own)) or surrogate_behind(iri) is not None
+
+
+def with_new_blank_nodes(statements: Sequence[Triple]) -> list[Triple]:
+    terms = {statement.subject for statement in statements} | {statement.object for statement in statements}
+    names = {term: new_blank_node() for term in terms if isinstance(term, BlankNode)}
+    return list(renamed(statements, names))

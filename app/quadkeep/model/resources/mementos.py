@@ -40,8 +40,7 @@ def mementos_of(resource: Resource, events_of: EventsOf) -> list[Memento]:
     origin_releases = _releases(events_of(origin.iri))
     mementos = []
     for memento, following in zip_longest(own, own[1:]):
-        shown = max((event.version for event in origin_releases if event.stamp.at <= memento.at), default=None)
-        mementos.append(replace(memento, origin_version=shown))
+        mementos.append(replace(memento, origin_version=released_by(memento.at, origin_releases)))
         for event in origin_releases:
             if memento.at < event.stamp.at and (following is None or event.stamp.at < following.at):
                 mementos.append(replace(memento, at=event.stamp.at, origin_version=event.version, is_of_origin=True))
@@ -54,6 +53,11 @@ def find_memento(mementos: Iterable[Memento], version: int, origin_version: int 
         if memento.version == version and origin_version in (None, memento.origin_version):
             return memento
     return None
+
+
+def released_by(moment: datetime, events: Iterable[Event]) -> int | None:
+    """The number of the version that was the release at that moment."""
+    return max((event.version for event in _releases(events) if event.stamp.at <= moment), default=None)
 
 
 def _releases(events: Iterable[Event]) -> list[Event]:

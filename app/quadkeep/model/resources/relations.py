@@ -10,7 +10,7 @@ from quadkeep.model.resources.description import Description
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
 
-_ENDS = (RDF.subject, RDF.object)
+ENDS = (RDF.subject, RDF.object)
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,9 @@ class Relation:
     def is_tag(self) -> bool:
         return self.predicate == QK.taggedWith
 
+    def names_versions_of(self, iri: NamedNode) -> bool:
+        return any(end.target == iri and not end.is_floating for end in (self.subject, self.object))
+
     @property
     def ends(self) -> list[NamedNode]:
         return [end.target for end in (self.subject, self.object) if isinstance(end.target, NamedNode)]
@@ -75,5 +78,5 @@ def holding_links(description: Description, kind: Kind) -> frozenset[NamedNode]:
     return description.links.intersection(
         statement.object
         for statement in description.statements
-        if statement.subject != description.iri or statement.predicate not in _ENDS
+        if statement.subject != description.iri or statement.predicate not in ENDS
     )

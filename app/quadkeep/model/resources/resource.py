@@ -86,6 +86,8 @@ class Resource:
     """Who could read it when it was withdrawn. Those who get access later are not told that it existed."""
     has_lost_an_end: bool = False
     """Format version 1 let a relation outlive an end. Such a one is kept, but is not listed."""
+    tags_with_term: bool = False
+    """Whether a tag's object is an ontology's term. That is settled once, since a resource may have the same IRI."""
     predecessor: NamedNode | None = None
     """Where the tombstone is kept of the last resource that had this IRI."""
 

@@ -156,6 +156,8 @@ class ResourceNote(Note):
     """The workspaces at a relation's ends."""
     parts: dict[Iri, Iri] = Field(default_factory=dict)
     """The embedded instances and files at a relation's ends, each with the resource that holds it."""
+    tags_with_term: bool = False
+    has_lost_an_end: bool = False
     claimed: bool = False
     unmigrated: bool = False
     """Whether it holds an instance of a class that is no longer embedded."""

@@ -3,18 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Malformed, NotFound
 from quadkeep.model.accounts import Caller
-from quadkeep.model.existence import is_term
-from quadkeep.model.resources.iris import check_name, new_blank_node
+from quadkeep.model.resources.iris import check_name, with_new_blank_nodes
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Stamp
 from quadkeep.model.site import Document, Folder, Schema, built_in
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
-from quadkeep.rdf.terms import renamed, time_literal
+from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
 from quadkeep.shacl.validation import faults_in_shapes, missing_shapes
@@ -72,7 +71,7 @@ class Schemas(Service):
         statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped)))
         if not statements:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
-        text = n_triples(_with_new_blank_nodes(statements))
+        text = n_triples(with_new_blank_nodes(statements))
         with self._administering(caller, doing) as change:
             before = change.site.schema
             old = before.folder(folder).get(name)
@@ -94,12 +93,6 @@ class Schemas(Service):
             return list(_consequences(change))
 
 
-def _with_new_blank_nodes(statements: Sequence[Triple]) -> list[Triple]:
-    terms = {statement.subject for statement in statements} | {statement.object for statement in statements}
-    names = {term: new_blank_node() for term in terms if isinstance(term, BlankNode)}
-    return list(renamed(statements, names))
-
-
 def _faults_brought_by(document: Document, before: Schema, after: Schema) -> list[Finding]:
     """The faults in the document's own shapes, and those that it causes in others."""
     known = set(faults_in_shapes(before))
@@ -117,9 +110,8 @@ def _set_document(change: Transaction, folder: Folder, name: str, document: Docu
             raise Conflict(f"Relations use the predicate {predicate}, so it cannot be removed.")
     lost_terms = {By.OBJECT.key(term) for term in before.ontology.terms - after.ontology.terms}
     for tag in map(change.load, sorted(change.keyed_any(lost_terms), key=str)):
-        relation = Relation.of(tag.current.description) if tag else None
-        if relation and is_term(relation, relation.object, change.before.site):
-            term = relation.object.target
+        if tag and tag.tags_with_term:
+            term = Relation.of(tag.current.description).object.target
             raise Conflict(f"Tags use the term {term}, so it cannot be removed. GET /relations?object= lists them.")
     if folder is Folder.SHAPES:
         for model in after.models.values():
@@ -136,7 +128,7 @@ def _consequences(change: Transaction) -> Iterator[Finding]:
             state = "now" if class_ in after.embedded_classes else "no longer"
             message = (
                 f"This class is {state} embedded, and stored data uses it. "
-                "Writes to that data are refused until you run `quadkeep migrate`."
+                "Writes to that data may be refused until you run `quadkeep migrate`."
             )
             yield Finding(class_, message, severity=WARNING)
     for property_ in sorted(before.hidden_properties - after.hidden_properties, key=str):

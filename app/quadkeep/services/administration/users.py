@@ -127,7 +127,7 @@ def _end_lapsed_claims(change: Transaction, name: str) -> None:
     claimed = change.records.claimed_by(change.before.site.user_iri(name), list(change.site.workspaces))
     access = Access(Caller(name), change.site)
     for resource in map(change.load, claimed):
-        if resource and access.role_on(resource) < Role.EDITOR:
+        if resource and access.role_on(resource) < access.role_to_change(resource):
             change.save(replace(resource, claimant=None))
 
 

@@ -114,6 +114,8 @@ class _NoteWriter:
             users={iri.value: account.name for iri in named if (account := site.account_of(iri))},
             workspaces=tuple(end for end in ends if site.workspace_of(end)),
             parts=self._records.owners(ends) if ends else {},
+            tags_with_term=resource.tags_with_term,
+            has_lost_an_end=resource.has_lost_an_end,
             claimed=resource.claimant is not None and self._access.role_on(resource) >= Role.EDITOR,
             unmigrated=not all(site.ontology.is_embedded(types_in(own.nodes[part])) for part in own.instances),
         )

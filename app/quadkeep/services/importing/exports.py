@@ -55,12 +55,19 @@ class Exports:
         self._require_hidden(root, writer)
         if note and note.unmigrated:
             raise LeftOut(root, "It holds instances of a class that is no longer embedded. Migrate the old site first.")
+        if note and note.has_lost_an_end:
+            raise LeftOut(root, "One of its ends was deleted on the old site.")
         versions, actions = self._mended(root, [*self._earlier(root, note), self._current(root, legacy)], writer)
         status = legacy.status or Status.PENDING
         if status is Status.RELEASED and not versions[-1].released:
             status = Status.PENDING
         exported = ExportedResource(
-            self._resources.new_iri(root), legacy.created, status, versions, _withdrawal(note, legacy)
+            self._resources.new_iri(root),
+            legacy.created,
+            status,
+            versions,
+            _withdrawal(note, legacy),
+            tags_with_term=note is not None and note.tags_with_term,
         )
         if status is Status.WITHDRAWN and exported.release is None:
             raise Invalid([Finding(root, "It is withdrawn, and the export has no release of it.")])

@@ -6,13 +6,11 @@ from quadkeep.services.importing.exports import Exports
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.importing.staged_resources import StagedResources
 from quadkeep.services.importing.workspaces import WorkspaceMapping
-from quadkeep.storage.staging.certificates import StagingWithCertificates
+from quadkeep.storage.staging.database import Staging
 
 
 class ImportInput:
-    def __init__(
-        self, staging: StagingWithCertificates, site: Site, workspace: str, report: ImportReport, max_statements: int
-    ) -> None:
+    def __init__(self, staging: Staging, site: Site, workspace: str, report: ImportReport, max_statements: int) -> None:
         self.staging, self.report = staging, report
         self.resources = StagedResources(staging, site, workspace, report.options)
         self.workspaces = WorkspaceMapping(staging, report, workspace)

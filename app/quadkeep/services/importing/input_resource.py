@@ -40,6 +40,7 @@ class ExportedResource:
     versions: Sequence[ExportedVersion]
     """The oldest first. The last is the current one, and the last that was released is the release."""
     withdrawal: NotedWithdrawal | None = None
+    tags_with_term: bool = False
 
     @property
     def release(self) -> ExportedVersion | None:

@@ -8,9 +8,10 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
 from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.resources.relations import ENDS
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
-from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
 from quadkeep.services.importing.import_input import ImportInput
 from quadkeep.services.importing.input_resource import InputResource
@@ -24,11 +25,9 @@ from quadkeep.services.jobs import Progress
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
-from quadkeep.storage.staging.certificates import StagingWithCertificates
-from quadkeep.storage.staging.database import Verdict
+from quadkeep.storage.staging.database import Staging, Verdict
 
-_ENDS = {RDF.subject, RDF.object}
-_MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *_ENDS}
+_MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *ENDS}
 _REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
 _PROVENANCE_IGNORED = Finding(
     None, "The input's provenance, workspaces and statuses were ignored. migrate=true keeps them.", severity=WARNING
@@ -49,7 +48,7 @@ class Importing(Service):
             access.require_administrator("import with migrate=true, which sets provenance and makes workspaces")
 
         def work() -> Iterator[Progress | ImportReport]:
-            with closing(StagingWithCertificates(self._store.scratch)) as staging:
+            with closing(Staging(self._store.scratch)) as staging:
                 report = ImportReport(options)
                 import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
                 job = _Import(import_input, partial(self._writing, caller))
@@ -156,7 +155,7 @@ class _Import:
         ends = [
             self._resources.original(statement.object)
             for statement in resource.statements
-            if statement.predicate in _ENDS
+            if statement.predicate in ENDS
         ]
         holders = [self._staging.first_holder(end) for end in ends]
         if ends and (note := self._input.exports.note(root)):
@@ -182,7 +181,7 @@ class _Import:
         )
         outcome = deposit.make()
         if verdict is Verdict.WRITE:
-            self._staging.keep_certificates(root, [certificate.digest for certificate in deposit.earned])
+            self._staging.certificates.keep(root, [certificate.digest for certificate in deposit.earned])
         if not self._staging.was_checked(root):
             self._report.warn(*map(self._resources.as_written, deposit.warnings))
             if outcome != UNCHANGED:
@@ -214,7 +213,7 @@ class _Import:
         """Those from the root's check. They lapse when a resource that it relied on is skipped."""
         if self._staging.verdict(root) is not Verdict.WRITE:
             return []
-        return [Certificate(digest) for digest in self._staging.certificates(root)]
+        return [Certificate(digest) for digest in self._staging.certificates.of(root)]
 
     def _incoming(self, root: NamedNode, iri: NamedNode) -> Sequence[Triple] | None:
         """Shows the root's shapes a linked resource as it will be after the import, whatever its place in the input."""

@@ -10,10 +10,11 @@ from pyoxigraph import Literal, NamedNode, Triple
 from quadkeep.errors import WARNING, Finding
 from quadkeep.model.editing.drafts import declared_kind
 from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.relations import ENDS
 from quadkeep.model.transfer.export_notes import FIXED_VERSIONS, WorkspaceNote
 from quadkeep.model.transfer.legacy import exported_workspace_name
 from quadkeep.rdf.terms import Term, text_of
-from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.import_input import ImportInput
 from quadkeep.services.importing.input_resource import ExportedResource, InputResource
 from quadkeep.services.importing.reinstating import Reinstater
@@ -22,7 +23,6 @@ from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Verdict
 
 _Member = TypeVar("_Member", bound=Term)
-_ENDS = (RDF.subject, RDF.object)
 _USER = re.compile(r".+/users/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
 
 
@@ -53,7 +53,7 @@ class References:
         current = exported.versions[-1].statements
         is_relation = declared_kind(exported.iri, current, self._writer.change.site) is Kind.RELATION
         for statement in current:
-            if statement.subject == exported.iri and (is_relation or statement.predicate not in _ENDS):
+            if statement.subject == exported.iri and (is_relation or statement.predicate not in ENDS):
                 self._require_target(statement)
         versions = []
         for version in exported.versions:
@@ -71,10 +71,10 @@ class References:
     def _require_target(self, link: Triple) -> None:
         """Leaves the resource out if the link is to its model, its origin or one of its ends, and that is not here."""
         target = link.object
-        if link.predicate not in (QK.contentModel, QK.origin, *_ENDS) or not isinstance(target, NamedNode):
+        if link.predicate not in (QK.contentModel, QK.origin, *ENDS) or not isinstance(target, NamedNode):
             return
         held = self._writer.context.readable(target)
-        if link.predicate in _ENDS and (held or self._is_other_end(target)):
+        if link.predicate in ENDS and (held or self._is_other_end(target)):
             return
         if held is None:
             raise LeftOut(self._root, f"It needs {target}, which was not imported and is not here.")
@@ -136,9 +136,9 @@ class References:
                 here = Literal("private")
             else:
                 here = site.iris.workspace(self._workspaces.prepare(self._writer, value).name)
-        elif statement.predicate in _ENDS and note and value in note.workspaces:
+        elif statement.predicate in ENDS and note and value in note.workspaces:
             here = site.iris.workspace(self._workspaces.enter(self._writer, value))
-        elif statement.predicate in _ENDS and note and (name := note.users.get(value.value)):
+        elif statement.predicate in ENDS and note and (name := note.users.get(value.value)):
             if name not in site.accounts:
                 raise LeftOut(self._root, f"It is about the user {name!r}. Make that account, and import again.")
             here = site.user_iri(name)

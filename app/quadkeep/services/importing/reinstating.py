@@ -16,6 +16,7 @@ from quadkeep.model.resources.audiences import EVERYONE, any_of
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import forgeries
+from quadkeep.model.resources.iris import with_new_blank_nodes
 from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.memberships import Membership, places_at_an_end
 from quadkeep.model.resources.resource import Event, Origin, Resource, Version
@@ -53,10 +54,12 @@ class Reinstater:
         name = writer.access.require_creation(kind, workspace)
         if names.is_taken(change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created.")
-        versions = {given.number: self._version(iri, given) for given in exported.versions}
+        versions = {given.number: self._version(exported, given) for given in exported.versions}
         current = versions[exported.versions[-1].number]
+        classified = self._classified(current.description, name)
         resource = replace(
-            self._classified(current.description, name),
+            classified,
+            tags_with_term=classified.tags_with_term and exported.tags_with_term,
             created=exported.created,
             status=exported.status,
             current=current,
@@ -85,10 +88,15 @@ class Reinstater:
             return self._uncommitted[resource.iri, number][0]
         return self._change.records.history.version(resource.iri, number)
 
-    def _version(self, iri: NamedNode, given: ExportedVersion) -> Version:
-        description = self._writer.draft(iri, given.statements, None).description
+    def _version(self, exported: ExportedResource, given: ExportedVersion) -> Version:
+        """An earlier version may be from before an ontology changed. It is never written to, so it stays as it was."""
+        iri = exported.iri
+        if given is exported.versions[-1] or given is exported.release:
+            description = self._writer.draft(iri, given.statements, None).description
+            refuse_violations(check_structure(description, self._change.site.schema))
+        else:
+            description = Description.of(iri, with_new_blank_nodes(given.statements))
         refuse_violations(forgeries(description, Description(iri), None))
-        refuse_violations(check_structure(description, self._change.site.schema))
         return Version(given.number, given.stamp, description)
 
     def _classified(self, description: Description, workspace: str) -> Resource:

@@ -46,6 +46,8 @@ class ImportOptions:
     transform: bool = False
     dry_run: bool = False
     migrate: bool = False
+    assume_public: bool = False
+    """Whether an export without notes may fill a workspace that is public here."""
 
     @property
     def status(self) -> Status:

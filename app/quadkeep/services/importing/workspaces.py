@@ -25,8 +25,9 @@ class FormerWorkspace:
 
     name: str
     label: str | None
-    public: bool | None
-    """None if the input does not say."""
+    public: bool
+    is_assumed: bool = False
+    """Whether the input does not say if it was public."""
 
 
 class WorkspaceMapping:
@@ -56,12 +57,13 @@ class WorkspaceMapping:
         here, old = site.iris.workspace(former.name), site.workspaces.get(former.name)
         if old is None:
             self._report.tell_once(Action(Step.WORKSPACE_MADE, here))
-            return put_workspace(writer, former.name, former.label, bool(former.public))
-        closes = old.public and former.public is False
+            return put_workspace(writer, former.name, former.label, former.public and not former.is_assumed)
+        closes = old.public and not former.public
         if not (closes or former.label not in (None, old.label)) or not writer.change.records.is_empty(old.name):
             return old
         if closes:
-            self._warn(here, "This workspace was empty. It is made private, as it is in the input.")
+            why = "since it may have been so" if former.is_assumed else "as it is in the input"
+            self._warn(here, f"This workspace was empty. It is made private, {why}.")
         return put_workspace(writer, old.name, former.label, old.public and not closes)
 
     def enter(self, writer: Writer, iri: NamedNode | None) -> str:
@@ -69,7 +71,12 @@ class WorkspaceMapping:
         if iri is None:
             return self.main
         former, workspace = self.former(iri), self.prepare(writer, iri)
-        if workspace.public and former.public is False:
+        if workspace.public and not former.public and former.is_assumed:
+            raise Forbidden(
+                f"The input does not say whether the workspace {iri} was public, and {former.name!r} is public here. "
+                "If it was, pass assume_public=true."
+            )
+        if workspace.public and not former.public:
             raise Forbidden(
                 f"The workspace {iri} is private in the input, and {former.name!r} is public here and holds resources. "
                 "Make it private first, or import into a site where it is empty."
@@ -81,7 +88,7 @@ class WorkspaceMapping:
 
     def _warn_of_difference(self, writer: Writer, former: FormerWorkspace, workspace: Workspace) -> None:
         here = writer.change.site.iris.workspace(workspace.name)
-        if former.public is None:
+        if former.is_assumed:
             state = "public, so all who come may read the releases" if workspace.public else "private"
             self._warn(here, f"The input does not say whether this workspace was public. Here it is {state}.")
         elif former.public and not workspace.public:
@@ -94,7 +101,7 @@ class WorkspaceMapping:
             notes = [WorkspaceNote.read(iri, text) for text in texts]
             return FormerWorkspace(workspace_name_for(iri), notes[-1].label, all(note.public for note in notes))
         if iri not in self._graph_names:
-            return FormerWorkspace(workspace_name_for(iri), None, None)
+            return FormerWorkspace(workspace_name_for(iri), None, self._report.options.assume_public, is_assumed=True)
         is_published = any(statement.object == REPO.NGType_Published for statement in self._staging.metadata(iri))
         return FormerWorkspace(self._graph_names[iri], None, is_published)
 

@@ -10,16 +10,17 @@ from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.files import files_in
 from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.relations import ENDS, Relation
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.model.views import is_public, public_part, whole_view
-from quadkeep.rdf.terms import Node
+from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import dissolve, rewrite
 from quadkeep.services.write_path.writer import Writer
-from quadkeep.storage.records.keys import By
+from quadkeep.storage.records.keys import By, keys_of_relations_at
 
 
 class _Unmendable(Exception):
@@ -73,22 +74,38 @@ class Embedding:
                 actions += self._mend(parent, moving, first_parents)
         if self._exposed:
             raise _Unmendable(self._exposed)
+        self._require_a_parent_for_each_needed(moving.keys() - first_parents.keys(), actions)
         for iri, resource in moving.items():
             if iri not in first_parents:
                 actions.append(Action(Step.DELETED, iri, deleted=tuple(whole_view(resource, self._site).statements)))
             dissolve(self._writer, resource)
         return actions
 
-    def _precedence(self, parent: Resource) -> tuple[bool, bool, str]:
-        """The first parent keeps an instance's IRI. That should be one in a workspace, where most readers find it."""
-        return not parent.workspace, not is_public(parent, self._site), parent.iri.value
+    def _require_a_parent_for_each_needed(self, orphans: Iterable[NamedNode], actions: Iterable[Action]) -> None:
+        """An orphan is deleted only if nothing has a use for it."""
+        users = {action.node: action.parent for action in actions if action.step in (Step.COPIED, Step.UNLINKED)}
+        reasons = {}
+        for iri in orphans:
+            user = users.get(iri)
+            if user is None:
+                user = next((relation.iri for relation in self._relations_at(iri)), None)
+            if user:
+                reasons[iri] = f"{user} refers to it, and no resource that links to it can keep it."
+        if reasons:
+            raise _Unmendable(reasons)
+
+    def _precedence(self, parent: Resource) -> tuple[bool, str]:
+        """The first parent that may keep an instance's IRI does. That should be one where most readers find it."""
+        return not is_public(parent, self._site), parent.iri.value
 
     def _mend(
         self, parent: Resource, moving: dict[NamedNode, Resource], first_parents: dict[NamedNode, NamedNode]
     ) -> list[Action]:
         def mend_version(version: Version, *, for_release: bool) -> tuple[list[Triple], list[Action]]:
-            pool = self._pool(parent, version.description, moving, first_parents, for_release=for_release)
-            return mended(parent.iri, pool, self._site.iris, self._max_statements)
+            ends, own = _ends_and_the_rest(parent, version.description)
+            pool = self._pool(parent, own, moving, first_parents, for_release=for_release)
+            statements, actions = mended(parent.iri, pool, self._site.iris, self._max_statements)
+            return [*ends, *statements], actions
 
         try:
             current, actions = mend_version(parent.current, for_release=False)
@@ -129,7 +146,17 @@ class Embedding:
     ) -> Pool:
         nodes = dict(own.nodes)
 
+        def loses_link(iri: Term) -> bool:
+            """Nobody can edit a withdrawn parent, so a link that would stop the migration is removed for them."""
+            former = moving.get(iri) if isinstance(iri, NamedNode) else None
+            return former is not None and parent.withdrawal is not None and not self._may_move(former, parent)
+
+        def is_gone(link: Triple) -> bool:
+            return loses_link(link.object) or self._is_gone(link)
+
         def is_instance(iri: NamedNode) -> bool:
+            if loses_link(iri):
+                return False
             if iri in moving and iri not in nodes:
                 if not self._may_move(moving[iri], parent):
                     self._exposed[iri] = (
@@ -150,9 +177,21 @@ class Embedding:
             return nodes.get(node, ())
 
         def may_keep(iri: NamedNode) -> bool:
+            if iri in moving and self._gets_only_a_copy(parent, moving[iri]):
+                return False
             return first_parents.setdefault(iri, parent.iri) == parent.iri
 
-        return Pool(about, is_instance, may_keep, self._is_gone, is_held_back)
+        return Pool(about, is_instance, may_keep, is_gone, is_held_back)
+
+    def _gets_only_a_copy(self, parent: Resource, former: Resource) -> bool:
+        """Whoever holds the IRI decides what it means, so it stays in its workspace if it can. A relation has none."""
+        if not parent.workspace:
+            return True
+        if parent.workspace == former.workspace:
+            return False
+        linking = (holder for _, holder in self._change.linking_to([former.iri]))
+        parents = self._live(iri for iri in linking if iri not in self._former and iri not in self._skipped)
+        return any(other.workspace == former.workspace for other in parents)
 
     def _may_move(self, former: Resource, parent: Resource) -> bool:
         """The full readers of the parent will read all of it, and can publish it."""
@@ -168,16 +207,19 @@ class Embedding:
         return target is None or target.status is Status.DELETED
 
     def _obstacle(self, resource: Resource) -> str | None:
-        iri = resource.iri
-        if resource.kind is not Kind.ITEM or resource.model or files_in(resource.current.description) or resource.pid:
+        iri, descriptions = resource.iri, resource.live_descriptions
+        has_model_or_files = any(version.link(QK.contentModel) or files_in(version) for version in descriptions)
+        if resource.kind is not Kind.ITEM or has_model_or_files or resource.pid:
             return "It has a content model, files or a persistent identifier, which an embedded instance cannot keep."
-        if self._is_origin_or_end(iri) or self._is_member(iri):
-            return "It is an origin, a relation's end or a member, which an embedded instance cannot be."
+        if any(self._change.keyed(By.ORIGIN.key(iri))) or self._is_member(iri):
+            return "It is an origin or a member, which an embedded instance cannot be."
+        for relation in self._relations_at(iri):
+            if Relation.of(relation.current.description).names_versions_of(iri):
+                return f"The relation {relation.iri} names its versions, which an embedded instance does not have."
         return None
 
-    def _is_origin_or_end(self, iri: NamedNode) -> bool:
-        keys = [by.key(iri) for by in (By.ORIGIN, By.SUBJECT, By.OBJECT)]
-        return any(any(self._change.keyed(key)) for key in keys)
+    def _relations_at(self, iri: NamedNode) -> list[Resource]:
+        return self._live(self._change.keyed_any(keys_of_relations_at([iri])))
 
     def _is_member(self, iri: NamedNode) -> bool:
         return any(not membership.is_outside for _, membership in self._change.parents_of(iri))
@@ -205,3 +247,11 @@ def _types(resource: Resource) -> set[NamedNode]:
 
 def _links(resource: Resource) -> set[NamedNode]:
     return {link for description in resource.live_descriptions for link in description.links}
+
+
+def _ends_and_the_rest(resource: Resource, description: Description) -> tuple[list[Triple], Description]:
+    """A relation goes on pointing at an end that becomes an instance, and does not take it in."""
+    if resource.kind is not Kind.RELATION:
+        return [], description
+    ends = [statement for statement in description.nodes[resource.iri] if statement.predicate in ENDS]
+    return ends, Description.of(resource.iri, [said for said in description.statements if said not in ends])

@@ -10,11 +10,13 @@ from quadkeep.model.resources.iris import new_blank_node
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.transfer.mending import Action, Step
-from quadkeep.model.views import public_part
+from quadkeep.model.views import public_part, whole_view
 from quadkeep.rdf.terms import renamed
+from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import promote, rewrite
 from quadkeep.services.write_path.writer import Writer
+from quadkeep.storage.records.keys import keys_of_relations_at
 from quadkeep.storage.sparql import batches
 
 
@@ -22,6 +24,7 @@ def extract_instances(writer: Writer, report: MigrationReport) -> None:
     for parent in sorted(_parents(writer), key=lambda parent: parent.iri.value):
         mend, step = (_extract, Step.EXTRACTED) if parent.workspace else (_unname, Step.UNNAMED)
         former = _former_instances(parent, writer.change.site)
+        ended = [] if parent.workspace else _deletions_with(former, writer)
         try:
             with writer.change.savepoint():
                 mend(writer, parent, former)
@@ -29,6 +32,22 @@ def extract_instances(writer: Writer, report: MigrationReport) -> None:
             report.skipped[parent.iri] = str(refusal)
         else:
             report.actions += [Action(step, iri, parent.iri) for iri in sorted(former, key=str)]
+            report.actions += ended
+
+
+def _deletions_with(instances: Set[NamedNode], writer: Writer) -> list[Action]:
+    """Nothing can end at a blank node, so the relations at these instances go, and those at such relations."""
+    change = writer.change
+
+    def relations_at(end: NamedNode) -> list[NamedNode]:
+        return sorted(change.keyed_any(keys_of_relations_at([end])), key=str)
+
+    reached = breadth_first(sorted(instances, key=str), relations_at)
+    relations = filter(None, (change.load(iri) for iri in reached if iri not in instances))
+    return [
+        Action(Step.DELETED, relation.iri, deleted=tuple(whole_view(relation, change.site).statements))
+        for relation in relations
+    ]
 
 
 def _parents(writer: Writer) -> Iterator[Resource]:

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import NotFound
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
-from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.memberships import in_order
-from quadkeep.model.resources.mementos import find_memento, mementos_of
-from quadkeep.model.resources.resource import Origin, Resource
+from quadkeep.model.resources.mementos import find_memento, mementos_of, released_by
+from quadkeep.model.resources.resource import Origin, Resource, Version
+from quadkeep.model.site import Site
 from quadkeep.model.views import View, view_for
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.store import Store
@@ -69,7 +72,19 @@ def _version(
     status = Status.RELEASED if released else Status.PENDING
     if resource.withdrawal:
         status = Status.WITHDRAWN
-    return view_for(access.reader, resource, access.site, (version, status))
+    site = access.site
+    if memento and resource.origin:
+        site = _with_models_as_of(memento.at, [version, resource.origin.version], records, site)
+    return view_for(access.reader, resource, site, (version, status))
+
+
+def _with_models_as_of(moment: datetime, versions: Iterable[Version], records: Records, site: Site) -> Site:
+    """Content models decide what a surrogate inherits, so its memento is read with those of its time."""
+    for iri in filter(None, (version.description.link(QK.contentModel) for version in versions)):
+        number = released_by(moment, records.history.events(iri))
+        if number and (then := records.history.version(iri, number)):
+            site = site.with_model(iri, ContentModel(then.description))
+    return site
 
 
 def with_members(records: Records, access: Access, resource: Resource, view: View) -> View:

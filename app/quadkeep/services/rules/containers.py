@@ -98,6 +98,10 @@ def contents_faults(context: ValidationContext, resource: Resource, previous: Re
             resource.iri, "This needs a content model whose primary type is qk:TableOfContents.", QK.contentsOf
         )
     elif found is None or found.kind is not Kind.CONTAINER:
+        # A table whose container is gone, or is closed to the writer, takes any change but a new entry.
+        is_same = previous is not None and previous.current.description.link(QK.contentsOf) == container
+        if previous and container and is_same and _targets(resource) <= _targets(previous):
+            return
         yield Finding(resource.iri, "Name a container that you may read.", QK.contentsOf, container)
     else:
         # An entry whose member has since been removed does not block other changes.
@@ -113,7 +117,11 @@ def _earlier_targets(previous: Resource | None, container: NamedNode) -> set[Ter
     """What a table of contents pointed to before the write, if it was of the same container."""
     if previous is None or previous.current.description.link(QK.contentsOf) != container:
         return set()
-    statements = previous.current.description.statements
+    return _targets(previous)
+
+
+def _targets(table: Resource) -> set[Term]:
+    statements = table.current.description.statements
     return {statement.object for statement in statements if statement.predicate == QK.pointsTo}
 
 

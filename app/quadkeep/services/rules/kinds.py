@@ -6,9 +6,11 @@ from quadkeep.errors import Finding, Invalid
 from quadkeep.model.editing.drafts import declared_kind
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Origin, Resource
-from quadkeep.rdf.vocabulary import QK
+from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.rules.context import NOT_READABLE, ValidationContext
+from quadkeep.storage.records.keys import keys_of_relations_at
 
 _SET_BY_MODEL = (Kind.ITEM, Kind.CONTAINER, Kind.TABLE_OF_CONTENTS)
 
@@ -25,7 +27,8 @@ def classified(context: ValidationContext, resource: Resource, previous: Resourc
         kind = model.kind
     versioned = model.versioned if model else kind is not Kind.RELATION
     if previous is None:
-        return replace(resource, kind=kind, versioned=versioned, origin=_origin(context, description))
+        origin, tags_with_term = _origin(context, description), _tags_with_term(context, description, kind)
+        return replace(resource, kind=kind, versioned=versioned, origin=origin, tags_with_term=tags_with_term)
     if _reference(description) != _reference(previous.current.description):
         raise Invalid(
             [Finding(resource.iri, "The origin is set when a surrogate is made, and cannot be changed.", QK.origin)]
@@ -35,6 +38,14 @@ def classified(context: ValidationContext, resource: Resource, previous: Resourc
     if resource.model != previous.model:
         _check_change_of_model(context, previous, is_alike=(kind, versioned) == (previous.kind, previous.versioned))
     return replace(resource, kind=kind, versioned=versioned)
+
+
+def _tags_with_term(context: ValidationContext, description: Description, kind: Kind) -> bool:
+    if kind is not Kind.RELATION or description.link(RDF.predicate) != QK.taggedWith:
+        return False
+    versions = (QK.objectVersion, QK.objectFromVersion, QK.objectToVersion)
+    names_versions = any(description.values(description.iri, predicate) for predicate in versions)
+    return not names_versions and description.link(RDF.object) in context.change.site.ontology.terms
 
 
 def _model(context: ValidationContext, resource: Resource, previous: Resource | None) -> ContentModel | None:
@@ -59,9 +70,19 @@ def _check_change_of_model(context: ValidationContext, previous: Resource, *, is
         message = (
             "Its earlier versions have members, so it can take only a model with the same primary type and versioning."
         )
+    elif not is_alike and _has_versions_named(context, previous):
+        message = (
+            "A relation names its versions, so it can take only a model with the same primary type and versioning."
+        )
     else:
         return
     raise Invalid([Finding(previous.iri, message, QK.contentModel)])
+
+
+def _has_versions_named(context: ValidationContext, resource: Resource) -> bool:
+    change = context.change
+    relations = map(change.load, change.keyed_any(keys_of_relations_at([resource.iri])))
+    return any(Relation.of(found.current.description).names_versions_of(resource.iri) for found in relations if found)
 
 
 def _reference(description: Description) -> object:

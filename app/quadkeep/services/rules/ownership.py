@@ -38,13 +38,15 @@ def ownership_faults(context: ValidationContext, resource: Resource, previous: R
 def removed_instance_faults(
     context: ValidationContext, resource: Resource, previous: Resource | None
 ) -> Iterator[Finding]:
-    """A new link must not lead to an instance that has been removed. One in a stranger's draft is nobody's business."""
+    """A new link must not lead to an instance that has been removed.
+
+    Any user can make a relation, so its instances bind nobody else.
+    """
     new_links = holding_links(resource.current.description, resource.kind)
     if previous:
         new_links -= previous.current.description.links
     for node, holder in _removed_among(context, new_links):
-        is_own = holder.iri == resource.iri or (bool(holder.workspace) and context.access.has_full_access(holder))
-        if is_own or context.change.site.iris.is_random(node):
+        if holder.iri == resource.iri or holder.workspace or context.change.site.iris.is_random(node):
             yield Finding(node, "This embedded instance has been removed. Describe it again, or leave the link out.")
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, NotFound
-from quadkeep.model.existence import aware_of_end, is_term
+from quadkeep.model.existence import aware_of_end, ends_to_look_up
 from quadkeep.model.resources.lifecycle import Status
-from quadkeep.model.resources.relations import Reference, Relation
+from quadkeep.model.resources.relations import ENDS, Reference, Relation
 from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.rules.context import NOT_READABLE, ValidationContext
@@ -29,7 +29,7 @@ def relation_faults(context: ValidationContext, resource: Resource, previous: Re
     if relation.predicate not in context.change.site.schema.predicates:
         message = "This is not a property of a relation ontology. GET /relations/predicates lists those."
         yield Finding(iri, message, RDF.predicate, relation.predicate)
-    for path, reference in ((RDF.subject, relation.subject), (RDF.object, relation.object)):
+    for path, reference in zip(ENDS, ends_to_look_up(resource), strict=False):
         if fault := _end_fault(context, relation, reference):
             yield Finding(iri, f"{reference.target}: {fault}", path, reference.target)
 
@@ -39,9 +39,7 @@ def _end_fault(context: ValidationContext, relation: Relation, end: Reference) -
         if not relation.is_tag:
             return "Only a tag, with the predicate qk:taggedWith, can have a literal as its object."
         return None if end.is_floating else "A literal has no versions."
-    if is_term(relation, end, context.change.site):
-        return None
-    aware = aware_of_end(relation, end, context.change)
+    aware = aware_of_end(end, context.change)
     if aware is None or not context.access.reader.is_in(aware):
         return NOT_READABLE
     resource = context.change.load(end.target)

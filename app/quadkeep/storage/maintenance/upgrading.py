@@ -100,6 +100,8 @@ def _mark_outside_members(container: Resource, change: Transaction) -> None:
     memberships = change.members_of(container.iri)
     in_use = change.used([membership.member for membership in memberships])
     for membership in memberships:
-        if not in_use.get(membership.member):
+        namesakes = _undamaged(change.records, [membership.member]) if in_use.get(membership.member) else []
+        # A relation cannot be a member, so it took the IRI after that was added as an outside one.
+        if not in_use.get(membership.member) or any(namesake.kind is Kind.RELATION for namesake in namesakes):
             spans = tuple(replace(span, outside=True) for span in membership.spans)
             change.save_membership(replace(membership, spans=spans))

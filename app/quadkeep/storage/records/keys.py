@@ -4,7 +4,7 @@ It is made from the version documents, so it also has what no SPARQL view shows:
 and the old version that a fixed surrogate inherits. `dependents` says when a resource under a key is refreshed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 from pyoxigraph import NamedNode
@@ -63,6 +63,10 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
         yield By.PREDICATE.key(relation.predicate)
         yield By.OBJECT.key(relation.object.target)
         yield By.CREATOR.key(resource.created.by)
+
+
+def keys_of_relations_at(ends: Iterable[NamedNode]) -> list[NamedNode]:
+    return [by.key(end) for end in ends for by in (By.SUBJECT, By.OBJECT)]
 
 
 def properties_of(resource: Resource) -> str:

@@ -45,6 +45,7 @@ def resource_record(resource: Resource | None, iris: Iris, node: NamedNode | Non
             QK.audience: spell_audience(resource.audience) or None,
             QK.withdrawalAudience: spell_audience(resource.withdrawal_audience) or None,
             QK.lostAnEnd: resource.has_lost_an_end or None,
+            QK.tagsWithTerm: resource.tags_with_term or None,
             QK.predecessor: resource.predecessor,
             QK.uses: properties_of(resource) or None,
             QK.pastAudiences: "".join(map(_spell_period, resource.audience_history)) or None,
@@ -116,6 +117,7 @@ def read_resource(
         audience=_read_audience(record, QK.audience),
         withdrawal_audience=_read_audience(record, QK.withdrawalAudience),
         has_lost_an_end=QK.lostAnEnd in record,
+        tags_with_term=QK.tagsWithTerm in record,
         predecessor=record.iri(QK.predecessor) if QK.predecessor in record else None,
         audience_history=_read_audience_history(record),
     )

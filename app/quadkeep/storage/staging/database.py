@@ -16,6 +16,7 @@ from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.rdf.walks import breadth_first
+from quadkeep.storage.staging.certificates import StagedCertificates
 from quadkeep.storage.staging.notes import StagedNotes
 
 _SCHEMA = """
@@ -72,6 +73,7 @@ class Staging:
         self._database = sqlite3.connect(self._path, check_same_thread=False)
         self._database.executescript(_SCHEMA)
         self.notes = StagedNotes(self._database)
+        self.certificates = StagedCertificates(self._database)
         self.has_export = False
         self.has_exported_instances = False
         """Whether a resource of an export has a class that is embedded here."""

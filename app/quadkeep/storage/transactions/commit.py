@@ -76,8 +76,6 @@ class Commit:
         self._update.change(
             {**before, graphs.METADATA: membership_record(old)}, {**after, graphs.METADATA: membership_record(new)}
         )
-        if old.member not in change.saved:
-            return
         left_by_deletion = old.spans != new.spans and member is not None and member.status is Status.DELETED
         if before != after or left_by_deletion:
             watched = self._graphs_behind_public_feed(container, old_member)

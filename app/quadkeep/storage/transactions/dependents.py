@@ -12,7 +12,7 @@
 The dependents are found through `keys`. What is refreshed may have dependents in turn.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ from quadkeep.model.resources.resource import Origin, Resource, Stamp
 from quadkeep.model.site import Site
 from quadkeep.model.views import is_public
 from quadkeep.storage import graphs
-from quadkeep.storage.records.keys import By
+from quadkeep.storage.records.keys import By, keys_of_relations_at
 from quadkeep.storage.transactions.transaction import Transaction
 
 _THE_REPOSITORY = graphs.internal("repository")
@@ -85,10 +85,9 @@ def _touched_by_site(change: Transaction) -> Iterator[NamedNode]:
         if name not in new.workspaces or old.is_public(name) != new.is_public(name):
             ends.append(new.iris.workspace(name))
             yield from change.records.in_workspace(name)
-    keys = list(_keys_of_relations_at(ends))
+    keys = keys_of_relations_at(ends)
     if old.schema.ontologies is not new.schema.ontologies:
         yield from change.records.using(old.ontology.hidden_properties ^ new.ontology.hidden_properties)
-        keys += [By.OBJECT.key(term) for term in old.ontology.terms ^ new.ontology.terms]
     for iri, model in old.schema.models.items():
         if reading_rules(model) != reading_rules(new.schema.models.get(iri)):
             keys.append(By.MODEL.key(iri))
@@ -103,13 +102,7 @@ def _keys_of_dependents(before: _Snapshot, after: _Snapshot) -> Iterator[NamedNo
     if old.kind is Kind.ITEM and old.release and _release_state(*before) != _release_state(*after):
         yield By.ORIGIN.key(old.iri)
     old_ends, new_ends = _possible_ends(*before), _possible_ends(*after)
-    yield from _keys_of_relations_at(end for end, audience in old_ends.items() if new_ends.get(end) != audience)
-
-
-def _keys_of_relations_at(ends: Iterable[NamedNode]) -> Iterator[NamedNode]:
-    for end in ends:
-        yield By.SUBJECT.key(end)
-        yield By.OBJECT.key(end)
+    yield from keys_of_relations_at(end for end, audience in old_ends.items() if new_ends.get(end) != audience)
 
 
 def _possible_ends(resource: Resource, site: Site) -> dict[NamedNode, Audience]:

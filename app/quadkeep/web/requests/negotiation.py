@@ -41,7 +41,9 @@ def accepted() -> Ranges:
 
 @lru_cache(maxsize=64)
 def _ranges(header: str) -> Ranges:
-    ranges = [(_without_parameters(value), quality) for value, quality in parse_accept_header(header, MIMEAccept)]
+    # Java's HttpURLConnection sends q=.2, which the grammar of HTTP does not have.
+    parsed = parse_accept_header(header.replace("q=.", "q=0."), MIMEAccept)
+    ranges = [(_without_parameters(value), quality) for value, quality in parsed]
     return ranges or [("*/*", 1)]
 
 

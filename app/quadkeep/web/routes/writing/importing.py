@@ -24,6 +24,7 @@ def import_() -> Response:
         transform=given.flag("transform"),
         dry_run=given.flag("dry_run"),
         migrate=given.flag("migrate"),
+        assume_public=given.flag("assume_public"),
     )
     return job_response(repository().importing.run(caller(), given.documents(), options), _as_json)
 
