@@ -12,7 +12,7 @@ from pyoxigraph import NamedNode
 from harness import PREFIXES, Helper, Server, fresh_iri
 from quadkeep.errors import Invalid, NotFound
 from quadkeep.model.accounts import OPERATOR
-from quadkeep.model.site import Folder
+from quadkeep.model.schema import Folder
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.importing.report import ImportOptions, OnDuplicate
 from quadkeep.services.repository import Repository

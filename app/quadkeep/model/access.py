@@ -11,9 +11,9 @@ from quadkeep.model import views
 from quadkeep.model.accounts import ALL_RELATIONS, EVERY_WORKSPACE, Caller, Role, Workspace
 from quadkeep.model.existence import aware_of
 from quadkeep.model.resources.audiences import (
-    ALL_SEEING,
     ANY_WORKSPACE,
     THE_PUBLIC,
+    UNRESTRICTED,
     Audience,
     Reader,
     members_of,
@@ -61,7 +61,7 @@ class Access:
     @cached_property
     def reader(self) -> Reader:
         if self.is_administrator:
-            return ALL_SEEING
+            return UNRESTRICTED
         if self.account is None:
             return THE_PUBLIC
         principals = frozenset({the_user(self.user), *map(members_of, self.account.roles)})
@@ -89,11 +89,15 @@ class Access:
         workspace = self.site.workspaces.get(self.site.iris.workspace_name(name_or_iri))
         if workspace and (workspace.public or self.role_in(workspace.name)):
             return workspace
-        if workspace and formerly and (workspace.was_public or (self.account and workspace.name in self.account.moves)):
+        if (
+            workspace
+            and formerly
+            and (workspace.was_public or (self.account and workspace.name in self.account.membership_changes))
+        ):
             return workspace
         raise NotFound(f"There is no workspace {name_or_iri!r} that you may use.")
 
-    def is_new_to(self, workspace: str, start: datetime, end: datetime) -> bool:
+    def predates_membership(self, workspace: str, start: datetime, end: datetime) -> bool:
         """Whether that time belongs to an earlier workspace of the name, in which the caller had no role then."""
         present, account = self.site.workspaces.get(workspace), self.account
         if self.is_administrator or account is None or present is None:
@@ -124,7 +128,8 @@ class Access:
         then = [
             members_of(name)
             for name in workspaces_in(audience)
-            if account.was_member(name, start, end, is_now=name in now) and not self.is_new_to(name, start, end)
+            if account.was_member(name, start, end, is_now=name in now)
+            and not self.predates_membership(name, start, end)
         ]
         return Reader.of(the_user(self.user), *then).is_in(audience)
 
@@ -236,7 +241,7 @@ class Access:
         reader = self.reader
         if resource.status is Status.DELETED and self.account:
             life = (resource.created.at, resource.changed)
-            newer = {members_of(name) for name in self.account.roles if self.is_new_to(name, *life)}
+            newer = {members_of(name) for name in self.account.roles if self.predates_membership(name, *life)}
             reader = replace(reader, principals=reader.principals - newer)
         return reader.is_in(aware_of(resource, self.site))
 

@@ -8,7 +8,7 @@ from typing import Self
 
 EVERY_WORKSPACE = "*"
 ALL_RELATIONS = ""
-"""Stands in an account's moves for the relations of other users, which only administrators read."""
+"""Stands in an account's membership changes for the relations of other users, which only administrators read."""
 DEFAULT_WORKSPACE = "default"
 FIRST_ADMINISTRATOR = "admin"
 
@@ -55,26 +55,26 @@ class Account:
     roles: Mapping[str, Role] = field(default_factory=dict)
     administrator: bool = False
     keys: tuple[Key, ...] = ()
-    moves: Mapping[str, tuple[datetime, ...]] = field(default_factory=dict)
+    membership_changes: Mapping[str, tuple[datetime, ...]] = field(default_factory=dict)
     """Each time that the user joined or left a workspace, which changes what their harvests must report."""
     created: datetime | None = None
     """Format version 1 did not record it."""
 
-    def noting_moves(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
+    def with_membership_changes(self, before: Iterable[str], after: Iterable[str], at: datetime) -> Self:
         """With a note of each workspace that the user is a member of only `before` or only `after`."""
-        moves = dict(self.moves)
+        changes = dict(self.membership_changes)
         for workspace in set(before) ^ set(after):
-            moves[workspace] = (*moves.get(workspace, ()), at)
-        return replace(self, moves=moves)
+            changes[workspace] = (*changes.get(workspace, ()), at)
+        return replace(self, membership_changes=changes)
 
     def was_member(self, workspace: str, start: datetime, end: datetime, *, is_now: bool) -> bool:
         """Whether the user was a member at any moment from `start` to `end`."""
-        moves = self.moves.get(workspace, ())
-        if any(start <= at <= end for at in moves):
+        changes = self.membership_changes.get(workspace, ())
+        if any(start <= at <= end for at in changes):
             return True
-        # Joining and leaving alternate, so an even number of later moves ends where it began.
-        later_moves = sum(at > end for at in moves)
-        return is_now if later_moves % 2 == 0 else not is_now
+        # Joining and leaving alternate, so an even number of later changes ends where it began.
+        later_changes = sum(at > end for at in changes)
+        return is_now if later_changes % 2 == 0 else not is_now
 
     def memberships(self, workspaces: Iterable[str]) -> list[str]:
         return [name for name in workspaces if self.role_in(name) >= Role.READER]

@@ -8,7 +8,7 @@ from hashlib import sha256
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.resources.audiences import ALL_SEEING, THE_PUBLIC, Reader
+from quadkeep.model.resources.audiences import THE_PUBLIC, UNRESTRICTED, Reader
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import files_in
 from quadkeep.model.resources.lifecycle import Status
@@ -122,7 +122,7 @@ def public_view(resource: Resource, site: Site) -> View | None:
 
 
 def whole_view(resource: Resource, site: Site) -> View:
-    view = view_for(ALL_SEEING, resource, site)
+    view = view_for(UNRESTRICTED, resource, site)
     assert view is not None, "A tombstone has no view."
     return view
 

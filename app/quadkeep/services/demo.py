@@ -4,7 +4,7 @@ from quadkeep import bundled
 from quadkeep.model.accounts import OPERATOR, Caller, Role
 from quadkeep.model.resources.files import FileKind
 from quadkeep.model.resources.lifecycle import Transition
-from quadkeep.model.site import Folder
+from quadkeep.model.schema import Folder
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.administration.users import UserChange
 from quadkeep.services.importing.report import ImportOptions

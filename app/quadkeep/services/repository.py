@@ -105,7 +105,7 @@ class Repository:
 
     def check_health(self) -> None:
         """Raises Unavailable if the engine does not answer, or if the disk has failed."""
-        self._store.breaker.require_whole()
+        self._store.breaker.require_closed()
         self._store.records.load(self.iris.mint())
 
     def require_room(self, size: int) -> None:

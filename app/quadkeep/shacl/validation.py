@@ -11,7 +11,7 @@ from quadkeep.errors import VIOLATION, Finding
 from quadkeep.model.editing.drafts import parent_links
 from quadkeep.model.resources.content_models import ContentModel
 from quadkeep.model.resources.description import BySubject, Description, by_subject
-from quadkeep.model.site import Document, Schema
+from quadkeep.model.schema import Document, Schema
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, QK, RDF, SH

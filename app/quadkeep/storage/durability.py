@@ -19,7 +19,7 @@ class CircuitBreaker:
     def __init__(self) -> None:
         self._is_tripped = False
 
-    def require_whole(self) -> None:
+    def require_closed(self) -> None:
         """Raises Unavailable unless the breaker is closed."""
         if self._is_tripped:
             raise Unavailable(
@@ -30,7 +30,7 @@ class CircuitBreaker:
     @contextmanager
     def guarding(self) -> Iterator[None]:
         """Runs the block only while the breaker is closed, and trips it if the block raises OSError."""
-        self.require_whole()
+        self.require_closed()
         try:
             yield
         except OSError as error:

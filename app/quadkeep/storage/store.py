@@ -127,7 +127,7 @@ class Store:
             with self._write_lock, self.engine.writing():
                 if not self._is_open:
                     raise Unavailable("The server is shutting down.")
-                self.breaker.require_whole()
+                self.breaker.require_closed()
                 yield
         finally:
             self.engine.sync()
@@ -169,7 +169,9 @@ class Store:
         else:
             site = self._state.site
         self._state = State(site, heads)
-        moves = (at for account in site.accounts.values() for times in account.moves.values() for at in times)
+        moves = (
+            at for account in site.accounts.values() for times in account.membership_changes.values() for at in times
+        )
         self._last_commit = max([self._last_commit, *moves, *(head.at for head in heads.values())])
 
     def _next_commit_time(self) -> datetime:

@@ -24,7 +24,7 @@ class Field:
     name: str
     help: str = ""
     required: bool = False
-    most: int | None = None
+    max_count: int | None = None
     datatype: NamedNode | None = None
     choices: tuple[Term, ...] = ()
     is_link: bool = False
@@ -98,7 +98,7 @@ class FormReader:
                 if isinstance(path, NamedNode) and path != RDF.type and path not in QK:
                     by_path.setdefault(path, []).append(property_shape)
         fields = (self._field(path, constraints, depth) for path, constraints in by_path.items())
-        return tuple(field for field in fields if field.most != 0)
+        return tuple(field for field in fields if field.max_count != 0)
 
     def _field(self, path: NamedNode, shapes: Sequence[Node], depth: int) -> Field:
         # Only a shape whose results are violations can make a field required, or limit its values.
@@ -121,7 +121,7 @@ class FormReader:
             name=self._first_text(shapes, SH.name) or self._label(path),
             help=self._first_text(shapes, SH.description),
             required=any(int(text_of(minimum)) != 0 for minimum in minimums),
-            most=min((int(text_of(maximum)) for maximum in maximums), default=None),
+            max_count=min((int(text_of(maximum)) for maximum in maximums), default=None),
             datatype=datatypes[0] if datatypes and not takes_language else None,
             choices=tuple(self._first_list(shapes, SH["in"])),
             is_link=bool(class_) or SH.IRI in kinds or SH.BlankNodeOrIRI in kinds,

@@ -71,4 +71,4 @@ class Reader:
 
 
 THE_PUBLIC = Reader()
-ALL_SEEING = Reader(wildcards=("",))
+UNRESTRICTED = Reader(wildcards=("",))

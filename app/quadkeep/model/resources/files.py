@@ -88,7 +88,7 @@ def with_file(description: Description, file: File) -> list[Triple]:
     return [*kept, Triple(description.iri, file.kind.link, file.node), *file.statements()]
 
 
-def forgeries(description: Description, before: Description, upload: File | None) -> Iterator[Finding]:
+def faults_in_files(description: Description, before: Description, upload: File | None) -> Iterator[Finding]:
     """A finding for each file that no upload made as it is. A hash is a key to the bytes, so no writer may set one."""
     message = "Only an upload to /files or /streams makes a file, or sets its hash, size and media type."
     for node, statements in description.nodes.items():

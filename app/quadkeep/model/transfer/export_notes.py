@@ -123,7 +123,7 @@ class WorkspaceNote(Note):
     public: bool
 
 
-class VersionNote(Note):
+class EarlierVersionNote(Note):
     """A version before the one in the resource's graph."""
 
     TOPIC = "version"

@@ -22,7 +22,7 @@ _OUR_WORKSPACE = re.compile(r".+/workspaces/([A-Za-z0-9][A-Za-z0-9._@-]{0,99})")
 
 
 @dataclass(frozen=True)
-class Legacy:
+class DumpMetadata:
     """What a dump's metadata says of one resource."""
 
     workspace: NamedNode | None

@@ -10,7 +10,7 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.iris import check_name, with_new_blank_nodes
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Stamp
-from quadkeep.model.site import Document, Folder, Schema, built_in
+from quadkeep.model.schema import Document, Folder, Schema, built_in
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal

@@ -66,7 +66,7 @@ class Users(Service):
                 administrator=account.administrator if wanted.administrator is None else wanted.administrator,
             )
             if old:
-                account = account.noting_moves(_reach(old, site), _reach(account, site), change.now)
+                account = account.with_membership_changes(_reach(old, site), _reach(account, site), change.now)
             change.site = _with_an_administrator(site, site.with_account(name, account))
             _end_lapsed_claims(change, name)
         return account, old is None

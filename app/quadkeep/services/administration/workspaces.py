@@ -40,7 +40,9 @@ class Workspaces(Service):
             site = change.site.with_workspace(name, None)
             for account in site.accounts.values():
                 roles = {workspace: role for workspace, role in account.roles.items() if workspace != name}
-                left = replace(account, roles=roles).noting_moves(account.memberships([name]), (), change.now)
+                left = replace(account, roles=roles).with_membership_changes(
+                    account.memberships([name]), (), change.now
+                )
                 site = site.with_account(account.name, left)
             writer.change_site(site)
             change.set_attributes(site.iris.workspace(name), {})
@@ -57,9 +59,9 @@ def put_workspace(writer: Writer, name: str, label: str | None, public: bool | N
         # Format version 1 let these outlive their workspace.
         _restrict_relations_shown_to(writer, name)
         for account in site.accounts.values():
-            if name in account.moves:
+            if name in account.membership_changes:
                 site = site.with_account(
-                    account.name, account.noting_moves((), account.memberships([name]), change.now)
+                    account.name, account.with_membership_changes((), account.memberships([name]), change.now)
                 )
     is_public = old.public if public is None else public
     workspace = replace(old, label=label or old.label, public=is_public, was_public=old.was_public or is_public)

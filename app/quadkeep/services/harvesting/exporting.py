@@ -14,12 +14,12 @@ from quadkeep.model.transfer.export_notes import (
     FIXED_VERSIONS,
     HEADER,
     NOTES_GRAPH,
+    EarlierVersionNote,
     Note,
     NotedMembers,
     NotedStamp,
     NotedWithdrawal,
     ResourceNote,
-    VersionNote,
     WorkspaceNote,
 )
 from quadkeep.model.views import View
@@ -133,8 +133,8 @@ class _NoteWriter:
             if not is_exported and (version := self._records.history.version(iri, number)):
                 yield iri, self._version(target, version, released=number in self._records.history.releases(iri))
 
-    def _version(self, resource: Resource, version: Version, *, released: bool) -> VersionNote:
-        return VersionNote(
+    def _version(self, resource: Resource, version: Version, *, released: bool) -> EarlierVersionNote:
+        return EarlierVersionNote(
             number=version.number,
             made=NotedStamp.of(version.stamp),
             released=released,

@@ -110,7 +110,7 @@ class Plan:
         is_member = workspace in self._own_workspaces
         until = self.through if is_member else min(self.through, self._joined_or_left[workspace])
         for entry in self._read(feed_of(workspace), until, with_unchanged=workspace in self._joined_or_left):
-            if self._access.is_new_to(workspace, entry.created, entry.at):
+            if self._access.predates_membership(workspace, entry.created, entry.at):
                 continue
             end = entry.at if entry.change is Change.REMOVAL else until
             if account is None or account.was_member(workspace, entry.created, end, is_now=is_member):
@@ -175,4 +175,4 @@ def _last_moves(access: Access) -> dict[str, datetime]:
     """When the caller last joined or left each workspace."""
     if access.account is None:
         return {}
-    return {workspace: times[-1] for workspace, times in access.account.moves.items()}
+    return {workspace: times[-1] for workspace, times in access.account.membership_changes.items()}

@@ -9,7 +9,7 @@ from quadkeep.errors import WARNING, Finding, Invalid
 from quadkeep.model.resources.description import by_subject
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.parts import PROVENANCE
-from quadkeep.model.transfer.legacy import Legacy
+from quadkeep.model.transfer.legacy import DumpMetadata
 from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.rdf.terms import Node, subject_of
 from quadkeep.services.importing.input_resource import InputResource
@@ -51,11 +51,11 @@ class Dump:
             self._report.tell_once(Finding(root, message, severity=WARNING))
         return replace(self._resources.transformed(root, statements), legacy=legacy, release=release, actions=actions)
 
-    def legacy(self, node: NamedNode, writer: Writer) -> Legacy:
+    def legacy(self, node: NamedNode, writer: Writer) -> DumpMetadata:
         graph = self._staging.graph_of(node)
         if graph and self._staging.is_exported(graph):  # An export has a graph for each resource.
-            return Legacy.read(None, self._metadata(graph), writer.stamp)
-        return Legacy.read(graph, self._metadata(node), writer.stamp)
+            return DumpMetadata.read(None, self._metadata(graph), writer.stamp)
+        return DumpMetadata.read(graph, self._metadata(node), writer.stamp)
 
     def mend(
         self, root: NamedNode, own: Sequence[Triple], writer: Writer, *, for_release: bool = False
@@ -104,7 +104,7 @@ class Dump:
         statements, actions = mended(root, pool, site.iris, self._max_statements)
         return statements, [self._with_lost_metadata(action) for action in actions if action.node not in nodes]
 
-    def _may_move(self, part: NamedNode, root: NamedNode, home: Legacy, writer: Writer) -> bool:
+    def _may_move(self, part: NamedNode, root: NamedNode, home: DumpMetadata, writer: Writer) -> bool:
         """An instance leaves its workspace only if everyone could read all of it."""
         own, graph = self.legacy(part, writer), self._staging.graph_of(part)
         lies_with_root = graph == self._staging.graph_of(root) and own.workspace in (None, graph)

@@ -15,14 +15,14 @@ from quadkeep.model.resources.files import files_in
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.transfer.export_notes import (
     MAX_VERSION,
+    EarlierVersionNote,
     NotedMembers,
     NotedStamp,
     NotedWithdrawal,
     ResourceNote,
-    VersionNote,
     WorkspaceNote,
 )
-from quadkeep.model.transfer.legacy import Legacy
+from quadkeep.model.transfer.legacy import DumpMetadata
 from quadkeep.model.transfer.mending import Action, Step
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Term, renamed, text_of
@@ -112,10 +112,10 @@ class Exports:
             raise Invalid([Finding(root, f"It needs one version number, from 1 to {MAX_VERSION:,}.", QK.version)])
         return int(numbers[0])
 
-    def _version_notes(self, root: NamedNode) -> list[VersionNote]:
+    def _version_notes(self, root: NamedNode) -> list[EarlierVersionNote]:
         notes = self._staging.notes
-        topics = [topic for topic in notes.topics(root) if topic.startswith(f"{VersionNote.TOPIC}-")]
-        versions = [VersionNote.read(root, notes.texts(root, topic)[0]) for topic in topics]
+        topics = [topic for topic in notes.topics(root) if topic.startswith(f"{EarlierVersionNote.TOPIC}-")]
+        versions = [EarlierVersionNote.read(root, notes.texts(root, topic)[0]) for topic in topics]
         by_number = {version.number: version for version in versions}
         return [by_number[number] for number in sorted(by_number)]
 
@@ -132,7 +132,7 @@ class Exports:
             members, outside = version.members.in_order, frozenset(version.members.outside)
             yield ExportedVersion(version.number, version.made.stamp, statements, version.released, members, outside)
 
-    def _current(self, root: NamedNode, legacy: Legacy) -> ExportedVersion:
+    def _current(self, root: NamedNode, legacy: DumpMetadata) -> ExportedVersion:
         note, resource = self.note(root), InputResource.of(root, self._staging.in_graph(root))
         members = [member for member in resource.members if isinstance(member, NamedNode)]
         if len(members) < len(resource.members):
@@ -248,7 +248,7 @@ def _source(document: str) -> Source:
     return Source(io.BytesIO(content), len(content))
 
 
-def _withdrawal(note: ResourceNote | None, legacy: Legacy) -> NotedWithdrawal | None:
+def _withdrawal(note: ResourceNote | None, legacy: DumpMetadata) -> NotedWithdrawal | None:
     if legacy.status is not Status.WITHDRAWN:
         return None
     if note and note.withdrawal:

@@ -11,7 +11,7 @@ from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.resources.resource import Stamp
 from quadkeep.model.transfer.export_notes import NotedWithdrawal
-from quadkeep.model.transfer.legacy import Legacy
+from quadkeep.model.transfer.legacy import DumpMetadata
 from quadkeep.model.transfer.mending import Action
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
@@ -55,7 +55,7 @@ class InputResource:
     statements: Sequence[Triple]
     members: Sequence[Term]
     provenance: Sequence[Triple]
-    legacy: Legacy | None = None
+    legacy: DumpMetadata | None = None
     release: Sequence[Triple] | None = None
     """What may be released, where that is less than all."""
     actions: Sequence[Action] = field(default_factory=list)

@@ -15,7 +15,7 @@ from quadkeep.model.editing.drafts import declared_kind
 from quadkeep.model.resources.audiences import EVERYONE, any_of
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.description import Description
-from quadkeep.model.resources.files import forgeries
+from quadkeep.model.resources.files import faults_in_files
 from quadkeep.model.resources.iris import with_new_blank_nodes
 from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.memberships import Membership, places_at_an_end
@@ -96,7 +96,7 @@ class Reinstater:
             refuse_violations(check_structure(description, self._change.site.schema))
         else:
             description = Description.of(iri, with_new_blank_nodes(given.statements))
-        refuse_violations(forgeries(description, Description(iri), None))
+        refuse_violations(faults_in_files(description, Description(iri), None))
         return Version(given.number, given.stamp, description)
 
     def _classified(self, description: Description, workspace: str) -> Resource:

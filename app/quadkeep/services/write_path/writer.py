@@ -13,7 +13,7 @@ from quadkeep.model.existence import readers_of_release
 from quadkeep.model.forms.resource_maps import DRAFTING_SCOPE, with_scope
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description, main_type
-from quadkeep.model.resources.files import File, files_in, forgeries
+from quadkeep.model.resources.files import File, faults_in_files, files_in
 from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.resource import Resource, Stamp, Version
 from quadkeep.model.site import Site
@@ -204,7 +204,7 @@ class Writer:
         before = previous.current.description if previous else Description(resource.iri)
         # The other rules rely on the structure, so it is checked first.
         structure = validation.structure_findings(description)
-        warnings = refuse_violations([*forgeries(description, before, upload), *structure])
+        warnings = refuse_violations([*faults_in_files(description, before, upload), *structure])
         resource = kinds.classified(self.context, resource, previous)
         findings = list(self._faults_among_resources(resource, drafted, previous))
         findings += validation.content_findings(resource)

@@ -17,7 +17,7 @@ from quadkeep.services.service import Service
 from quadkeep.services.write_path.writer import UNGUARDED, Guard, Outcome
 from quadkeep.services.writing import cascades
 from quadkeep.services.writing.receipts import Receipt
-from quadkeep.storage.records.resources import Claim
+from quadkeep.storage.records.queues import Claim
 
 
 @dataclass(frozen=True)

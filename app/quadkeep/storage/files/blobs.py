@@ -61,7 +61,7 @@ class Blobs:
 
     def keep(self, received: Received) -> None:
         """Returns once the bytes are durable. Writing them anew also mends a stored copy that has been damaged."""
-        self._breaker.require_whole()
+        self._breaker.require_closed()
         if not self.is_local:
             self._place.upload(received.path, received.sha256)
             return

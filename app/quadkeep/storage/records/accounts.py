@@ -1,4 +1,4 @@
-"""Accounts in the default graph: a node for each, and one for each of its roles, keys and lists of moves."""
+"""Accounts in the default graph: a node for each, and for each of its roles, keys and lists of membership changes."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -36,7 +36,7 @@ def account_record(account: Account | None) -> Graphs:
 
     for workspace, role in account.roles.items():
         add_part(QK.Grant, workspace, {QK.role: str(role)})
-    for workspace, times in account.moves.items():
+    for workspace, times in account.membership_changes.items():
         add_part(QK.Moves, workspace, {QK.times: " ".join(map(format_time, times))})
     for key in account.keys:
         add_part(
@@ -70,7 +70,7 @@ def _read_account(node: Properties, parts: list[Properties]) -> Account:
         administrator=node.flag(QK.administrator),
         created=node.time(QK.created) if QK.created in node else None,
         keys=tuple(sorted(keys, key=lambda key: key.created)),
-        moves={workspace: _read_times(moves) for workspace, moves in by_name(QK.Moves).items()},
+        membership_changes={workspace: _read_times(moves) for workspace, moves in by_name(QK.Moves).items()},
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from pyoxigraph import BlankNode, Triple
 
-from quadkeep.model.resources.audiences import ALL_SEEING, THE_PUBLIC, Reader, members_of, workspaces_in
+from quadkeep.model.resources.audiences import THE_PUBLIC, UNRESTRICTED, Reader, members_of, workspaces_in
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.memberships import Membership
@@ -28,7 +28,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
         view = view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
         return as_stored(view.statements, iris) if view else set()
 
-    current, published = seen_by(ALL_SEEING), seen_by(THE_PUBLIC)
+    current, published = seen_by(UNRESTRICTED), seen_by(THE_PUBLIC)
     projected: Graphs = {
         resource.iri: {statement for statement in current if statement.predicate not in PROVENANCE},
         graphs.PUBLISHED: published,
@@ -39,7 +39,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
             for name in workspaces_in(resource.audience)
         }
     if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
-        current |= seen_by(ALL_SEEING, (resource.release, Status.RELEASED))
+        current |= seen_by(UNRESTRICTED, (resource.release, Status.RELEASED))
     projected[graphs.published_in(resource.workspace, iris)] = published
     projected[graphs.for_members(resource.workspace, iris)] = current - published
     return projected

@@ -19,8 +19,6 @@ from quadkeep.storage.records.resource_records import read_resource, version_key
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
 
-__all__ = ["Claim", "LostVersion", "Records"]
-
 
 class LostVersion(Exception):
     """A resource's record names a version that is missing from the history, or damaged."""

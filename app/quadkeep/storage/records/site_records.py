@@ -10,7 +10,8 @@ from quadkeep.model.accounts import Workspace
 from quadkeep.model.forms.resource_maps import ResourceMap
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.iris import Iris
-from quadkeep.model.site import Document, Folder, Schema, Site
+from quadkeep.model.schema import Document, Folder, Schema
+from quadkeep.model.site import Site
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine

@@ -4,7 +4,7 @@ from flask import Blueprint, Response, make_response, render_template
 
 from quadkeep.errors import Finding, Forbidden, Refusal, Unauthenticated
 from quadkeep.model.accounts import EVERY_WORKSPACE, Role
-from quadkeep.model.site import Folder
+from quadkeep.model.schema import Folder
 from quadkeep.services.administration.users import UserChange
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.support import see_other, url

@@ -10,7 +10,7 @@ from contextlib import contextmanager, nullcontext
 from flask import Response, current_app, request
 
 from quadkeep.errors import NotFound
-from quadkeep.model.site import Folder
+from quadkeep.model.schema import Folder
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 from quadkeep.web.requests.preconditions import check_write, guard_from_headers, is_conditional_write, tag_of

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from flask import Blueprint, Response, jsonify
 
-from quadkeep.model.site import Folder
+from quadkeep.model.schema import Folder
 from quadkeep.rdf.formats import Syntax
 from quadkeep.web.answers.responses import finding_json, rdf_response, table_response, tag_rdf
 from quadkeep.web.requests.arguments import arguments
