@@ -34,3 +34,11 @@ def test_each_link_between_pages_leads_somewhere():
                 headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
                 assert anchor in anchors, (page, anchor)
+
+
+def test_each_file_that_the_architecture_names_exists():
+    named = re.findall(r"`([\w/.]+(?:\.py|\.toml|/))`", (ROOT / "docs/architecture.md").read_text())
+    assert len(named) > 40
+    assert [
+        name for name in named if not any((folder / name).exists() for folder in (ROOT, ROOT / "app/quadkeep"))
+    ] == []
