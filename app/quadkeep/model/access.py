@@ -179,7 +179,7 @@ class Access:
         self.require_login()
         if self.role_on(resource) >= role:
             return
-        if resource.kind is Kind.RELATION:
+        if resource.is_relation:
             raise Forbidden(f"Only its creator or an administrator may {to}.")
         if resource.kind is Kind.MODEL:
             raise Forbidden(f"Only an administrator may {to}, since it is a content model.")
@@ -215,7 +215,7 @@ class Access:
             actions.append("claim")
         if resource.claimant is not None and (resource.claimant == self.user or self.is_administrator):
             actions.append("unclaim")
-        if may_change and (resource.kind is Kind.RELATION or is_unreleased_draft):
+        if may_change and (resource.is_relation or is_unreleased_draft):
             actions.append("delete")
         return actions
 

@@ -4,8 +4,7 @@ from typing import Protocol
 
 from pyoxigraph import NamedNode
 
-from quadkeep.model.resources.audiences import EVERYONE, Audience, any_of, members_of
-from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.audiences import EVERYONE, Audience, all_of, any_of, members_of
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.relations import Reference, Relation
 from quadkeep.model.resources.resource import Resource
@@ -26,7 +25,7 @@ class Catalogue(Protocol):
 
 def aware_of(resource: Resource, site: Site) -> Audience:
     """Who may know that the resource exists, including those who are told that it was withdrawn or deleted."""
-    if resource.kind is Kind.RELATION:
+    if resource.is_relation:
         return resource.audience
     if resource.release and site.is_public(resource.workspace):
         return resource.withdrawal_audience
@@ -39,7 +38,7 @@ def aware_of_instances(holder: Resource, site: Site) -> dict[NamedNode, Audience
     shown: frozenset[NamedNode] = frozenset()
     if instances and holder.release and is_open(holder, site):
         shown = public_part(holder.release.description, site).instances
-    full_readers = holder.audience | any_of(holder.full_readers)
+    full_readers = all_of(holder.audience, any_of(holder.full_readers))
     return {instance: holder.audience if instance in shown else full_readers for instance in instances}
 
 
@@ -77,14 +76,13 @@ def audience_of(resource: Resource, catalogue: Catalogue) -> Audience:
         audience = EVERYONE
     else:
         audience = any_of(resource.full_readers, members_of(catalogue.site.iris.workspace_name(visibility)))
-    for end in ends_to_look_up(resource):
-        audience |= aware_of_end(end, catalogue) or EVERYONE
-    if resource.has_lost_an_end:  # Nothing else says who knew of that end.
-        audience |= resource.audience
-    return audience | resource.withdrawal_audience
+    of_ends = [aware_of_end(end, catalogue) for end in ends_to_look_up(resource)]
+    audience = all_of(audience, resource.withdrawal_audience, *(aware for aware in of_ends if aware is not None))
+    # Once an end is lost, only the stored audience says who knew of it.
+    return all_of(audience, resource.audience) if resource.has_lost_an_end else audience
 
 
 def readers_of_release(resource: Resource, catalogue: Catalogue) -> Audience:
-    if resource.kind is Kind.RELATION:
+    if resource.is_relation:
         return audience_of(resource, catalogue)
     return EVERYONE if catalogue.site.is_public(resource.workspace) else any_of(resource.full_readers)

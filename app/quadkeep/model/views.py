@@ -8,7 +8,7 @@ from hashlib import sha256
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.resources.audiences import THE_PUBLIC, UNRESTRICTED, Reader
+from quadkeep.model.resources.audiences import EVERYONE, THE_PUBLIC, UNRESTRICTED, Reader
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import files_in
 from quadkeep.model.resources.lifecycle import Status
@@ -95,7 +95,7 @@ def view_for(
         version = earlier[0] if earlier else resource.release
         status = Status.RELEASED
         own = public_part(version.description, site)
-        last_changed = resource.changed if resource.audience else (resource.published or version.stamp.at)
+        last_changed = (resource.published or version.stamp.at) if resource.audience == EVERYONE else resource.changed
     else:
         return None
     whole = own
@@ -137,12 +137,12 @@ def public_part(description: Description, site: Site) -> Description:
 
 def is_open(resource: Resource, site: Site) -> bool:
     """Whether others than its full readers may read its release. A relation's audience narrows that down."""
-    in_the_open = not resource.workspace or site.is_public(resource.workspace)
+    in_the_open = resource.is_relation or site.is_public(resource.workspace)
     return in_the_open and resource.release is not None and not resource.withdrawal
 
 
 def is_public(resource: Resource, site: Site) -> bool:
-    return is_open(resource, site) and not resource.audience
+    return is_open(resource, site) and resource.audience == EVERYONE
 
 
 def _digest(text: str) -> str:

@@ -93,7 +93,7 @@ class _TargetIndex:
             for shape in self._shapes_for(node, properties, data.ontology):
                 yield shape, node
             for predicate in self._by_objects_of.keys() & properties.keys():
-                # An IRI that the resource only links to is not its to answer for.
+                # A resource that it only links to is not validated here.
                 values = [
                     value for value in properties[predicate] if value in data.own or not isinstance(value, NamedNode)
                 ]

@@ -136,11 +136,11 @@ class _Links:
 
         A blank node would mean nothing to the author.
         """
-        node = finding.node
-        seen = set()
-        while isinstance(node, BlankNode) and node in self._into and node not in seen:
-            seen.add(node)
-            node = self._into[node][0].subject
+        *_, node = breadth_first([finding.node], self._holder)
         path = self._paths.get(finding.node)
         where = f"In the property shape for {path}: " if isinstance(path, NamedNode) else ""
         return Finding(node, where + finding.message, finding.path, finding.value, WARNING)
+
+    def _holder(self, node: Term | None) -> list[Term | None]:
+        """The subject that links to a blank node. A named node ends the chain."""
+        return [self._into[node][0].subject] if isinstance(node, BlankNode) and node in self._into else []

@@ -25,6 +25,11 @@ def any_of(*principals: Principal) -> Audience:
     return frozenset({frozenset(principals)})
 
 
+def all_of(*audiences: Audience) -> Audience:
+    """Those who are in each of the audiences."""
+    return frozenset().union(*audiences)
+
+
 def workspaces_in(audience: Audience) -> set[str]:
     return {
         principal.removeprefix(ANY_WORKSPACE)

@@ -96,6 +96,11 @@ class Resource:
         return cls(description.iri, workspace, Status.PENDING, stamp, Version(1, stamp, description), stamp.at)
 
     @property
+    def is_relation(self) -> bool:
+        """A relation belongs to its creator, and has the empty name as its workspace."""
+        return self.kind is Kind.RELATION
+
+    @property
     def full_readers(self) -> Principal:
         """Who reads all of it: its workspace's members, or a relation's creator."""
         return members_of(self.workspace) if self.workspace else the_user(self.created.by)

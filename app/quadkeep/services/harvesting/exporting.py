@@ -96,7 +96,7 @@ class _NoteWriter:
         site, own = self._site, view.own
         ends: list[NamedNode] = []
         named: list[NamedNode] = []
-        if resource.kind is Kind.RELATION:
+        if resource.is_relation:
             ends = [end for side in (RDF.subject, RDF.object) if (end := own.link(side))]
             named = [*ends, resource.created.by]
             if shown_to := own.link(QK.visibility):

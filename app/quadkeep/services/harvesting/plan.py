@@ -12,7 +12,7 @@ from quadkeep.storage.records.changelog import PUBLIC, Change, Entry, Feed, Posi
 from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import State
 
-_RELATIONS = feed_of("")
+_RELATIONS = feed_of("")  # Relations have no workspace.
 _RELATIONS_AT_A_TIME = 100
 
 
@@ -69,7 +69,7 @@ class Plan:
         return self._only is None or self._only == workspace
 
     def _is_in_period(self, at: datetime) -> bool:
-        """Whether the harvest asks for changes, and from no later than this."""
+        """Whether a change at that time is among those asked for. A full harvest asks for none."""
         return self._since is not None and Position.before(at) >= self._since
 
     def _end_of(self, request: HarvestRequest) -> datetime:
@@ -120,7 +120,7 @@ class Plan:
         """Those that no other feed of this harvest has."""
         is_member_of_all = self._own_workspaces >= self._access.site.workspaces.keys()
         if self._since is None and self._reads_relations and is_member_of_all:
-            return
+            return  # The caller's own feeds have all that a full harvest needs.
         for entry in self._read(PUBLIC, self.through):
             if self._covers(entry.workspace) and not self._comes_from_another_feed(entry):
                 yield entry

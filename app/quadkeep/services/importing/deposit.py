@@ -107,12 +107,13 @@ class Deposit:
         self.earned += outcome.certificates
 
     def _write(self, statements: Sequence[Triple], replaced: Resource | None, workspace: str) -> None:
+        """Writes the resource and takes it to its status. A release behind a pending edit is written first."""
         writer, given = self.writer, self.given
-        first = statements if given.release is None else self._without_absent_files(given.release, replaced)
+        initial = statements if given.release is None else self._without_absent_files(given.release, replaced)
         if replaced:
-            self.warnings += self._replace(replaced, first).warnings
+            self.warnings += self._replace(replaced, initial).warnings
         else:
-            self._create(first, workspace)
+            self._create(initial, workspace)
         self._set_members()
         transitions = _TRANSITIONS_TO.get(self._status, [])
         if given.exported and given.exported.release and not given.exported.versions[-1].released:
@@ -140,7 +141,7 @@ class Deposit:
         self.earned += outcome.certificates
         if legacy := self.given.legacy:
             resource = outcome.resource
-            created = legacy.created if resource.workspace else resource.created  # A relation's creator controls it.
+            created = resource.created if resource.is_relation else legacy.created  # A relation's creator controls it.
             current = replace(resource.current, stamp=legacy.modified)
             self.writer.change.save(replace(resource, created=created, pid=self._free_pid(), current=current))
 

@@ -128,7 +128,7 @@ class Reinstater:
         event = Event(
             Transition.WITHDRAW, withdrawal.made.stamp, resource.current.number, withdrawal.comment, resource.pid
         )
-        is_open = not resource.workspace or self._change.site.is_public(resource.workspace)
+        is_open = resource.is_relation or self._change.site.is_public(resource.workspace)
         audience = EVERYONE if is_open and not withdrawal.in_private else any_of(resource.full_readers)
         return replace(resource.after(event), withdrawal_audience=audience)
 
@@ -138,7 +138,7 @@ class Reinstater:
         yield from names.naming_faults(context, resource, None)
         if resource.release and resource.release is not resource.current:
             yield from ownership.ownership_faults(context, replace(resource, current=resource.release), None)
-        if resource.kind is Kind.RELATION:
+        if resource.is_relation:
             yield from relations.relation_faults(context, resource, None)
         if resource.kind is Kind.MODEL and resource.release and not resource.withdrawal:
             yield from faults_in_model(ContentModel(resource.release.description), self._change.site.schema)

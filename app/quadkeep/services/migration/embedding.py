@@ -185,7 +185,7 @@ class Embedding:
 
     def _gets_only_a_copy(self, parent: Resource, former: Resource) -> bool:
         """Whoever holds the IRI decides what it means, so it stays in its workspace if it can. A relation has none."""
-        if not parent.workspace:
+        if parent.is_relation:
             return True
         if parent.workspace == former.workspace:
             return False
@@ -251,7 +251,7 @@ def _links(resource: Resource) -> set[NamedNode]:
 
 def _ends_and_the_rest(resource: Resource, description: Description) -> tuple[list[Triple], Description]:
     """A relation goes on pointing at an end that becomes an instance, and does not take it in."""
-    if resource.kind is not Kind.RELATION:
+    if not resource.is_relation:
         return [], description
     ends = [statement for statement in description.nodes[resource.iri] if statement.predicate in ENDS]
     return ends, Description.of(resource.iri, [said for said in description.statements if said not in ends])

@@ -22,9 +22,9 @@ from quadkeep.storage.sparql import batches
 
 def extract_instances(writer: Writer, report: MigrationReport) -> None:
     for parent in sorted(_parents(writer), key=lambda parent: parent.iri.value):
-        mend, step = (_extract, Step.EXTRACTED) if parent.workspace else (_unname, Step.UNNAMED)
+        mend, step = (_unname, Step.UNNAMED) if parent.is_relation else (_extract, Step.EXTRACTED)
         former = _former_instances(parent, writer.change.site)
-        ended = [] if parent.workspace else _deletions_with(former, writer)
+        ended = _deletions_with(former, writer) if parent.is_relation else []
         try:
             with writer.change.savepoint():
                 mend(writer, parent, former)

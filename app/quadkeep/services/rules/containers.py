@@ -33,7 +33,7 @@ def is_outside(context: ValidationContext, container: Resource, iri: NamedNode) 
     if (held := change.membership(container.iri, iri)).is_current:
         return held.is_outside
     named = change.load(context.visible_owner(iri) or iri)
-    return named is None or named.status is Status.DELETED or not named.workspace or not context.access.knows_of(named)
+    return named is None or named.status is Status.DELETED or named.is_relation or not context.access.knows_of(named)
 
 
 def _why_unsuitable(context: ValidationContext, container: Resource, iri: NamedNode) -> str | None:
@@ -45,7 +45,7 @@ def _why_unsuitable(context: ValidationContext, container: Resource, iri: NamedN
         member = context.readable(iri)
         if member is None:
             return NOT_READABLE
-        if member.kind is Kind.RELATION:
+        if member.is_relation:
             return "It is a relation."
     seen = context.access.as_seen(member) if member else None
     if allowed and not (seen and seen.model in allowed):

@@ -29,7 +29,7 @@ def naming_faults(context: ValidationContext, resource: Resource, previous: Reso
         namesake = change.load(node) if is_resource else None
         if namesake and (site.iris.is_random(node) or _holds_its_names(namesake, resource.kind)):
             yield Finding(node, "This IRI is or was a resource of its own, so it cannot name an embedded instance.")
-    if resource.kind is not Kind.RELATION:
+    if not resource.is_relation:
         return
     # Any user can make a relation. It must not become a way to rename a term, or to keep others from linking to an IRI.
     new_names = gained if previous else [resource.iri, *gained]

@@ -46,7 +46,7 @@ def removed_instance_faults(
     if previous:
         new_links -= previous.current.description.links
     for node, holder in _removed_among(context, new_links):
-        if holder.iri == resource.iri or holder.workspace or context.change.site.iris.is_random(node):
+        if holder.iri == resource.iri or not holder.is_relation or context.change.site.iris.is_random(node):
             yield Finding(node, "This embedded instance has been removed. Describe it again, or leave the link out.")
 
 

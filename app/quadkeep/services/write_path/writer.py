@@ -1,4 +1,8 @@
-"""The one write path. Whoever asks, a change to a resource is authorised, computed and validated here."""
+"""The one write path. Whoever asks, a change to a resource's statements or status is authorised and validated here.
+
+Members, claims, tokens and identifiers are no part of the statements. Their services open the resource through the
+`Writer`, which authorises that, and save them in its transaction.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -63,7 +67,7 @@ class Writer:
         self.access.require_change(resource)
         if whole:
             self.access.require_origin(resource)
-        if resource.kind is not Kind.RELATION:  # A withdrawn one can still be deleted.
+        if not resource.is_relation:  # A withdrawn one can still be deleted.
             resource.require_changeable()
         resource.require_unclaimed_by_others(self.stamp.by)
         guard.check(resource, self.change.site)
@@ -224,7 +228,7 @@ class Writer:
         yield from containers.contents_faults(context, resource, previous)
         if resource.kind is Kind.MODEL:
             yield from models.model_faults(context, resource, self._store.construct)
-        if resource.kind is Kind.RELATION:
+        if resource.is_relation:
             yield from relations.relation_faults(context, resource, previous)
         if resource.kind is not Kind.ITEM and files_in(drafted.description):
             yield Finding(

@@ -65,7 +65,7 @@ def _set_aside_relations_without_an_end(change: Transaction) -> None:
 def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
     corrected = _corrected(resource, change.site)
     # Saving a relation brings its audience up to date.
-    if corrected != resource or (resource.kind is Kind.RELATION and resource.status is not Status.DELETED):
+    if corrected != resource or (resource.is_relation and resource.status is not Status.DELETED):
         change.save(corrected)
     record = resource_record(corrected, change.site.iris)
     index = {statement for statement in record if statement.predicate in (QK.key, QK.uses)}
@@ -102,6 +102,6 @@ def _mark_outside_members(container: Resource, change: Transaction) -> None:
     for membership in memberships:
         namesakes = _undamaged(change.records, [membership.member]) if in_use.get(membership.member) else []
         # A relation cannot be a member, so it took the IRI after that was added as an outside one.
-        if not in_use.get(membership.member) or any(namesake.kind is Kind.RELATION for namesake in namesakes):
+        if not in_use.get(membership.member) or any(namesake.is_relation for namesake in namesakes):
             spans = tuple(replace(span, outside=True) for span in membership.spans)
             change.save_membership(replace(membership, spans=spans))

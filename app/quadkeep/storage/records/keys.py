@@ -57,7 +57,7 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
                 yield by.key(target)
     if resource.origin:
         yield By.ORIGIN.key(resource.origin.resource.iri)
-    if resource.kind is Kind.RELATION:
+    if resource.is_relation:
         relation = Relation.of(resource.current.description)
         yield By.SUBJECT.key(relation.subject.target)
         yield By.PREDICATE.key(relation.predicate)

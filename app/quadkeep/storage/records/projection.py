@@ -33,7 +33,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
         resource.iri: {statement for statement in current if statement.predicate not in PROVENANCE},
         graphs.PUBLISHED: published,
     }
-    if not resource.workspace:
+    if resource.is_relation:
         return projected | {
             graphs.for_members(name, iris): seen_by(Reader.of(members_of(name)))
             for name in workspaces_in(resource.audience)

@@ -183,7 +183,7 @@ def _visible_state(resource: Resource | None, site: Site) -> object:
         return Status.DELETED
     # Others than its creator follow a relation through the same feed, and see it without what is hidden.
     for_others = None
-    if resource.release and not resource.workspace:
+    if resource.release and resource.is_relation:
         for_others = public_part(resource.release.description, site)
     inherited = _origin_state(resource, resource.current, site)
     return resource.current.number, resource.status, resource.pid, resource.audience, for_others, inherited

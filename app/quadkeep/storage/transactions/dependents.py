@@ -124,7 +124,7 @@ def _refreshed(resource: Resource, change: Transaction) -> Resource:
         origin = change.saved.get(resource.origin.resource.iri, resource.origin.resource)
         if origin is not resource.origin.resource:
             return replace(resource, origin=Origin(origin, resource.origin.fixed))
-    if resource.kind is Kind.RELATION and resource.status is not Status.DELETED:
+    if resource.is_relation and resource.status is not Status.DELETED:
         return _refreshed_relation(resource, change)
     return resource
 

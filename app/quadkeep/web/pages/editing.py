@@ -11,7 +11,7 @@ from quadkeep.web.pages.editor_saving import save
 from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
 
-routes = Blueprint("editing", __name__)
+routes = Blueprint("editing_pages", __name__)
 
 
 @routes.get("/ui/new")

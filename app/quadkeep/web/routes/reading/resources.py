@@ -18,7 +18,7 @@ from quadkeep.web.requests.context import caller, link_to, repository
 from quadkeep.web.requests.local_iris import known_spelling
 from quadkeep.web.requests.negotiation import negotiate
 
-routes = Blueprint("reading", __name__)
+routes = Blueprint("resources", __name__)
 
 
 @routes.get("/i/<identifier:identifier>")

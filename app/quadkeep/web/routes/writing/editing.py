@@ -12,7 +12,7 @@ from quadkeep.web.requests.context import caller, link_to, repository
 from quadkeep.web.requests.local_iris import known_spelling, spellings
 from quadkeep.web.requests.preconditions import guard_from_headers
 
-routes = Blueprint("writing", __name__)
+routes = Blueprint("editing", __name__)
 
 _DOCUMENTS_OF_ACTION = {
     "create": {"insert"},
