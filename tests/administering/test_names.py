@@ -169,3 +169,11 @@ def test_an_administrator_corrects_and_frees_an_identifier(server, thing):
     refused(public.get("/pid", params={"pid": "doi:10.5555/typo"}), 404)
     ok(admin.delete("/pid", params={"uri": uri}), 204)
     assert values(public.read(uri), "qk:pid") == []
+
+
+def test_a_public_relations_iri_goes_to_no_other_relation_even_after_a_draft_has_had_it(server):
+    admin, iri = server.admin, fresh_iri()
+    tag = f'<> a qk:Relation ; rdf:subject <{admin.publish()}> ; rdf:predicate qk:taggedWith ; rdf:object "t" .'
+    ok(admin.write("delete", admin.publish(tag, uri=iri)))
+    ok(admin.write("delete", admin.create(uri=iri)))
+    refused(admin.deposit(tag, uri=iri), 409)

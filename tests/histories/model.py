@@ -123,6 +123,8 @@ class Thing:
     claimant: User | None = None
     comment: str | None = None
     withdrawn_in_private: bool = False
+    tests_at_withdrawal: list | None = None
+    """What a user had to pass to know of a relation when it was withdrawn. Nobody else is told of it later."""
     known_to: set[User] = field(default_factory=set)
     """All who have ever known of it."""
     was_public: bool = False
@@ -214,6 +216,13 @@ class PartOf:
         return self.parent.is_gone or not any(map(self.is_in, self.parent.states))
 
 
+def _admission_to(relation):
+    visibility = relation.current.visibility if relation.release else "private"
+    if isinstance(visibility, Workspace):
+        return lambda user: user.role_on(relation) or user.role_in(visibility)
+    return lambda user: user.role_on(relation) or visibility == "public"
+
+
 @dataclass
 class World:
     workspaces: list[Workspace] = field(default_factory=list)
@@ -249,17 +258,20 @@ class World:
                 is_shown = parent.is_open and subject.property_in(parent.release) not in {None, *self.hidden}
                 return is_shown or user.role_on(parent) > Role.NONE
             case Thing(kind=Kind.RELATION):
-                return self._is_admitted(user, subject) and all(self.knows(user, end) for end in subject.ends)
+                return all(passes(user) for passes in self._tests_for(subject))
         is_announced = subject.release is not None and subject.workspace.public and not subject.withdrawn_in_private
         return is_announced or user.role_on(subject) > Role.NONE
 
-    def _is_admitted(self, user, relation):
-        visibility = relation.current.visibility
-        if user.role_on(relation):
-            return True
-        if relation.release is None or visibility == "private":
-            return False
-        return visibility == "public" or user.role_in(visibility) > Role.NONE
+    def _tests_for(self, subject):
+        """What a user must pass to know of it as things stand. The tests ask for the user's roles when they are run."""
+        if isinstance(subject, Thing) and subject.kind is Kind.RELATION:
+            of_ends = [passes for end in subject.ends for passes in self._tests_for(end)]
+            return [_admission_to(subject), *of_ends, *(subject.tests_at_withdrawal or ())]
+        if self.knows(PUBLIC, subject):
+            return []
+        if isinstance(subject, Workspace):
+            return [lambda user: user.role_in(subject)]
+        return [lambda user: user.role_on(subject.parent if isinstance(subject, PartOf) else subject)]
 
     def state_for(self, user, thing):
         """The version that the user reads, if any."""
@@ -326,6 +338,8 @@ class World:
                 thing.delete()
             if thing.claimant and (thing.claimant.is_gone or thing.claimant.role_on(thing) < thing.role_to_change):
                 thing.claimant = None
+            if thing.kind is Kind.RELATION and thing.status == "withdrawn" and thing.tests_at_withdrawal is None:
+                thing.tests_at_withdrawal = self._tests_for(thing)
             if thing.origin and thing.mementos and thing.mementos[-1].inherited is not thing.inherited:
                 since = {"inherited": thing.inherited, "origin_owns_shelf": thing.origin_owns_shelf}
                 thing.mementos.append(replace(thing.mementos[-1], **since))

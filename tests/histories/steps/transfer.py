@@ -7,7 +7,7 @@ from histories import expectations
 from histories.checks import agree, check_refusal, check_verification
 from histories.expectations import CONTENT, only, words_in
 from histories.harvesters import Harvester
-from histories.model import Kind, PartOf
+from histories.model import BASE, Kind, PartOf
 from histories.site import Site
 
 _CARRIED_OVER = (*CONTENT, "qk:workspace", "repo:hasWorkflowState")
@@ -26,7 +26,8 @@ def export_and_import(history):
             site.add_user(user)
         report = ok(site.admin.post("/import", params={"migrate": "true"}, content=export.content)).json()
         _give_roles(world, site)
-        skipped = {entry["uri"] for entry in report["skipped"]} & {thing.iri for thing in world.live()}
+        orphans = [action for action in report["actions"] if action["action"] == "deleted"]
+        skipped = {entry["uri"] for entry in (*report["skipped"], *orphans)} & {thing.iri for thing in world.live()}
         agree("What the import skips", skipped - _may_be_skipped(world, wanted["earlier"]), set())
         for reader in world.readers:
             _compare(world, reader, site.client_of(reader), skipped)
@@ -62,7 +63,7 @@ def _compare(world, reader, client, skipped):
             if iri not in skipped
         }
 
-    found, expected = Harvester(client).facts, expectations.view(world, reader)
+    found, expected = Harvester(client).facts, _with_new_users(world, expectations.view(world, reader))
     what = f"After the import, the harvest of {reader.name}"
     gained = set(found) - set(expected)
     gained |= words_in(set().union(*found.values())) - _readable_words(world, reader, expected)
@@ -72,6 +73,15 @@ def _compare(world, reader, client, skipped):
         is_sole_bearer = sum(other.iri == thing.iri for other in world.things) == 1
         if is_sole_bearer and thing.iri not in expected and thing.iri not in skipped:
             check_refusal(world, reader, client, thing.iri)
+
+
+def _with_new_users(world, view):
+    """On the new site, each user is the first of their name."""
+    new_iris = {user.iri: f"{BASE}/users/{user.name}" for user in world.users}
+    return {
+        iri: {(subject, predicate, new_iris.get(value, value)) for subject, predicate, value in facts}
+        for iri, facts in view.items()
+    }
 
 
 def _readable_words(world, reader, view):

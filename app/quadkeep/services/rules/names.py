@@ -19,7 +19,7 @@ def is_taken(change: Transaction, iri: NamedNode, kind: Kind) -> bool:
     if change.site.iris.is_random(iri) or change.owners([iri]):
         return True
     users = [iri, *(owner for _, owner in change.records.former_owners([iri]))]
-    return any(_holds_its_names(user, kind) for user in map(change.load, users) if user)
+    return any(_is_held(change, user, kind) for user in map(change.load, users) if user)
 
 
 def naming_faults(context: ValidationContext, resource: Resource, previous: Resource | None) -> Iterator[Finding]:
@@ -27,7 +27,7 @@ def naming_faults(context: ValidationContext, resource: Resource, previous: Reso
     gained = sorted(resource.current.description.instances - (previous.parts if previous else frozenset()), key=str)
     for node, is_resource in change.used(gained).items():
         namesake = change.load(node) if is_resource else None
-        if namesake and (site.iris.is_random(node) or _holds_its_names(namesake, resource.kind)):
+        if namesake and (site.iris.is_random(node) or _is_held(change, namesake, resource.kind)):
             yield Finding(node, "This IRI is or was a resource of its own, so it cannot name an embedded instance.")
     if not resource.is_relation:
         return
@@ -40,6 +40,12 @@ def naming_faults(context: ValidationContext, resource: Resource, previous: Reso
             )
         elif node != resource.iri and not site.iris.is_local(node) and not context.access.edits_somewhere:
             yield Finding(node, "Only an editor may give an instance an IRI outside this site. Send a blank node.")
+
+
+def _is_held(change: Transaction, last_bearer: Resource, wanted_by: Kind) -> bool:
+    """Whether the last resource with an IRI keeps it from others, or an earlier one does."""
+    earlier = change.records.lineage(last_bearer.predecessor) if last_bearer.predecessor else ()
+    return any(_holds_its_names(bearer, wanted_by) for bearer in (last_bearer, *earlier))
 
 
 def _holds_its_names(resource: Resource, wanted_by: Kind) -> bool:
