@@ -9,6 +9,7 @@ from quadkeep.model.access import Access
 from quadkeep.model.accounts import ANONYMOUS, Caller, Role, Workspace
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description, types_in
+from quadkeep.model.resources.relations import ENDS
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.transfer.export_notes import (
     FIXED_VERSIONS,
@@ -23,7 +24,7 @@ from quadkeep.model.transfer.export_notes import (
     WorkspaceNote,
 )
 from quadkeep.model.views import View
-from quadkeep.rdf.vocabulary import QK, RDF, REPO
+from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.harvesting.harvest import Harvest, Harvesting, Item
 from quadkeep.services.harvesting.plan import HarvestRequest
@@ -97,7 +98,7 @@ class _NoteWriter:
         ends: list[NamedNode] = []
         named: list[NamedNode] = []
         if resource.is_relation:
-            ends = [end for side in (RDF.subject, RDF.object) if (end := own.link(side))]
+            ends = [end for side in ENDS if (end := own.link(side))]
             named = [*ends, resource.created.by]
             if shown_to := own.link(QK.visibility):
                 named.append(shown_to)

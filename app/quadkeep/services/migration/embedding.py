@@ -10,7 +10,7 @@ from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.files import files_in
 from quadkeep.model.resources.lifecycle import Status
-from quadkeep.model.resources.relations import ENDS, Relation
+from quadkeep.model.resources.relations import ENDS
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.transfer.mending import Action, Pool, Step, mended
 from quadkeep.model.views import is_public, public_part, whole_view
@@ -20,7 +20,7 @@ from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import dissolve, rewrite
 from quadkeep.services.write_path.writer import Writer
-from quadkeep.storage.records.keys import By, keys_of_relations_at
+from quadkeep.storage.records.keys import By
 
 
 class _Unmendable(Exception):
@@ -42,6 +42,8 @@ class Embedding:
         self._skipped = {iri: reason for iri, former in self._former.items() if (reason := self._obstacle(former))}
         self._exposed: dict[NamedNode, str] = {}
         """Those that an attempt has found to reach new readers through a parent."""
+        self._with_a_parent_at_home: set[NamedNode] = set()
+        """Those that a parent in their own workspace links to, in the present attempt."""
 
     def run(self, report: MigrationReport) -> None:
         """What cannot be mended stays a resource, with all that it links to, and the rest is tried again."""
@@ -69,9 +71,15 @@ class Embedding:
         first_parents: dict[NamedNode, NamedNode] = {}
         actions: list[Action] = []
         self._exposed = {}
-        for parent in sorted(self._candidates, key=self._precedence):
-            if parent.iri not in self._former and parent.iri not in self._skipped:
-                actions += self._mend(parent, moving, first_parents)
+        parents = [held for held in self._candidates if held.iri not in self._former and held.iri not in self._skipped]
+        self._with_a_parent_at_home = {
+            iri
+            for parent in parents
+            for iri in _links(parent)
+            if iri in moving and moving[iri].workspace == parent.workspace
+        }
+        for parent in sorted(parents, key=self._precedence):
+            actions += self._mend(parent, moving, first_parents)
         if self._exposed:
             raise _Unmendable(self._exposed)
         self._require_a_parent_for_each_needed(moving.keys() - first_parents.keys(), actions)
@@ -88,7 +96,7 @@ class Embedding:
         for iri in orphans:
             user = users.get(iri)
             if user is None:
-                user = next((relation.iri for relation in self._relations_at(iri)), None)
+                user = next((relation.iri for relation in self._change.relations_at(iri)), None)
             if user:
                 reasons[iri] = f"{user} refers to it, and no resource that links to it can keep it."
         if reasons:
@@ -185,13 +193,8 @@ class Embedding:
 
     def _gets_only_a_copy(self, parent: Resource, former: Resource) -> bool:
         """Whoever holds the IRI decides what it means, so it stays in its workspace if it can. A relation has none."""
-        if parent.is_relation:
-            return True
-        if parent.workspace == former.workspace:
-            return False
-        linking = (holder for _, holder in self._change.linking_to([former.iri]))
-        parents = self._live(iri for iri in linking if iri not in self._former and iri not in self._skipped)
-        return any(other.workspace == former.workspace for other in parents)
+        is_elsewhere = parent.workspace != former.workspace
+        return parent.is_relation or (is_elsewhere and former.iri in self._with_a_parent_at_home)
 
     def _may_move(self, former: Resource, parent: Resource) -> bool:
         """The full readers of the parent will read all of it, and can publish it."""
@@ -213,13 +216,9 @@ class Embedding:
             return "It has a content model, files or a persistent identifier, which an embedded instance cannot keep."
         if any(self._change.keyed(By.ORIGIN.key(iri))) or self._is_member(iri):
             return "It is an origin or a member, which an embedded instance cannot be."
-        for relation in self._relations_at(iri):
-            if Relation.of(relation.current.description).names_versions_of(iri):
-                return f"The relation {relation.iri} names its versions, which an embedded instance does not have."
+        if relation := self._change.relation_to_versions_of(iri):
+            return f"The relation {relation.iri} names its versions, which an embedded instance does not have."
         return None
-
-    def _relations_at(self, iri: NamedNode) -> list[Resource]:
-        return self._live(self._change.keyed_any(keys_of_relations_at([iri])))
 
     def _is_member(self, iri: NamedNode) -> bool:
         return any(not membership.is_outside for _, membership in self._change.parents_of(iri))

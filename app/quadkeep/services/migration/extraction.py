@@ -16,7 +16,6 @@ from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.migration.report import MigrationReport
 from quadkeep.services.migration.rewriting import promote, rewrite
 from quadkeep.services.write_path.writer import Writer
-from quadkeep.storage.records.keys import keys_of_relations_at
 from quadkeep.storage.sparql import batches
 
 
@@ -40,7 +39,7 @@ def _deletions_with(instances: Set[NamedNode], writer: Writer) -> list[Action]:
     change = writer.change
 
     def relations_at(end: NamedNode) -> list[NamedNode]:
-        return sorted(change.keyed_any(keys_of_relations_at([end])), key=str)
+        return [relation.iri for relation in change.relations_at(end)]
 
     reached = breadth_first(sorted(instances, key=str), relations_at)
     relations = filter(None, (change.load(iri) for iri in reached if iri not in instances))

@@ -6,11 +6,9 @@ from quadkeep.errors import Finding, Invalid
 from quadkeep.model.editing.drafts import declared_kind
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.description import Description
-from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Origin, Resource
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.rules.context import NOT_READABLE, ValidationContext
-from quadkeep.storage.records.keys import keys_of_relations_at
 
 _SET_BY_MODEL = (Kind.ITEM, Kind.CONTAINER, Kind.TABLE_OF_CONTENTS)
 
@@ -70,19 +68,13 @@ def _check_change_of_model(context: ValidationContext, previous: Resource, *, is
         message = (
             "Its earlier versions have members, so it can take only a model with the same primary type and versioning."
         )
-    elif not is_alike and _has_versions_named(context, previous):
+    elif not is_alike and context.change.relation_to_versions_of(previous.iri):
         message = (
             "A relation names its versions, so it can take only a model with the same primary type and versioning."
         )
     else:
         return
     raise Invalid([Finding(previous.iri, message, QK.contentModel)])
-
-
-def _has_versions_named(context: ValidationContext, resource: Resource) -> bool:
-    change = context.change
-    relations = map(change.load, change.keyed_any(keys_of_relations_at([resource.iri])))
-    return any(Relation.of(found.current.description).names_versions_of(resource.iri) for found in relations if found)
 
 
 def _reference(description: Description) -> object:

@@ -13,12 +13,13 @@ from pyoxigraph import NamedNode
 from quadkeep.model.forms.resource_maps import Attributes
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.memberships import Membership
+from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Event, Resource
 from quadkeep.model.site import Site
 from quadkeep.rdf.terms import Node
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.changelog import Feed, Head
-from quadkeep.storage.records.keys import By, keys_of
+from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
 from quadkeep.storage.records.memberships import Pair
 from quadkeep.storage.records.resources import Records
 
@@ -131,6 +132,19 @@ class Transaction:
 
     def keyed_any(self, keys: Collection[NamedNode]) -> set[NamedNode]:
         return {iri for _, iri in self._keyed_pairs(keys)}
+
+    def relations_at(self, end: NamedNode) -> list[Resource]:
+        """The relations that have it as their subject or object, in the order of their IRIs."""
+        iris = sorted(self.keyed_any(keys_of_relations_at([end])), key=str)
+        self.prefetch(iris)
+        return [relation for relation in map(self.load, iris) if relation]
+
+    def relation_to_versions_of(self, iri: NamedNode) -> Resource | None:
+        """The first relation that is fixed to a version of the resource, or to a range of them."""
+        for relation in self.relations_at(iri):
+            if Relation.of(relation.current.description).names_versions_of(iri):
+                return relation
+        return None
 
     def attributes(self, iri: NamedNode) -> Attributes:
         return self.saved_attributes[iri] if iri in self.saved_attributes else self.stored_attributes(iri)
