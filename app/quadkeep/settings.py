@@ -27,6 +27,7 @@ class Settings(BaseSettings):
     files: str | None = None
     ark_naan: str = Field("99999", pattern=r"^[0-9bcdfghjkmnpqrstvwxz]{5,16}$")
     name: str = "Quadkeep"
+    language: str = Field("en", pattern=r"^[A-Za-z]{2,8}(-[A-Za-z0-9]{1,8})*$")
     admin_email: str = "nobody@example.invalid"
     yasgui: Path | None = None
     threads: int = Field(64, ge=8)

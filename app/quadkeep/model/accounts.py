@@ -92,6 +92,8 @@ class Caller:
     name: str | None = None
     operator: bool = False
     """Whoever can open the data folder. They act as the first administrator, whatever became of that account."""
+    languages: tuple[str, ...] = field(default=(), compare=False)
+    """Those in which they want names, the best first."""
 
 
 ANONYMOUS = Caller()

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
+from quadkeep.model.ontology.languages import Languages
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import Transaction
@@ -17,6 +18,9 @@ class Service:
 
     def _access(self, caller: Caller) -> Access:
         return Access(caller, self._store.site)
+
+    def _languages(self, caller: Caller) -> Languages:
+        return Languages(self._settings.language, caller.languages)
 
     @contextmanager
     def _writing(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Writer]:

@@ -1,5 +1,7 @@
 """The Flask application."""
 
+from dataclasses import replace
+
 from flask import Flask, Response, current_app, g, request
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import MethodNotAllowed, NotFound
@@ -14,6 +16,7 @@ from quadkeep.web.monitoring import Monitor
 from quadkeep.web.requests import sessions
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import authenticate, caller
+from quadkeep.web.requests.languages import wanted_languages
 from quadkeep.web.requests.local_iris import IdentifierConverter
 from quadkeep.web.requests.mounting import ALIAS
 from quadkeep.web.requests.negotiation import in_first_format_that_fits
@@ -84,6 +87,8 @@ def _before_request() -> None:
     Monitor.current().begin()
     authenticate()
     sessions.resume_session()
+    if languages := wanted_languages():
+        g.caller = replace(caller(), languages=languages)
     if _is_read():
         return
     if isinstance(request.routing_exception, NotFound):
@@ -108,6 +113,8 @@ def _after_request(response: Response) -> Response:
     Monitor.current().end(response)
     headers = response.headers
     vary = "Accept, Authorization, Cookie"
+    if response.mimetype in ("text/html", "application/json"):  # These can have names, in the reader's language.
+        vary += ", Accept-Language"
     if route_vary := headers.get("Vary"):
         vary += f", {route_vary}"
     headers["Vary"] = vary

@@ -12,9 +12,10 @@ from typing import TypeVar
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import NotFound
-from quadkeep.model.forms.fields import list_items, objects, property_shapes
+from quadkeep.model.forms.fields import objects, property_shapes
 from quadkeep.model.resources.description import BySubject, Description, by_subject, reachable
 from quadkeep.model.resources.iris import new_blank_node
+from quadkeep.rdf.lookup import items_of, lookup_in
 from quadkeep.rdf.terms import Node, Term, renamed, text_of
 from quadkeep.rdf.vocabulary import QK, RDF, SH
 
@@ -67,7 +68,7 @@ def submission_steps(ids: Sequence[str], read: Read) -> list[str]:
         if statements := read(id_):
             holder = Description.of(NamedNode(id_), statements)
             for head in holder.values(holder.iri, QK.steps):
-                steps += [text_of(step) for step in list_items(head, holder.nodes)]
+                steps += [text_of(step) for step in items_of(head, lookup_in(holder.nodes))]
         else:
             steps += re.findall(r"[^\s,]+", id_)
     return _without_repeats(steps)

@@ -1,15 +1,16 @@
 """Reads the fields of an input form from SHACL shapes."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 
 from pyoxigraph import BlankNode, Literal, NamedNode
 
-from quadkeep.model.ontology.labels import best_labels
+from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.description import BySubject
+from quadkeep.rdf.lookup import items_of, lookup_in, values_of
 from quadkeep.rdf.terms import Node, Term, local_name, text_of
 from quadkeep.rdf.vocabulary import DCTERMS, QK, RDF, RDFS, SH, SKOS, XSD
 
@@ -45,16 +46,7 @@ class Field:
 
 
 def objects(node: Term, predicate: NamedNode, nodes: BySubject) -> list[Term]:
-    about = nodes.get(node, ()) if isinstance(node, NamedNode | BlankNode) else ()
-    return [statement.object for statement in about if statement.predicate == predicate]
-
-
-def list_items(head: Term, nodes: BySubject) -> Iterator[Term]:
-    seen = set()
-    while head not in seen and (first := objects(head, RDF.first, nodes)):
-        seen.add(head)
-        yield first[0]
-        head = next(iter(objects(head, RDF.rest, nodes)), RDF.nil)
+    return values_of(node, predicate, lookup_in(nodes))
 
 
 def property_shapes(shape: Term, nodes: BySubject) -> list[Node]:
@@ -69,8 +61,8 @@ def property_shapes(shape: Term, nodes: BySubject) -> list[Node]:
 
 
 class FormReader:
-    def __init__(self, nodes: BySubject, ontology: Ontology) -> None:
-        self._nodes, self._ontology = nodes, ontology
+    def __init__(self, nodes: BySubject, ontology: Ontology, languages: Languages) -> None:
+        self._nodes, self._ontology, self._languages = nodes, ontology, languages
 
     def targeted_classes(self) -> set[NamedNode]:
         return {target for target in self._values(self._nodes, SH.targetClass) if isinstance(target, NamedNode)}
@@ -152,7 +144,7 @@ class FormReader:
 
     def _first_list(self, shapes: Iterable[Term], predicate: NamedNode) -> list[Term]:
         heads = self._values(shapes, predicate)
-        return list(list_items(heads[0], self._nodes)) if heads else []
+        return items_of(heads[0], lookup_in(self._nodes)) if heads else []
 
     def _by_range(self, path: NamedNode, depth: int) -> Field:
         range_ = min(self._ontology.ranges_of(path), key=str, default=None)
@@ -163,5 +155,8 @@ class FormReader:
         return Field(path, self._label(path), is_link=True, class_=range_, fields=fields)
 
     def _label(self, term: Term) -> str:
-        own = best_labels(self._nodes.get(term, ())) if isinstance(term, NamedNode | BlankNode) else {}
-        return own.get(term) or self._ontology.labels.get(term) or local_name(term)
+        if not isinstance(term, NamedNode | BlankNode):
+            return local_name(term)
+        own = self._ontology.naming.names_of(term, lookup_in(self._nodes)).names
+        name = self._languages.best(own or self._ontology.names_of(term).names)
+        return name.value if name else local_name(term)

@@ -1,95 +1,167 @@
-"""What the loaded ontologies mean for the repository: the class hierarchy, embedded classes and hidden properties."""
+"""What the loaded ontologies mean for the repository. Names, search, pages, forms and Dublin Core all ask here."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from functools import cached_property
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.model.ontology.labels import best_labels
-from quadkeep.rdf.vocabulary import APP, LABEL_PROPERTIES, QK, RDF, RDFS
-from quadkeep.rdf.walks import breadth_first
+from quadkeep.model.ontology.classification import classified
+from quadkeep.model.ontology.hierarchy import Hierarchy, classes_in, concept_pairs
+from quadkeep.model.ontology.languages import Languages
+from quadkeep.model.ontology.naming import Names, Naming, words_in
+from quadkeep.model.ontology.properties import Properties
+from quadkeep.model.ontology.statements import Order, Statements, named
+from quadkeep.rdf.terms import Node
+from quadkeep.rdf.vocabulary import APP, OWL, QK, RDF, RDFS, SH, SKOS
 
-_Index = Mapping[NamedNode, set[NamedNode]]
+TECHNICAL_TYPES = frozenset({OWL.NamedIndividual, OWL.Thing, RDFS.Resource, SH.NodeShape})
+"""Types that tell a reader nothing about a resource."""
 
 _EMBEDDED_GROUPS = (APP.ClassGroup_embedded_class, APP.ClassGroup_EmbeddedResourceType)
 _HIDDEN_GROUPS = (APP.PropertyGroup_AdminData, APP.PropertyGroup_ContactInformation)
-_INDEXED = (
-    RDF.type,
-    RDFS.subClassOf,
-    RDFS.subPropertyOf,
-    RDFS.range,
-    RDFS.domain,
-    APP.inClassGroup,
-    APP.inPropertyGroup,
-)
 
 
 class Ontology:
-    """An index of the ontologies' statements on classes and properties, by subject and by object."""
+    """All loaded ontologies as one.
+
+    What decides a write (embedding, hiding, the classes of `with_subclasses`) keeps to what is stated, so inference
+    never refuses one. The rest is worked out on first use, since a commit that loads an ontology holds the write lock.
+    """
 
     def __init__(self, statements: Iterable[Triple]) -> None:
-        self._objects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {
-            predicate: defaultdict(set) for predicate in _INDEXED
-        }
-        self._subjects: dict[NamedNode, dict[NamedNode, set[NamedNode]]] = {
-            predicate: defaultdict(set) for predicate in _INDEXED
-        }
-        labels: list[Triple] = []
-        described: set[NamedNode] = set()
-        for statement in statements:
-            subject, predicate, value = statement.subject, statement.predicate, statement.object
-            if isinstance(subject, NamedNode):
-                described.add(subject)
-            if predicate in self._objects and isinstance(subject, NamedNode) and isinstance(value, NamedNode):
-                self._objects[predicate][subject].add(value)
-                self._subjects[predicate][value].add(subject)
-            elif predicate in LABEL_PROPERTIES:
-                labels.append(statement)
-        self.labels = best_labels(labels)
-        self.terms = frozenset(described)
+        self.statements = Statements(statements)
+        self._stated_classes = Order(self.statements.named_links(RDFS.subClassOf))
+        self._stated_properties = Order(self.statements.named_links(RDFS.subPropertyOf))
+        self.terms = named(self.statements.subjects)
         """The IRIs that the ontologies say something about."""
-        self.embedded_classes = self._in_groups(APP.inClassGroup, _EMBEDDED_GROUPS, RDFS.subClassOf)
-        self.hidden_properties = self._in_groups(APP.inPropertyGroup, _HIDDEN_GROUPS, RDFS.subPropertyOf)
-        self.creatable_classes = frozenset(self._subjects[APP.inClassGroup].get(APP.ClassGroup_InstanceCreate, ()))
-        ranges = self._objects[RDFS.range].items()
+        self.embedded_classes = named(self._stated_classes.below(self._classes_in(*_EMBEDDED_GROUPS)))
+        self.hidden_properties = self._with_subproperties(*_HIDDEN_GROUPS)
+        self.creatable_classes = self._classes_in(APP.ClassGroup_InstanceCreate)
         self.instance_properties = frozenset(
-            name for name, classes in ranges if self.is_embedded(classes) and name not in QK
+            property_
+            for property_, range_ in self.statements.named_links(RDFS.range)
+            if range_ in self.embedded_classes and property_ not in QK
         )
+
+    # What is stated
 
     def expects_instance(self, link: Triple) -> bool:
         """Whether the link's object should be an embedded instance. One that the ontology defines is a term instead."""
-        return link.predicate in self.instance_properties and link.object not in self._objects[RDF.type]
+        return link.predicate in self.instance_properties and not self.statements.iris(link.object, RDF.type)
 
     def is_embedded(self, types: Iterable[NamedNode]) -> bool:
         return not self.embedded_classes.isdisjoint(types)
 
     def ranges_of(self, property_: NamedNode) -> Iterable[NamedNode]:
-        return self._objects[RDFS.range].get(property_, ())
+        return self.statements.iris(property_, RDFS.range)
 
-    def properties_of(self, classes: Iterable[NamedNode]) -> set[NamedNode]:
-        return {property_ for class_ in classes for property_ in self._subjects[RDFS.domain].get(class_, ())}
+    def properties_of(self, classes: Iterable[NamedNode]) -> frozenset[NamedNode]:
+        return self.statements.having(RDFS.domain, *classes)
 
     def types_of(self, term: NamedNode) -> Iterable[NamedNode]:
-        return self._objects[RDF.type].get(term, ())
+        return set(self.statements.iris(term, RDF.type))
 
     def parents_of(self, class_: NamedNode) -> Iterable[NamedNode]:
-        return self._objects[RDFS.subClassOf].get(class_, ())
+        return named(self._stated_classes.parents(class_))
 
     def children_of(self, class_: NamedNode) -> Iterable[NamedNode]:
-        return self._subjects[RDFS.subClassOf].get(class_, ())
+        return named(self._stated_classes.children(class_))
 
     def with_subclasses(self, class_: NamedNode) -> frozenset[NamedNode]:
-        return _closure([class_], self._subjects[RDFS.subClassOf])
+        return named(self._stated_classes.below([class_]))
 
     def with_superclasses(self, classes: Iterable[NamedNode]) -> frozenset[NamedNode]:
-        return _closure(classes, self._objects[RDFS.subClassOf])
+        return named(self._stated_classes.above(classes))
 
-    def _in_groups(
-        self, membership: NamedNode, groups: Iterable[NamedNode], narrower: NamedNode
-    ) -> frozenset[NamedNode]:
-        members = [member for group in groups for member in self._subjects[membership].get(group, ())]
-        return _closure(members, self._subjects[narrower])
+    # Names
 
+    @cached_property
+    def naming(self) -> Naming:
+        return Naming(self._stated_properties)
 
-def _closure(starts: Iterable[NamedNode], neighbours: _Index) -> frozenset[NamedNode]:
-    return frozenset(breadth_first(starts, lambda term: neighbours.get(term, ())))
+    def names_of(self, term: Node) -> Names:
+        if term not in self.terms:
+            return Names()
+        if term not in self._names:
+            self._names[term] = self.naming.names_of(term, self.statements.about)
+        return self._names[term]
+
+    def name_of(self, term: NamedNode, languages: Languages) -> str | None:
+        name = languages.best(self.names_of(term).names)
+        return name.value if name else None
+
+    def label_of(self, term: NamedNode, languages: Languages) -> str:
+        """What to call a class or a property: its name, or else the words in its IRI."""
+        return self.name_of(term, languages) or words_in(term)
+
+    @cached_property
+    def _names(self) -> dict[Node, Names]:
+        return {}
+
+    # The tree
+
+    @cached_property
+    def classes(self) -> frozenset[NamedNode]:
+        return classes_in(self.statements)
+
+    @cached_property
+    def concepts(self) -> frozenset[NamedNode]:
+        """The SKOS concepts and schemes that were loaded as part of an ontology. Others are resources."""
+        linked = {term for pair in concept_pairs(self.statements) for term in pair}
+        return self.statements.having(RDF.type, SKOS.Concept, SKOS.ConceptScheme) | linked
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        order = classified(self.statements, self._stated_properties)
+        for child, parent in concept_pairs(self.statements):
+            order.add(child, parent)
+        shown = frozenset(term for term in (self.classes | self.concepts) - self.left_out if term not in QK)
+        return Hierarchy(order, shown, leading=self.primary_classes | self.creatable_classes)
+
+    @cached_property
+    def properties(self) -> Properties:
+        return Properties(self.statements, self.hierarchy, self.left_out)
+
+    # What to leave out, and what to put first
+
+    @cached_property
+    def left_out(self) -> frozenset[NamedNode]:
+        """The terms that no tree, list or picker offers. Statements that use them still show."""
+        deprecated = named(
+            statement.subject
+            for statement in self.statements.with_predicate(OWL.deprecated)
+            if isinstance(statement.object, Literal) and statement.object.value in ("true", "1")
+        )
+        excluded = self._classes_in(APP.ClassGroup_DataModelExclude)
+        return deprecated | excluded | self._properties_in(APP.PropertyGroup_DataModelExclude)
+
+    @cached_property
+    def abstract_classes(self) -> frozenset[NamedNode]:
+        """Classes to browse by, which nothing is to be given as its type."""
+        return self._classes_in(APP.ClassGroup_NoAssertedInstances)
+
+    @cached_property
+    def taxonomies(self) -> frozenset[NamedNode]:
+        """The classes whose subclasses serve as values, where another class's instances would."""
+        return self._classes_in(APP.ClassGroup_ReferencedTaxonomy)
+
+    @cached_property
+    def primary_classes(self) -> frozenset[NamedNode]:
+        return self._classes_in(APP.ClassGroup_PrimaryResourceType) - self.left_out
+
+    @cached_property
+    def facet_properties(self) -> frozenset[NamedNode]:
+        return self._properties_in(APP.PropertyGroup_SearchFacet) - self.left_out
+
+    @cached_property
+    def unsearched_properties(self) -> frozenset[NamedNode]:
+        return self._with_subproperties(APP.PropertyGroup_SearchIndexExclude)
+
+    def _classes_in(self, *groups: NamedNode) -> frozenset[NamedNode]:
+        return self.statements.having(APP.inClassGroup, *groups)
+
+    def _properties_in(self, *groups: NamedNode) -> frozenset[NamedNode]:
+        return self.statements.having(APP.inPropertyGroup, *groups)
+
+    def _with_subproperties(self, *groups: NamedNode) -> frozenset[NamedNode]:
+        return named(self._stated_properties.below(self._properties_in(*groups)))

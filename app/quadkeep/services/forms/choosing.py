@@ -45,7 +45,7 @@ class Forms(Service):
         access = self._access(caller)
         access.require_editor_somewhere("create a resource")
         site = access.site
-        targeted = FormReader(shape_library(site.schema), site.ontology).targeted_classes()
+        targeted = FormReader(shape_library(site.schema), site.ontology, self._languages(caller)).targeted_classes()
         classes: set[NamedNode] = set()
         for class_ in targeted:
             classes |= site.ontology.with_subclasses(class_)
@@ -104,7 +104,7 @@ class Forms(Service):
         model = site.schema.model_of(description)
         mapped = self._statements(caller, "input-form", situation)
         nodes = {**shape_library(site.schema), **(model.description.nodes if model else {}), **by_subject(mapped)}
-        reader = FormReader(nodes, site.ontology)
+        reader = FormReader(nodes, site.ontology, self._languages(caller))
         if mapped:
             fields = reader.of_shapes([mapped[0].subject])
         else:

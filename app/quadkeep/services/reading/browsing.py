@@ -8,10 +8,11 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
-from quadkeep.model.ontology.labels import best_labels
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Resource
-from quadkeep.rdf.terms import Term, local_name
+from quadkeep.model.views import View
+from quadkeep.rdf.terms import Node, Term, local_name
+from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.presenting import open_for_reading, readable_among, visible_parents
 from quadkeep.services.reading.relations import RelationFilter, Relations
 from quadkeep.services.reading.work import Work
@@ -43,28 +44,32 @@ class Neighbourhood:
 
 
 class Browsing(Service):
-    def labels(self, caller: Caller, terms: Iterable[Term]) -> Labels:
-        """From the ontologies, and from the resources that the caller may read."""
+    def labels(self, caller: Caller, terms: Iterable[Term], views: Iterable[View] = ()) -> Labels:
+        """From the ontologies, the resources that the caller may read, and the nodes of these views."""
         access = self._access(caller)
         site = access.site
+        namer = Namer(self._store.records, access, self._languages(caller))
+        nodes: list[Node] = []
+        for view in views:
+            namer.include(view)
+            nodes += view.description.nodes
         iris = [term for term in dict.fromkeys(terms) if isinstance(term, NamedNode)]
-        names: dict[Term, str] = {iri: site.ontology.labels[iri] for iri in iris if iri in site.ontology.labels}
-        held = list(readable_among(self._store.records, access, iris[:_MAX_LOOKUPS]))
-        for resource, view in held:
-            names |= best_labels(view.description.nodes[resource.iri])
+        looked_up = iris[:_MAX_LOOKUPS]
+        namer.prefetch(looked_up)
+        names: dict[Term, str] = {iri: name for iri in iris if (name := site.ontology.name_of(iri, namer.languages))}
+        names |= {node: name for node in (*looked_up, *nodes) if (name := namer.name_of(node))}
         names |= {iri: name for iri in iris if (name := site.iris.user_name(iri.value)) != iri.value}
         for name, workspace in site.workspaces.items():
             if workspace.public or access.role_in(name):
                 names[site.iris.workspace(name)] = workspace.label
-        return Labels(names, frozenset(resource.iri for resource, _ in held))
+        return Labels(names, frozenset(iri for iri in looked_up if namer.view_of(iri)))
 
     def around(self, caller: Caller, iri: NamedNode) -> Neighbourhood:
         opened = open_for_reading(self._store, caller, iri)
         access, records = opened.access, self._store.records
         parents = [parent.iri for parent, _ in visible_parents(records, access, iri)]
-        return Neighbourhood(
-            Work.of(opened.resource, access), parents, self._relations(caller, iri), self._links_in(access, iri)
-        )
+        work = Work.of(opened.resource, access, Namer(records, access, self._languages(caller)))
+        return Neighbourhood(work, parents, self._relations(caller, iri), self._links_in(access, iri))
 
     def _relations(self, caller: Caller, iri: NamedNode) -> list[tuple[Resource, Relation]]:
         """One that has the resource at both ends comes once."""

@@ -8,6 +8,7 @@ from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
+from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.relations import Reference, Relation
@@ -62,7 +63,7 @@ class Relations(Service):
         schema = self._store.site.schema
         rows: list[Row] = []
         for predicate, source in sorted(schema.predicates.items(), key=str):
-            label = schema.ontology.labels.get(predicate, "")
+            label = schema.ontology.name_of(predicate, Languages(self._settings.language)) or ""
             if ontology in (None, source) and (text or "").casefold() in f"{predicate.value} {label}".casefold():
                 rows.append([predicate, Literal(label) if label else None, Literal(source) if source else None])
         return Table(["predicate", "label", "ontology"], rows)

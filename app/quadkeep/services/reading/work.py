@@ -7,9 +7,9 @@ from typing import Self
 from pyoxigraph import NamedNode
 
 from quadkeep.model.access import Access
-from quadkeep.model.ontology.labels import best_labels
 from quadkeep.model.resources.description import main_type
 from quadkeep.model.resources.resource import Resource
+from quadkeep.services.reading.names import Namer
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,8 @@ class Work:
     actions: Sequence[str]
 
     @classmethod
-    def of(cls, resource: Resource, access: Access) -> Self:
+    def of(cls, resource: Resource, access: Access, namer: Namer) -> Self:
         view = access.view(resource)
         assert view is not None
-        label = best_labels(view.description.nodes[resource.iri]).get(resource.iri)
-        return cls(resource, label, main_type(view.own), view.tag, access.actions_on(resource))
+        namer.include(view)
+        return cls(resource, namer.name_of(resource.iri), main_type(view.own), view.tag, access.actions_on(resource))

@@ -11,6 +11,7 @@ from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status, Transition
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
+from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.presenting import readable_among
 from quadkeep.services.reading.work import Work
 from quadkeep.services.service import Service
@@ -98,7 +99,8 @@ class Workflow(Service):
         types = access.site.ontology.with_subclasses(wanted.type) if wanted.type else None
         iris = self._store.records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
         found = readable_among(self._store.records, access, iris[:limit])
-        return [Work.of(resource, access) for resource, _ in found], len(iris) > limit
+        namer = Namer(self._store.records, access, self._languages(caller))
+        return [Work.of(resource, access, namer) for resource, _ in found], len(iris) > limit
 
 
 def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:

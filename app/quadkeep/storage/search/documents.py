@@ -9,13 +9,14 @@ from typing import Self
 
 from pyoxigraph import Literal, NamedNode
 
-from quadkeep.model.ontology.labels import best_labels
+from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.resources.audiences import Audience, Principal, Reader, any_of, read_audience, spell_audience
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.files import FileKind, files_in
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View, view_for
+from quadkeep.rdf.lookup import lookup_in
 from quadkeep.rdf.vocabulary import DCAT, DCTERMS, OWL, QK, RDFS, SH, SKOS
 from quadkeep.storage.files.texts import Texts
 
@@ -71,7 +72,7 @@ def documents_of(resource: Resource, site: Site, texts: Texts) -> Iterator[Field
         reader = Reader((admitted - excluded) | held)
         if view := view_for(reader, resource, site):
             audience = resource.audience.union(*(any_of(principal) for principal in held))
-            yield {"readership": [str(Readership(audience, excluded))], **_fields(resource, view, texts)}
+            yield {"readership": [str(Readership(audience, excluded))], **_fields(resource, view, site, texts)}
 
 
 def _subsets(principals: set[Principal]) -> Iterator[set[Principal]]:
@@ -80,10 +81,10 @@ def _subsets(principals: set[Principal]) -> Iterator[set[Principal]]:
             yield set(subset)
 
 
-def _fields(resource: Resource, view: View, texts: Texts) -> Fields:
+def _fields(resource: Resource, view: View, site: Site, texts: Texts) -> Fields:
     description, iri = view.description, resource.iri
     root = description.nodes[iri]
-    label = best_labels(root).get(iri, "")
+    label = _label(resource, view, site)
     types = sorted(type_.value for type_ in types_in(root) - {OWL.NamedIndividual, SH.NodeShape})
     words = [
         statement.object.value
@@ -124,3 +125,9 @@ def _is_searched(predicate: NamedNode) -> bool:
     if predicate in QK:
         return predicate in _SEARCHED_OWN_PROPERTIES
     return predicate != DCAT.byteSize
+
+
+def _label(resource: Resource, view: View, site: Site) -> str:
+    names = site.ontology.naming.names_of(resource.iri, lookup_in(view.description.nodes)).names
+    name = Languages("en").best(names)
+    return name.value if name else ""

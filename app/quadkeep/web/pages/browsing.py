@@ -5,9 +5,7 @@ from collections.abc import Iterable
 from flask import Blueprint, render_template
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.model.ontology.labels import best_labels
 from quadkeep.rdf.terms import Term, text_of
-from quadkeep.services.reading.browsing import Labels
 from quadkeep.services.reading.searching import SearchRequest
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -56,8 +54,7 @@ def history() -> str:
     terms: list[Term] = [iri]
     for _, statement in changes:
         terms += [statement.predicate, statement.object]
-    stored_labels = repository().browsing.labels(caller(), terms)
-    labels = Labels(stored_labels.names | best_labels(before) | best_labels(after), stored_labels.held_here)
+    labels = repository().browsing.labels(caller(), terms, [old_view, new_view])
     reordered = not changes and list(old_view.members) != list(new_view.members)
     return render_template(
         "history.html",

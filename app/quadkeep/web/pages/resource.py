@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from flask import render_template
 from pyoxigraph import BlankNode, NamedNode, Triple
 
-from quadkeep.model.ontology.labels import best_labels
 from quadkeep.model.resources.files import files_in
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.terms import Node, Term, text_of
-from quadkeep.rdf.vocabulary import LABEL_PROPERTIES, QK, RDF
+from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.services.reading.browsing import Labels, Neighbourhood
 from quadkeep.web.answers.links import file_link
 from quadkeep.web.pages.support import DisplayTerm, display_term, page_of, without_host
@@ -50,8 +49,7 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
     description, iri = view.description, view.description.iri
     around = repository().browsing.around(caller(), iri)
     members = view.members[:_MAX_MEMBERS]
-    found = repository().browsing.labels(caller(), _terms_to_label(view, members, around))
-    labels = Labels(found.names | best_labels(description.statements), found.held_here)
+    labels = repository().browsing.labels(caller(), _terms_to_label(view, members, around), [view])
     files = files_in(description)
     root, *further = _Layout(view, labels, {file.node for file in files}).sections()
     tags, relations = [], []
@@ -157,7 +155,7 @@ class _Layout:
         positions = self._description.values(value, QK.position) if isinstance(value, BlankNode) else []
         position = text_of(positions[0]) if positions and statement.predicate == QK.entry else "0"
         return (
-            statement.predicate not in LABEL_PROPERTIES,
+            statement.predicate != RDFS.label,
             value in self._anchors,
             statement.predicate in QK,
             int(position),
