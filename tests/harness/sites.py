@@ -8,9 +8,9 @@ def load_ontologies(server, files):
         ok(server.admin.put(f"/ontologies/{file.stem}", content=file.read_bytes()), 201)
 
 
-def import_released(server, files):
+def import_released(server, files, **arguments):
     parts = [("file", (file.name, file.read_bytes())) for file in files]
-    return ok(server.admin.post("/import", params={"status": "released"}, files=parts, timeout=300)).json()
+    return ok(server.admin.post("/import", params={"status": "released", **arguments}, files=parts)).json()
 
 
 def load_eagle_i(server, real_data):
@@ -21,7 +21,7 @@ def load_eagle_i(server, real_data):
 
 def load_vivo(server, real_data):
     load_ontologies(server, [real_data / "vivo/vivo.owl"])
-    import_released(server, [real_data / "vivo/sample-data.n3"])
+    import_released(server, [real_data / "vivo/sample-data.n3"], invalid="skip")  # Six subjects have no type.
     return server
 
 
