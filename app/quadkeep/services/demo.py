@@ -18,10 +18,12 @@ USERS = {"reader": Role.READER, "editor": Role.EDITOR, "curator": Role.CURATOR}
 _LAB = "https://example.org/lab#"
 _FORMS = {
     "Antibody": "AntibodyForm",
+    "Article": "PublicationProfile",
     "CellSorter": "InstrumentForm",
     "Collection": "TitledProfile",
     "Image": "TitledProfile",
     "Microscope": "InstrumentForm",
+    "Nanobody": "AntibodyForm",
     "Plasmid": "PlasmidForm",
     "Publication": "PublicationProfile",
 }
@@ -56,6 +58,7 @@ class _Demo:
 
     def add_catalogue(self) -> None:
         workflow = self._repository.workflow
+        self._import(_CURATOR, "topics", release=True)
         self._import(_CURATOR, "released", release=True)
         self._import(_CURATOR, "private", "screening", release=True)
         self._import(_EDITOR, "pending")
