@@ -36,8 +36,16 @@ class DisplayTerm:
     language: str | None = None
 
 
+def chosen_language() -> str | None:
+    """The language that this page's address names, unless it was refused."""
+    named = request.args.get("lang")
+    return named if named in caller().languages else None
+
+
 def url(path: str, /, **arguments: object) -> str:
-    """Without a host, so that pages work under any name of the server."""
+    """Without a host, so that pages work under any name of the server. A page's address keeps the chosen language."""
+    if path == "/" or path.startswith("/ui/"):
+        arguments.setdefault("lang", chosen_language())
     query = urlencode({name: value for name, value in arguments.items() if value not in (None, "")})
     return base_path() + path + (f"?{query}" if query else "")
 
@@ -47,6 +55,7 @@ def without_host(address: str) -> str:
 
 
 def page_of(iri: NamedNode | str, **arguments: object) -> str:
+    arguments.setdefault("lang", chosen_language())
     return without_host(link_to(NamedNode(iri) if isinstance(iri, str) else iri, **arguments))
 
 
@@ -61,7 +70,7 @@ def see_other(address: str) -> Response:
 
 def own_address(given: str | None, otherwise: str) -> str:
     """An address from a form is followed only if it stays on this site."""
-    if not (given and given.startswith(url("/")) and given.isascii() and given.isprintable()):
+    if not (given and given.startswith(base_path() + "/") and given.isascii() and given.isprintable()):
         return otherwise
     if given[1:2] in ("/", "\\"):  # A browser takes what follows for another host.
         return otherwise
@@ -95,6 +104,7 @@ def visitor() -> Account | None:
 
 
 TEMPLATE_FUNCTIONS = {
+    "chosen_language": chosen_language,
     "csrf_token": csrf_token,
     "here": here,
     "local_name": local_name,
