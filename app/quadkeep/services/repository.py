@@ -17,6 +17,7 @@ from quadkeep.services.harvesting.harvest import Harvesting
 from quadkeep.services.harvesting.oai import Oai
 from quadkeep.services.importing.job import Importing
 from quadkeep.services.migration.job import Migration
+from quadkeep.services.reading.addresses import Addresses
 from quadkeep.services.reading.browsing import Browsing
 from quadkeep.services.reading.dissemination import Dissemination
 from quadkeep.services.reading.querying import Querying
@@ -42,6 +43,7 @@ class Repository:
         self.settings = settings
         self.iris = store.iris
         self.scratch = store.scratch
+        self.addresses = Addresses(store)
         self.attributes = Attributes(store)
         self.backups = Backups(store)
         self.browsing = Browsing(store)

@@ -6,11 +6,11 @@ from urllib.parse import quote
 from flask import Blueprint, Response, jsonify
 
 from quadkeep.model.schema import Folder
-from quadkeep.rdf.formats import Syntax
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.web.answers.responses import finding_json, rdf_response, table_response, tag_rdf
+from quadkeep.web.pages.reading.documents import document_page, syntax_unless_page
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
-from quadkeep.web.requests.negotiation import negotiate
 from quadkeep.web.requests.preconditions import tag_of
 
 routes = Blueprint("schemas", __name__)
@@ -21,7 +21,10 @@ _MAX_WARNING_HEADERS = 10
 
 @routes.get("/ns")
 def vocabulary() -> Response:
-    return rdf_response(repository().schemas.vocabulary())
+    statements = repository().schemas.vocabulary()
+    if syntax := syntax_unless_page():
+        return rdf_response(statements, syntax=syntax)
+    return document_page("The Quadkeep vocabulary", statements, str(QK))
 
 
 @routes.get(f"{_FOLDER}/", strict_slashes=False)
@@ -31,7 +34,11 @@ def listing(folder: str) -> Response:
 
 @routes.get(f"{_FOLDER}/<name>")
 def get(folder: str, name: str) -> Response:
-    document, syntax = repository().schemas.get(Folder(folder), name), negotiate(list(Syntax))
+    document, syntax = repository().schemas.get(Folder(folder), name), syntax_unless_page()
+    if syntax is None:
+        kind = "ontology" if Folder(folder) is Folder.ONTOLOGIES else "shapes"
+        namespace = repository().iris.address(f"/{folder}/{name}#")
+        return document_page(f"The {kind} “{name}”", document.statements, namespace, loaded=document.stamp.at)
     response = rdf_response(document.statements, syntax=syntax)
     tag_rdf(response, tag_of(document.text.encode()), syntax)
     response.last_modified = document.stamp.at
