@@ -136,6 +136,7 @@ ROUTES = [
     ("GET", "/i/none", {}, "404 " * 6),
     ("GET", "/resource", lambda server: {"params": {"uri": draft(server)}}, "404 404 200 200 200 200"),
     ("GET", "/versions", lambda server: {"params": {"uri": draft(server)}}, "404 404 200 200 200 200"),
+    ("GET", "/cite", lambda server: {"params": {"uri": draft(server)}}, FOR_MEMBERS),
     ("POST", "/new", {}, "401 200 403 200 200 200"),
     ("POST", "/update", {"content": THING}, "401 403 403 201 201 201"),
     ("POST", "/update", {"content": THING, "params": {"workspace": PRIVATE}}, "401 404 404 404 404 201"),

@@ -19,6 +19,7 @@ from quadkeep.services.importing.job import Importing
 from quadkeep.services.migration.job import Migration
 from quadkeep.services.reading.addresses import Addresses
 from quadkeep.services.reading.browsing import Browsing
+from quadkeep.services.reading.citing import Citing
 from quadkeep.services.reading.dissemination import Dissemination
 from quadkeep.services.reading.querying import Querying
 from quadkeep.services.reading.relations import Relations
@@ -47,6 +48,7 @@ class Repository:
         self.attributes = Attributes(store)
         self.backups = Backups(store)
         self.browsing = Browsing(store)
+        self.citing = Citing(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
         self.exporting = Exporting(store)

@@ -1,11 +1,12 @@
 """What the loaded ontologies mean for the repository. Names, search, pages, forms and Dublin Core all ask here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.model.ontology.classification import classified
+from quadkeep.model.ontology.elements import Place, places_of
 from quadkeep.model.ontology.hierarchy import Hierarchy, classes_in, concept_pairs
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Names, Naming, words_in
@@ -97,6 +98,11 @@ class Ontology:
     @cached_property
     def _names(self) -> dict[Node, Names]:
         return {}
+
+    @cached_property
+    def dublin_core(self) -> Mapping[NamedNode, Place]:
+        """The properties that fill an element of Dublin Core."""
+        return places_of(self._stated_properties, self.naming)
 
     # The tree
 

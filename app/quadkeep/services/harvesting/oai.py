@@ -10,8 +10,8 @@ from quadkeep.errors import Refusal, Unavailable
 from quadkeep.model.accounts import ANONYMOUS, Workspace
 from quadkeep.services.harvesting.harvest import Harvesting, Item
 from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
+from quadkeep.services.reading.dublin_core import dublin_core_statements
 from quadkeep.services.reading.presenting import Opened, with_members
-from quadkeep.services.reading.resource_parts import dublin_core
 from quadkeep.services.service import Service
 
 PAGE = 100
@@ -69,7 +69,7 @@ class Oai(Service):
         """Empty where it would come from an origin that is not public, or where the model's mapping fails."""
         assert item.view is not None
         try:
-            return dublin_core(self._store, Opened(item.resource, item.view, self._access(ANONYMOUS)))
+            return dublin_core_statements(self._store, Opened(item.resource, item.view, self._access(ANONYMOUS)))
         except Unavailable:
             raise
         except Refusal:

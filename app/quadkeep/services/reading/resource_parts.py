@@ -9,17 +9,13 @@ from pyoxigraph import NamedNode, Triple
 from quadkeep.errors import NotFound
 from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.content_models import Kind
-from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.parts import DEFAULT_RECORD
-from quadkeep.model.views import View, origin_for
-from quadkeep.rdf.terms import renamed
-from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.rdf.writing import n_triples
+from quadkeep.model.views import View
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.reading.dublin_core import dublin_core_statements
 from quadkeep.services.reading.presenting import Opened, open_for_reading, readable_among, visible_parents
 from quadkeep.services.service import Service
-from quadkeep.storage.querying.dublin_core import default_dublin_core
 from quadkeep.storage.records.keys import By
-from quadkeep.storage.store import Store
 
 MAX_LISTED = 1000
 
@@ -40,7 +36,7 @@ class ResourceParts(Service):
         if part == "records":
             return Part([*_default_mark(view), *parts.records], view)
         if part == "dc":
-            return Part(dublin_core(self._store, opened), view)
+            return Part(dublin_core_statements(self._store, opened), view)
         return Part(list(self._relations(opened) if part == "relations" else self._links(opened)), view)
 
     def record(self, caller: Caller, iri: NamedNode, name: str, version: int | None = None) -> Part:
@@ -83,28 +79,6 @@ class ResourceParts(Service):
             iris += records.keyed(by.key(opened.resource.iri))
         readable = readable_among(records, opened.access, dict.fromkeys(iris))
         return islice(((found.iri, view) for found, view in readable if not found.has_lost_an_end), MAX_LISTED)
-
-
-def dublin_core(store: Store, opened: Opened) -> list[Triple]:
-    """From the default record by the model's mapping. A surrogate without a record of its own has its origin's."""
-    resource, access, view = opened.resource, opened.access, opened.view
-    source: Description | None = view.own
-    if (
-        resource.origin
-        and (view.origin_withheld or _default_mark(view))
-        and not access.site.schema.parts_of(view.own).default_record
-    ):
-        access.require_origin(resource)
-        source = origin_for(access.reader, resource, access.site)
-    assert source is not None
-    model = access.site.schema.model_of(source)
-    types = [Triple(source.iri, RDF.type, type_) for type_ in source.values(source.iri, RDF.type)]
-    record = [*types, *access.site.schema.parts_of(source).default_record]
-    if model and model.dc_mapping:
-        mapped = store.construct(model.dc_mapping, source.iri, n_triples(record))
-    else:
-        mapped = default_dublin_core(source.iri, record)
-    return sorted(renamed(mapped, {source.iri: resource.iri}), key=str)
 
 
 def _default_mark(view: View) -> list[Triple]:

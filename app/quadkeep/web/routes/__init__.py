@@ -2,10 +2,20 @@
 
 from quadkeep.web.oai import routes as oai
 from quadkeep.web.routes.administration import accounts, maintenance, maps, schemas
-from quadkeep.web.routes.reading import about, addresses, harvest, parts, relations, resources, search, sparql
+from quadkeep.web.routes.reading import (
+    about,
+    addresses,
+    citations,
+    harvest,
+    parts,
+    relations,
+    resources,
+    search,
+    sparql,
+)
 from quadkeep.web.routes.writing import attributes, editing, files, identifiers, importing, members, workflow
 
-_READING = (about, addresses, harvest, oai, parts, relations, resources, search, sparql)
+_READING = (about, addresses, citations, harvest, oai, parts, relations, resources, search, sparql)
 _WRITING = (attributes, editing, files, identifiers, importing, members, workflow)
 _ADMINISTRATION = (accounts, maintenance, maps, schemas)
 BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]

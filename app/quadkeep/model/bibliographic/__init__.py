@@ -1,0 +1,1 @@
+"""A resource as a catalogue or a list of references describes it: Dublin Core, and citations made from that."""

@@ -1,0 +1,103 @@
+"""A resource's citation, and what its page tells search engines."""
+
+import re
+from types import SimpleNamespace
+
+import pytest
+
+from harness import ok, pdf, refused
+from harvesting.records import VOCABULARIES, oai_dc, person, publish
+
+AUTHORS = ["Zoë Young", "Wei Wang", "Ada Adler", "Wei Wang"]
+
+
+def cite(client, uri, format=None, **arguments):
+    return ok(client.get("/cite", params={"uri": uri, "format": format, **arguments})).text
+
+
+def bibtex_fields(text):
+    return dict(re.findall(r"^  (\w+) = \{(.*)\},$", text, re.MULTILINE))
+
+
+def ris_values(text, tag):
+    return re.findall(rf"^{tag}  - (.*)\r$", text, re.MULTILINE)
+
+
+@pytest.fixture(scope="module")
+def paper(server):
+    authors = [person(server, name) for name in AUTHORS]
+    journal = publish(server, 'dcterms:title "Fins"')
+    uri = server.admin.create(
+        f"""{VOCABULARIES} <> a schema:ScholarlyArticle ; dcterms:title "On zebrafish"@en, "Über Zebrafische"@de ;
+            dcterms:creator ({" ".join(f"<{author}>" for author in authors)}) ; dcterms:isPartOf <{journal}> ;
+            dcterms:created "2019" ; dcterms:issued "2021-03-09"^^xsd:date ; dcterms:abstract "They swim." ;
+            dcterms:identifier <https://doi.org/10.5555/fish_1> ; schema:keywords "fish" ; ex:secret "quokka" ."""
+    )
+    ok(server.admin.upload(uri, "a-review.pdf", pdf("closed"), "application/pdf", visibility="private"))
+    ok(server.admin.upload(uri, "paper.pdf", pdf("open"), "application/pdf"))
+    return SimpleNamespace(uri=server.admin.release(uri), authors=authors)
+
+
+def test_a_list_of_linked_authors_is_cited_and_harvested_by_name_and_in_order(server, paper):
+    public = server.anonymous
+    assert cite(public, paper.uri) == (
+        f"{', '.join(AUTHORS)} (2021). On zebrafish. Fins. Quadkeep. https://doi.org/10.5555/fish_1\n"
+    )
+    bibtex = cite(public, paper.uri, "bibtex")
+    assert bibtex.startswith("@article{young2021-")
+    assert bibtex_fields(bibtex) == {
+        "author": " and ".join(AUTHORS),
+        "title": "{On zebrafish}",
+        "journal": "Fins",
+        "year": "2021",
+        "publisher": "Quadkeep",
+        "doi": "10.5555/fish_1",
+        "url": paper.uri,
+    }
+    ris = cite(public, paper.uri, "ris")
+    assert (ris_values(ris, "TY"), ris_values(ris, "DA"), ris_values(ris, "ER")) == (["JOUR"], ["2021/03/09"], [""])
+    assert ris_values(ris, "AU") == oai_dc(server, paper.uri)["creator"] == AUTHORS
+
+
+def test_a_citation_is_in_the_language_and_the_format_that_the_reader_asks_for(server, paper):
+    public, arguments = server.anonymous, {"uri": paper.uri}
+    assert "Über Zebrafische" in cite(public, paper.uri, lang="de")
+    by_header = public.get("/cite", params=arguments, headers={"Accept": "application/x-bibtex"})
+    assert by_header.text == cite(public, paper.uri, "application/x-bibtex") == cite(public, paper.uri, "bibtex")
+    refused(public.get("/cite", params={**arguments, "format": "mla"}), 400, "mla", "bibtex")
+
+
+def test_no_text_ends_a_field_of_bibtex_or_starts_one_of_ris(server):
+    lab = publish(server, 'rdfs:label "Imaging Core"', "foaf:Organization")
+    creators = f'dcterms:creator ( "Smith and Sons" <{lab}> "Doe, Jane" )'
+    uri = publish(server, rf'dcterms:title "}} 5% of a_b & \\input\r\nER  - \u2028TY  - BOOK" ; {creators}')
+    fields = bibtex_fields(cite(server.anonymous, uri, "bibtex"))
+    assert fields["title"] == r"{\textbraceright{} 5\% of a\_b \& \textbackslash{}input ER - TY - BOOK}"
+    assert fields["author"] == "{Smith and Sons} and {Imaging Core} and Doe, Jane"
+    tags = [line[:2] for line in cite(server.anonymous, uri, "ris").splitlines()]
+    assert tags == ["TY", "AU", "AU", "AU", "TI", "PY", "DA", "PB", "UR", "ER"]
+
+
+def test_the_entry_type_follows_the_names_of_the_classes_above(server):
+    ontology = 'ex:C1 rdfs:subClassOf ex:C2 . ex:C2 rdfs:label "doctoral thesis" .'
+    ok(server.admin.put_rdf("/ontologies/works", ontology))
+    uri = publish(server, 'dcterms:title "Scales" ; dcterms:publisher [ foaf:name "A university" ]', "ex:C1")
+    bibtex = cite(server.anonymous, uri, "bibtex")
+    assert (bibtex.partition("{")[0], bibtex_fields(bibtex)["school"]) == ("@phdthesis", "A university")
+
+
+def test_a_version_is_cited_with_its_own_title_and_address(server):
+    uri = publish(server, 'dcterms:title "First" ; dcterms:date "1999"')
+    ok(server.admin.write("replace", uri, insert='<> a ex:Thing ; dcterms:title "Second" .'))
+    refused(server.anonymous.get("/cite", params={"uri": uri, "version": 2}), 404)
+    server.admin.release(uri)
+    assert cite(server.anonymous, uri, version=1) == f"First (version 1) (1999). Quadkeep. {uri}?version=1\n"
+
+
+def test_a_models_own_mapping_gives_the_citation(server):
+    elements = "<http://purl.org/dc/elements/1.1/creator> 'Mapped' ; <http://purl.org/dc/terms/date> '1987'"
+    model = server.admin.model(
+        f'qk:primaryType qk:Item ; qk:dcMapping "CONSTRUCT {{ $this {elements} }} {{ $this a ?t }}"'
+    )
+    uri = server.admin.modelled(model, 'rdfs:label "Its name" ; dcterms:creator "Not mapped"')
+    assert cite(server.admin, uri).startswith("Mapped (1987). Its name.")
