@@ -9,7 +9,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Names
-from quadkeep.model.resources.audiences import Reader
+from quadkeep.model.resources.audiences import THE_PUBLIC, Reader
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
@@ -70,6 +70,12 @@ def own_mapping(source: Description, site: Site) -> str | None:
     """The query that its content model has in the place of the built-in mapping."""
     model = site.schema.model_of(source)
     return model.dc_mapping if model else None
+
+
+def built_in_source(resource: Resource, public: View, site: Site) -> Description | None:
+    """What the public's record is made from, if the built-in mapping makes it."""
+    source = record_source(THE_PUBLIC, resource, public, site)
+    return source if source and not own_mapping(source, site) else None
 
 
 def named_links(source: Description, site: Site) -> set[NamedNode]:

@@ -44,7 +44,7 @@ class Audit:
             for graph, statements in project_membership(membership, resource, member, site).items():
                 implied[graph] = implied[graph] | statements
         record = resource_record(resource, site.iris)
-        implied[graphs.METADATA] = {statement for statement in record if statement.predicate in _INDEXES}
+        implied[graphs.METADATA] |= {statement for statement in record if statement.predicate in _INDEXES}
         found = self.about({resource.iri, *subjects_in(implied)}, site)
         # A migration leaves a tombstone under the IRI of an instance, whose statements are then its parent's.
         if not implied[resource.iri] and change.owners([resource.iri]):

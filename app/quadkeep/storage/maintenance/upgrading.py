@@ -7,21 +7,27 @@ from dataclasses import replace
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.bibliographic.dublin_core import DublinCore, as_statements, built_in_source
 from quadkeep.model.existence import aware_of
+from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
+from quadkeep.model.views import public_view
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.maintenance.auditing import Audit
+from quadkeep.storage.maintenance.first_dublin_core import first_dublin_core
 from quadkeep.storage.records import store_header
-from quadkeep.storage.records.keys import By
+from quadkeep.storage.records.keys import By, keys_of_names
 from quadkeep.storage.records.resource_records import resource_record
 from quadkeep.storage.records.resources import LostVersion, Records
 from quadkeep.storage.sparql import batches
+from quadkeep.storage.transactions.renaming import PublicState
 from quadkeep.storage.transactions.transaction import Transaction
 
 log = logging.getLogger("quadkeep")
@@ -39,6 +45,9 @@ def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Tra
         with transaction() as change:
             for resource in _undamaged(change.records, batch):
                 _upgrade(resource, change, Audit(engine))
+        # A commit of its own, since the one before settles which relations are public.
+        with transaction() as change:
+            _upgrade_dublin_core(_undamaged(change.records, batch), change)
     engine.update(store_header.upgrading(is_under_way=False))
     engine.sync()
 
@@ -83,6 +92,31 @@ def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
         is_known = name in change.site.accounts or name in change.site.former_users
         if name != user.value and not is_known:  # A deleted user, whose IRI the next of that name must not get.
             change.site = change.site.without_account(name)
+
+
+def _upgrade_dublin_core(resources: list[Resource], change: Transaction) -> None:
+    """Indexes the names that public records give, and moves the datestamp of each record that is different now."""
+    site = change.site
+    dublin_core = PublicState(change, change.stored, site).dublin_core
+    for resource in resources:
+        view = public_view(resource, site)
+        if view is None:
+            continue
+        index = {Triple(resource.iri, QK.key, key) for key in keys_of_names(resource, view, site)}
+        change.repairs.append(({}, {graphs.METADATA: index}))
+        source = built_in_source(resource, view, site)
+        if source and _is_mapped_otherwise(source, dublin_core, site):
+            change.outdated_records.add(resource.iri)
+
+
+def _is_mapped_otherwise(source: Description, dublin_core: DublinCore, site: Site) -> bool:
+    try:
+        values = dublin_core.of(source)
+    except LostVersion:  # Of something that it links to.
+        return True
+    # Any language will do: an agent with several names had them all, and differs whichever one it has now.
+    statements = as_statements(source.iri, values, Languages("en"))
+    return {(statement.predicate, statement.object) for statement in statements} != first_dublin_core(source, site)
 
 
 def _corrected(resource: Resource, site: Site) -> Resource:

@@ -9,11 +9,14 @@ from enum import StrEnum
 
 from pyoxigraph import NamedNode
 
+from quadkeep.model.bibliographic.dublin_core import built_in_source, label_links, named_links
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.relations import Relation, holding_links
 from quadkeep.model.resources.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.model.views import View
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
@@ -33,6 +36,10 @@ class By(StrEnum):
     PREDICATE = "predicate"
     OBJECT = "object"
     CREATOR = "creator"
+    NAME = "name"
+    """What its public Dublin Core gives by name, or would if the public could read one: a creator, a subject."""
+    LABEL = "label"
+    """What holds a name for its public view, such as a SKOS-XL label that is a resource of its own."""
 
     def key(self, value: Term | str) -> NamedNode:
         text = value if isinstance(value, str) else text_of(value)
@@ -63,6 +70,17 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
         yield By.PREDICATE.key(relation.predicate)
         yield By.OBJECT.key(relation.object.target)
         yield By.CREATOR.key(resource.created.by)
+
+
+def keys_of_names(resource: Resource, public: View, site: Site) -> set[NamedNode]:
+    """The keys that only a public resource has. They depend on the ontologies, so `projection` writes them."""
+    labels = label_links(public.description, site)
+    names: set[NamedNode] = set()
+    if source := built_in_source(resource, public, site):
+        names = named_links(source, site)
+        if source is not public.description:
+            labels |= label_links(source, site)
+    return {*map(By.NAME.key, names), *map(By.LABEL.key, labels)}
 
 
 def keys_of_relations_at(ends: Iterable[NamedNode]) -> list[NamedNode]:

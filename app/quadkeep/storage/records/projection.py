@@ -11,11 +11,12 @@ from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.site import Site
-from quadkeep.model.views import is_public, view_for
+from quadkeep.model.views import is_public, public_view, view_for
 from quadkeep.rdf.terms import normalised
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.records.keys import keys_of_names
 
 
 def project(resource: Resource | None, site: Site) -> Graphs:
@@ -28,11 +29,14 @@ def project(resource: Resource | None, site: Site) -> Graphs:
         view = view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
         return as_stored(view.statements, iris) if view else set()
 
-    current, published = seen_by(UNRESTRICTED), seen_by(THE_PUBLIC)
+    public = public_view(resource, site)
+    current, published = seen_by(UNRESTRICTED), as_stored(public.statements if public else (), iris)
     projected: Graphs = {
         resource.iri: {statement for statement in current if statement.predicate not in PROVENANCE},
         graphs.PUBLISHED: published,
     }
+    if public and (keys := keys_of_names(resource, public, site)):
+        projected[graphs.METADATA] = {Triple(resource.iri, QK.key, key) for key in keys}
     if resource.is_relation:
         return projected | {
             graphs.for_members(name, iris): seen_by(Reader.of(members_of(name)))

@@ -1,13 +1,16 @@
 """Loads committed resources, and looks them up by part, link, key or work queue."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import datetime
 
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.forms.resource_maps import Attributes
+from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
 from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.terms import time_of
 from quadkeep.rdf.vocabulary import QK, RDF, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Engine
@@ -89,6 +92,12 @@ class Records:
     def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
         """Each resource with each of its types. An IRI that is no resource has no graph of its own, and so no type."""
         return self._engine.values(iris, RDF.type, None)
+
+    def publications(self, iris: Collection[NamedNode]) -> Iterator[tuple[NamedNode, Kind, datetime]]:
+        """Each of these public resources with its kind, and with when it last changed for the public."""
+        kinds = {iri: Kind(kind.value) for iri, kind in self._engine.values(iris, QK.kind, graphs.METADATA)}
+        for iri, published in self._engine.values(iris, QK.published, graphs.METADATA):
+            yield iri, kinds.get(iri, Kind.ITEM), time_of(published)
 
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""

@@ -1,6 +1,7 @@
 """Turns a transaction into one SPARQL Update: the difference between the old state's graphs and the new one's."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 
 from pyoxigraph import NamedNode, Triple
@@ -12,6 +13,7 @@ from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.site import Site
 from quadkeep.model.views import is_public, origin_for, public_part, public_view
+from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.records import changelog, history, site_records
@@ -23,6 +25,7 @@ from quadkeep.storage.records.resource_records import resource_record
 from quadkeep.storage.records.tombstones import archive_node
 from quadkeep.storage.sparql import Update
 from quadkeep.storage.transactions.dependents import affected_memberships, include_dependents, reading_rules
+from quadkeep.storage.transactions.renaming import outdated_records
 from quadkeep.storage.transactions.transaction import State, Transaction
 
 _READER_DEPENDENT = (Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
@@ -62,6 +65,8 @@ class Commit:
                 new = replace(new, predecessor=self._archive_tombstone(old))
                 old = None
             self._write_resource(old, new)
+        republished = self._logged.get(changelog.PUBLIC, {}).keys()
+        self._move_datestamps((outdated_records(change, republished) | change.outdated_records) - republished)
         heads = dict(change.before.heads)
         for feed, entries in self._logged.items():
             heads[feed] = changelog.append(self._update, feed, heads.get(feed), entries, change.now)
@@ -122,10 +127,10 @@ class Commit:
             if self._changes_for_public(old, new):
                 has_changed = True
                 new = replace(new, published=now)
-                self._log(changelog.PUBLIC, new, is_there=is_public(new, self._site))
+                self._log(changelog.PUBLIC, new.iri, new.kind, is_there=is_public(new, self._site))
         if has_changed:
             new = replace(new, changed=now)
-            self._log(changelog.feed_of(new.workspace), new, is_there=new.status is not Status.DELETED)
+            self._log(changelog.feed_of(new.workspace), new.iri, new.kind, is_there=new.status is not Status.DELETED)
         self._update.change(
             {graphs.METADATA: resource_record(old, iris)}, {graphs.METADATA: resource_record(new, iris)}
         )
@@ -146,9 +151,20 @@ class Commit:
             or _release_reading_rules(old, self._old_site) != _release_reading_rules(new, self._site)
         )
 
-    def _log(self, feed: Feed, resource: Resource, *, is_there: bool) -> None:
-        kind = Change.READER_DEPENDENT if resource.kind in _READER_DEPENDENT else Change.PLAIN
-        self._logged[feed][resource.iri] = kind if is_there else Change.REMOVAL
+    def _move_datestamps(self, iris: Collection[NamedNode]) -> None:
+        """Puts public resources into the public feed. No statement of theirs has changed, so they are not loaded."""
+        before: set[Triple] = set()
+        after: set[Triple] = set()
+        now = time_literal(self._change.now)
+        for iri, kind, published in self._change.records.publications(iris):
+            before.add(Triple(iri, QK.published, time_literal(published)))
+            after.add(Triple(iri, QK.published, now))
+            self._log(changelog.PUBLIC, iri, kind, is_there=True)
+        self._update.change({graphs.METADATA: before}, {graphs.METADATA: after})
+
+    def _log(self, feed: Feed, iri: NamedNode, kind: Kind, *, is_there: bool) -> None:
+        entry = Change.READER_DEPENDENT if kind in _READER_DEPENDENT else Change.PLAIN
+        self._logged[feed][iri] = entry if is_there else Change.REMOVAL
 
     def _write_history(self, old: Resource | None, new: Resource) -> None:
         update = self._update

@@ -3,6 +3,7 @@
 | When this changes                               | These are refreshed                                    |
 |-------------------------------------------------|--------------------------------------------------------|
 | whether a property is hidden                    | the resources that use it or inherit it                |
+| what a property is to names or to Dublin Core   | the same                                               |
 | whether a workspace is public                   | its resources                                          |
 | how a content model reads its resources         | those that have it, and their surrogates               |
 | an item's release, or who may read it           | its surrogates                                         |
@@ -10,6 +11,9 @@
 | a container's release, or who may read a member | the memberships between them                           |
 
 The dependents are found through `keys`. What is refreshed may have dependents in turn.
+
+When the public name of a resource or a term changes, the records that give it in their Dublin Core need a new datestamp
+and nothing else. They can be many, so `renaming` finds them without bringing them into the transaction.
 """
 
 from collections.abc import Iterator
@@ -28,6 +32,7 @@ from quadkeep.model.site import Site
 from quadkeep.model.views import is_public
 from quadkeep.storage import graphs
 from quadkeep.storage.records.keys import By, keys_of_relations_at
+from quadkeep.storage.transactions.renaming import properties_read_otherwise
 from quadkeep.storage.transactions.transaction import Transaction
 
 _THE_REPOSITORY = graphs.internal("repository")
@@ -87,7 +92,8 @@ def _touched_by_site(change: Transaction) -> Iterator[NamedNode]:
             yield from change.records.in_workspace(name)
     keys = keys_of_relations_at(ends)
     if old.schema.ontologies is not new.schema.ontologies:
-        yield from change.records.using(old.ontology.hidden_properties ^ new.ontology.hidden_properties)
+        hidden_or_shown = old.ontology.hidden_properties ^ new.ontology.hidden_properties
+        yield from change.records.using(hidden_or_shown | properties_read_otherwise(old.ontology, new.ontology))
     for iri, model in old.schema.models.items():
         if reading_rules(model) != reading_rules(new.schema.models.get(iri)):
             keys.append(By.MODEL.key(iri))

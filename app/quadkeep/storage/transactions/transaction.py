@@ -52,6 +52,8 @@ class Transaction:
         self.saved_attributes: dict[NamedNode, Attributes] = {}
         self.repairs: list[tuple[Graphs, Graphs]] = []
         """What derived graphs wrongly hold, each with what they should."""
+        self.outdated_records: set[NamedNode] = set()
+        """Public resources that harvesters must fetch again, for a reason that the commit cannot see."""
         self._stored: dict[NamedNode, Resource | None] = {}
         self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
         # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
