@@ -92,6 +92,13 @@ class Unavailable(Refusal):
     """The server cannot take the request now."""
 
 
+class IndexBehind(Unavailable):
+    """The search index has not caught up in the time that the caller would wait."""
+
+    def __init__(self) -> None:
+        super().__init__("The search index is catching up with many changes. Try again in a minute.")
+
+
 class DiskFull(Refusal):
     """The server has no room left for a write."""
 

@@ -10,6 +10,10 @@ from quadkeep.services.administration.schemas import Schemas
 from quadkeep.services.administration.users import UserChange, Users
 from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
+from quadkeep.services.finding.concepts import Concepts
+from quadkeep.services.finding.linking import Linking
+from quadkeep.services.finding.searching import Searching
+from quadkeep.services.finding.terms import Terms
 from quadkeep.services.forms.choosing import Forms
 from quadkeep.services.forms.maps import Maps
 from quadkeep.services.harvesting.exporting import Exporting
@@ -24,7 +28,6 @@ from quadkeep.services.reading.dissemination import Dissemination
 from quadkeep.services.reading.querying import Querying
 from quadkeep.services.reading.relations import Relations
 from quadkeep.services.reading.resource_parts import ResourceParts
-from quadkeep.services.reading.searching import Searching
 from quadkeep.services.writing.attributes import Attributes
 from quadkeep.services.writing.editing import Editing
 from quadkeep.services.writing.files import Files
@@ -49,6 +52,7 @@ class Repository:
         self.backups = Backups(store)
         self.browsing = Browsing(store)
         self.citing = Citing(store)
+        self.concepts = Concepts(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
         self.exporting = Exporting(store)
@@ -57,6 +61,7 @@ class Repository:
         self.harvesting = Harvesting(store)
         self.identifiers = Identifiers(store)
         self.importing = Importing(store)
+        self.linking = Linking(store)
         self.logins = Logins(store)
         self.maps = Maps(store)
         self.members = Members(store)
@@ -69,6 +74,7 @@ class Repository:
         self.relations = Relations(store)
         self.schemas = Schemas(store)
         self.searching = Searching(store)
+        self.terms = Terms(store)
         self.users = Users(store)
         self.verifying = Verifying(store)
         self.workflow = Workflow(store)

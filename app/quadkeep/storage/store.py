@@ -25,6 +25,7 @@ from quadkeep.storage.records import site_records, store_header
 from quadkeep.storage.records.changelog import PUBLIC, ChangeLog
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.search.index import SearchIndex
+from quadkeep.storage.search.indexing import Sources
 from quadkeep.storage.sparql import Update
 from quadkeep.storage.transactions.commit import Commit
 from quadkeep.storage.transactions.transaction import State, Transaction
@@ -70,9 +71,8 @@ class Store:
                 upgrade(self.engine, self.transaction)
             derived = settings.data.absolute() / "index"
             self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
-            index = SearchIndex(
-                derived / "search", self.founded, lambda: self.state, self.log, self.records, self.texts
-            )
+            sources = Sources(self.founded, settings.language, lambda: self.state, self.log, self.records, self.texts)
+            index = SearchIndex(derived / "search", sources, max_waiting=settings.threads // 4)
             self.index = opened.enter_context(closing(index))
             self._opened = opened.pop_all()
 

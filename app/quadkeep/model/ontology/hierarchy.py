@@ -11,19 +11,17 @@ from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, RDF, RDFS, SKOS
 from quadkeep.rdf.walks import breadth_first
 
-TO_BROADER = (SKOS.broader, SKOS.topConceptOf)
-"""The properties that lead one step up a SKOS tree. `TO_NARROWER` has those that lead down."""
+TO_BROADER = (SKOS.broader, SKOS.topConceptOf, SKOS.inScheme)
+"""The properties that lead up a SKOS tree. `TO_NARROWER` has those that lead down."""
 TO_NARROWER = (SKOS.narrower, SKOS.hasTopConcept)
 
 _EVERYTHING = frozenset({OWL.Thing, RDFS.Resource})
 
 
 def concept_pairs(statements: Statements) -> list[tuple[NamedNode, NamedNode]]:
-    """Each SKOS concept with each broader one. One that has none is paired with its scheme."""
+    """Each SKOS concept with each broader one, and with its scheme."""
     pairs = [pair for predicate in TO_BROADER for pair in statements.named_links(predicate)]
-    pairs += [(child, parent) for predicate in TO_NARROWER for parent, child in statements.named_links(predicate)]
-    placed = {child for child, _ in pairs}
-    return pairs + [pair for pair in statements.named_links(SKOS.inScheme) if pair[0] not in placed]
+    return pairs + [(child, parent) for predicate in TO_NARROWER for parent, child in statements.named_links(predicate)]
 
 
 def classes_in(statements: Statements) -> frozenset[NamedNode]:

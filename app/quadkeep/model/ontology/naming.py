@@ -96,6 +96,12 @@ class Naming:
         self.links_to_names = named(properties.below([*_LINKS_TO_LABELS, VCARD.hasName]))
         """The properties whose value is a node that holds a name. `names_of` looks no other node up."""
 
+    @property
+    def rules(self) -> dict[NamedNode, str]:
+        """For each property that bears on names, a text that changes when the way it does so changes."""
+        links = dict.fromkeys(self.links_to_names, "link")
+        return links | {name: f"{role} {rank} {name in links}" for name, (role, rank) in self._ranks.items()}
+
     def names_of(self, node: Node, lookup: Lookup) -> Names:
         found: dict[Role, list[tuple[int, str, Literal]]] = defaultdict(list)
         for statement in lookup(node):

@@ -111,6 +111,11 @@ class Ontology:
         return classes_in(self.statements)
 
     @cached_property
+    def names_classes(self) -> bool:
+        """Whether any class of the site's own has a name."""
+        return any(self.names_of(class_).names for class_ in self.classes if class_ not in QK)
+
+    @cached_property
     def concepts(self) -> frozenset[NamedNode]:
         """The SKOS concepts and schemes that were loaded as part of an ontology. Others are resources."""
         linked = {term for pair in concept_pairs(self.statements) for term in pair}
@@ -123,6 +128,10 @@ class Ontology:
             order.add(child, parent)
         shown = frozenset(term for term in (self.classes | self.concepts) - self.left_out if term not in QK)
         return Hierarchy(order, shown, leading=self.primary_classes | self.creatable_classes)
+
+    def telling_types(self, types: Iterable[NamedNode]) -> list[NamedNode]:
+        """Those of a resource's types that are worth showing."""
+        return self.hierarchy.most_specific(set(types) - TECHNICAL_TYPES)
 
     @cached_property
     def properties(self) -> Properties:

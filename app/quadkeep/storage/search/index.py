@@ -1,257 +1,121 @@
-"""The full-text index. It is derived from the change log, and catches up with it before each search."""
+"""The search index as the rest of the server uses it: always up to date, and only ever as one reader sees it."""
 
-import json
 import logging
-import re
-import shutil
 import threading
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import tantivy
-from tantivy import Occur, Query
 
-from quadkeep.errors import Unavailable
+from quadkeep.errors import IndexBehind, Unavailable
+from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.audiences import Reader
-from quadkeep.rdf.terms import format_time
-from quadkeep.storage.files.texts import Texts
-from quadkeep.storage.records.changelog import PUBLIC, ChangeLog, Position
-from quadkeep.storage.records.resources import Records
-from quadkeep.storage.search.documents import Fields, Readership, documents_of, folded
-from quadkeep.storage.sparql import batches
+from quadkeep.storage.search.fields import Key
+from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.indexing import Indexer, Interrupted, Sources
+from quadkeep.storage.search.readership import Readership, readable_by
+from quadkeep.storage.search.term_index import index_of_terms
 from quadkeep.storage.transactions.transaction import State
 
-FACETS = ("type", "workspace", "status")
-
-_LAYOUT = 2
-"""The version of the index's fields. An index with another is rebuilt."""
-_PROGRESS = "urn:quadkeep:search-progress"
-"""Names the document that records how far each feed has been indexed."""
-_MAX_FACET_VALUES = 200
 _QUIET_SECONDS = 3.0
 _MAX_LAG_SECONDS = 60.0
-_ANALYZER = (
-    tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.simple())
-    .filter(tantivy.Filter.ascii_fold())
-    .filter(tantivy.Filter.remove_long(200))
-    .build()
-)
+_CROWDED_PATIENCE = 5.0
 
 log = logging.getLogger("quadkeep")
 
 
-@dataclass(frozen=True)
-class Results:
-    total: int
-    hits: list[dict[str, Any]]
-    facets: dict[str, dict[str, int]]
+class Snapshot:
+    """The resources and the ontologies' terms at one moment."""
 
+    def __init__(self, searcher: tantivy.Searcher, generation: int, ontology: Ontology, terms: Finder) -> None:
+        self.generation = generation
+        self.ontology = ontology
+        self.terms = terms
+        readerships = Readership.among([term for term, _ in searcher.terms_with_prefix(Key.READERSHIP, "")])
 
-def _schema() -> tantivy.Schema:
-    builder = tantivy.SchemaBuilder()
-    for name in ("uri", "readership", *FACETS):
-        builder.add_text_field(name, tokenizer_name="raw", index_option="basic", fast=name in FACETS)
-    for name in ("label", "text"):
-        builder.add_text_field(name, tokenizer_name="words")
-    builder.add_bytes_field("hit", stored=True, indexed=False)
-    return builder.build()
+        @lru_cache(maxsize=32)
+        def seen_by(reader: Reader) -> Finder:
+            return Finder(searcher, readable_by(reader, readerships))
 
-
-_SCHEMA = _schema()
+        self.seen_by = seen_by
 
 
 class SearchIndex:
-    def __init__(
-        self,
-        folder: Path,
-        founded: datetime,
-        state: Callable[[], State],
-        changes: ChangeLog,
-        records: Records,
-        texts: Texts,
-    ) -> None:
-        self._folder = folder
-        self._state = state
-        self._changes = changes
-        self._records = records
-        self._texts = texts
-        self._identity = f"{_LAYOUT} {format_time(founded)}"
-        self._lock = threading.Lock()
-        self._index: tantivy.Index | None = None
-        self._writer: tantivy.IndexWriter | None = None
-        self._progress: dict[str, str] = {}
-        """For each feed, the time of the last entry that is indexed."""
-        self._indexed_state: State | None = None
-        self._readerships: dict[str, Readership] = {}
+    def __init__(self, folder: Path, sources: Sources, max_waiting: int) -> None:
+        self._sources = sources
         self._closing = threading.Event()
-        self._indexer_thread = threading.Thread(target=self._index_in_background, daemon=True)
-        self._indexer_thread.start()
+        self._indexer = Indexer(folder, sources, self._closing)
+        # One thread does all indexing, so that a caller can stop waiting for it.
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="indexer")
+        self._waiting = threading.Semaphore(max_waiting)
+        self._latest: tuple[State, Snapshot] | None = None
+        self._watcher = threading.Thread(target=self._index_when_quiet, daemon=True)
+        self._watcher.start()
 
-    def search(
-        self, reader: Reader, text: str, filters: Mapping[str, Collection[str]], offset: int, limit: int
-    ) -> Results:
-        """A page of hits. Access is part of the query, so what the reader cannot see is neither ranked nor counted."""
-        searcher, readerships = self._searcher()
-        allowed = [name for name, readership in readerships.items() if readership.includes(reader)]
-        restrictions = [
-            Query.term_set_query(_SCHEMA, name, list(values))
-            for name, values in {"readership": allowed, **filters}.items()
-        ]
-        clauses = [*_matching(text), *(Query.const_score_query(restriction, 0) for restriction in restrictions)]
-        query = Query.boolean_query([(Occur.Must, clause) for clause in clauses])
-        found: Any = searcher.search(query, limit=limit, offset=min(offset, searcher.num_docs))
-        hits = [_stored_json(searcher, address) for _, address in found.hits]
-        return Results(found.count, hits, _facet_counts(searcher, query))
+    def current(self, patience: float | None = None) -> Snapshot:
+        """One with each acknowledged write. Raises IndexBehind if that takes more seconds than `patience`.
+
+        A long rebuild must not use up the server's threads, so only so many callers can wait without a limit.
+        """
+        latest = self._latest
+        if latest and latest[0] is self._sources.state():
+            return latest[1]
+        has_place = patience is None and self._waiting.acquire(blocking=False)
+        future: Future[Snapshot] = self._thread.submit(self._catch_up)
+        try:
+            return future.result(None if has_place else patience or _CROWDED_PATIENCE)
+        except TimeoutError:
+            future.cancel()
+            raise IndexBehind from None
+        except Interrupted:
+            raise Unavailable("The server is shutting down.") from None
+        finally:
+            if has_place:
+                self._waiting.release()
 
     def rebuild(self) -> None:
-        with self._lock:
-            self._discard()
-        self._searcher()
+        def from_nothing() -> None:
+            self._latest = None
+            self._indexer.discard()
+            self._catch_up()
+
+        self._thread.submit(from_nothing).result()
 
     def close(self) -> None:
         self._closing.set()
-        self._indexer_thread.join()
-        with self._lock:
-            self._close_index()
+        self._watcher.join()
+        self._thread.shutdown()
+        self._indexer.close()
 
-    def _searcher(self) -> tuple[tantivy.Searcher, Mapping[str, Readership]]:
-        with self._lock:
-            try:
-                return self._catch_up().searcher(), self._readerships
-            except (ValueError, OSError) as error:
-                log.warning("The search index is unusable and is being rebuilt: %s", error)
-                self._discard()
-                return self._catch_up().searcher(), self._readerships
+    def _catch_up(self) -> Snapshot:
+        state = self._sources.state()
+        indexed, snapshot = self._latest or (None, None)
+        if snapshot and indexed is state:
+            return snapshot
+        searcher, ontology = self._indexer.searcher_for(state), state.site.ontology
+        generation = self._indexer.generation
+        if snapshot is None or snapshot.ontology is not ontology:
+            snapshot = Snapshot(searcher, generation, ontology, index_of_terms(ontology, self._sources.language))
+        elif snapshot.generation != generation:
+            snapshot = Snapshot(searcher, generation, ontology, snapshot.terms)
+        self._latest = state, snapshot
+        return snapshot
 
-    def _index_in_background(self) -> None:
+    def _index_when_quiet(self) -> None:
         """Indexes when writing pauses, so that a burst of writes has the machine and the next search is quick."""
-        previous = self._state()
+        previous = self._sources.state()
         lag = 0.0
         while not self._closing.wait(_QUIET_SECONDS):
             try:
-                state = self._state()
-            except Unavailable:
+                state = self._sources.state()
+                latest = self._latest
+                is_behind = latest is None or latest[0] is not state
+                lag = lag + _QUIET_SECONDS if is_behind else 0.0
+                if is_behind and (state is previous or lag >= _MAX_LAG_SECONDS):
+                    self._thread.submit(self._catch_up).result()
+                previous = state
+            except (Unavailable, Interrupted):
                 continue
-            is_behind = state is not self._indexed_state
-            lag = lag + _QUIET_SECONDS if is_behind else 0.0
-            if is_behind and (state is previous or lag >= _MAX_LAG_SECONDS):
-                try:
-                    self._searcher()
-                except Exception:
-                    log.exception("The search index could not catch up")
-            previous = state
-
-    def _catch_up(self) -> tantivy.Index:
-        state = self._state()
-        index = self._index
-        if index is None or not (self._folder / "meta.json").exists():
-            index = self._open(state)
-        if self._indexed_state is state:
-            return index
-        heads = {feed.value: format_time(head.at) for feed, head in state.heads.items() if feed != PUBLIC}
-        if heads != self._progress:
-            self._indexed_state = None
-            if self._writer is None:
-                self._writer = index.writer(heap_size=50_000_000, num_threads=1)
-            writer = self._writer
-            self._add_changes(writer, state)
-            if self._closing.is_set():
-                return index
-            # The progress is committed with the documents, so a crash cannot part them.
-            _replace(writer, _PROGRESS, [{"uri": [_PROGRESS], "hit": [json.dumps([self._identity, heads])]}])
-            writer.commit()
-            index.reload()
-            self._progress = heads
-        terms = index.searcher().terms_with_prefix("readership", "")
-        self._readerships = {name: self._readerships.get(name) or Readership.read(name) for name, _ in terms}
-        self._indexed_state = state
-        return index
-
-    def _add_changes(self, writer: tantivy.IndexWriter, state: State) -> None:
-        for feed, head in state.heads.items():
-            if feed == PUBLIC:
-                continue  # Each of its entries is in another feed too.
-            reached = self._progress.get(feed.value)
-            after = Position.past(datetime.fromisoformat(reached)) if reached else None
-            entries = self._changes.read(feed, head, after, head.at)
-            for batch in batches(entry.iri for entry in entries):
-                if self._closing.is_set():
-                    return
-                for resource in self._records.load_all(batch).values():
-                    _replace(writer, resource.iri.value, documents_of(resource, self._state().site, self._texts))
-
-    def _open(self, state: State) -> tantivy.Index:
-        self._close_index()
-        self._folder.mkdir(parents=True, exist_ok=True)
-        index = tantivy.Index(_SCHEMA, str(self._folder))
-        index.register_tokenizer("words", _ANALYZER)
-        index.config_reader(reload_policy="manual")
-        searcher = index.searcher()
-        for _, address in searcher.search(Query.term_query(_SCHEMA, "uri", _PROGRESS, "basic")).hits:
-            identity, self._progress = _stored_json(searcher, address)
-            heads = {feed.value: format_time(head.at) for feed, head in state.heads.items()}
-            if identity != self._identity or any(at > heads.get(feed, "") for feed, at in self._progress.items()):
-                raise ValueError("it belongs to another store or release")
-        self._index = index
-        return index
-
-    def _close_index(self) -> None:
-        writer = self._writer
-        self._writer = self._index = self._indexed_state = None
-        self._progress = {}
-        if writer:
-            try:
-                writer.wait_merging_threads()
-            except ValueError as error:
-                log.warning("The search index did not close cleanly: %s", error)
-
-    def _discard(self) -> None:
-        self._close_index()
-        shutil.rmtree(self._folder, ignore_errors=True)
-
-
-def _stored_json(searcher: tantivy.Searcher, address: tantivy.DocAddress) -> Any:
-    return json.loads(searcher.doc(address)["hit"][0])
-
-
-def _facet_counts(searcher: tantivy.Searcher, query: Query) -> dict[str, dict[str, int]]:
-    counts = searcher.aggregate(query, {name: {"terms": {"field": name, "size": _MAX_FACET_VALUES}} for name in FACETS})
-    return {name: {bucket["key"]: bucket["doc_count"] for bucket in counts[name]["buckets"]} for name in FACETS}
-
-
-def _replace(writer: tantivy.IndexWriter, uri: str, documents: Iterable[Fields]) -> None:
-    writer.delete_documents_by_term("uri", uri)
-    for fields in documents:
-        document = tantivy.Document()
-        document.add_bytes("hit", fields.pop("hit")[0].encode())
-        for name, values in fields.items():
-            for value in values:
-                document.add_text(name, value)
-        writer.add_document(document)
-
-
-def _matching(text: str) -> list[Query]:
-    """Each word and each "quoted phrase" must match. A final * matches any ending. Nothing else is syntax."""
-    clauses = []
-    for phrase, word in re.findall(r'"([^"]+)"|([^\s"]+)', folded(text)):
-        words: list[Any] = _ANALYZER.analyze(phrase or word)
-        if words:
-            is_prefix = word.endswith("*")
-            label = _in_field("label", words, is_prefix=is_prefix)
-            body = _in_field("text", words, is_prefix=is_prefix)
-            clauses.append(Query.boolean_query([(Occur.Should, Query.boost_query(label, 3)), (Occur.Should, body)]))
-    if not clauses and text.strip(' *"'):
-        return [Query.empty_query()]  # A text without words matches nothing, while an empty one matches all.
-    return clauses
-
-
-def _in_field(field: str, words: list[Any], *, is_prefix: bool) -> Query:
-    if len(words) > 1:
-        phrase_query = Query.phrase_prefix_query if is_prefix else Query.phrase_query
-        return phrase_query(_SCHEMA, field, words)
-    if is_prefix:
-        return Query.fuzzy_term_query(_SCHEMA, field, words[0], distance=0, prefix=True)
-    return Query.term_query(_SCHEMA, field, words[0], "freq")
+            except Exception:
+                log.exception("The search index could not catch up")

@@ -11,8 +11,8 @@ from quadkeep.errors import Finding
 from quadkeep.model.resources.files import FileKind, files_in
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.services.finding.searching import SearchRequest
 from quadkeep.services.forms.choosing import Form
-from quadkeep.services.reading.searching import SearchRequest
 from quadkeep.web.pages.form_state import BoundField, BoundForm, FormBinder
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -81,9 +81,13 @@ class Editor:
     def options(self, class_: NamedNode) -> list[dict[str, str]] | None:
         """The resources of a class, if there are few enough for a list."""
         if class_ not in self._options:
-            found = repository().searching.search(caller(), SearchRequest(type=class_), 0, _MAX_OPTIONS)
+            found = repository().searching.search(
+                caller(), SearchRequest(type=class_), 0, _MAX_OPTIONS, with_facets=False
+            )
             if 0 < found.total <= _MAX_OPTIONS:
-                self._options[class_] = sorted(found.hits, key=lambda hit: hit["label"].casefold())
+                self._options[class_] = [
+                    {"uri": hit.resource.iri.value, "label": hit.resource.label} for hit in found.hits
+                ]
             else:
                 self._options[class_] = None
         return self._options[class_]

@@ -14,11 +14,9 @@ from pydantic import BaseModel, ValidationError
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed
-from quadkeep.model.resources.lifecycle import Status
 from quadkeep.rdf.reading.decoding import decode_text
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import parse_iri
-from quadkeep.services.reading.searching import SearchRequest
 from quadkeep.services.write_path.guards import Guard
 from quadkeep.settings import MEGABYTE
 from quadkeep.web.requests.bodies import Part, body_parts, check_size, decoded_body, url_encoded
@@ -191,10 +189,6 @@ class Arguments:
                 location = ".".join(map(str, fault["loc"])) or "the body"
                 faults.append(f"{location}: {fault['msg']}")
             raise Malformed(f"The JSON is not as expected. {'; '.join(faults)}.") from None
-
-    def search(self) -> SearchRequest:
-        status = Status.named(name) if (name := self.text("status")) else None
-        return SearchRequest(self.text("q") or "", self.iri("type"), self.text("workspace"), status)
 
     def guard(self, *, required: bool = True) -> Guard:
         guard = guard_from_headers()

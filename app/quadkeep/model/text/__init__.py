@@ -1,0 +1,1 @@
+"""How words are read from texts and from searches, and when they match."""

@@ -1,0 +1,137 @@
+"""The fields of the index, and the plain queries on them."""
+
+from collections.abc import Collection, Iterable
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any
+
+import tantivy
+from pyoxigraph import NamedNode
+from tantivy import Occur, Query
+
+from quadkeep.storage import graphs
+
+LAYOUT = 3
+"""The version of the fields and of the way they are filled. An index with another is rebuilt."""
+
+Fields = dict[str, Any]
+"""One document: the value or the values of each field."""
+
+
+class Key(StrEnum):
+    """The fields whose values match as a whole."""
+
+    URI = "uri"
+    READERSHIP = "readership"
+    SORT = "sort"
+    """What kind of thing it is: see `entries.Sort`."""
+    TYPE = "type"
+    TYPES = "types"
+    """All its types as one value. Counting these gives exact totals for a class with its subclasses."""
+    WORKSPACE = "workspace"
+    STATUS = "status"
+    LINK = "link"
+    """What it is also found by the names of."""
+    EDGE = "edge"
+    """The target of a link, and then the property."""
+    TREE = "tree"
+    """A concept or a scheme by itself, and a concept followed by what it lies under."""
+    USES = "uses"
+    VALUED = "valued"
+    """All its properties that can be facets, as one value."""
+    NAMES_FROM = "names_from"
+    """The other resources that hold its names, as in SKOS-XL."""
+    LANGUAGE = "language"
+    TAG = "tag"
+    TAGGED = "tagged"
+    ALPHABETICAL = "alphabetical"
+
+
+class Text(StrEnum):
+    """The fields that hold words."""
+
+    NAME = "name"
+    OTHER_NAME = "other_name"
+    BODY = "body"
+    FILE = "file"
+    TAG = "tag_text"
+
+
+VALUES = "values"
+"""A JSON field with a column of values for each property."""
+MODIFIED, CHANGED, BREVITY = "modified", "changed", "brevity"
+ENTRY, DETAIL = "entry", "detail"
+
+_COUNTED = (Key.URI, Key.TYPES, Key.WORKSPACE, Key.STATUS, Key.LINK, Key.VALUED, Key.TAGGED, Key.ALPHABETICAL)
+_FEW_TERMS = 8
+
+
+def _schema() -> tantivy.Schema:
+    builder = tantivy.SchemaBuilder()
+    for key in Key:
+        builder.add_text_field(key, tokenizer_name="raw", index_option="basic", fast=key in _COUNTED)
+    for text in Text:
+        builder.add_text_field(text, tokenizer_name="whitespace")
+    builder.add_json_field(VALUES, fast=True, tokenizer_name="raw", index_option="basic")
+    for number in (MODIFIED, CHANGED, BREVITY):
+        builder.add_float_field(number, fast=True)
+    for stored in (ENTRY, DETAIL):
+        builder.add_bytes_field(stored, stored=True, indexed=False)
+    return builder.build()
+
+
+SCHEMA = _schema()
+EVERYTHING, NOTHING = Query.all_query(), Query.empty_query()
+
+
+def document(fields: Fields) -> tantivy.Document:
+    return tantivy.Document.from_dict(fields, SCHEMA)
+
+
+@lru_cache(maxsize=4096)
+def column_key(property_: NamedNode) -> str:
+    return graphs.key_of(property_)[:16]
+
+
+def column_of(property_: NamedNode) -> str:
+    return f"{VALUES}.{column_key(property_)}"
+
+
+def spell_value(text: str, *, is_link: bool) -> str:
+    """A mark tells an IRI from a text, and keeps tantivy from taking a text for a date."""
+    return ("<" if is_link else '"') + text
+
+
+def read_value(spelt: str) -> NamedNode | str:
+    return NamedNode(spelt[1:]) if spelt.startswith("<") else spelt[1:]
+
+
+def having(field: str, values: Collection[str]) -> Query:
+    """The documents that have any of the values."""
+    if len(values) > _FEW_TERMS:
+        return Query.term_set_query(SCHEMA, field, list(values))
+    # A set reads all documents of its terms, while these can skip to those that the rest of a query leaves.
+    return either(Query.term_query(SCHEMA, field, value, "basic") for value in values)
+
+
+def starting_with(field: str, prefix: str) -> Query:
+    return Query.fuzzy_term_query(SCHEMA, field, prefix, distance=0, prefix=True)
+
+
+def either(queries: Iterable[Query]) -> Query:
+    given = [query for query in queries if query is not NOTHING]
+    if len(given) < 2:
+        return given[0] if given else NOTHING
+    return Query.boolean_query([(Occur.Should, query) for query in given])
+
+
+def both(*queries: Query, without: Iterable[Query] = ()) -> Query:
+    """The documents that match all of the queries, and none of those `without`."""
+    if NOTHING in queries:
+        return NOTHING
+    required = [(Occur.Must, query) for query in queries if query is not EVERYTHING] or [(Occur.Must, EVERYTHING)]
+    return Query.boolean_query(required + [(Occur.MustNot, query) for query in without if query is not NOTHING])
+
+
+def scored(query: Query, score: float) -> Query:
+    return NOTHING if query is NOTHING else Query.const_score_query(query, score)

@@ -1,0 +1,50 @@
+"""The query for one sought word or phrase in one field, in its close and its loose forms."""
+
+from tantivy import Query
+
+from quadkeep.model.text.expressions import Sought
+from quadkeep.model.text.words import PART
+from quadkeep.storage.search.fields import NOTHING, SCHEMA, Text, both, either, having, scored, starting_with
+from quadkeep.storage.search.finder import Finder
+
+_INFLECTED, _INSIDE = 0.95, 0.75
+"""The share of a field's score that a plural gets, and that a part of a word or the start of one does."""
+
+
+def in_field(sought: Sought, field: Text, finder: Finder, score: float = 1) -> Query:
+    """Scores depend on the field and the form alone, never on other documents, which the reader may not know of."""
+
+    def with_any(tokens: set[str]) -> Query:
+        return having(field, finder.known(field, tokens))
+
+    exact = either(
+        [_in_a_row(sought.words, field, finder), with_any({sought.identifier} if sought.identifier else set())]
+    )
+    inflected = with_any(sought.inflected(finder.languages))
+    inside = either([with_any(sought.as_part), _completions(sought, field, finder)])
+    return best_of(scored(exact, score), scored(inflected, score * _INFLECTED), scored(inside, score * _INSIDE))
+
+
+def best_of(*queries: Query) -> Query:
+    """The documents that match any of them, each with the best of its scores."""
+    given = [query for query in queries if query is not NOTHING]
+    return Query.disjunction_max_query(given) if len(given) > 1 else either(given)
+
+
+def _in_a_row(words: tuple[str, ...], field: Text, finder: Finder) -> Query:
+    if len(finder.known(field, words)) < len(words):
+        return NOTHING
+    return Query.phrase_query(SCHEMA, field, list(words)) if len(words) > 1 else having(field, words)
+
+
+def _completions(sought: Sought, field: Text, finder: Finder) -> Query:
+    if not sought.is_prefix:
+        return NOTHING
+    starts = [sought.joined, PART + sought.joined]
+    if sought.identifier:
+        starts.append(sought.identifier)
+    completions = [starting_with(field, start) for start in starts]
+    if len(sought.words) > 1:
+        # tantivy's own phrase with a prefix tries only some completions. Here the last word may stand anywhere.
+        completions.append(both(_in_a_row(sought.words[:-1], field, finder), starting_with(field, sought.words[-1])))
+    return either(completions)
