@@ -13,7 +13,7 @@ from pathlib import Path
 from random import Random
 from urllib.parse import urlencode
 
-from benchmarks import catalogue, servers
+from benchmarks import catalogue, finding, servers
 from benchmarks.rivals import JSON, Oxigraph, Quadkeep, Rival, Virtuoso
 from benchmarks.timing import Call, Figure, Timing, in_turns, repeated, timed
 
@@ -60,6 +60,7 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
                 catalogue.wait_until_quiet(*(rival.server for rival in rivals.values()))
                 print(f"{size:,} resources: {step.__name__}", file=sys.stderr)
                 step()
+        result.figures += finding.labs(ours)
     result.figures += [
         Figure("Validated import: speed against the bulk loader", result.speed("Import"), ("≥", 0.1)),
         Figure("Peak memory with workers, MB", max(memory), ("≤", 1536)),
@@ -100,13 +101,9 @@ class _Race:
         self._note("Read: speed against bare", self._result.speed("Read"), ("≥", 0.7))
 
     def search(self) -> None:
-        client, timings = self._ours.client("reader"), self._result.timings
-        timings["Search"] = in_turns(
-            {OURS: [lambda number: client.send("GET", f"/search?q=word{number % 5000}")]}, self._at_random(240)
-        )
-        self._note(
-            "Search: time against a read", timings["Search"][OURS].median / timings["Read"][OURS].median, ("≤", 10)
-        )
+        timings = finding.searches(self._ours, self._result.size)
+        self._result.timings |= {work: {OURS: timing} for work, timing in timings.items()}
+        self._result.figures += finding.against_a_read(timings)
 
     def query(self) -> None:
         for name, query in QUERIES.items():
