@@ -89,7 +89,9 @@ def _load_ontology(admin: Client) -> None:
     admin.send("PUT", "/ontologies/more", f'{_PREFIXES}{_INSTRUMENT} app:synonym "contraption" .'.encode(), TURTLE)
 
 
-def _meanwhile(name: str, change: Callable[[], None], word: str, server: Server, fresh: Iterator[int]) -> Iterator[Figure]:
+def _meanwhile(
+    name: str, change: Callable[[], None], word: str, server: Server, fresh: Iterator[int]
+) -> Iterator[Figure]:
     """Makes a change and searches for its new word, while one client reads and another deposits without a pause."""
 
     def change_and_search() -> None:

@@ -104,6 +104,9 @@ class Client(httpx.Client):
     def found(self, text="", **arguments):
         return [hit["uri"] for hit in self.search(text, **arguments)["hits"]]
 
+    def terms(self, text="", **arguments):
+        return ok(self.get("/terms", params={"q": text, **arguments})).json()["terms"]
+
     def harvest(self, **arguments):
         """Each resource's statements, or None for a removal, from all pages; and the mark for the next harvest."""
         response = ok(self.get("/harvest", params={"format": "application/n-quads", **arguments}))

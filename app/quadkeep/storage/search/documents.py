@@ -65,10 +65,21 @@ class Documents:
         values = list(dict.fromkeys(_values_in(description, skipped=ENDS if resource.is_relation else ())))
         detail = self._detail(resource, description, names, values)
         texts = self._text_fields(resource, names, types, detail)
-        tag = self._tag_fields(resource, view, texts)
         type_iris = [type_.value for type_ in types]
-        facts = {"types": type_iris, "workspace": resource.workspace or None, "status": str(view.status)}
-        shown = resource.current if view.version == resource.current.number else resource.release
+        facts: dict[str, object] = {
+            "types": type_iris,
+            "workspace": resource.workspace or None,
+            "status": str(view.status),
+            "changed": view.last_changed.timestamp(),
+        }
+        tag_fields: Fields = {}
+        if tag := _tag_in(resource, view):  # A tag has readers of its own, so its words stay in its own document.
+            subject, value = text_of(tag.subject.target), tag.object.target
+            tag_fields = {Key.TAGGED: subject, Key.TAG: text_of(value)}
+            facts["tag"] = (subject, text_of(value), isinstance(value, NamedNode))
+            if isinstance(value, Literal):
+                texts.add(Text.TAG, value.value, value.language)
+        shown = resource.release if resource.release and view.version != resource.current.number else resource.current
         return {
             Key.URI: iri.value,
             Key.SORT: sort.value,
@@ -79,12 +90,12 @@ class Documents:
             Key.USES: list({statement.predicate.value for statement in description.statements}),
             Key.NAMES_FROM: holders_of_names,
             Key.TREE: list(_tree_terms(iri, description.nodes[iri])),
-            fields.MODIFIED: (shown or resource.current).stamp.at.timestamp(),
+            fields.MODIFIED: shown.stamp.at.timestamp(),
             fields.CHANGED: view.last_changed.timestamp(),
             **self._value_fields(values),
-            **tag,
+            **tag_fields,
             **texts.fields(),
-            **stored_fields(iri, sort, names, detail, changed=view.last_changed.timestamp(), **facts),
+            **stored_fields(iri, sort, names, detail, **facts),
         }
 
     def _names(self, description: Description, reader: Reader) -> tuple[Names, list[str]]:
@@ -156,19 +167,15 @@ class Documents:
             Key.VALUED: " ".join(sorted(facets)),
         }
 
-    def _tag_fields(self, resource: Resource, view: View, texts: TextFields) -> Fields:
-        """A tag is a resource with readers of its own, so its words stay in its own document."""
-        own = view.description
-        is_shown = resource.is_relation and view.status is not Status.WITHDRAWN and not resource.has_lost_an_end
-        if not (is_shown and all(own.values(own.iri, end) for end in (*ENDS, RDF.predicate))):
-            return {}
+
+def _tag_in(resource: Resource, view: View) -> Relation | None:
+    """The relation, if it is a tag that this view shows whole."""
+    own = view.description
+    is_shown = resource.is_relation and view.status is not Status.WITHDRAWN and not resource.has_lost_an_end
+    if is_shown and all(own.values(own.iri, part) for part in (*ENDS, RDF.predicate)):
         relation = Relation.of(own)
-        if not relation.is_tag:
-            return {}
-        tag = relation.object.target
-        if isinstance(tag, Literal):
-            texts.add(Text.TAG, tag.value, tag.language)
-        return {Key.TAG: text_of(tag), Key.TAGGED: text_of(relation.subject.target)}
+        return relation if relation.is_tag else None
+    return None
 
 
 def _values_in(description: Description, skipped: Sequence[NamedNode]) -> Iterator[tuple[NamedNode, Term]]:

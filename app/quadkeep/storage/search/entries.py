@@ -72,6 +72,14 @@ class Entry:
         """When what this reader sees of it last changed."""
         return datetime.fromtimestamp(self._facts["changed"], UTC)
 
+    @property
+    def tagged(self) -> tuple[NamedNode, NamedNode | Literal] | None:
+        """If it is a tag, what it is on and what it says."""
+        if not (tag := self._facts.get("tag")):
+            return None
+        subject, text, is_term = tag
+        return NamedNode(subject), NamedNode(text) if is_term else Literal(text)
+
     @cached_property
     def detail(self) -> Detail:
         others, passages, links, files = json.loads(self._stored[DETAIL][0])

@@ -11,7 +11,7 @@ from tantivy import Occur, Query
 
 from quadkeep.storage import graphs
 
-LAYOUT = 3
+LAYOUT = 4
 """The version of the fields and of the way they are filled. An index with another is rebuilt."""
 
 Fields = dict[str, Any]

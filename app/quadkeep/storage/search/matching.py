@@ -1,6 +1,7 @@
 """Turns what someone typed into a query of the resources, joined with the names of what they point to."""
 
 from collections.abc import Collection
+from functools import cache
 
 from pyoxigraph import NamedNode
 from tantivy import Occur, Query
@@ -71,13 +72,14 @@ class Matcher:
     def matching(self, expression: Expression, within: Query) -> Query:
         if expression.is_hopeless:
             return NOTHING
-        distinct = dict.fromkeys([*expression.sought, *expression.excluded])
-        queries = {
-            sought: self._anywhere(sought, within, is_joined=number < MAX_JOINED)
-            for number, sought in enumerate(distinct)
-        }
-        groups = [best_of(*(queries[sought] for sought in group)) for group in expression.required]
-        query = both(*groups, scored(within, 0), without=[queries[sought] for sought in expression.excluded])
+        joined = list(dict.fromkeys([*expression.sought, *expression.excluded]))[:MAX_JOINED]
+
+        @cache
+        def anywhere(sought: Sought, is_excluded: bool) -> Query:
+            return self._anywhere(sought, within, is_joined=sought in joined, is_excluded=is_excluded)
+
+        groups = [best_of(*(anywhere(sought, False) for sought in group)) for group in expression.required]
+        query = both(*groups, scored(within, 0), without=[anywhere(sought, True) for sought in expression.excluded])
         if not expression.words:
             return query
         called_so = self._terms.values(either(_whole_names(expression, self._terms)), Key.URI)
@@ -97,14 +99,16 @@ class Matcher:
         in_use = self._resources.remember("types", lambda: self._resources.terms(EVERYTHING, Key.TYPE))
         return having(Key.TYPE, [class_ for class_ in classes if class_ in in_use])
 
-    def _anywhere(self, sought: Sought, within: Query, *, is_joined: bool) -> Query:
+    def _anywhere(self, sought: Sought, within: Query, *, is_joined: bool, is_excluded: bool) -> Query:
         resources = self._resources
         terms = list(self._terms.values(by_name(sought, self._terms), Key.URI))
+        # Without this, -virus would exclude all that lies under a class "Organism or virus".
+        ancestors = self._called(sought) if is_excluded else terms
         named = by_name(sought, resources)
         own = best_of(
             named,
             scored(self._typed(terms), _TYPE),
-            scored(self.of_type([NamedNode(term) for term in terms]), _ANCESTOR),
+            scored(self.of_type([NamedNode(term) for term in ancestors]), _ANCESTOR),
             in_field(sought, Text.BODY, resources, _BODY),
             self._in_files(sought),
         )
@@ -117,6 +121,13 @@ class Matcher:
         connecting = both(nameless, either([to_terms, self._linking_to(named, nameless)]))
         linked = self._linking_to(either([named, connecting]), both(within, without=[own]))
         return best_of(own, scored(self.tagged(tags), _TAG), scored(either([to_terms, linked]), _LINK))
+
+    def _called(self, sought: Sought) -> list[str]:
+        """The terms that have just this as a name."""
+        tokens = [whole_name(sought.words), *(whole_name([form]) for form in sought.inflected(()))]
+        return list(
+            self._terms.values(either(having(field, tokens) for field in (Text.NAME, Text.OTHER_NAME)), Key.URI)
+        )
 
     def _in_files(self, sought: Sought) -> Query:
         """Among files, one that has the word often comes first."""
