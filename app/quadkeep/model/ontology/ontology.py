@@ -140,15 +140,18 @@ class Ontology:
     # What to leave out, and what to put first
 
     @cached_property
-    def left_out(self) -> frozenset[NamedNode]:
-        """The terms that no tree, list or picker offers. Statements that use them still show."""
-        deprecated = named(
+    def deprecated(self) -> frozenset[NamedNode]:
+        return named(
             statement.subject
             for statement in self.statements.with_predicate(OWL.deprecated)
             if isinstance(statement.object, Literal) and statement.object.value in ("true", "1")
         )
+
+    @cached_property
+    def left_out(self) -> frozenset[NamedNode]:
+        """The terms that no tree, list or picker offers. Statements that use them still show."""
         excluded = self._classes_in(APP.ClassGroup_DataModelExclude)
-        return deprecated | excluded | self._properties_in(APP.PropertyGroup_DataModelExclude)
+        return self.deprecated | excluded | self._properties_in(APP.PropertyGroup_DataModelExclude)
 
     @cached_property
     def abstract_classes(self) -> frozenset[NamedNode]:
