@@ -1,3 +1,4 @@
+import shutil
 from os import environ
 from pathlib import Path
 
@@ -90,6 +91,28 @@ def real_data():
     if not folder.is_dir():
         pytest.skip(f"The public test data is not in {folder}.")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Mark each test that uses it `slow`."""
+    from playwright.sync_api import sync_playwright
+
+    if (chromium := environ.get("QUADKEEP_TEST_BROWSER") or shutil.which("chromium")) is None:
+        pytest.skip("There is no chromium on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def open_page(browser):
+    """`open_page(server, path, user)` gives a page of the browser, with a login of its own."""
+    from harness.browsing import Visits
+
+    visits = Visits(browser)
+    yield visits
+    visits.close()
+    assert visits.faults == []
 
 
 @pytest.fixture(scope="session")
