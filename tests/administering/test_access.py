@@ -225,6 +225,7 @@ ROUTES = [
         for path in ("keys/a:b", "rules/a")
     ],
     *[("GET", path, {}, ANYONE) for path in ("/ui/search", "/ui/sparql", "/ui/api", "/ui/login")],
+    ("GET", "/ui/sparql/completions?q=e", {}, ANYONE),
     ("POST", "/ui/sparql", {"data": {"query": "SELECT * { ?s ?p ?o }"}}, ANYONE),
     ("POST", "/ui/login", {"data": {"name": "admin", "password": "wrong"}}, "403 " * 6),
     ("POST", "/ui/logout", {}, "303 " * 6),

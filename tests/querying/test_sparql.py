@@ -129,6 +129,28 @@ def test_a_syntax_error_has_its_line_and_updates_are_refused(server):
     refused(server.admin.sparql("SELECT (ex:unknown(1) AS ?x) {}"), 400, "unknown")
 
 
+@pytest.mark.parametrize("pattern", ["?s foaf:name ?o", "FILTER (foaf:f(1))", '?s ?p "1"^^foaf:type'])
+def test_an_undeclared_prefix_is_named_with_its_usual_iri(server, pattern):
+    problem = refused(
+        server.anonymous.sparql(f"ASK {{\n{pattern} }}"), 400, "PREFIX foaf: <http://xmlns.com/foaf/0.1/>"
+    )
+    assert (problem["prefixes"], problem["line"]) == ({"foaf": "http://xmlns.com/foaf/0.1/"}, 2)
+
+
+def test_the_sites_ontologies_and_shapes_say_what_a_prefix_usually_is(server):
+    vann = "http://purl.org/vocab/vann/preferredNamespace"
+    declared = f'ex:o <{vann}Prefix> "org" ; <{vann}Uri> "x:org#" . ex:bad <{vann}Prefix> "bad" ; <{vann}Uri> "x:> a" .'
+    ok(server.admin.put_rdf("/ontologies/prefixes", declared))
+    ok(server.admin.put_rdf("/shapes/prefixes", 'ex:s sh:declare [ sh:prefix "own" ; sh:namespace "x:own#" ] .'))
+    problem = refused(server.anonymous.sparql("ASK { org:a own:b bad:c, :d }"), 400, "The prefix bad: is not declared")
+    assert problem["prefixes"] == {"org": "x:org#", "own": "x:own#", "bad": None, "": None}
+
+
+def test_another_mistake_is_not_blamed_on_a_prefix(server):
+    query = 'PREFIXown:<x:> ASK { _:b own:p "foaf:name", <foaf:name> # foaf:name\n ?surplus }'
+    assert "prefixes" not in refused(server.anonymous.sparql(query), 400, "cannot be read")
+
+
 @pytest.mark.parametrize("clause", ["SERVICE <{}>", "service SILENT <{}>", "FILTER(1<2)SeRvIcE<{}>", "SERVICEhere:x"])
 def test_service_is_refused_and_never_called(server, clause):
     with socket.create_server(("127.0.0.1", 0)) as listener:

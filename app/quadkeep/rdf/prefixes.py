@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain, count
 
 from pyoxigraph import NamedNode, Triple
 
@@ -58,6 +59,7 @@ _WELL_KNOWN: Mapping[str, Namespace | str] = {
 # These are narrower than SPARQL's grammar, so that what matches needs no escapes in any engine.
 _PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
 _LOCAL_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]*")
+_EMPTY_WORDS = frozenset({"http", "https", "www", "com", "edu", "net", "org", "def", "ns", "ontology", "owl", "terms"})
 
 
 class Prefixes:
@@ -80,6 +82,15 @@ class Prefixes:
         """Such as `skos:broader`."""
         parts = self.split(iri)
         return ":".join(parts) if parts else None
+
+    def coin_for(self, iri: NamedNode) -> None:
+        """Makes up a prefix for the IRI's namespace, if that has none, from the last word in it."""
+        namespace, _ = split_iri(iri)
+        words = [word for word in re.findall(r"[a-z]{2,20}", namespace.lower()) if word not in _EMPTY_WORDS]
+        if words and namespace not in self._prefixes:
+            candidates = chain([words[-1]], (f"{words[-1]}{number}" for number in count(2)))
+            prefix = next(candidate for candidate in candidates if candidate not in self.namespaces)
+            self.namespaces[prefix], self._prefixes[namespace] = namespace, prefix
 
 
 def split_iri(iri: NamedNode) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pyoxigraph
 from pyoxigraph import NamedNode, RdfFormat
@@ -64,6 +65,22 @@ def may_use_service(text: str) -> bool:
         if token[0] not in "<?$" and _SERVICE.search(prefix) and (opens_group or not colon):
             return True
     return False
+
+
+def undeclared_prefixes(text: str) -> list[str]:
+    """The prefixes that a query uses without declaring them, in the order of their first use."""
+    declared, used = {"_"}, []  # `_:a` is a blank node.
+    for before, token in pairwise(["", *_tokens(text)]):
+        prefix, colon, _ = token.partition(":")
+        if not colon or token[0] in "<\"'":
+            continue
+        if before.upper() == "PREFIX":
+            declared.add(prefix)
+        elif prefix.upper().startswith("PREFIX") and token.endswith(":"):  # The keyword needs no space after it.
+            declared.add(prefix[len("PREFIX") :])
+        else:
+            used.append(prefix)
+    return [prefix for prefix in dict.fromkeys(used) if prefix not in declared]
 
 
 def _tokens(text: str) -> list[str]:

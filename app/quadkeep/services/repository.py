@@ -21,6 +21,7 @@ from quadkeep.services.harvesting.harvest import Harvesting
 from quadkeep.services.harvesting.oai import Oai
 from quadkeep.services.importing.job import Importing
 from quadkeep.services.migration.job import Migration
+from quadkeep.services.query_help.helping import QueryHelp
 from quadkeep.services.reading.addresses import Addresses
 from quadkeep.services.reading.browsing import Browsing
 from quadkeep.services.reading.citing import Citing
@@ -70,6 +71,7 @@ class Repository:
         self.oai = Oai(store)
         self.part_editing = PartEditing(store)
         self.parts = ResourceParts(store)
+        self.query_help = QueryHelp(store)
         self.querying = Querying(store)
         self.relations = Relations(store)
         self.schemas = Schemas(store)

@@ -8,7 +8,8 @@ from quadkeep.errors import Malformed, OverLimit
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.rdf.formats import Syntax, TableFormat
-from quadkeep.rdf.query_text import GraphChoice, QueryText
+from quadkeep.rdf.query_text import GraphChoice, QueryText, undeclared_prefixes
+from quadkeep.services.reading.site_terms import SiteTerms
 from quadkeep.services.service import Service
 from quadkeep.storage.querying import datasets
 from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
@@ -19,6 +20,8 @@ NO_UPDATES = "This endpoint answers queries only. Write through /update, where e
 PUBLISHED_VIEWS = ("published", "published-resources", "public")
 USER_VIEWS = ("user", "user-resources")
 VIEWS = (*USER_VIEWS, *PUBLISHED_VIEWS, "ontology", "all", "metadata")
+
+_MAX_PREFIXES_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,29 @@ class Querying(Service):
             raise Malformed(NO_UPDATES)
         dataset = self._dataset(self._access(caller), scope, scope.graphs or read.graphs)
         limit = min(seconds or self._settings.query_seconds, self._settings.query_seconds)
-        return self._store.engine.answer(QueryJob(text, base, dataset, limit, table_format, syntax))
+        try:
+            return self._store.engine.answer(QueryJob(text, base, dataset, limit, table_format, syntax))
+        except Malformed as fault:
+            # The parser does not say which prefix it missed, and often not even that it missed one.
+            if "line" in fault.details and (missing := undeclared_prefixes(text)):
+                raise self._naming_prefixes(caller, missing[:_MAX_PREFIXES_NAMED], fault) from None
+            raise
 
     def graphs(self, caller: Caller, scope: Scope) -> list[NamedNode]:
         """The graphs that make up the caller's default graph."""
         return [NamedNode(name) for name in self._dataset(self._access(caller), scope, scope.graphs).default]
+
+    def _naming_prefixes(self, caller: Caller, missing: list[str], fault: Malformed) -> Malformed:
+        known = SiteTerms.of(self._store.site.schema, self._languages(caller)).prefixes.namespaces
+        sentences = ["The query cannot be read."]
+        for prefix in missing:
+            sentences.append(f"The prefix {prefix}: is not declared.")
+            if prefix in known:
+                sentences.append(f"Its usual declaration is `PREFIX {prefix}: <{known[prefix]}>`.")
+            else:
+                sentences.append(f"Start the query with PREFIX {prefix}: and its IRI in angle brackets.")
+        prefixes = {prefix: known.get(prefix) for prefix in missing}
+        return Malformed(" ".join(sentences), **fault.details, prefixes=prefixes)
 
     def _dataset(self, access: Access, scope: Scope, choice: GraphChoice) -> Dataset:
         only = access.workspace(scope.workspace).name if scope.workspace else None

@@ -1,14 +1,13 @@
 """The SPARQL page."""
 
-from functools import cache
+from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
 import pyoxigraph
-from flask import Blueprint, Response, make_response, render_template
+from flask import Blueprint, Response, jsonify, make_response, render_template
 from pyoxigraph import QueryBoolean, QueryResultsFormat
 
-from quadkeep import bundled
 from quadkeep.errors import Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.services.reading.querying import VIEWS, Scope
@@ -22,13 +21,6 @@ routes = Blueprint("querying", __name__)
 _MAX_ROWS = 500
 
 
-@cache
-def _examples() -> dict[str, str]:
-    """Each query by the question in its first line."""
-    texts = (path.read_text(encoding="utf-8") for path in sorted((bundled.QUERIES / "examples").glob("*.rq")))
-    return {text.partition("\n")[0].lstrip("# "): text for text in texts}
-
-
 @routes.route("/ui/sparql", methods=["GET", "POST"])
 def sparql() -> Response:
     query, view = arguments().text("query"), arguments().choice("view", VIEWS, "user")
@@ -36,13 +28,32 @@ def sparql() -> Response:
     try:
         outcome = _run(query, view) if query else {}
     except Refusal as refusal:
-        outcome = {"problem": problem_of(refusal)}
-    has_editor = (yasgui_folder() / "yasgui.min.js").exists()
-    text = query or next(iter(_examples().values()))
+        outcome = {"problem": problem_of(refusal), "declarations": _usual_declarations(refusal)}
+    examples = repository().query_help.examples(caller())
     page = render_template(
-        "sparql.html", query=text, view=view, examples=_examples(), has_editor=has_editor, limit=_MAX_ROWS, **outcome
+        "sparql.html",
+        query=query or examples.queries[0].text,
+        view=view,
+        examples=examples,
+        has_yasgui=(yasgui_folder() / "yasgui.min.js").exists(),
+        limit=_MAX_ROWS,
+        **outcome,
     )
     return make_response(page, outcome["problem"]["status"] if "problem" in outcome else 200)
+
+
+@routes.get("/ui/sparql/completions")
+def completions() -> Response:
+    given = arguments()
+    return jsonify(asdict(repository().query_help.suggest(caller(), given.text("q") or "", given.text("namespace"))))
+
+
+def _usual_declarations(refusal: Refusal) -> str:
+    """The lines that would declare those of the missing prefixes that have a usual IRI."""
+    missing = refusal.details.get("prefixes")
+    if not isinstance(missing, dict):
+        return ""
+    return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in missing.items() if iri)
 
 
 def _run(query: str, view: str) -> dict[str, Any]:
