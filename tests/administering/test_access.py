@@ -239,6 +239,7 @@ ROUTES = [
     ("GET", "/ui/admin/users", {}, "303 403 403 403 403 200"),
     ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),
     ("GET", "/metrics", {}, LOGGED_IN),
+    *[("GET", path, {}, ANYONE) for path in ("/robots.txt", "/sitemap.xml", "/sitemap-1.xml")],
     ("GET", "/export", {}, ANYONE),
     ("GET", "/oai?verb=ListRecords&metadataPrefix=rdf", {}, ANYONE),
     ("POST", "/oai", {"data": {"verb": "ListSets"}}, ANYONE),

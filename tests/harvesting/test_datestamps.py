@@ -5,7 +5,10 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from xml.etree import ElementTree
 
-from harness import fresh_iri, ok
+import pytest
+from pyoxigraph import Store
+
+from harness import PREFIXES, column, fresh_iri, ok
 from harvesting.records import VOCABULARIES, oai_dc, person, publish
 
 
@@ -35,7 +38,9 @@ def test_a_harvester_is_sent_the_record_of_a_paper_whose_author_was_renamed(serv
     paper = publish(server, f'dcterms:creator ("First" <{author}>)')
     time.sleep(1.001 - time.time() % 1)
     since = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    modified = server.anonymous.fetch(paper).headers["Last-Modified"]
     release_anew(server, author, 'foaf:name "New"')
+    assert server.anonymous.fetch(paper).headers["Last-Modified"] == modified
     answer = server.anonymous.get("/oai", params={"verb": "ListRecords", "metadataPrefix": "oai_dc", "from": since})
     records = {
         record.findtext(".//{*}identifier"): record
@@ -136,3 +141,36 @@ def test_an_ontology_moves_the_records_whose_subjects_it_names_otherwise(server)
         load(server, "terms", f'{terms} <{plain}> rdfs:comment "More" . ex:Other rdfs:label "Other" .')
     with moving(server, first, second):
         ok(server.admin.delete("/ontologies/terms"))
+
+
+def test_a_record_comes_once_in_a_harvest_however_often_it_has_moved(server):
+    mark, author = server.anonymous.mark(), person(server, "First")
+    paper = publish(server, f"dcterms:creator <{author}>")
+    for change in ((author, 'foaf:name "Second"'), (paper, f"dc:creator <{author}>"), (author, 'foaf:name "Third"')):
+        release_anew(server, *change)
+        listed = column(server.anonymous.get("/harvest", params={"after": mark, "detail": "identifier"}), "subject")
+        assert sorted(listed) == sorted([author, paper])
+
+
+@pytest.mark.embedded
+def test_the_upgrade_indexes_names_and_moves_the_records_that_the_first_release_mapped_otherwise(start):
+    server = start()
+    author = person(server, "Old")
+    paper = publish(server, f"dcterms:creator <{author}>")
+    publish(server, 'dcterms:title "Same" ; dcterms:creator [ foaf:name "Same" ], <http://example.org/unknown>')
+    server.stop()
+    store = Store(str(server.data / "store"))
+    store.update(
+        PREFIXES
+        + """WITH repo:NG_Metadata DELETE { ?s qk:key ?key }
+             WHERE { ?s qk:key ?key FILTER CONTAINS(STR(?key), ":key:name:") } ;
+             WITH repo:NG_Metadata DELETE { ?s qk:formatVersion 2 } INSERT { ?s qk:formatVersion 1 }
+             WHERE { ?s qk:formatVersion 2 }"""
+    )
+    del store
+    before = datetime.now(UTC).isoformat()
+    server.start()
+    assert server.anonymous.changes(before).keys() == {author, paper}
+    assert server.problems() == []
+    with moving(server, author, paper):
+        release_anew(server, author, 'foaf:name "New"')

@@ -19,6 +19,7 @@ from quadkeep.services.forms.maps import Maps
 from quadkeep.services.harvesting.exporting import Exporting
 from quadkeep.services.harvesting.harvest import Harvesting
 from quadkeep.services.harvesting.oai import Oai
+from quadkeep.services.harvesting.sitemap import Sitemap
 from quadkeep.services.importing.job import Importing
 from quadkeep.services.migration.job import Migration
 from quadkeep.services.query_help.helping import QueryHelp
@@ -77,6 +78,7 @@ class Repository:
         self.schemas = Schemas(store)
         self.searching = Searching(store)
         self.terms = Terms(store)
+        self.sitemap = Sitemap(store)
         self.users = Users(store)
         self.verifying = Verifying(store)
         self.workflow = Workflow(store)

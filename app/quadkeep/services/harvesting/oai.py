@@ -13,6 +13,7 @@ from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
 from quadkeep.services.reading.dublin_core import dublin_core_statements
 from quadkeep.services.reading.presenting import Opened, with_members
 from quadkeep.services.service import Service
+from quadkeep.storage.records.restamps import datestamp_of
 
 PAGE = 100
 
@@ -23,6 +24,11 @@ class Selection:
     end: datetime | None = None
     workspace: str | None = None
     resume: Cursor | None = None
+
+
+@dataclass(frozen=True)
+class DatedItem(Item):
+    datestamp: datetime
 
 
 class Oai(Service):
@@ -37,16 +43,17 @@ class Oai(Service):
     def sets(self) -> list[Workspace]:
         return [workspace for _, workspace in sorted(self._store.site.workspaces.items()) if workspace.public]
 
-    def item(self, iri: NamedNode) -> Item | None:
+    def item(self, iri: NamedNode) -> DatedItem | None:
         """None for what has never been published."""
         resource = next((holder for holder in self._store.records.lineage(iri) if holder.published), None)
         if resource is None or resource.iri != iri:
             return None
         access = self._access(ANONYMOUS)
         view = access.view(resource)
-        return Item(resource, with_members(self._store.records, access, resource, view) if view else None)
+        item = Item(resource, with_members(self._store.records, access, resource, view) if view else None)
+        return self._dated([item])[0]
 
-    def page(self, selection: Selection) -> tuple[list[Item], Cursor | None]:
+    def page(self, selection: Selection) -> tuple[list[DatedItem], Cursor | None]:
         """Deleted records are included, with or without a start."""
         start, end = selection.start or self.earliest, selection.end
         request = HarvestRequest(
@@ -60,7 +67,7 @@ class Oai(Service):
         )
         while True:
             harvest = Harvesting(self._store).harvest(ANONYMOUS, request)
-            items = [item for item in harvest.items if end is None or (item.resource.published or end) <= end]
+            items = [item for item in self._dated(list(harvest.items)) if end is None or item.datestamp <= end]
             if items or harvest.next is None:
                 return items, harvest.next
             request = replace(request, resume=harvest.next)
@@ -74,3 +81,12 @@ class Oai(Service):
             raise
         except Refusal:
             return []
+
+    def _dated(self, items: Sequence[Item]) -> list[DatedItem]:
+        # A deleted record is not restamped, and its IRI may be another resource's by now.
+        restamps = self._store.records.restamps(item.iri for item in items if item.view)
+        dated = []
+        for item in items:
+            published = item.resource.published or item.resource.changed
+            dated.append(DatedItem(item.resource, item.view, datestamp_of(published, restamps.get(item.iri))))
+        return dated

@@ -19,6 +19,7 @@ from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.nodes import describe
+from quadkeep.storage.records.restamps import datestamp_of, read_restamps
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import Update
 
@@ -132,11 +133,12 @@ class ChangeLog:
         """These entries in order, each with the time of its resource's last entry in the feed."""
         nodes = [_entry_node(feed, number) for number in numbers]
         rows = self._engine.select("log-entries", entries=nodes, latest=QK.published if feed == PUBLIC else QK.changed)
+        restamps = read_restamps(self._engine, {row[1] for row in rows}) if feed == PUBLIC else {}
         entries = []
         for at, record, kind, last_logged, workspace, created in rows:
             name = self._iris.workspace_name(workspace.value)
             entry = Entry(time_of(at), record, Change(kind), name, time_of(created))
-            entries.append((entry, time_of(last_logged)))
+            entries.append((entry, datestamp_of(time_of(last_logged), restamps.get(record))))
         return sorted(entries, key=lambda pair: pair[0].position)
 
     def _is_superseded(self, feed: Feed, entry: Entry, until: datetime) -> bool:

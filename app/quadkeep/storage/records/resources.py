@@ -19,6 +19,7 @@ from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
 from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key
 from quadkeep.storage.records.resource_records import read_resource, version_keys
+from quadkeep.storage.records.restamps import datestamp_of, read_restamps
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
 
@@ -93,11 +94,23 @@ class Records:
         """Each resource with each of its types. An IRI that is no resource has no graph of its own, and so no type."""
         return self._engine.values(iris, RDF.type, None)
 
-    def publications(self, iris: Collection[NamedNode]) -> Iterator[tuple[NamedNode, Kind, datetime]]:
-        """Each of these public resources with its kind, and with when it last changed for the public."""
-        kinds = {iri: Kind(kind.value) for iri, kind in self._engine.values(iris, QK.kind, graphs.METADATA)}
-        for iri, published in self._engine.values(iris, QK.published, graphs.METADATA):
-            yield iri, kinds.get(iri, Kind.ITEM), time_of(published)
+    def origins(self, iris: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
+        """The origin of each surrogate among the IRIs."""
+        return dict(self._engine.values(iris, QK.origin, graphs.METADATA))
+
+    def kinds(self, iris: Collection[NamedNode]) -> dict[NamedNode, Kind]:
+        """The kind of each of these resources."""
+        stated = {iri: Kind(kind.value) for iri, kind in self._engine.values(iris, QK.kind, graphs.METADATA)}
+        return dict.fromkeys(iris, Kind.ITEM) | stated
+
+    def restamps(self, iris: Iterable[NamedNode]) -> dict[NamedNode, datetime]:
+        return read_restamps(self._engine, iris)
+
+    def datestamps(self, iris: Collection[NamedNode]) -> dict[NamedNode, datetime]:
+        """The time of each one's last entry in the public feed. What has never been public has none."""
+        restamps = self.restamps(iris)
+        published = self._engine.values(iris, QK.published, graphs.METADATA)
+        return {iri: datestamp_of(time_of(at), restamps.get(iri)) for iri, at in published}
 
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""

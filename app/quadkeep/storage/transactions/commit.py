@@ -13,7 +13,6 @@ from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.site import Site
 from quadkeep.model.views import is_public, origin_for, public_part, public_view
-from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.records import changelog, history, site_records
@@ -22,6 +21,7 @@ from quadkeep.storage.records.changelog import Change, Feed
 from quadkeep.storage.records.memberships import membership_record
 from quadkeep.storage.records.projection import project, project_membership
 from quadkeep.storage.records.resource_records import resource_record
+from quadkeep.storage.records.restamps import restamps_record
 from quadkeep.storage.records.tombstones import archive_node
 from quadkeep.storage.sparql import Update
 from quadkeep.storage.transactions.dependents import affected_memberships, include_dependents, reading_rules
@@ -66,7 +66,8 @@ class Commit:
                 old = None
             self._write_resource(old, new)
         republished = self._logged.get(changelog.PUBLIC, {}).keys()
-        self._move_datestamps((outdated_records(change, republished) | change.outdated_records) - republished)
+        if outdated := outdated_records(change, republished) | change.outdated_records:
+            self._move_datestamps(outdated)
         heads = dict(change.before.heads)
         for feed, entries in self._logged.items():
             heads[feed] = changelog.append(self._update, feed, heads.get(feed), entries, change.now)
@@ -153,14 +154,10 @@ class Commit:
 
     def _move_datestamps(self, iris: Collection[NamedNode]) -> None:
         """Puts public resources into the public feed. No statement of theirs has changed, so they are not loaded."""
-        before: set[Triple] = set()
-        after: set[Triple] = set()
-        now = time_literal(self._change.now)
-        for iri, kind, published in self._change.records.publications(iris):
-            before.add(Triple(iri, QK.published, time_literal(published)))
-            after.add(Triple(iri, QK.published, now))
+        records, now = self._change.records, self._change.now
+        self._update.change(restamps_record(records.restamps(iris)), restamps_record(dict.fromkeys(iris, now)))
+        for iri, kind in records.kinds(iris).items():
             self._log(changelog.PUBLIC, iri, kind, is_there=True)
-        self._update.change({graphs.METADATA: before}, {graphs.METADATA: after})
 
     def _log(self, feed: Feed, iri: NamedNode, kind: Kind, *, is_there: bool) -> None:
         entry = Change.READER_DEPENDENT if kind in _READER_DEPENDENT else Change.PLAIN

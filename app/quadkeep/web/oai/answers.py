@@ -11,6 +11,7 @@ from quadkeep.rdf.terms import format_time, text_of
 from quadkeep.rdf.vocabulary import DC, DCTERMS
 from quadkeep.rdf.writing import NOT_IN_XML
 from quadkeep.services.harvesting.harvest import Item
+from quadkeep.services.harvesting.oai import DatedItem
 from quadkeep.web.oai.requests import FORMATS, set_spec
 
 _OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -46,10 +47,10 @@ def envelope(now: datetime, url: str, given: Mapping[str, str], body: str) -> st
     )
 
 
-def header(item: Item) -> str:
+def header(item: DatedItem) -> str:
     resource = item.resource
     fields = element("identifier", item.iri.value)
-    fields += element("datestamp", datestamp(resource.published or resource.changed))
+    fields += element("datestamp", datestamp(item.datestamp))
     if resource.workspace:
         fields += element("setSpec", set_spec(resource.workspace))
     return f"<header>{fields}</header>" if item.view else f'<header status="deleted">{fields}</header>'

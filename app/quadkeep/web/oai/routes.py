@@ -10,7 +10,7 @@ from quadkeep.errors import NotFound
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.writing import fits_rdf_xml, write_rdf
 from quadkeep.services.harvesting.harvest import Item
-from quadkeep.services.harvesting.oai import Selection
+from quadkeep.services.harvesting.oai import DatedItem, Selection
 from quadkeep.services.harvesting.plan import Cursor
 from quadkeep.settings import Settings
 from quadkeep.web.oai import answers
@@ -110,7 +110,7 @@ def _list(given: Mapping[str, str]) -> str:
     return "".join(entries)
 
 
-def _pages(selection: Selection, prefix: str) -> Iterator[tuple[list[Item], Cursor | None]]:
+def _pages(selection: Selection, prefix: str) -> Iterator[tuple[list[DatedItem], Cursor | None]]:
     """The items that have a record in the format, in pages that are never empty, each with the start of the next."""
     while True:
         try:
@@ -134,7 +134,7 @@ def _prefix(given: Mapping[str, str]) -> str:
     return given["metadataPrefix"]
 
 
-def _item(identifier: str) -> Item:
+def _item(identifier: str) -> DatedItem:
     try:
         item = repository().oai.item(NamedNode(identifier))
     except ValueError:
@@ -144,7 +144,7 @@ def _item(identifier: str) -> Item:
     return item
 
 
-def _record(item: Item, prefix: str) -> str:
+def _record(item: DatedItem, prefix: str) -> str:
     if item.view is None:
         return f"<record>{answers.header(item)}</record>"
     if prefix == "rdf":

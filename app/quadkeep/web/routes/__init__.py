@@ -6,6 +6,7 @@ from quadkeep.web.routes.reading import (
     about,
     addresses,
     citations,
+    crawling,
     harvest,
     parts,
     relations,
@@ -15,7 +16,7 @@ from quadkeep.web.routes.reading import (
 )
 from quadkeep.web.routes.writing import attributes, editing, files, identifiers, importing, members, workflow
 
-_READING = (about, addresses, citations, harvest, oai, parts, relations, resources, search, sparql)
+_READING = (about, addresses, citations, crawling, harvest, oai, parts, relations, resources, search, sparql)
 _WRITING = (attributes, editing, files, identifiers, importing, members, workflow)
 _ADMINISTRATION = (accounts, maintenance, maps, schemas)
 BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]
