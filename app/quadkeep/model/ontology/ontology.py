@@ -135,7 +135,7 @@ class Ontology:
 
     @cached_property
     def properties(self) -> Properties:
-        return Properties(self.statements, self.hierarchy, self.left_out)
+        return Properties(self.statements, self.hierarchy, self._stated_properties, self.left_out)
 
     # What to leave out, and what to put first
 
@@ -162,6 +162,10 @@ class Ontology:
     def taxonomies(self) -> frozenset[NamedNode]:
         """The classes whose subclasses serve as values, where another class's instances would."""
         return self._classes_in(APP.ClassGroup_ReferencedTaxonomy)
+
+    def is_in_taxonomy(self, class_: NamedNode) -> bool:
+        """Whether a link to this class takes one of its subclasses."""
+        return not self.taxonomies.isdisjoint(self.hierarchy.ancestors(class_))
 
     @cached_property
     def primary_classes(self) -> frozenset[NamedNode]:

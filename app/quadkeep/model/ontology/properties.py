@@ -7,25 +7,39 @@ from contextlib import suppress
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.ontology.hierarchy import Hierarchy
-from quadkeep.model.ontology.statements import Statements, named
+from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node, Term, subject_of
-from quadkeep.rdf.vocabulary import APP, OWL, RDFS, schema_org
+from quadkeep.rdf.vocabulary import APP, DC, DCTERMS, OWL, RDF, RDFS, XSD, schema_org
 from quadkeep.rdf.walks import breadth_first
 
 _BLOCKS = (APP.PropertyGroup_PrimaryProperty, APP.PropertyGroup_SecondaryProperty, APP.PropertyGroup_TertiaryProperty)
 _DOMAINS = (RDFS.domain, *schema_org("domainIncludes"))
 _RANGES = (RDFS.range, *schema_org("rangeIncludes"))
+_ANY_LITERAL = frozenset({RDFS.Literal, RDF.PlainLiteral, *schema_org("Text", "URL", "Number", "Time", "DateTime")})
+_DATATYPES = {
+    **{type_: type_ for type_ in (RDF.langString, RDF.HTML, RDF.XMLLiteral, RDF.JSON)},
+    **dict.fromkeys(schema_org("Boolean"), XSD.boolean),
+    **dict.fromkeys(schema_org("Date"), XSD.date),
+    **dict.fromkeys(schema_org("Integer"), XSD.integer),
+}
+_IDENTIFIERS = frozenset({DCTERMS.identifier, DC.identifier, OWL.sameAs, *schema_org("identifier", "sameAs")})
+_LINK_TYPES = frozenset(OWL[f"{kind}Property"] for kind in ("Object", "Symmetric", "Transitive"))
 
 
 class Properties:
-    def __init__(self, statements: Statements, hierarchy: Hierarchy, left_out: frozenset[NamedNode]) -> None:
+    """A property that states no domain or no range has that of the nearest property above it."""
+
+    def __init__(
+        self, statements: Statements, hierarchy: Hierarchy, order: Order, left_out: frozenset[NamedNode]
+    ) -> None:
         self._statements = statements
         self._hierarchy = hierarchy
+        self._order = order
         self._left_out = left_out
         self._blocks = [statements.having(APP.inPropertyGroup, group) for group in _BLOCKS]
         self._by_domain: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         declared = (statements.with_predicate(predicate) for predicate in (APP.domainConstraint, *_DOMAINS))
-        for property_ in named(subject_of(statement) for group in declared for statement in group):
+        for property_ in named(order.below(subject_of(statement) for group in declared for statement in group)):
             for class_ in self.domain_of(property_):
                 self._by_domain[class_].add(property_)
         self._inverses: dict[NamedNode, NamedNode] = {}
@@ -49,6 +63,74 @@ class Properties:
     def range_of(self, property_: NamedNode) -> list[NamedNode]:
         return self._classes(property_, APP.rangeConstraint, _RANGES)
 
+    def range_for(self, property_: NamedNode, classes: Iterable[NamedNode]) -> list[NamedNode]:
+        """Its range on instances of these classes, which their restrictions may narrow or supply."""
+        declared = self.range_of(property_)
+        if self._statements.values(property_, APP.rangeConstraint):
+            return declared
+        restrictions = self._restrictions(property_, classes)
+        if only := self._fillers(restrictions, OWL.allValuesFrom):
+            return self._hierarchy.most_specific(only)
+        return declared or self._fillers(restrictions, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange)
+
+    def takes_one(self, property_: NamedNode, classes: Iterable[NamedNode]) -> bool:
+        """Whether it is functional, or restricted to one value on these classes."""
+        limits = [
+            limit
+            for restriction in self._restrictions(property_, classes)
+            for kind in (OWL.cardinality, OWL.maxCardinality)
+            for limit in self._statements.values(restriction, kind)
+        ]
+        is_limited = any(isinstance(limit, Literal) and limit.value == "1" for limit in limits)
+        return is_limited or OWL.FunctionalProperty in self._statements.iris(property_, RDF.type)
+
+    def is_object_property(self, property_: NamedNode) -> bool:
+        return not _LINK_TYPES.isdisjoint(self._types(property_))
+
+    def is_datatype_property(self, property_: NamedNode) -> bool:
+        return OWL.DatatypeProperty in self._types(property_)
+
+    def identifies(self, property_: NamedNode) -> bool:
+        """Whether a value of it belongs to one thing alone."""
+        is_identifier = not _IDENTIFIERS.isdisjoint(self._order.above([property_]))
+        is_key = OWL.InverseFunctionalProperty in self._types(property_) and not self.range_of(property_)
+        return is_identifier or is_key
+
+    def is_literal_range(self, range_: NamedNode) -> bool:
+        is_known = range_ in XSD or range_ in _DATATYPES or range_ in _ANY_LITERAL
+        return is_known or RDFS.Datatype in self._statements.iris(range_, RDF.type)
+
+    def datatype_of(self, range_: NamedNode) -> NamedNode | None:
+        """The datatype of the literals in a range, if they all have one."""
+        if range_ in _ANY_LITERAL or not self.is_literal_range(range_):
+            return None
+        return _DATATYPES.get(range_, range_)
+
+    def classes_meant_by(self, range_: NamedNode) -> list[NamedNode]:
+        """The classes in a range's definition, or else the range itself.
+
+        A manufacturer is a person or an organisation with a role, and nothing is given Manufacturer as its type.
+        A class that has subclasses of its own stands for itself.
+        """
+        statements = self._statements
+
+        def operands(class_: Term) -> list[Term]:
+            if isinstance(class_, NamedNode) and class_ != range_:
+                return []
+            equivalents = statements.values(class_, OWL.equivalentClass)
+            return [
+                *(equivalent for equivalent in equivalents if not isinstance(equivalent, NamedNode)),
+                *statements.members(class_, OWL.unionOf),
+                *statements.members(class_, OWL.intersectionOf),
+            ]
+
+        start: list[Term] = [range_]
+        defining = sorted(named(breadth_first(start, operands)) - {range_, OWL.Thing}, key=str)
+        is_wider = any(class_ not in self._hierarchy.descendants([range_]) for class_ in defining)
+        if not defining or (is_wider and self._hierarchy.children(range_)):
+            return [range_]
+        return defining
+
     def inverse_of(self, property_: NamedNode) -> NamedNode | None:
         return self._inverses.get(property_)
 
@@ -61,14 +143,37 @@ class Properties:
     def _classes(self, property_: NamedNode, constraint: NamedNode, usual: Iterable[NamedNode]) -> list[NamedNode]:
         """The classes that eagle-i's constraint names, or else the usual properties. A union gives its members."""
         statements = self._statements
-        if constrained := set(_as_iris(statements.values(property_, constraint))):
-            return sorted(constrained, key=str)
-        stated = [value for predicate in usual for value in statements.values(property_, predicate)]
+        for holder in self._order.above([property_]):
+            if constrained := set(_as_iris(statements.values(holder, constraint))):
+                return sorted(constrained, key=str)
+            if stated := [value for predicate in usual for value in statements.values(holder, predicate)]:
+                return self._named_in(stated)
+        return []
+
+    def _named_in(self, classes: Iterable[Term]) -> list[NamedNode]:
+        """The named ones among the classes, and those in the nameless unions and intersections."""
 
         def members(class_: Term) -> list[Node]:
-            return [] if isinstance(class_, NamedNode) else statements.members(class_, OWL.unionOf)
+            if isinstance(class_, NamedNode):
+                return []
+            intersected = self._statements.members(class_, OWL.intersectionOf)
+            classes = [member for member in intersected if not self._statements.values(member, OWL.onProperty)]
+            # An intersection of one class with restrictions is taken for that class.
+            return [*self._statements.members(class_, OWL.unionOf), *(classes if len(classes) == 1 else [])]
 
-        return sorted(named(breadth_first(stated, members)), key=str)
+        return sorted(named(breadth_first(classes, members)), key=str)
+
+    def _types(self, property_: NamedNode) -> set[NamedNode]:
+        above = self._order.above([property_])
+        return {type_ for holder in above for type_ in self._statements.iris(holder, RDF.type)}
+
+    def _restrictions(self, property_: NamedNode, classes: Iterable[NamedNode]) -> list[Node]:
+        expressions = self._hierarchy.expressions_above(classes)
+        return [node for node in expressions if property_ in self._statements.iris(node, OWL.onProperty)]
+
+    def _fillers(self, restrictions: Iterable[Node], *kinds: NamedNode) -> list[NamedNode]:
+        values = self._statements.values
+        return self._named_in(filler for node in restrictions for kind in kinds for filler in values(node, kind))
 
 
 def _as_iris(values: Iterable[Term]) -> Iterator[NamedNode]:

@@ -2,9 +2,10 @@
 
 from flask import Blueprint, Response, jsonify
 
+from quadkeep.errors import Malformed
 from quadkeep.services.finding.facets import ClassCount, ValueCount, ValueFacet
 from quadkeep.services.finding.searching import Facets, Hit
-from quadkeep.services.finding.terms import FoundTerm
+from quadkeep.services.finding.terms import FoundTerm, Scope, TermKind
 from quadkeep.web.answers.responses import link_to_next, page_instead, page_wanted
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -36,9 +37,11 @@ def search() -> Response:
 @routes.get("/terms")
 def terms() -> Response:
     given = arguments()
-    found = repository().terms.look_up(
-        caller(), given.text("q") or "", given.iri("under"), given.integer("limit") or 20
-    )
+    kinds = given.texts("kind")
+    if unknown := set(kinds).difference(TermKind):
+        raise Malformed(f"`kind` cannot be {min(unknown)!r}. Use one of {', '.join(TermKind)}.")
+    scope = Scope(given.iris("under"), given.iris("range"), [TermKind(kind) for kind in kinds], given.flag("held"))
+    found = repository().terms.look_up(caller(), given.text("q") or "", scope, given.integer("limit") or 20)
     return jsonify(terms=[_term(term) for term in found])
 
 
