@@ -1,5 +1,6 @@
 """The state of one resource, and how each kind of change leads to the next state."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
@@ -90,6 +91,8 @@ class Resource:
     """Whether a tag's object is an ontology's term. That is settled once, since a resource may have the same IRI."""
     predecessor: NamedNode | None = None
     """Where the tombstone is kept of the last resource that had this IRI."""
+    sent_back_to: tuple[NamedNode, ...] = ()
+    """The users who are to revise it. The next transition empties this."""
 
     @classmethod
     def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
@@ -171,6 +174,7 @@ class Resource:
             claimant=None,
             token=None,
             origin=None,
+            sent_back_to=(),
             pid=self.pid if self.published else None,
         )
 
@@ -195,7 +199,15 @@ class Resource:
             withdrawal=event if event.transition is Transition.WITHDRAW else None,
             claimant=None,
             token=None,
+            sent_back_to=(),
         )
+
+    def revisers(self, events: Sequence[Event], curator: NamedNode) -> tuple[NamedNode, ...]:
+        """Whoever submitted it last, and whoever wrote this version, unless that is the curator who sends it back."""
+        users = [event.stamp.by for event in events if event.transition is Transition.SUBMIT][-1:]
+        if self.current.stamp.by not in (curator, *users):
+            users.append(self.current.stamp.by)
+        return tuple(users)
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,16 @@ class Writer:
         validation = Validation(self.context, statements, certificates, incoming)
         return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, validation, upload)
 
+    def restore(self, resource: Resource, earlier: Version) -> Outcome:
+        """Replaces the statements by those of one of its own earlier versions, whose files it may have again."""
+        statements = earlier.description.statements
+        drafted = self.draft(resource.iri, statements, resource)
+        if not drafted.is_change:
+            return Outcome(resource, changed=False)
+        changed = resource.changed_to(drafted.description, self.stamp)
+        validation = Validation(self.context, statements)
+        return self._save(changed, drafted, resource, validation, files_from=earlier.description)
+
     def delete(self, resource: Resource) -> Outcome:
         if resource.kind is Kind.MODEL:
             models.require_unused(self.context, resource)
@@ -148,6 +158,9 @@ class Writer:
         moved = resource.after(event)
         if transition is Transition.WITHDRAW:
             moved = replace(moved, withdrawal_audience=readers_of_release(resource, self.change))
+        if transition is Transition.REVISE:
+            events = [*self.change.records.history.events(iri), *self.change.events.get(iri, ())]
+            moved = replace(moved, sent_back_to=resource.revisers(events, self.stamp.by))
         self.change.save(moved, event)
         if transition is Transition.RELEASE:
             self.change.set_attributes(iri, with_scope(self.change.attributes(iri), DRAFTING_SCOPE, {}))
@@ -203,9 +216,10 @@ class Writer:
         previous: Resource | None,
         validation: Validation,
         upload: File | None = None,
+        files_from: Description | None = None,
     ) -> Outcome:
         description = drafted.description
-        before = previous.current.description if previous else Description(resource.iri)
+        before = files_from or (previous.current.description if previous else Description(resource.iri))
         # The other rules rely on the structure, so it is checked first.
         structure = validation.structure_findings(description)
         warnings = refuse_violations([*faults_in_files(description, before, upload), *structure])

@@ -1,5 +1,6 @@
 """Moving resources through their life cycle, and sharing out the work."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from pyoxigraph import Literal, NamedNode
@@ -15,10 +16,14 @@ from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.presenting import readable_among
 from quadkeep.services.reading.work import Work
 from quadkeep.services.service import Service
-from quadkeep.services.write_path.writer import UNGUARDED, Guard, Outcome
+from quadkeep.services.write_path.writer import UNGUARDED, Guard, Outcome, Writer
 from quadkeep.services.writing import cascades
+from quadkeep.services.writing.batches import on_all
 from quadkeep.services.writing.receipts import Receipt
 from quadkeep.storage.records.queues import Claim
+
+Guards = Mapping[NamedNode, Guard]
+"""The resources of a batch, each with the conditions on its move."""
 
 
 @dataclass(frozen=True)
@@ -35,23 +40,27 @@ class Workflow(Service):
         self, caller: Caller, iri: NamedNode, transition: Transition, comment: str = "", guard: Guard = UNGUARDED
     ) -> Receipt:
         with self._writing(caller) as writer:
-            outcome, members = cascades.push(writer, iri, transition, comment, guard)
-            return Receipt.of(outcome, writer, members=members)
+            return _push(writer, iri, transition, comment, guard)
 
-    def claim(self, caller: Caller, iri: NamedNode) -> Receipt:
+    def push_all(self, caller: Caller, guards: Guards, transition: Transition, comment: str = "") -> list[Receipt]:
         with self._writing(caller) as writer:
-            resource = writer.open_for_change(iri, UNGUARDED)
-            writer.change.save(replace(resource, claimant=writer.stamp.by))
-            return Receipt.of(Outcome(resource, changed=resource.claimant is None), writer)
+            return on_all(writer.change, guards, lambda iri: _push(writer, iri, transition, comment, guards[iri]))
+
+    def claim(self, caller: Caller, iri: NamedNode, guard: Guard = UNGUARDED) -> Receipt:
+        with self._writing(caller) as writer:
+            return _claim(writer, iri, guard)
+
+    def claim_all(self, caller: Caller, guards: Guards) -> list[Receipt]:
+        with self._writing(caller) as writer:
+            return on_all(writer.change, guards, lambda iri: _claim(writer, iri, guards[iri]))
 
     def unclaim(self, caller: Caller, iri: NamedNode) -> Receipt:
         with self._writing(caller) as writer:
-            resource = writer.open(iri)
-            writer.access.require_end_of_claim(resource)
-            if resource.claimant is None:
-                raise Conflict(f"{iri} is not claimed.")
-            writer.change.save(replace(resource, claimant=None))
-            return Receipt.of(Outcome(resource), writer)
+            return _unclaim(writer, iri)
+
+    def unclaim_all(self, caller: Caller, iris: Collection[NamedNode]) -> list[Receipt]:
+        with self._writing(caller) as writer:
+            return on_all(writer.change, iris, lambda iri: _unclaim(writer, iri))
 
     def transitions(self, caller: Caller, workspace: str | None = None, iri: NamedNode | None = None) -> Table:
         """Each transition, and whether the caller may take it: on the resource, in the workspace, or anywhere."""
@@ -101,6 +110,26 @@ class Workflow(Service):
         found = readable_among(self._store.records, access, iris[:limit])
         namer = Namer(self._store.records, access, self._languages(caller))
         return [Work.of(resource, access, namer) for resource, _ in found], len(iris) > limit
+
+
+def _push(writer: Writer, iri: NamedNode, transition: Transition, comment: str, guard: Guard) -> Receipt:
+    outcome, members = cascades.push(writer, iri, transition, comment, guard)
+    return Receipt.of(outcome, writer, members=members)
+
+
+def _claim(writer: Writer, iri: NamedNode, guard: Guard) -> Receipt:
+    resource = writer.open_for_change(iri, guard)
+    writer.change.save(replace(resource, claimant=writer.stamp.by))
+    return Receipt.of(Outcome(resource, changed=resource.claimant is None), writer)
+
+
+def _unclaim(writer: Writer, iri: NamedNode) -> Receipt:
+    resource = writer.open(iri)
+    writer.access.require_end_of_claim(resource)
+    if resource.claimant is None:
+        raise Conflict(f"{iri} is not claimed.")
+    writer.change.save(replace(resource, claimant=None))
+    return Receipt.of(Outcome(resource), writer)
 
 
 def _claims(wanted: WorkFilter, access: Access) -> list[Claim]:

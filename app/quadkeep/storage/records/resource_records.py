@@ -37,6 +37,7 @@ def resource_record(resource: Resource | None, iris: Iris, node: NamedNode | Non
             QK.changed: resource.changed,
             QK.published: resource.published,
             QK.claimedBy: resource.claimant,
+            QK.sentBackTo: " ".join(user.value for user in resource.sent_back_to) or None,
             QK.kind: None if resource.kind is Kind.ITEM else str(resource.kind),
             QK.versioned: None if resource.versioned else False,
             QK.pid: resource.pid,
@@ -120,6 +121,7 @@ def read_resource(
         tags_with_term=QK.tagsWithTerm in record,
         predecessor=record.iri(QK.predecessor) if QK.predecessor in record else None,
         audience_history=_read_audience_history(record),
+        sent_back_to=tuple(map(NamedNode, record.text(QK.sentBackTo).split())) if QK.sentBackTo in record else (),
     )
 
 

@@ -17,7 +17,7 @@ from quadkeep.storage.engines.engine import ALL_ROWS, Engine
 from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
-from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key
+from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key, sent_back_key
 from quadkeep.storage.records.resource_records import read_resource, version_keys
 from quadkeep.storage.records.restamps import datestamp_of, read_restamps
 from quadkeep.storage.records.tombstones import iri_of
@@ -145,6 +145,12 @@ class Records:
             queue_key(workspace, status, claim) for workspace in workspaces for status in statuses for claim in claims
         ]
         rows = self._engine.page("queued", offset, limit, queues=queues, any_type=types is None, type_list=types or ())
+        return [iri for (iri,) in rows]
+
+    def sent_back(self, workspaces: Sequence[str], user: NamedNode | None, offset: int, limit: int) -> list[NamedNode]:
+        """A page of the resources that were sent back to the user, or to anyone, and have not moved since."""
+        queues = [sent_back_key(workspace, user) for workspace in workspaces]
+        rows = self._engine.page("queued", offset, limit, queues=queues, any_type=True, type_list=())
         return [iri for (iri,) in rows]
 
     def _load(self, iris: list[NamedNode]) -> dict[NamedNode, Resource]:

@@ -73,7 +73,7 @@ def link_to_next(response: Response, **changed: object) -> None:
     response.headers.add("Link", f'<{link(request.path, [*kept, *changed.items()])}>; rel="next"')
 
 
-def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
+def receipt_json(receipt: Receipt, *, dry_run: bool = False) -> dict[str, object]:
     body: dict[str, object] = {
         "uri": receipt.iri.value,
         "version": receipt.version,
@@ -84,7 +84,11 @@ def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
     }
     if receipt.members is not None:
         body["members"] = reports_as_json(receipt.members)
-    response = jsonify(body)
+    return body
+
+
+def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
+    response = jsonify(receipt_json(receipt, dry_run=dry_run))
     if receipt.tag and not dry_run:
         response.set_etag(receipt.tag)
     return response
