@@ -224,6 +224,8 @@ ROUTES = [
         for method in ("PUT", "DELETE")
         for path in ("keys/a:b", "rules/a")
     ],
+    ("GET", "/ui/ontology", {}, ANYONE),
+    ("GET", "/ui/term", lambda server: {"params": {"uri": draft(server)}}, "404 404 303 303 303 303"),
     *[("GET", path, {}, ANYONE) for path in ("/ui/search", "/ui/sparql", "/ui/api", "/ui/login")],
     ("GET", "/ui/sparql/completions?q=e", {}, ANYONE),
     ("POST", "/ui/sparql", {"data": {"query": "SELECT * { ?s ?p ?o }"}}, ANYONE),

@@ -10,6 +10,10 @@ from quadkeep.services.administration.schemas import Schemas
 from quadkeep.services.administration.users import UserChange, Users
 from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
+from quadkeep.services.exploring.outline import Outlines
+from quadkeep.services.exploring.overview import Overviews
+from quadkeep.services.exploring.refining import Refining
+from quadkeep.services.exploring.vocabulary import Vocabulary
 from quadkeep.services.finding.concepts import Concepts
 from quadkeep.services.finding.linking import Linking
 from quadkeep.services.finding.searching import Searching
@@ -70,10 +74,13 @@ class Repository:
         self.migration = Migration(store)
         self.modelling = Modelling(store)
         self.oai = Oai(store)
+        self.outlines = Outlines(store)
+        self.overviews = Overviews(store)
         self.part_editing = PartEditing(store)
         self.parts = ResourceParts(store)
         self.query_help = QueryHelp(store)
         self.querying = Querying(store)
+        self.refining = Refining(store)
         self.relations = Relations(store)
         self.schemas = Schemas(store)
         self.searching = Searching(store)
@@ -81,6 +88,7 @@ class Repository:
         self.sitemap = Sitemap(store)
         self.users = Users(store)
         self.verifying = Verifying(store)
+        self.vocabulary = Vocabulary(store)
         self.workflow = Workflow(store)
         self.workspaces = Workspaces(store)
         if DEFAULT_WORKSPACE not in store.site.workspaces and not settings.read_only:

@@ -1,4 +1,4 @@
-"""Home, search, and a resource's history."""
+"""A resource's history."""
 
 from collections.abc import Iterable
 
@@ -6,33 +6,10 @@ from flask import Blueprint, render_template
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.rdf.terms import Term, text_of
-from quadkeep.services.finding.searching import SearchRequest
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
-from quadkeep.web.requests.searches import search_request
 
-routes = Blueprint("browsing", __name__)
-
-_PAGE = 20
-
-
-@routes.get("/")
-def home() -> str:
-    return _results("home.html", SearchRequest(), offset=0, limit=6)
-
-
-@routes.get("/ui/search")
-def search() -> str:
-    return _results("search.html", search_request(), arguments().integer("offset", 0) or 0, _PAGE)
-
-
-def _results(template: str, wanted: SearchRequest, offset: int, limit: int) -> str:
-    results = repository().searching.search(caller(), wanted, offset, limit)
-    terms = {type_: NamedNode(type_) for type_ in results.facets.types}
-    terms |= {name: repository().iris.workspace(name) for name in results.facets.workspaces}
-    labels = repository().browsing.labels(caller(), terms.values())
-    names = {value: labels(term) for value, term in terms.items()}
-    return render_template(template, results=results, wanted=wanted, names=names, offset=offset, limit=limit)
+routes = Blueprint("history", __name__)
 
 
 @routes.get("/ui/history")
