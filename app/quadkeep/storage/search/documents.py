@@ -80,6 +80,7 @@ class Documents:
             if isinstance(value, Literal):
                 texts.add(Text.TAG, value.value, value.language)
         shown = resource.release if resource.release and view.version != resource.current.number else resource.current
+        within_a_millisecond = fields.tiebreak(iri) / 1000
         return {
             Key.URI: iri.value,
             Key.SORT: sort.value,
@@ -90,8 +91,8 @@ class Documents:
             Key.USES: list({statement.predicate.value for statement in description.statements}),
             Key.NAMES_FROM: holders_of_names,
             Key.TREE: list(_tree_terms(iri, description.nodes[iri])),
-            fields.MODIFIED: shown.stamp.at.timestamp(),
-            fields.CHANGED: view.last_changed.timestamp(),
+            fields.MODIFIED: shown.stamp.at.timestamp() + within_a_millisecond,
+            fields.CHANGED: view.last_changed.timestamp() + within_a_millisecond,
             **self._value_fields(values),
             **tag_fields,
             **texts.fields(),

@@ -11,7 +11,7 @@ from tantivy import Occur, Query
 
 from quadkeep.storage import graphs
 
-LAYOUT = 4
+LAYOUT = 5
 """The version of the fields and of the way they are filled. An index with another is rebuilt."""
 
 Fields = dict[str, Any]
@@ -91,6 +91,11 @@ def document(fields: Fields) -> tantivy.Document:
 @lru_cache(maxsize=4096)
 def column_key(property_: NamedNode) -> str:
     return graphs.key_of(property_)[:16]
+
+
+def tiebreak(iri: NamedNode) -> float:
+    """A number from 0 to 1 that orders equals. The index's own order would show which of them has a pending edit."""
+    return int(graphs.key_of(iri)[:8], 16) / 16**8
 
 
 def column_of(property_: NamedNode) -> str:

@@ -11,7 +11,7 @@ from quadkeep.model.ontology.naming import Names
 from quadkeep.model.text.identifiers import identifiers_of
 from quadkeep.model.text.words import IDENTIFIER, MAX_WORD, folded, tokens_of
 from quadkeep.storage import graphs
-from quadkeep.storage.search.fields import BREVITY, Fields, Key, Text
+from quadkeep.storage.search.fields import BREVITY, Fields, Key, Text, tiebreak
 
 _AFTER_EVERY_NAME = "\U0010ffff"
 
@@ -43,7 +43,7 @@ class TextFields:
         name = Languages(self._site_language).best(names.names)
         # The end of the key makes the order of namesakes the same from page to page.
         self._order[Key.ALPHABETICAL] = f"{_alphabetical(name)}\0{graphs.key_of(iri)[:8]}"
-        self._order[BREVITY] = 0.1 / (4 + len(name.value)) if name else 0.0
+        self._order[BREVITY] = 0.1 / (4 + len(name.value) + tiebreak(iri)) if name else 0.0005 * tiebreak(iri)
 
     def add(self, field: Text, text: str, language: str | None = None) -> tuple[str, ...]:
         """Returns the text's words."""
