@@ -4,9 +4,10 @@
 |---|---|
 | `model` | What there is on the site, and who may do what |
 | `expectations` | What each reader should get |
+| `catalogue` | What each reader should find by searching |
 | `site` | The real site, and a client for each user |
 | `steps` | What can happen. Each step sends requests, and changes the model to match. |
-| `checks`, `harvesters` | The comparison of each way out with the model |
+| `checks`, `search_checks`, `harvesters`, `agreement` | The comparison of each way out with the model |
 | `history` | What a step works with |
 | `running` | The drawing of a history from its number |
 

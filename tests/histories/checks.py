@@ -2,24 +2,18 @@
 
 import re
 from collections import defaultdict
+from urllib.parse import unquote
 
 from harness import column, ok, rows, triples
 from histories import expectations
-from histories.expectations import CONTENT, facts_in, only, words_in
-from histories.harvesters import Harvester, OaiHarvester
-from histories.model import PUBLIC, Instance, Kind
+from histories.agreement import agree
+from histories.catalogue import Catalogue
+from histories.expectations import CONTENT, facts_in, only
+from histories.harvesters import Harvester, OaiHarvester, sitemap_addresses
+from histories.model import BASE, PUBLIC, Instance, Kind
+from histories.search_checks import check_finding
 
 _SPARQL = f"SELECT ?s ?p ?o {{ VALUES ?p {{ {' '.join(CONTENT)} }} ?s ?p ?o }}"
-
-
-def agree(what, found, expected):
-    """For two sets, or two mappings to sets."""
-    if isinstance(expected, dict):
-        agree(what, set(found), set(expected))
-        for key in expected:
-            agree(f"{what}, at {key},", found[key], expected[key])
-    elif found != expected:
-        raise AssertionError(f"{what} has too much: {sorted(found - expected)}; and lacks: {sorted(expected - found)}")
 
 
 def check_refusal(world, reader, client, iri):
@@ -80,6 +74,7 @@ class Checks:
                 check(reader, client)
         for reader in (PUBLIC, self._history.pick(self._world.readers[1:])):
             self._mementos(reader, self._site.client_of(reader))
+            self._sitemap(reader, self._site.client_of(reader))
         check_verification(self._site, expectations.awaiting_migration(self._world))
 
     def _harvest(self, reader, harvesters, what):
@@ -105,7 +100,7 @@ class Checks:
 
     def _oai_pmh(self):
         published = self._views[PUBLIC]
-        records = {iri: expectations.dublin_core(self._world, self._world.at(iri)) for iri in published}
+        records = {iri: expectations.dublin_core(published, self._world.at(iri)) for iri in published}
         for prefix, expected in (("oai_dc", records), ("rdf", published)):
             self._oai[prefix].catch_up()
             agree(f"The copy by OAI-PMH in {prefix}", self._oai[prefix].copy, expected)
@@ -124,12 +119,12 @@ class Checks:
         agree(f"SPARQL for {reader.name}", found, expectations.in_sparql(self._world, reader))
 
     def _search(self, reader, client):
-        words = {iri: words_in(facts) for iri, facts in self._views[reader].items()}
-        agree(f"The search for all by {reader.name}", set(client.found(limit=100)), set(words))
-        sampled = self._history.random.sample(self._history.words, min(2, len(self._history.words)))
-        for query in ("moody*", "inner*", "shelf*", *sampled):
-            expected = {iri for iri in words if any(word.startswith(query.rstrip("*")) for word in words[iri])}
-            agree(f"The search for {query} by {reader.name}", set(client.found(query, limit=100)), expected)
+        check_finding(self._history, reader, client, Catalogue(self._world, self._views[reader]))
+
+    def _sitemap(self, reader, client):
+        """It is the public's, whoever asks."""
+        listed = {unquote(address.removeprefix(f"{BASE}/resource?uri=")) for address in sitemap_addresses(client)}
+        agree(f"The sitemap for {reader.name}", listed, {f"{BASE}/", *expectations.in_sitemap(self._world)})
 
     def _relations(self, reader, client):
         listed = {(row["relation"], row["subject"], row["creator"]) for row in rows(client.get("/relations"))}

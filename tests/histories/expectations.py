@@ -3,10 +3,12 @@
 import re
 
 from harness import term
-from histories.model import PUBLIC, Instance, Kind, Role, User, Workspace
+from histories.model import LINKS, PUBLIC, Instance, Kind, Role, User, Workspace
 
-WORDS = ("dcterms:title", "ex:moody", "ex:shelf")
-CONTENT = (*WORDS, "ex:holds", "ex:kit", "qk:member", "qk:origin", "qk:pid", "qk:visibility", "rdf:subject")
+NAMING = ("ex:alias", "dcterms:title")
+"""The best first."""
+WORDS = (*NAMING, "ex:moody", "ex:shelf")
+CONTENT = (*WORDS, *LINKS, "ex:holds", "ex:kit", "qk:member", "qk:origin", "qk:pid", "qk:visibility", "rdf:subject")
 STANDING = ("qk:version", "qk:workspace", "repo:hasWorkflowState")
 STATUSES = {"pending": "Draft", "submitted": "Curation", "released": "Published", "withdrawn": "Withdrawn"}
 
@@ -33,6 +35,15 @@ def only(names, facts):
 
 def words_in(facts):
     return {value for _, _, value in only(WORDS, facts)}
+
+
+def values_at(view, iri, *names):
+    """What a view has of the resource itself, property by property. Nothing if the resource is not in it."""
+    return [value for name in names for subject, _, value in only([name], view.get(iri, ())) if subject == iri]
+
+
+def name_in(view, iri):
+    return next(iter(values_at(view, iri, *NAMING)), None)
 
 
 def view(world, reader):
@@ -73,6 +84,7 @@ def version(world, reader, thing, memento, origin_reader=None):
 
 def _record(iri, state, withheld, part_iri=None):
     facts = {(iri, "dcterms:title", state.title), (iri, "ex:moody", state.moody), (iri, "ex:shelf", state.shelf)}
+    facts |= {(iri, "ex:alias", state.alias), *((iri, link, target) for link, target in state.links.items())}
     for link, target in (("ex:holds", state.part), ("ex:kit", state.kit)):
         if isinstance(target, Instance) and link not in withheld:
             node = part_iri or target.iri
@@ -140,19 +152,24 @@ def _memberships_that_no_graph_holds(world):
         yield from left_out - held
 
 
+def in_sitemap(world):
+    """What has a page for the public, less relations and content models."""
+    things = world.live(Kind.ITEM, Kind.KIT, Kind.CONTAINER, Kind.SURROGATE)
+    return {thing.iri for thing in things if thing.is_open and not is_origin_withheld(world, PUBLIC, thing)}
+
+
 def awaiting_migration(world):
     """The kits that a migration has skipped, and what links to them."""
     kits = world.live(Kind.KIT) if world.kits_are_embedded else []
     return {thing.iri for thing in world.live() if thing in kits or thing.current.kit in kits}
 
 
-def dublin_core(world, thing):
-    """The elements of its public record that the histories can change."""
-    source, state = thing, thing.release
-    if thing.origin and state.title is None:
-        source, state = thing.origin, world.state_for(PUBLIC, thing.origin) and thing.inherited
+def dublin_core(published, thing):
+    """The elements of its public record that the histories can change. `published` is the public's view."""
+    source = thing.origin if thing.origin and thing.release.title is None else thing
     elements = {("identifier", identifier) for identifier in (thing.iri, thing.pid) if identifier}
-    if state and state.title:
-        element = source.model and source.model.release.dc_element
-        elements.add((element or "title", state.title))
-    return elements
+    if mapped_to := source.model and source.model.release.dc_element:
+        return elements | {(mapped_to, title) for title in values_at(published, thing.iri, "dcterms:title")}
+    elements |= {("title", name) for name in values_at(published, thing.iri, *NAMING)}
+    creators = values_at(published, thing.iri, "dcterms:creator")
+    return elements | {("creator", name_in(published, creator) or creator) for creator in creators}

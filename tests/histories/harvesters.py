@@ -1,4 +1,4 @@
-"""Copies of the site that are kept in step by asking only for changes."""
+"""Copies of the site that are kept in step by asking only for changes, and what a crawler is told of."""
 
 from xml.etree import ElementTree
 
@@ -9,6 +9,15 @@ from histories.expectations import facts_in
 
 _XML = {"": "http://www.openarchives.org/OAI/2.0/", "dc": NAMESPACES["dc"], "rdf": NAMESPACES["rdf"]}
 DC_ELEMENTS = ("title", "subject", "description")
+
+
+def sitemap_addresses(client):
+    def addresses_in(document):
+        return [
+            address.text for address in ElementTree.fromstring(ok(client.get(document)).content).iterfind(".//{*}loc")
+        ]
+
+    return [address for file in addresses_in("/sitemap.xml") for address in addresses_in(file)]
 
 
 class Harvester:
@@ -49,5 +58,5 @@ class OaiHarvester:
     def _read(self, metadata):
         if self._prefix == "rdf":
             return facts_in(triples(ElementTree.tostring(metadata.find("rdf:RDF", _XML)), RdfFormat.RDF_XML))
-        names = ("identifier", *DC_ELEMENTS)
+        names = ("identifier", "creator", *DC_ELEMENTS)
         return {(name, element.text) for name in names for element in metadata.iterfind(f".//dc:{name}", _XML)}

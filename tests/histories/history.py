@@ -3,11 +3,13 @@
 from itertools import count
 
 from harness import ok
-from histories.model import ADMINISTRATOR, Role, Thing, User, Workspace, World
+from histories.model import ADMINISTRATOR, Kind, Role, Thing, User, Workspace, World
 from histories.site import Site
 
 NAMES = ("http://example.org/alpha", "http://example.org/beta")
 """IRIs that resources, relations and outside members compete for."""
+MAX_LINKED = 10
+"""A facet shows so many values. Of more, the product would be free to choose."""
 
 
 class NothingToDo(Exception):
@@ -21,6 +23,8 @@ class History:
         self.site = Site(folder / "site", log)
         self.admin = self.site.admin
         self.words = []
+        self.linked = []
+        """The IRIs that anything has ever linked to."""
         self._numbers = count(1)
 
     def close(self):
@@ -62,6 +66,15 @@ class History:
         if self.chance(0.08):
             return self.pick(self.world.readers)
         return self.pick([user for user in self.world.users if may(user)] or [ADMINISTRATOR])
+
+    def pick_target(self, wanted=None):
+        """An IRI to link to. Kits are left out, since a migration takes whatever links to one for its parent."""
+        things = self.world.live(Kind.ITEM, Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
+        unlinked = [thing.iri for thing in ([wanted] if wanted else things) if thing.iri not in self.linked]
+        if unlinked and len(self.linked) < MAX_LINKED and (wanted or not self.linked or self.chance(0.6)):
+            self.linked.append(self.pick(unlinked))
+            return self.linked[-1]
+        return self.pick(self.linked)
 
     def word(self, stem):
         self.words.append(f"{stem}{next(self._numbers)}x")

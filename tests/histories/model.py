@@ -6,6 +6,8 @@ from enum import Enum, IntEnum, auto
 BASE = "http://site.test"
 MOVES = {("pending", "submit"): "submitted", ("submitted", "revise"): "pending", ("submitted", "release"): "released"}
 ARRIVED = {"submit": ("submitted", "released"), "release": ("released",), "withdraw": ("withdrawn",)}
+LINKS = ("ex:cites", "ex:adviser", "dcterms:creator")
+"""An ordinary property, one that starts out hidden, and one that Dublin Core gives by name."""
 
 
 class Role(IntEnum):
@@ -87,6 +89,10 @@ class State:
     """Of a property that the ontology hides at times."""
     shelf: str | None = None
     """Of a property that a content model makes its own at times."""
+    alias: str | None = None
+    """A name that comes before the title, of a property that the ontology hides at times."""
+    links: dict[str, str] = field(default_factory=dict)
+    """An IRI for some of the LINKS. It leads to whatever has that IRI at the time."""
     part: Instance | None = None
     kit: "Thing | Instance | None" = None
     members: tuple[Member, ...] = ()
@@ -119,6 +125,7 @@ class Thing:
     fixed: State | None = None
     creator: User | None = None
     ends: tuple = ()
+    tag: str | None = None
     pid: str | None = None
     claimant: User | None = None
     comment: str | None = None
@@ -229,7 +236,7 @@ class World:
     users: list[User] = field(default_factory=list)
     things: list[Thing] = field(default_factory=list)
     """The deleted ones too, the oldest first."""
-    hidden: set[str] = field(default_factory=set)
+    hidden: set[str] = field(default_factory=lambda: {"ex:adviser"})
     kits_are_embedded: bool = False
 
     @property

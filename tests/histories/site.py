@@ -7,17 +7,22 @@ from urllib.parse import unquote_plus
 import httpx
 
 from harness import PREFIXES, Client, Helper, Server, ok
-from histories.model import ADMINISTRATOR, BASE, PUBLIC
+from histories.model import ADMINISTRATOR, BASE, LINKS, PUBLIC
 from quadkeep.services.repository import Repository
 from quadkeep.settings import Settings
 from quadkeep.web.app import create_app
 
 _READ_BY_POST = ("/sparql", "/admin/verify", "/keys")
+_LASTING_ONTOLOGY = (
+    "ex:alias rdfs:subPropertyOf rdfs:label .",
+    'ex:Stock rdfs:label "Stock" . ex:Thing rdfs:subClassOf ex:Stock . ex:Kit rdfs:subClassOf ex:Stock .',
+    *(f"{link} app:inPropertyGroup app:PropertyGroup_SearchFacet ." for link in LINKS),
+)
 
 
 class Site:
     def __init__(self, folder, log):
-        """Starts with an administrator and nothing else. Each write is described in `log`."""
+        """Starts with an administrator and the part of the ontology that never changes. `log` gets each write."""
         self._log = log
         with ExitStack() as opened:
             folder.mkdir()
@@ -32,6 +37,7 @@ class Site:
             self.admin = self._client("operator", repository.logins.operator_key)
             self.add_user(ADMINISTRATOR)
             self.admin = self.client_of(ADMINISTRATOR)
+            ok(self.admin.put_rdf("/ontologies/lasting", " ".join(_LASTING_ONTOLOGY)))
             self._opened = opened.pop_all()
 
     def close(self):

@@ -3,7 +3,7 @@
 A step that finds nothing to work on says so before it writes, by way of `History.pick`.
 """
 
-from histories.steps import administration, containers, migration, relations, resources, transfer
+from histories.steps import administration, containers, links, migration, relations, resources, transfer
 
 EVERYDAY = {
     resources.create_item: 2,
@@ -13,6 +13,7 @@ EVERYDAY = {
     resources.withdraw: 0.7,
     resources.delete: 0.7,
     administration.toggle_hiding: 1,
+    administration.toggle_hiding_of_names: 0.5,
     administration.toggle_workspace: 1,
     administration.change_role: 1,
 }
@@ -45,6 +46,15 @@ _NAMES = {
     containers.add_outside_member: 4,
     administration.replace_workspace: 1,
 }
+_LINKS = {
+    links.relink: 4,
+    links.rename_a_target: 4,
+    links.withdraw_a_target: 1,
+    links.link_to_a_surrogate: 1.5,
+    relations.tag: 3,
+    relations.edit_relation: 1,
+    administration.toggle_hiding_of_names: 1.5,
+}
 _CLAIMS = {
     resources.claim: 5,
     resources.give_up_claim: 0.5,
@@ -54,4 +64,4 @@ _CLAIMS = {
 _MIGRATIONS = {migration.create_kit: 6, migration.link_to_kit: 4, migration.migrate: 4}
 _TRANSFERS = {transfer.export_and_import: 1.5}
 
-THEMES = [_SURROGATES, _MODELS, _CONTAINERS, _RELATIONS, _NAMES, _CLAIMS, _MIGRATIONS, _TRANSFERS]
+THEMES = [_SURROGATES, _MODELS, _CONTAINERS, _RELATIONS, _NAMES, _LINKS, _CLAIMS, _MIGRATIONS, _TRANSFERS]

@@ -8,7 +8,15 @@ from histories.steps.resources import delete
 
 
 def toggle_hiding(history):
-    history.world.hidden ^= {history.pick(("ex:moody", "ex:moody", "ex:moody", "ex:holds", "ex:kit"))}
+    _toggle(history, history.pick(("ex:moody", "ex:moody", "ex:moody", "ex:holds", "ex:kit")))
+
+
+def toggle_hiding_of_names(history):
+    _toggle(history, history.pick(("ex:alias", "ex:alias", "ex:adviser")))
+
+
+def _toggle(history, property_):
+    history.world.hidden ^= {property_}
     history.site.put_ontology(history.world)
 
 

@@ -12,6 +12,11 @@ def relate(history):
     _add(history, user, history.mint(), ends)
 
 
+def tag(history):
+    user = history.pick(history.world.users)
+    _add(history, user, history.mint(), (history.pick(_readable(history.world, user)),))
+
+
 def tag_under_a_name(history):
     user = history.pick(history.world.users)
     _add(history, user, history.pick(NAMES), (history.pick(_readable(history.world, user)),), odds_of_release=0.3)
@@ -41,6 +46,8 @@ def _pick_visibility(history, user):
 def _add(history, user, iri, ends, odds_of_release=0.8):
     state = State(**new_words(history), visibility=_pick_visibility(history, user))
     relation = Thing(iri, Kind.RELATION, None, state, creator=user, ends=ends)
+    if len(ends) == 1:
+        relation.tag = history.word("sticker")
     if isinstance(ends[0], Thing) and ends[0].kind is not Kind.RELATION and history.chance(0.2):
         relation.fixed = history.world.state_for(user, ends[0])
     if history.add(relation, turtle.description(relation), user) and history.chance(odds_of_release):

@@ -6,7 +6,7 @@ from itertools import product
 from harness import PREFIXES, TURTLE, ok
 from histories.harvesters import DC_ELEMENTS
 from histories.history import NAMES
-from histories.model import ADMINISTRATOR, Instance, Kind, Role, State, Thing
+from histories.model import ADMINISTRATOR, LINKS, Instance, Kind, Role, State, Thing
 from histories.steps import turtle
 
 PIDS = ("doi:10.5555/one", "doi:10.5555/two")
@@ -21,6 +21,17 @@ def new_words(history):
 
 def new_part(history, iri):
     return Instance(iri, history.word("inner"), history.word("moody"))
+
+
+def new_alias(history):
+    return history.word("alias") if history.chance(0.5) else None
+
+
+def new_links(history, source, odds=0.5):
+    """None leads back to its source."""
+    has_targets = history.linked or history.world.live(Kind.ITEM)
+    links = {link: history.pick_target() for link in LINKS if has_targets and history.chance(odds)}
+    return {link: target for link, target in links.items() if target != source}
 
 
 def add_and_maybe_publish(history, thing, odds=0.6):
@@ -38,9 +49,10 @@ def rewrite(history, user, thing, is_allowed, **changes):
         thing.change(**changes)
 
 
-def new_item(history, iri=None, model=None, **more):
+def new_item(history, iri=None, model=None, links=None, **more):
     iri = iri or history.mint()
     state = State(**new_words(history), shelf=history.word("shelf"), part=new_part(history, f"{iri}#part1"), **more)
+    state = replace(state, alias=new_alias(history), links=links or new_links(history, iri))
     return Thing(iri, Kind.ITEM, history.pick_workspace(), state, model=model)
 
 
@@ -110,6 +122,8 @@ def edit(history, thing=None):
         if history.expect(response, is_allowed):
             thing.change(**changes)
         return
+    if thing.kind is Kind.ITEM:
+        changes["alias"] = new_alias(history)
     if thing.kind is Kind.ITEM and history.chance(0.5):
         changes["part"] = new_part(history, f"{thing.iri}#part{thing.current.number + 1}")
     if world.kits_are_embedded and isinstance(thing.current.kit, Thing):

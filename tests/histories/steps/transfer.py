@@ -4,7 +4,8 @@ from contextlib import closing
 
 from harness import ok
 from histories import expectations
-from histories.checks import agree, check_refusal, check_verification
+from histories.agreement import agree
+from histories.checks import check_refusal, check_verification
 from histories.expectations import CONTENT, only, words_in
 from histories.harvesters import Harvester
 from histories.model import BASE, Kind, PartOf

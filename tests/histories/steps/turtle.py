@@ -6,8 +6,9 @@ from histories.model import Instance, Kind, Workspace
 
 def record(state):
     """The descriptive statements."""
-    words = {"dcterms:title": state.title, "ex:moody": state.moody, "ex:shelf": state.shelf}
+    words = {"dcterms:title": state.title, "ex:moody": state.moody, "ex:shelf": state.shelf, "ex:alias": state.alias}
     lines = [f'<> {name} "{word}" .' for name, word in words.items() if word]
+    lines += [f"<> {link} <{target}> ." for link, target in state.links.items()]
     for link, class_name, target in (("ex:holds", "ex:Part", state.part), ("ex:kit", "ex:Kit", state.kit)):
         if target:
             lines.append(f"<> {link} <{target.iri}> .")
@@ -59,7 +60,7 @@ def _relation_terms(relation, state):
     if objects:
         yield f"rdf:predicate dcterms:references ; rdf:object <{objects[0].iri}>"
     else:
-        yield 'rdf:predicate qk:taggedWith ; rdf:object "a tag"'
+        yield f'rdf:predicate qk:taggedWith ; rdf:object "{relation.tag}"'
     if relation.fixed:
         yield f"qk:subjectVersion {relation.fixed.number}"
     is_for_members = isinstance(state.visibility, Workspace)
