@@ -117,8 +117,10 @@ def identified(server, pid):
 MODEL = PREFIXES + "<> a qk:ContentModel, sh:NodeShape ; qk:primaryType qk:Item ."
 FOR_MEMBERS, FOR_EDITORS = "404 404 200 200 200 200", "401 404 403 200 200 200"
 RDF = {"content": PREFIXES + "ex:a ex:b ex:c ."}
+LOGO = {"content": '<svg xmlns="http://www.w3.org/2000/svg"/>'}
 THING = "<> a <x:Other> ."
 ANYONE, LOGGED_IN, ADMIN = "200 " * 6, "401 " + "200 " * 5, "401 403 403 403 403 "
+ADMIN_PAGE = "303 403 403 403 403 "
 ROUTES = [
     # Method, path, the request, and the status for each role in the order of ROLES.
     ("GET", "/", {}, ANYONE),
@@ -240,6 +242,24 @@ ROUTES = [
     ("POST", "/ui/act", on(submitted, do="release", etag="*"), "303 404 403 403 303 303"),
     ("GET", "/ui/admin/users", {}, "303 403 403 403 403 200"),
     ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),
+    *[
+        ("GET", f"/ui/admin{path}", {}, ADMIN_PAGE + "200")
+        for path in ("", "/ontologies", "/look", "/maintenance", "/maps")
+    ],
+    ("POST", "/ui/admin/shapes", {"files": {"file": ("z.ttl", RDF["content"])}}, ADMIN_PAGE + "303"),
+    ("POST", "/ui/admin/look", {}, ADMIN_PAGE + "303"),
+    ("POST", "/ui/admin/maintenance", {"data": {"do": "preview"}}, ADMIN_PAGE + "303"),
+    ("POST", "/ui/admin/maps?kind=m", {"data": {"do": "rule", "rule": "a:b"}}, ADMIN_PAGE + "303"),
+    ("GET", "/ui/about", after_put("/site", json={"about_text": "About us"}), ANYONE),
+    ("GET", "/ui/colour.css", {}, ANYONE),
+    ("GET", "/ui/password", {}, "303 " + "200 " * 5),
+    ("POST", "/ui/password", {}, "303 " + "400 " * 5),
+    ("GET", "/ui/import", {}, "303 200 403 200 200 200"),
+    ("POST", "/ui/import", {"files": {"file": ("a.ttl", "<x:a> a <x:T> .")}}, "303 403 403 303 303 303"),
+    *[
+        (method, path, {}, "303 " + "404 " * 5)
+        for method, path in [("GET", "/ui/jobs/none"), ("POST", "/ui/jobs/none/stop"), ("POST", "/ui/import/none")]
+    ],
     ("GET", "/metrics", {}, LOGGED_IN),
     *[("GET", path, {}, ANYONE) for path in ("/robots.txt", "/sitemap.xml", "/sitemap-1.xml")],
     ("GET", "/export", {}, ANYONE),
@@ -251,6 +271,12 @@ ROUTES = [
     ("POST", "/admin/validate", {}, ADMIN + "200"),
     ("POST", "/admin/migrate", {}, ADMIN + "200"),
     ("POST", "/import?migrate=true", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, ADMIN + "200"),
+    ("GET", "/site", {}, ANYONE),
+    ("PUT", "/site", {"json": {}}, ADMIN + "200"),
+    ("PUT", "/site/logo", LOGO, ADMIN + "204"),
+    ("GET", "/site/logo", after_put("/site/logo", **LOGO), ANYONE),
+    ("DELETE", "/site/logo", after_put("/site/logo", **LOGO), ADMIN + "204"),
+    ("POST", "/password", {"json": {"old": "wrong", "new": "long-enough"}}, "401 " + "403 " * 5),
     ("GET", "/keys", {}, LOGGED_IN),
     ("POST", "/keys", {}, "401 " + "201 " * 5),
     ("POST", "/keys?user=admin", {}, ADMIN + "201"),
@@ -261,6 +287,7 @@ ROUTES = [
         for route in [
             ("GET", f"/{folder}/", {}, ANYONE),
             ("GET", f"/{folder}/x", after_put(f"/{folder}/x", **RDF), ANYONE),
+            ("POST", f"/{folder}/", {"files": {"file": ("z.ttl", RDF["content"])}}, ADMIN + "200"),
             ("PUT", f"/{folder}/y", RDF, ADMIN + "201"),
             ("DELETE", f"/{folder}/x", after_put(f"/{folder}/x", **RDF), ADMIN + "204"),
         ]

@@ -70,7 +70,8 @@ def test_schemathesis_finds_no_server_error(start, long, tmp_path):
     options = (
         f"run {server.url}/openapi.json --checks not_a_server_error --seed 1 --max-redirects 0 "
         f"--max-examples {100 if long else 4} --phases {'coverage,fuzzing' if long else 'fuzzing'} "
-        "--generation-database none --suppress-health-check all"
+        "--generation-database none --suppress-health-check all "
+        "--exclude-path /password"  # Wrong passwords would lock the fuzzer out of every other route.
     )
     command = [Path(sys.executable).with_name("schemathesis"), *options.split(), "--auth", f"admin:{ADMIN_PASSWORD}"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1800)

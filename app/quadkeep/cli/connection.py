@@ -65,6 +65,7 @@ def _local(settings: Settings) -> Iterator[httpx.Client]:
         headers = {"Authorization": f"Bearer {contact['key']}"}
         return httpx.Client(base_url=contact["url"], headers=headers, timeout=_TIMEOUT, trust_env=False)
 
+    is_new = not settings.has_store
     try:
         private = settings.model_copy(update={"host": "127.0.0.1", "port": 0})
         server = Server(private, first_base_url=address_of(settings.host, settings.port))
@@ -75,5 +76,8 @@ def _local(settings: Settings) -> Iterator[httpx.Client]:
             yield running
         return
     with server, client() as started:
+        if is_new:
+            base = server.repository.iris.base
+            click.echo(f"Made a new repository in {settings.data}, with the base URL {base}.", err=True)
         threading.Thread(target=server.run, daemon=True).start()
         yield started

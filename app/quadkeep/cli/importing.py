@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from quadkeep.cli.connection import connected
-from quadkeep.cli.jobs import Json, list_findings, list_lines, list_outcomes, run_job
-from quadkeep.cli.options import target_options
+from quadkeep.cli.jobs import Json, file_parts, list_findings, list_lines, list_outcomes, run_job
+from quadkeep.cli.options import files_argument, target_options
 
 _ARGUMENTS = (
     "workspace",
@@ -26,7 +26,7 @@ _ARGUMENTS = (
 
 
 @click.command("import")
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@files_argument
 @click.option("--workspace", default="default", show_default=True, help="Where new resources land.")
 @click.option("--status", type=click.Choice(["pending", "released"]), default="pending", show_default=True)
 @click.option(
@@ -58,10 +58,7 @@ def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
         if value:
             arguments[name] = value
     with connected(**options, create=True) as client, ExitStack() as opened:
-        parts = [
-            ("file", (path.name, opened.enter_context(path.open("rb")), "application/octet-stream")) for path in files
-        ]
-        run_job(client, "/import", as_json, _summarise, params=arguments, files=parts)
+        run_job(client, "/import", as_json, _summarise, params=arguments, files=file_parts(files, opened))
 
 
 def _summarise(report: Json) -> None:

@@ -3,8 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
 
 import click
 import httpx
@@ -38,6 +39,11 @@ def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[
         list_findings("violation", outcome.get("violations", [])[1:])
         raise click.ClickException(printable(refusal_in_command_spelling(outcome["detail"])))
     return outcome
+
+
+def file_parts(files: Iterable[Path], opened: ExitStack) -> list[tuple[str, tuple[str, IO[bytes], str]]]:
+    """The files as the parts of a form. `opened` closes them."""
+    return [("file", (path.name, opened.enter_context(path.open("rb")), "application/octet-stream")) for path in files]
 
 
 def list_outcomes(report: Json) -> None:

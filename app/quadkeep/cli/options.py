@@ -14,6 +14,9 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 data_option = click.option(
     "--data", type=click.Path(file_okay=False, path_type=Path), help="The data folder.  [default: quadkeep-data]"
 )
+files_argument = click.argument(
+    "files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 base_url_option = click.option(
     "--base-url", metavar="URL", help="The start of the IRIs that a new store mints. It cannot be changed later."

@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.accounts import Account, Key, Workspace
 from quadkeep.model.forms.resource_maps import ResourceMap
+from quadkeep.model.look import Look
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.content_models import ContentModel
 from quadkeep.model.resources.iris import Iris, check_name
@@ -28,6 +29,7 @@ class Site:
     maps: Mapping[str, ResourceMap] = field(default_factory=dict)
     former_users: Mapping[str, int] = field(default_factory=dict)
     """For each name, the number of deleted users who had it."""
+    look: Look = field(default_factory=Look)
 
     @property
     def ontology(self) -> Ontology:

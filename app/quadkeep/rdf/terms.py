@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, TypeAlias, cast
@@ -77,3 +78,12 @@ def _stored_form(literal: Literal) -> Term:
 
 
 _cached_stored_form = lru_cache(maxsize=4096)(_stored_form)
+
+
+def iris_in_text(text: str) -> list[NamedNode]:
+    """The IRIs that a message has in angle brackets."""
+    iris = []
+    for spelt in re.findall(r"<([^<>\s]+)>", text):
+        with suppress(ValueError):
+            iris.append(NamedNode(spelt))
+    return iris

@@ -3,10 +3,15 @@
 import secrets
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPERATOR
+from quadkeep.services.administration.appearance import Appearance
+from quadkeep.services.administration.background import BackgroundJobs
 from quadkeep.services.administration.backups import Backups
 from quadkeep.services.administration.logins import Logins
+from quadkeep.services.administration.map_choices import MapChoices
 from quadkeep.services.administration.modelling import Modelling
+from quadkeep.services.administration.passwords import Passwords
 from quadkeep.services.administration.schemas import Schemas
+from quadkeep.services.administration.setting_up import SettingUp
 from quadkeep.services.administration.users import UserChange, Users
 from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
@@ -54,7 +59,9 @@ class Repository:
         self.iris = store.iris
         self.scratch = store.scratch
         self.addresses = Addresses(store)
+        self.appearance = Appearance(store)
         self.attributes = Attributes(store)
+        self.background = BackgroundJobs(store)
         self.backups = Backups(store)
         self.browsing = Browsing(store)
         self.citing = Citing(store)
@@ -69,6 +76,7 @@ class Repository:
         self.importing = Importing(store)
         self.linking = Linking(store)
         self.logins = Logins(store)
+        self.map_choices = MapChoices(store)
         self.maps = Maps(store)
         self.members = Members(store)
         self.migration = Migration(store)
@@ -79,11 +87,13 @@ class Repository:
         self.part_editing = PartEditing(store)
         self.parts = ResourceParts(store)
         self.query_help = QueryHelp(store)
+        self.passwords = Passwords(store, self.logins)
         self.querying = Querying(store)
         self.refining = Refining(store)
         self.relations = Relations(store)
         self.schemas = Schemas(store)
         self.searching = Searching(store)
+        self.setting_up = SettingUp(store)
         self.terms = Terms(store)
         self.sitemap = Sitemap(store)
         self.users = Users(store)
@@ -102,8 +112,12 @@ class Repository:
         return not (self._store.state.heads or documents or len(site.accounts) > 1 or len(site.workspaces) > 1)
 
     def ensure_administrator(self) -> str | None:
-        """Makes the first account if there is none. Returns its password if that had to be generated."""
-        if self._store.site.accounts or self.settings.read_only:
+        """Makes the first administrator if there is none. Returns the password if that had to be generated."""
+        accounts = self._store.site.accounts
+        if self.settings.read_only or any(account.administrator for account in accounts.values()):
+            return None
+        if FIRST_ADMINISTRATOR in accounts:  # A command has given it a password before the first start.
+            self.users.put(OPERATOR, FIRST_ADMINISTRATOR, UserChange(administrator=True))
             return None
         given = self.settings.admin_password
         password = given.get_secret_value() if given else secrets.token_urlsafe(15)
@@ -134,4 +148,5 @@ class Repository:
         require_room(self.scratch, self.settings, size)
 
     def close(self) -> None:
+        self.background.close()
         self._store.close()

@@ -1,6 +1,7 @@
 """The IRIs that a repository makes under its base URL."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
@@ -17,17 +18,25 @@ DELETED = "info:/deleted#"
 INHERITED_MARK = "inherited-"
 _INHERITED = re.compile(rf"(.+)[#-]{INHERITED_MARK}[0-9a-f]{{32}}")
 _RANDOM_UUID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
+_NAME = r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}"
 _GENID = "/.well-known/genid/"
 _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
 
 
 def check_name(name: str, what: str) -> str:
     """Refuses a name of a user, workspace or document that cannot stand in an IRI, a path or Basic credentials."""
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}", name):
+    if not re.fullmatch(_NAME, name):
         raise Malformed(
             f"{name!r} cannot name a {what}. Use up to 100 letters, digits and . _ - @. Start with a letter or digit."
         )
     return name
+
+
+def plain_name(text: str) -> str | None:
+    """A name that `check_name` takes, such as `Etudes-2` for `Études (2)`. None if a letter would have to go."""
+    unaccented = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
+    name = re.sub(r"[^\w.@-]+", "-", unaccented).lstrip("-_.@").rstrip("-")
+    return name if re.fullmatch(_NAME, name) else None
 
 
 def new_blank_node() -> BlankNode:

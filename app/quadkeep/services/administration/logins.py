@@ -6,6 +6,7 @@ import threading
 import time
 from functools import cached_property
 from hashlib import sha256
+from typing import NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
@@ -34,24 +35,32 @@ def key_digest(secret: str) -> str:
     return sha256(secret.encode()).hexdigest()
 
 
+class _Attempt(NamedTuple):
+    """What failed logins are counted by. With the hash in it, a new password ends the wait that a lost one caused."""
+
+    name: str
+    client: str | None
+    password_hash: str
+
+
 class Logins(Service):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self.operator_key = secrets.token_urlsafe(32)
         """Good for this process only. It lets a command that can read the data folder work through the server."""
         self._pepper = secrets.token_bytes(32)
-        self._failures: dict[tuple[str, str | None], list[float]] = {}
+        self._failures: dict[_Attempt, list[float]] = {}
         self._noting = threading.Lock()
         self._proven: dict[str, bytes] = {}
 
     def by_password(self, name: str, password: str, client: str | None = None) -> Caller:
         """Pays for the slow hash once. The proof that is kept covers the stored hash, so a new password voids it."""
-        attempt, now = (name[:100], client), time.monotonic()
+        account = self._store.site.accounts.get(name)
+        stored = account.password_hash if account else self._decoy
+        attempt, now = _Attempt(name[:100], client, stored), time.monotonic()
         failures = [at for at in self._failures.get(attempt, ()) if at > now - FAILURE_SECONDS]
         if len(failures) >= MAX_FAILURES:
             raise TooManyAttempts("Too many logins have failed for this name. Wait five minutes, or use a bearer key.")
-        account = self._store.site.accounts.get(name)
-        stored = account.password_hash if account else self._decoy
         proof = hmac.digest(self._pepper, f"{stored}\n{password}".encode(), "sha256")
         if not hmac.compare_digest(self._proven.get(name, b""), proof):
             try:
@@ -72,7 +81,7 @@ class Logins(Service):
             return Caller(name)
         raise Unauthenticated("The bearer key is unknown or has been revoked.")
 
-    def _note_failure(self, attempt: tuple[str, str | None], at: float) -> None:
+    def _note_failure(self, attempt: _Attempt, at: float) -> None:
         with self._noting:
             # Putting it back moves it to the end, so the first entry is the one that failed longest ago.
             failures = [*self._failures.pop(attempt, []), at]

@@ -1,11 +1,12 @@
 """The named documents that hold ontologies and shapes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Malformed, NotFound
+from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Malformed, NotFound, OverLimit
 from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.iris import check_name, with_new_blank_nodes
 from quadkeep.model.resources.relations import Relation
@@ -15,6 +16,8 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.writing import n_triples
+from quadkeep.services.administration.document_names import named_after_files
+from quadkeep.services.jobs import Progress
 from quadkeep.services.service import Service
 from quadkeep.shacl.validation import faults_in_shapes, missing_shapes
 from quadkeep.storage.records.keys import By
@@ -22,10 +25,23 @@ from quadkeep.storage.transactions.transaction import Transaction
 
 
 @dataclass(frozen=True)
-class Loaded:
-    is_new: bool
+class LoadedDocument:
+    name: str
+    file: str | None
     statements: int
+    is_new: bool
+
+
+@dataclass(frozen=True)
+class Loaded:
+    documents: Sequence[LoadedDocument]
     warnings: Sequence[Finding]
+
+
+class _Incoming(NamedTuple):
+    name: str
+    file: str | None
+    text: str
 
 
 class Schemas(Service):
@@ -64,46 +80,101 @@ class Schemas(Service):
         relations: bool | None = None,
     ) -> Loaded:
         """Takes effect at once. What it hides or shows is republished in the same commit."""
-        doing, access = f"change the {folder.value}", self._access(caller)
-        access.require_administrator(doing)
-        address = NamedNode(f"{access.site.iris.base}/{folder.value}/{check_name(name, 'document')}")
+        self._access(caller).require_administrator(f"change the {folder.value}")
         dropped: list[Finding] = []
-        statements = list(dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped)))
-        if not statements:
+        text = self._read(folder, check_name(name, "document"), source, dropped)
+        if not text:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
-        text = n_triples(with_new_blank_nodes(statements))
-        with self._administering(caller, doing) as change:
-            before = change.site.schema
-            old = before.folder(folder).get(name)
-            for_relations = bool(old and old.relations) if relations is None else relations
-            document = Document(name, text, Stamp(change.now, access.user), for_relations)
-            _set_document(change, folder, name, document)
-            warnings = _faults_brought_by(document, before, change.site.schema) if folder is Folder.SHAPES else []
-            if strict and warnings:
-                raise Invalid(warnings)
-            return Loaded(
-                name not in before.folder(folder), len(statements), [*dropped, *warnings, *_consequences(change)]
-            )
+        return self._save(caller, folder, [_Incoming(name, None, text)], dropped, strict=strict, relations=relations)
+
+    def load(
+        self,
+        caller: Caller,
+        folder: Folder,
+        sources: Sequence[Source],
+        *,
+        strict: bool = False,
+        relations: bool | None = None,
+    ) -> Iterator[Progress | Loaded]:
+        """Puts each file under its own name, in one commit. So a property that moves between files stays hidden."""
+        self._access(caller).require_administrator(f"change the {folder.value}")
+        named = named_after_files(sources)
+
+        def work() -> Iterator[Progress | Loaded]:
+            incoming: list[_Incoming] = []
+            dropped: list[Finding] = []
+            try:
+                for name, source in named.items():
+                    text = self._read(folder, name, source, dropped)
+                    if not text:
+                        raise Malformed(f"{source.name} has no statements.")
+                    incoming.append(_Incoming(name, source.name, text))
+                    yield Progress("Reading files", len(incoming), len(named))
+                yield Progress("Applying them to the site", 0)
+                loaded = self._save(caller, folder, incoming, dropped, strict=strict, relations=relations)
+            except (Conflict, Invalid, Malformed, OverLimit) as refusal:
+                refusal.args = (f"{refusal} Nothing was loaded.",)
+                raise
+            yield loaded
+
+        return work()
 
     def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
         """Returns warnings of what this does to stored resources."""
         with self._administering(caller, f"change the {folder.value}") as change:
             self.get(folder, name)
-            _set_document(change, folder, name, None)
+            _set_documents(change, folder, {name: None})
             return list(_consequences(change))
 
+    def _read(self, folder: Folder, name: str, source: Source, dropped: list[Finding]) -> str:
+        """The document as N-Triples. What makes no statement is added to `dropped`."""
+        address = NamedNode(f"{self._store.iris.base}/{folder.value}/{name}")
+        statements = dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped))
+        return n_triples(with_new_blank_nodes(list(statements)))
 
-def _faults_brought_by(document: Document, before: Schema, after: Schema) -> list[Finding]:
-    """The faults in the document's own shapes, and those that it causes in others."""
+    def _save(
+        self,
+        caller: Caller,
+        folder: Folder,
+        incoming: Sequence[_Incoming],
+        dropped: Sequence[Finding],
+        *,
+        strict: bool,
+        relations: bool | None,
+    ) -> Loaded:
+        with self._administering(caller, f"change the {folder.value}") as change:
+            before, stamp = change.site.schema, Stamp(change.now, change.site.user_iri(caller.name or ""))
+            documents, loaded = {}, []
+            for name, file, text in incoming:
+                old = before.folder(folder).get(name)
+                for_relations = bool(old and old.relations) if relations is None else relations
+                documents[name] = Document(name, text, stamp, for_relations)
+                loaded.append(LoadedDocument(name, file, text.count("\n"), is_new=old is None))
+            _set_documents(change, folder, documents)
+            faults = list(_faults_brought_by(loaded, before, change.site.schema)) if folder is Folder.SHAPES else []
+            if strict and faults:
+                raise Invalid(faults)
+            return Loaded(loaded, [*dropped, *faults, *_consequences(change)])
+
+
+def _faults_brought_by(loaded: Sequence[LoadedDocument], before: Schema, after: Schema) -> Iterator[Finding]:
+    """The faults in the documents' own shapes, each with the name of its file, and those that they cause in others."""
     known = set(faults_in_shapes(before))
-    subjects = {statement.subject for statement in document.statements}
-    return [fault for fault in faults_in_shapes(after) if fault.node in subjects or fault not in known]
+    files: dict[object, str | None] = {
+        statement.subject: document.file for document in loaded for statement in after.shapes[document.name].statements
+    }
+    for fault in faults_in_shapes(after):
+        if file := files.get(fault.node):
+            yield replace(fault, message=f"{file}: {fault.message}")
+        elif fault.node in files or fault not in known:
+            yield fault
 
 
-def _set_document(change: Transaction, folder: Folder, name: str, document: Document | None) -> None:
-    """Adds, replaces or, for None, removes a document. Nothing that relations or models rely on can be taken away."""
+def _set_documents(change: Transaction, folder: Folder, documents: Mapping[str, Document | None]) -> None:
+    """Adds, replaces or, for None, removes documents. Nothing that relations or models rely on can be taken away."""
     before = change.site.schema
-    change.site = change.site.with_document(folder, name, document)
+    for name, document in documents.items():
+        change.site = change.site.with_document(folder, name, document)
     after = change.site.schema
     for predicate in sorted(before.predicates.keys() - after.predicates.keys(), key=str):
         if any(change.keyed(By.PREDICATE.key(predicate))):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
-from quadkeep.model.accounts import Caller, Role
+from quadkeep.model.access import Access
+from quadkeep.model.accounts import Caller, Role, Workspace
 from quadkeep.model.resources.relations import ENDS
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
@@ -16,6 +18,7 @@ from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
 from quadkeep.services.importing.import_input import ImportInput
 from quadkeep.services.importing.input_resource import InputResource
 from quadkeep.services.importing.loading import Loader
+from quadkeep.services.importing.outcome import ImportOutcome, names_in_input
 from quadkeep.services.importing.references import References
 from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
@@ -34,32 +37,79 @@ _PROVENANCE_IGNORED = Finding(
 )
 
 
+@dataclass(frozen=True)
+class Destination:
+    """A workspace that a caller may import into."""
+
+    workspace: Workspace
+    may_release: bool
+
+
 class Importing(Service):
     def run(
         self, caller: Caller, sources: Sequence[Source], options: ImportOptions
     ) -> Iterator[Progress | ImportReport]:
         """Checks the caller's rights at once. The work is done as the progress is read, and the report comes last."""
-        access = self._access(caller)
-        access.require_login()
-        workspace = access.workspace(options.workspace).name
-        role, doing = (Role.CURATOR, "import released resources") if options.release else (Role.EDITOR, "import")
-        access.require(role, workspace, doing)
-        if options.migrate:
-            access.require_administrator("import with migrate=true, which sets provenance and makes workspaces")
+        access = self._require_rights(caller, options)
 
         def work() -> Iterator[Progress | ImportReport]:
             with closing(Staging(self._store.scratch)) as staging:
                 report = ImportReport(options)
-                import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
-                job = _Import(import_input, partial(self._writing, caller))
-                yield from Loader(staging, access.site, report).load(sources)
-                yield from job.check()
-                if not options.dry_run:
-                    yield from job.write()
-                report.counts = staging.outcomes()
+                yield from self._import(access, sources, staging, report, past_bad_terms=options.skip_invalid)
                 yield report
 
         return work()
+
+    def attempt(
+        self, caller: Caller, sources: Sequence[Source], options: ImportOptions
+    ) -> Iterator[Progress | ImportOutcome]:
+        """Like `run`, but a refusal for some of the resources is an outcome too, which names each of them."""
+        access = self._require_rights(caller, options)
+
+        def work() -> Iterator[Progress | ImportOutcome]:
+            with closing(Staging(self._store.scratch)) as staging:
+                report, refusal = ImportReport(options), None
+                try:
+                    yield from self._import(access, sources, staging, report, past_bad_terms=True)
+                except (Invalid, Conflict) as error:
+                    if not report.must_abort:
+                        raise
+                    refusal = error.with_traceback(None)
+                    report.counts = staging.outcomes()
+                names = names_in_input(report, staging, access.site.ontology.naming, self._languages(caller))
+                yield ImportOutcome(report, refusal, names)
+
+        return work()
+
+    def destinations(self, caller: Caller) -> list[Destination]:
+        access = self._access(caller)
+        access.require_editor_somewhere("import")
+        return [
+            Destination(access.workspace(name), may_release=access.role_in(name) >= Role.CURATOR)
+            for name in access.memberships
+            if access.role_in(name) >= Role.EDITOR
+        ]
+
+    def _require_rights(self, caller: Caller, options: ImportOptions) -> Access:
+        access = self._access(caller)
+        access.require_login()
+        role, doing = (Role.CURATOR, "import released resources") if options.release else (Role.EDITOR, "import")
+        access.require(role, access.workspace(options.workspace).name, doing)
+        if options.migrate:
+            access.require_administrator("import with migrate=true, which sets provenance and makes workspaces")
+        return access
+
+    def _import(
+        self, access: Access, sources: Sequence[Source], staging: Staging, report: ImportReport, *, past_bad_terms: bool
+    ) -> Iterator[Progress]:
+        workspace = access.workspace(report.options.workspace).name
+        import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
+        job = _Import(import_input, partial(self._writing, access.caller))
+        yield from Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
+        yield from job.check()
+        if not report.options.dry_run:
+            yield from job.write()
+        report.counts = staging.outcomes()
 
 
 class _Import:

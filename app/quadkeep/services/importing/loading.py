@@ -31,10 +31,13 @@ class Loader:
         self._options = report.options
         self._system_graph_sizes: Counter[NamedNode] = Counter()
 
-    def load(self, sources: Sequence[Source]) -> Iterator[Progress]:
-        """Several documents are read as one, so a subject that they share gets the statements of all."""
+    def load(self, sources: Sequence[Source], *, past_bad_terms: bool) -> Iterator[Progress]:
+        """Several documents are read as one, so a subject that they share gets the statements of all.
+
+        With `past_bad_terms`, a bad IRI makes its resource invalid. Without, it ends the reading.
+        """
         merger = SourceMerger(self._staging, sources)
-        if self._options.skip_invalid:
+        if past_bad_terms:
             leniency = Leniency(self._report.warn_of_input, self._staging.note_flaw)
         else:
             leniency = Leniency(

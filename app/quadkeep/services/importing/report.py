@@ -1,5 +1,6 @@
 """What an import is asked to do, and what it tells of its work."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -54,6 +55,25 @@ class ImportOptions:
         return Status.RELEASED if self.release else Status.PENDING
 
 
+class Ground(StrEnum):
+    """Why a resource of the input is not imported."""
+
+    INVALID = "invalid"
+    EXISTS = "exists"
+    """Another resource has its IRI, and could be replaced."""
+    TAKEN = "taken"
+    """Another resource has or had its IRI, and the caller cannot replace it."""
+    NO_FAULT = "no fault"
+    """It is no resource, or is one that an export cannot bring back."""
+
+
+@dataclass(frozen=True)
+class Omission:
+    node: Node
+    ground: Ground
+    findings: Sequence[Finding]
+
+
 @dataclass
 class ImportReport:
     options: ImportOptions
@@ -64,6 +84,10 @@ class ImportReport:
     actions: list[Action] = field(default_factory=list)
     left_out: list[dict[str, str]] = field(default_factory=list)
     """What imported resources lack. Unlike the warnings, which have these too, it is never cut short."""
+    omissions: list[Omission] = field(default_factory=list)
+    """The first of `skipped` on each ground, with their causes as findings."""
+    omission_counts: Counter[Ground] = field(default_factory=Counter)
+    written_before_abort: int = 0
     _told: set[object] = field(default_factory=set)
     _faults: list[Finding] = field(default_factory=list)
     _conflicts: list[tuple[str, str]] = field(default_factory=list)
@@ -76,7 +100,10 @@ class ImportReport:
         """Adds a warning that is about no one resource."""
         self.warn(Finding(None, message, severity=WARNING))
 
-    def skip(self, node: Node, reason: str) -> None:
+    def skip(self, node: Node, reason: str, ground: Ground = Ground.NO_FAULT, findings: Sequence[Finding] = ()) -> None:
+        self.omission_counts[ground] += 1
+        if self.omission_counts[ground] <= MAX_LISTED_FAULTS:
+            self.omissions.append(Omission(node, ground, findings or [Finding(node, reason)]))
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
 
     def lose(self, root: Node, finding: Finding) -> None:
@@ -100,18 +127,22 @@ class ImportReport:
 
     def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
         reasons = [str(finding) if finding.node != node or finding.path else finding.message for finding in findings]
-        self.skip(node, " ".join(reasons))
+        self.skip(node, " ".join(reasons), Ground.INVALID, findings)
         if not self.options.skip_invalid:
             self._faults += findings[: MAX_LISTED_FAULTS - len(self._faults)]
 
     def duplicate(self, node: Node, reason: str, *, replaceable: bool) -> None:
-        self.skip(node, reason)
+        self.skip(node, reason, Ground.EXISTS if replaceable else Ground.TAKEN)
         if self.options.duplicate is OnDuplicate.ABORT:
             self._conflicts.append(
                 (reason, "Pass duplicate=replace or duplicate=ignore." if replaceable else "Pass duplicate=ignore.")
             )
         elif self.options.duplicate is OnDuplicate.REPLACE and not self.options.skip_invalid:
             self._conflicts.append((reason, "Pass invalid=skip to leave it as it is."))
+
+    @property
+    def must_abort(self) -> bool:
+        return bool(self._faults or self._conflicts)
 
     def abort_if_due(self, written: int = 0) -> None:
         refusal: Refusal
@@ -123,6 +154,7 @@ class ImportReport:
             refusal = Conflict(reason + more, skipped=self.skipped)
         else:
             return
+        self.written_before_abort = written
         when = f"This arose after {written:,} resources were written." if written else "Nothing was imported."
         refusal.args = (f"{refusal} {when} {advice}",)
         raise refusal

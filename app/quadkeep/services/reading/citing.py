@@ -39,6 +39,6 @@ class Citing(Service):
             raise
         except Refusal:
             record = []
-        citation = Citer(site.ontology, built_in, languages, self._settings.name).cite(view, record)
+        citation = Citer(site.ontology, built_in, languages, site.look.name or self._settings.name).cite(view, record)
         has_public_origin = resource.origin is None or is_public(resource.origin.resource, site)
         return Cited(citation, view.status is Status.RELEASED and is_public(resource, site) and has_public_origin)

@@ -1,6 +1,7 @@
-"""How the store holds the site: its workspaces, accounts, ontologies, shapes and resource maps."""
+"""How the store holds the site: its workspaces, accounts, ontologies, shapes, resource maps and look."""
 
 import json
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
@@ -8,6 +9,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.accounts import Workspace
 from quadkeep.model.forms.resource_maps import ResourceMap
+from quadkeep.model.look import Logo, Look
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.schema import Document, Folder, Schema
@@ -43,6 +45,8 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
         )
     for kind in _differing(old.maps, new.maps):
         update.change(_map_record(kind, old.maps.get(kind)), _map_record(kind, new.maps.get(kind)))
+    if old.look != new.look:
+        update.change(_look_record(old.look), _look_record(new.look))
     for folder in Folder:
         before, after = old.schema.folder(folder), new.schema.folder(folder)
         for name in _differing(before, after):
@@ -106,6 +110,16 @@ def _map_record(kind: str, resource_map: ResourceMap | None) -> Graphs:
     return {graphs.DOCUMENTS: describe(node, {RDF.type: QK.ResourceMap, QK.name: kind, QK.document: text})}
 
 
+def _look_record(look: Look) -> Graphs:
+    if look == Look():
+        return {}
+    fields = asdict(look)
+    if look.logo:
+        fields["logo"]["content"] = b64encode(look.logo.content).decode()
+    properties: dict[NamedNode, Value] = {RDF.type: QK.SiteLook, QK.document: json.dumps(fields, sort_keys=True)}
+    return {graphs.DOCUMENTS: describe(graphs.internal("site", "look"), properties)}
+
+
 def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
     workspaces = _read_workspaces(engine, iris)
     models = _read_models_in_force(records)
@@ -116,6 +130,7 @@ def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
         schema=Schema(_read_documents(engine, Folder.ONTOLOGIES), _read_documents(engine, Folder.SHAPES), models),
         maps=_read_maps(engine),
         former_users=_read_former_users(engine),
+        look=_read_look(engine),
     )
 
 
@@ -150,6 +165,15 @@ def _read_documents(engine: Engine, folder: Folder) -> dict[str, Document]:
 def _read_maps(engine: Engine) -> dict[str, ResourceMap]:
     nodes = _nodes_of_type(engine, graphs.DOCUMENTS, QK.ResourceMap).values()
     return {node.text(QK.name): ResourceMap(**json.loads(node.text(QK.document))) for node in nodes}
+
+
+def _read_look(engine: Engine) -> Look:
+    for node in _nodes_of_type(engine, graphs.DOCUMENTS, QK.SiteLook).values():
+        fields = json.loads(node.text(QK.document))
+        if logo := fields["logo"]:
+            fields["logo"] = Logo(logo["media_type"], b64decode(logo["content"]))
+        return Look(**fields)
+    return Look()
 
 
 def _read_former_users(engine: Engine) -> dict[str, int]:

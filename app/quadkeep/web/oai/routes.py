@@ -50,7 +50,7 @@ def _identify(_: Mapping[str, str]) -> str:
     settings = repository().settings
     emails = answers.admin_emails(settings.admin_email) or [Settings.model_fields["admin_email"].default]
     facts = [
-        ("repositoryName", settings.name),
+        ("repositoryName", repository().appearance.site_name()),
         ("baseURL", link("/oai")),
         ("protocolVersion", "2.0"),
         *(("adminEmail", email) for email in emails),

@@ -3,7 +3,7 @@
 from flask import Flask
 from flask_bootstrap import Bootstrap5
 
-from quadkeep.web.pages import account, administration, assets, editing, history, picking, querying, queue, support
+from quadkeep.web.pages import assets, editing, history, owning, picking, querying, queue, support
 from quadkeep.web.pages.reading import catalogue, ontology
 
 
@@ -11,5 +11,7 @@ def register(app: Flask) -> None:
     Bootstrap5(app)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(support.TEMPLATE_FUNCTIONS)
-    for module in (account, administration, assets, catalogue, editing, history, ontology, picking, querying, queue):
+    for module in (assets, catalogue, editing, history, ontology, picking, querying, queue):
         app.register_blueprint(module.routes)
+    for blueprint in owning.BLUEPRINTS:
+        app.register_blueprint(blueprint)

@@ -111,7 +111,6 @@ TEMPLATE_FUNCTIONS = {
     "notice": lambda: _NOTICES.get(request.args.get("done", "")),
     "page_of": page_of,
     "display_term": display_term,
-    "site_name": lambda: repository().settings.name,
     "text_of": text_of,
     "url": url,
     "visitor": visitor,

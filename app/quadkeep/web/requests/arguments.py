@@ -172,6 +172,10 @@ class Arguments:
             raise Malformed("Send the RDF as the body of the request.")
         return [self.source(part) for part in parts]
 
+    def uploads(self) -> list[Source]:
+        """The RDF files of a form. An empty one is among them, so that it can be refused by its name."""
+        return [self.source(part) for part in self.sent if part.filename]
+
     def document(self) -> Source:
         source, *more = self.documents()
         if more:

@@ -18,8 +18,8 @@ from quadkeep.web.requests.preconditions import check_write, guard_from_headers,
 _GUARDED = ("editing.update", "editing_pages", "files", "members", "parts", "queue", "workflow.push")
 """The blueprints and endpoints that hand a `Guard` to their service."""
 _ABOUT_A_RESOURCE = ("identifiers", "workflow")
-_TAGGED_BY_CONTENT = ("accounts", "attributes", "maps")
-_SETTINGS = (*_TAGGED_BY_CONTENT, "administration", "schemas")
+_TAGGED_BY_CONTENT = ("accounts", "appearance", "attributes", "maps")
+_SETTINGS = (*_TAGGED_BY_CONTENT, "administration", "document_pages", "look", "map_pages", "schemas")
 
 # Makes one step of checking a setting and changing it. A site has one writing process.
 _changing_settings = threading.Lock()
@@ -39,7 +39,7 @@ def preconditions_held() -> Iterator[None]:
 
 
 def tag_setting(response: Response) -> None:
-    """Gives the answer to a read of an account, an attribute or a map the ETag that can guard a change of it."""
+    """Gives the answer to a read of a setting, such as an account or a map, the ETag that can guard a change of it."""
     if _is_among(_TAGGED_BY_CONTENT):
         response.set_etag(tag_of(response.get_data()))
 
@@ -54,7 +54,7 @@ def _check() -> None:
     path = request.view_args or {}
     if _is_among(_ABOUT_A_RESOURCE) and (iri := arguments().iri("uri")):
         repository().editing.check(caller(), iri, guard_from_headers())
-    elif _is_among(("schemas",)):
+    elif _is_among(("schemas",)) and "name" in path:
         _check_document(Folder(path["folder"]), path["name"])
     elif _is_among(("maps",)):
         _check_map_entry(path)

@@ -1,1 +1,1 @@
-"""The routes for accounts, workspaces, ontologies, shapes, maps and long jobs."""
+"""The routes for accounts, workspaces, ontologies, shapes, maps, the site's look and long jobs."""

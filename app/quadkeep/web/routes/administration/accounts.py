@@ -1,13 +1,14 @@
-"""Who may work where: /whoami, /keys, /admin/users and /admin/workspaces."""
+"""Who may work where: /whoami, /password, /keys, /admin/users and /admin/workspaces."""
 
 from typing import Literal
 
-from flask import Blueprint, Response, jsonify
+from flask import Blueprint, Response, jsonify, request
 from pydantic import BaseModel, ConfigDict, Field
 
 from quadkeep.model.accounts import Account, Key, Role, Workspace
 from quadkeep.rdf.terms import format_time
 from quadkeep.services.administration.users import UserChange
+from quadkeep.web.requests import sessions
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 
@@ -32,10 +33,24 @@ class _WorkspaceBody(_Body):
     public: bool | None = None
 
 
+class _PasswordBody(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+    old: str
+    new: str
+
+
 @routes.get("/whoami")
 def whoami() -> Response:
     account = repository().users.own_account(caller())
     return jsonify(_user(account) if account else {"name": None, "uri": None, "roles": {}, "administrator": False})
+
+
+@routes.post("/password")
+def change_password() -> Response:
+    repository().users.require_login(caller())
+    body, session = arguments().json(_PasswordBody), sessions.session_secret()
+    repository().passwords.change(caller(), body.old, body.new, client=request.remote_addr, session=session)
+    return Response(status=204)
 
 
 @routes.get("/keys")

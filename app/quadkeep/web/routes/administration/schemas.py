@@ -7,6 +7,8 @@ from flask import Blueprint, Response, jsonify
 
 from quadkeep.model.schema import Folder
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.administration.schemas import Loaded
+from quadkeep.web.answers.progress import job_response
 from quadkeep.web.answers.responses import finding_json, rdf_response, table_response, tag_rdf
 from quadkeep.web.pages.reading.documents import document_page, syntax_unless_page
 from quadkeep.web.requests.arguments import arguments
@@ -53,7 +55,23 @@ def put(folder: str, name: str) -> tuple[Response, int]:
         caller(), Folder(folder), name, given.document(), strict=strict, relations=relations
     )
     warnings = [finding_json(warning) for warning in loaded.warnings]
-    return jsonify(name=name, statements=loaded.statements, warnings=warnings), 201 if loaded.is_new else 200
+    (document,) = loaded.documents
+    return jsonify(name=name, statements=document.statements, warnings=warnings), 201 if document.is_new else 200
+
+
+@routes.post(f"{_FOLDER}/", strict_slashes=False)
+def load(folder: str) -> Response:
+    def as_json(loaded: Loaded) -> dict[str, object]:
+        documents = [
+            {"name": document.name, "file": document.file, "statements": document.statements, "new": document.is_new}
+            for document in loaded.documents
+        ]
+        return {"documents": documents, "warnings": [finding_json(warning) for warning in loaded.warnings]}
+
+    given = arguments()
+    strict, relations = given.flag("strict"), given.optional_flag("relations")
+    job = repository().schemas.load(caller(), Folder(folder), given.uploads(), strict=strict, relations=relations)
+    return job_response(job, as_json)
 
 
 @routes.delete(f"{_FOLDER}/<name>")

@@ -1,8 +1,9 @@
-"""Logging in and out, and a user's own keys."""
+"""Logging in and out, and a user's own password and keys."""
 
 from flask import Blueprint, Response, make_response, render_template, request
 
-from quadkeep.errors import TooManyAttempts, Unauthenticated
+from quadkeep.errors import Conflict, Forbidden, Malformed, TooManyAttempts, Unauthenticated
+from quadkeep.services.administration.passwords import MIN_LENGTH
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.support import own_address, see_other, url
 from quadkeep.web.requests import sessions
@@ -14,7 +15,7 @@ routes = Blueprint("account", __name__)
 
 @routes.get("/ui/login")
 def login_form() -> str:
-    return render_template("login.html", back=arguments().text("back") or "")
+    return render_template("owning/login.html", back=arguments().text("back") or "")
 
 
 @routes.post("/ui/login")
@@ -25,7 +26,7 @@ def login() -> Response:
         user = repository().logins.by_password(name, given.text("password") or "", request.remote_addr)
         secret = repository().users.start_session(user)
     except (Unauthenticated, TooManyAttempts) as refusal:
-        page = render_template("login.html", back=back, name=name, error=str(refusal))
+        page = render_template("owning/login.html", back=back, name=name, error=str(refusal))
         return make_response(page, problem_of(refusal)["status"])
     response = see_other(own_address(back, url("/")))
     sessions.start_session(response, secret)
@@ -41,9 +42,33 @@ def logout() -> Response:
     return response
 
 
+@routes.get("/ui/password")
+def password_form() -> str:
+    return _password_page(changed=arguments().flag("changed"))
+
+
+@routes.post("/ui/password")
+def change_password() -> Response:
+    repository().users.require_login(caller())
+    given = arguments()
+    old, new = given.text("old") or "", given.text("new") or ""
+    try:
+        if new != (given.text("again") or ""):
+            raise Malformed("The new password and its repetition differ.")
+        repository().passwords.change(caller(), old, new, client=request.remote_addr, session=sessions.session_secret())
+    except (Conflict, Forbidden, Malformed, TooManyAttempts) as refusal:
+        return make_response(_password_page(error=str(refusal)), problem_of(refusal)["status"])
+    return see_other(url("/ui/password", changed="true"))
+
+
+def _password_page(**outcome: object) -> str:
+    keys = repository().users.keys(caller())
+    return render_template("owning/password.html", keys=keys, min_length=MIN_LENGTH, **outcome)
+
+
 @routes.get("/ui/keys")
 def keys() -> str:
-    return render_template("keys.html", keys=repository().users.keys(caller()))
+    return render_template("owning/keys.html", keys=repository().users.keys(caller()))
 
 
 @routes.post("/ui/keys")
@@ -54,5 +79,5 @@ def change_keys() -> Response:
         return see_other(url("/ui/keys", done="deleted"))
     _, secret = users.add_key(caller(), arguments().text("label") or "")
     return make_response(
-        render_template("keys.html", keys=users.keys(caller()), secret=secret), {"Cache-Control": "no-store"}
+        render_template("owning/keys.html", keys=users.keys(caller()), secret=secret), {"Cache-Control": "no-store"}
     )

@@ -1,0 +1,114 @@
+"""Puts the server's reports into a page's words: names for IRIs, and the page's choices for the API's arguments."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from pyoxigraph import BlankNode, Literal, NamedNode
+
+from quadkeep.errors import Finding
+from quadkeep.model.ontology.naming import words_in
+from quadkeep.rdf.reading.leniency import without_stand_ins
+from quadkeep.rdf.terms import Node, iris_in_text, local_name
+from quadkeep.web.pages.support import DisplayTerm, page_of
+from quadkeep.web.requests.context import caller, repository
+
+_EXPORT_OPTION = "the option “This is an export or a dump”"
+_ADVICE = {
+    " Mend the input, or pass invalid=skip.": "",
+    "with the option `encoding`, such as encoding=windows-1252.": "under “More options”, such as windows-1252.",
+    "in the document or with the option `base`.": "in the document or under “More options”.",
+    "until you run `quadkeep migrate`": "until you migrate, under Maintenance",
+    " GET /relations?object= lists them.": "",
+    "pass assume_public=true": "tick “An export without notes may fill public workspaces”",
+    "status=released releases it. migrate=true would not.": "importing it as released publishes it.",
+    "An export with earlier=true, imported with migrate=true": f"A full export, imported with {_EXPORT_OPTION}",
+    ". migrate=true": f". Importing with {_EXPORT_OPTION}",
+    "migrate=true": _EXPORT_OPTION,
+}
+# What pySHACL says for a shape that has no message of its own. `{value}` is the value that it found fault with.
+_SHACL_MESSAGES = {
+    r"Less than 1 values on .*": "It needs a value, and has none.",
+    r"Less than (\d+) values on .*": "It needs at least {0} values.",
+    r"More than 1 values on .*": "It can have only one value.",
+    r"More than (\d+) values on .*": "It can have at most {0} values.",
+    r"Value is not Literal with datatype .*?(\w+)>?": "{value} is not a valid {0}.",
+    r"Value does not have class .*?([\w-]+)>?": "{value} is not of the type {0}.",
+    r"Value is not of Node Kind sh:(?:IRI|BlankNodeOrIRI)": "{value} must be a link.",
+    r"Value is not of Node Kind sh:Literal": "{value} must be a text, a number or a date, and not a link.",
+    r"Value .* not in list .*": "{value} is not one of the allowed values.",
+    r"Value does not match pattern .*": "{value} is not written in the required way.",
+    r"Node .* is closed\. It cannot have value.*": "This kind of resource cannot have this property.",
+}
+_MAX_QUOTED = 100
+
+
+class Wording:
+    """Serves one page. Names come from those that it is given, else from what the caller may read."""
+
+    def __init__(self, names: Mapping[Node, str] | None = None) -> None:
+        self._names = dict(names or {})
+        self._looked_up: set[NamedNode] = set()
+        self._held_here: set[NamedNode] = set()
+
+    def prefetch(self, terms: Iterable[object]) -> None:
+        """Looks many up at once. A part has a name only if the resource that holds it is among them."""
+        if iris := [term for term in terms if isinstance(term, NamedNode) and term not in self._looked_up]:
+            labels = repository().browsing.labels(caller(), iris)
+            self._looked_up.update(iris)
+            self._held_here |= labels.held_here
+            for iri in iris:
+                if iri in labels.names:
+                    self._names.setdefault(iri, labels.names[iri])
+
+    def term(self, term: Node | str) -> DisplayTerm:
+        """With a link only if it is a resource here, since a report is also about what was not imported."""
+        if isinstance(term, str):
+            iris = iris_in_text(f"<{term}>")
+            if not iris:
+                return DisplayTerm(term)
+            term = iris[0]
+        name = self.name(term)
+        if not isinstance(term, NamedNode):
+            return DisplayTerm(name)
+        return DisplayTerm(name, page_of(term) if term in self._held_here else None, without_stand_ins(term.value))
+
+    def name(self, term: object) -> str:
+        self.prefetch([term])
+        if isinstance(term, NamedNode):
+            spelt = without_stand_ins(term.value)
+            return self._names.get(term) or (local_name(term) if spelt == term.value else spelt)
+        if isinstance(term, BlankNode):
+            return self._names.get(term, "Something without a name")
+        return term.value[:_MAX_QUOTED] if isinstance(term, Literal) else str(term)
+
+    def property(self, path: NamedNode | str) -> str:
+        if isinstance(path, str):
+            return self.message(path)
+        self.prefetch([path])
+        return self._names.get(path) or words_in(path)
+
+    def message(self, text: str) -> str:
+        for advice, for_a_page in _ADVICE.items():
+            text = text.replace(advice, for_a_page)
+        for iri in iris_in_text(text):
+            self.prefetch([iri])
+            if iri in self._names:
+                text = text.replace(str(iri), f"“{self._names[iri]}”")
+        return without_stand_ins(text)
+
+    def cause(self, finding: Finding, about: Node | None = None) -> str:
+        """The finding as a sentence, led by its property, and by its node unless the page has just named that."""
+        places = []
+        if finding.node is not None and finding.node != about:
+            places.append(self.name(finding.node))
+        if finding.path is not None:
+            places.append(self.property(finding.path))
+        message = self._plain_shacl(finding) or self.message(finding.message)
+        return f"{' › '.join(places)}: {message}" if places else message  # noqa: RUF001
+
+    def _plain_shacl(self, finding: Finding) -> str | None:
+        for pattern, plain in _SHACL_MESSAGES.items():
+            if finding.component and (found := re.fullmatch(pattern, finding.message, re.DOTALL)):
+                value = "The value" if finding.value is None else f"“{self.name(finding.value)}”"
+                return plain.format(*found.groups(), value=value)
+        return None
