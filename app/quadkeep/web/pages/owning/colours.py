@@ -49,10 +49,10 @@ def stylesheet(colour: str) -> str:
         ":root {\n"
         f"  --accent: {accent};\n"
         f"  --accent-dark: {dark};\n"
-        f"  --tint: {accent}14;\n"
         f"  --bs-link-color-rgb: {', '.join(map(str, accent))};\n"
         f"  --bs-link-hover-color-rgb: {', '.join(map(str, dark))};\n"
         "}\n"
+        f"main {{ --tint: {accent}20; }}\n"
         f"body {{ border-top: 4px solid {colour}; }}\n"
     )
 
