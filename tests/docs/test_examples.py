@@ -11,6 +11,10 @@ NOT_PASTED = {
     ("README.md", "make test"): "It runs this test.",
     ("cluster.md", ".venv/bin/pip install"): "It downloads packages, which the extra `test` has installed.",
     ("running.md", "server {"): "It is a file for nginx, and needs a certificate and a host name.",
+    ("running.md", "[Unit]"): "It is a file for systemd. test_systemd.py runs its command.",
+    ("running.md", "# python3 -m venv"): "It needs root, and installs into the system.",
+    ("running.md", "# systemctl enable"): "It needs root, and a running systemd.",
+    ("running.md", "# sudo -u quadkeep"): "It needs the user and the folders of the systemd unit.",
 }
 """The page and the first words of each block that is not run, with the reason."""
 
