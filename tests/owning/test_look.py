@@ -7,6 +7,7 @@ import pytest
 from lxml import html
 
 from harness import Server, ok, quadkeep, refused
+from owning.pages import words
 
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" onload="alert(1)"><circle r="5"/></svg>'
 PNG = base64.b64decode(
@@ -109,6 +110,34 @@ def test_a_text_is_markdown_without_html_or_script_links(server):
     assert "<script>alert(1)</script>" in article.text_content()
     ok(server.admin.put("/site", json={"about_text": ""}))
     ok(server.anonymous.get("/ui/about"), 404)
+
+
+def test_each_page_has_the_look_and_the_home_page_has_its_text(server):
+    ok(server.admin.put("/site", json={"colour": "#123456", "home_text": "**Hello**", "about_text": "Us"}))
+    ok(server.admin.put("/site/logo", content=PNG))
+    assert "<strong>Hello</strong>" in server.anonymous.get("/", headers={"Accept": "text/html"}).text
+    page = html.fromstring(server.anonymous.get("/ui/search").text)
+    assert {"/ui/colour.css", "/ui/about"} <= set(page.xpath("//@href"))
+    assert server.anonymous.get(page.xpath("//header//img/@src")[0]).content == PNG
+
+
+def test_an_empty_site_tells_its_owner_the_steps_and_a_visitor_nothing_of_drafts(empty_server):
+    admin, browser = empty_server.admin, {"Accept": "text/html"}
+    for_visitor = words(empty_server.anonymous.get("/", headers=browser))
+    assert "Log in as admin" in for_visitor
+    for name, step in [
+        ("Load an ontology", lambda: admin.put_rdf("/ontologies/own", "ex:a ex:b ex:c .")),
+        ("Set a name and a logo", lambda: admin.put("/site/logo", content=PNG)),
+        ("Add a workspace", empty_server.workspace),
+        ("Add an editor", lambda: empty_server.user(default="editor")),
+        ("Create the first record", admin.create),
+    ]:
+        home = words(admin.get("/", headers=browser))
+        assert (name in home, f"{name} (done)" in home) == (True, False)
+        step()
+        assert f"{name} (done)" in words(admin.get("/ui/admin"))
+    assert "Set up your site" not in words(admin.get("/", headers=browser))
+    assert words(empty_server.anonymous.get("/", headers=browser)) == for_visitor
 
 
 @pytest.mark.slow
