@@ -1,6 +1,5 @@
 """The tree of the ontologies' classes and concepts, in pieces of bounded size."""
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -136,13 +135,13 @@ class Grower:
 
     def fill(self, twigs: Sequence[Twig]) -> None:
         """Adds small branches from the top down, closed, so that opening them takes no request."""
-        queue, room = deque(twigs), _SPARE_NODES
-        while queue:
-            twig = queue.popleft()
-            if not twig.is_open and 0 < twig.child_count <= min(room, _SMALL_BRANCH):
-                self._list(twig, self._children_of(twig), 0, _SMALL_BRANCH)
-                room -= twig.child_count
-            queue.extend(twig.children)
+        level, room = twigs, _SPARE_NODES
+        for _ in range(_MAX_LEVELS):
+            for twig in level:
+                if not twig.is_open and 0 < twig.child_count <= min(room, _SMALL_BRANCH):
+                    self._list(twig, self._children_of(twig), 0, _SMALL_BRANCH)
+                    room -= twig.child_count
+            level = [child for twig in level for child in twig.children]
 
     def _children_of(self, twig: Twig) -> list[NamedNode]:
         return self.in_order(self._hierarchy.children(twig.iri))
