@@ -8,6 +8,12 @@ function element(name, properties, ...children) {
   return made;
 }
 
+function placeOf(term) {
+  const parent = term.ancestors.findLast((ancestor) => ancestor.label !== term.label)?.label;
+  if (term.kind === "resource") return parent ?? "";
+  return parent ? `${term.kind} under ${parent}` : term.kind;
+}
+
 function suggestFor(input) {
   const list = element("ul", { id: "suggestions", className: "suggestions", role: "listbox", ariaLabel: "Suggestions", hidden: true });
   const announcement = element("span", { className: "visually-hidden", ariaLive: "polite" });
@@ -27,7 +33,7 @@ function suggestFor(input) {
   }
 
   function optionFor(term, number) {
-    const place = element("span", { className: "note" }, term.ancestors.at(-1)?.label ?? "");
+    const place = element("span", { className: "note" }, placeOf(term));
     const option = element("li", { id: `suggestion-${number}`, role: "option", ariaSelected: "false" }, term.label, " ", place);
     const page = new URL(input.dataset.termPage, location);
     page.searchParams.set("uri", term.uri);
