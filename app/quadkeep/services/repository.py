@@ -30,6 +30,7 @@ from quadkeep.services.harvesting.harvest import Harvesting
 from quadkeep.services.harvesting.oai import Oai
 from quadkeep.services.harvesting.sitemap import Sitemap
 from quadkeep.services.importing.job import Importing
+from quadkeep.services.landing.landing import Landings
 from quadkeep.services.migration.job import Migration
 from quadkeep.services.query_help.helping import QueryHelp
 from quadkeep.services.reading.addresses import Addresses
@@ -74,6 +75,7 @@ class Repository:
         self.harvesting = Harvesting(store)
         self.identifiers = Identifiers(store)
         self.importing = Importing(store)
+        self.landings = Landings(store)
         self.linking = Linking(store)
         self.logins = Logins(store)
         self.map_choices = MapChoices(store)

@@ -6,18 +6,16 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
-from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.views import View
 from quadkeep.rdf.terms import Node, Term, local_name
 from quadkeep.services.reading.names import Namer
-from quadkeep.services.reading.presenting import open_for_reading, readable_among, visible_parents
+from quadkeep.services.reading.presenting import open_for_reading, visible_parents
 from quadkeep.services.reading.relations import RelationFilter, Relations
 from quadkeep.services.reading.work import Work
 from quadkeep.services.service import Service
-from quadkeep.storage.querying import datasets
 
 MAX_NEIGHBOURS = 50
 
@@ -39,8 +37,6 @@ class Neighbourhood:
     work: Work
     parents: Sequence[NamedNode]
     relations: Sequence[tuple[Resource, Relation]]
-    links_in: Sequence[tuple[NamedNode, NamedNode]]
-    """Each resource that links here, with the property."""
 
 
 class Browsing(Service):
@@ -58,10 +54,7 @@ class Browsing(Service):
         namer.prefetch(looked_up)
         names: dict[Term, str] = {iri: name for iri in iris if (name := site.ontology.name_of(iri, namer.languages))}
         names |= {node: name for node in (*looked_up, *nodes) if (name := namer.name_of(node))}
-        names |= {iri: name for iri in iris if (name := site.iris.user_name(iri.value)) != iri.value}
-        for name, workspace in site.workspaces.items():
-            if workspace.public or access.role_in(name):
-                names[site.iris.workspace(name)] = workspace.label
+        names |= {iri: name for iri in iris if (name := namer.user_or_workspace(iri))}
         return Labels(names, frozenset(iri for iri in looked_up if namer.view_of(iri)))
 
     def around(self, caller: Caller, iri: NamedNode) -> Neighbourhood:
@@ -69,7 +62,7 @@ class Browsing(Service):
         access, records = opened.access, self._store.records
         parents = [parent.iri for parent, _ in visible_parents(records, access, iri)]
         work = Work.of(opened.resource, access, Namer(records, access, self._languages(caller)))
-        return Neighbourhood(work, parents, self._relations(caller, iri), self._links_in(access, iri))
+        return Neighbourhood(work, parents, self._relations(caller, iri))
 
     def _relations(self, caller: Caller, iri: NamedNode) -> list[tuple[Resource, Relation]]:
         """One that has the resource at both ends comes once."""
@@ -78,15 +71,3 @@ class Browsing(Service):
             for resource, relation in islice(Relations(self._store).matching(caller, wanted), MAX_NEIGHBOURS):
                 by_iri[resource.iri] = (resource, relation)
         return list(by_iri.values())
-
-    def _links_in(self, access: Access, iri: NamedNode) -> list[tuple[NamedNode, NamedNode]]:
-        records = self._store.records
-        graphs = map(NamedNode, datasets.resources(access.memberships, None, access.site.iris).default)
-        candidates = records.some_linking_to(iri, graphs, 4 * MAX_NEIGHBOURS)
-        links = []
-        for resource, view in readable_among(records, access, candidates):
-            if resource.iri != iri and resource.workspace:
-                statements = view.description.statements
-                links += [(resource.iri, statement.predicate) for statement in statements if statement.object == iri]
-        distinct = list(dict.fromkeys(links))
-        return distinct[:MAX_NEIGHBOURS]

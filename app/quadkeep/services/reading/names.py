@@ -55,3 +55,11 @@ class Namer:
     def name_of(self, node: Node) -> str | None:
         name = self.languages.best(self.names_of(node).names)
         return name.value if name else None
+
+    def user_or_workspace(self, iri: NamedNode) -> str | None:
+        """The name of the user, or of a workspace that the caller can see into, that has this IRI."""
+        site = self._access.site
+        if (user := site.iris.user_name(iri.value)) != iri.value:
+            return user
+        workspace = site.workspaces.get(site.iris.workspace_name(iri.value))
+        return workspace.label if workspace and (workspace.public or self._access.role_in(workspace.name)) else None

@@ -4,13 +4,14 @@ from flask import Flask
 from flask_bootstrap import Bootstrap5
 
 from quadkeep.web.pages import assets, editing, history, owning, picking, querying, queue, support
-from quadkeep.web.pages.reading import catalogue, ontology
+from quadkeep.web.pages.reading import catalogue, ontology, wording
 
 
 def register(app: Flask) -> None:
     Bootstrap5(app)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(support.TEMPLATE_FUNCTIONS)
+    app.jinja_env.globals.update(wording.TEMPLATE_FUNCTIONS)
     for module in (assets, catalogue, editing, history, ontology, picking, querying, queue):
         app.register_blueprint(module.routes)
     for blueprint in owning.BLUEPRINTS:

@@ -12,7 +12,7 @@ from quadkeep.model.resources.mementos import Memento, find_memento
 from quadkeep.rdf.formats import Page, Syntax
 from quadkeep.web.answers.links import LINK_FORMAT, memento_address, memento_links, signposts, timemap
 from quadkeep.web.answers.responses import page_instead, rdf_response, table_response, tag_rdf
-from quadkeep.web.pages.resource import resource_page
+from quadkeep.web.pages.reading.resource import resource_page
 from quadkeep.web.requests.arguments import arguments, parse_time
 from quadkeep.web.requests.context import caller, link_to, repository
 from quadkeep.web.requests.local_iris import known_spelling
