@@ -9,7 +9,7 @@ from pyoxigraph import Literal, NamedNode
 from quadkeep.model.ontology.hierarchy import Hierarchy
 from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node, Term, subject_of
-from quadkeep.rdf.vocabulary import APP, DC, DCTERMS, OWL, RDF, RDFS, XSD, schema_org
+from quadkeep.rdf.vocabulary import APP, DC, DCTERMS, OWL, RDF, RDFS, SKOS, XSD, schema_org
 from quadkeep.rdf.walks import breadth_first
 
 _BLOCKS = (APP.PropertyGroup_PrimaryProperty, APP.PropertyGroup_SecondaryProperty, APP.PropertyGroup_TertiaryProperty)
@@ -24,6 +24,14 @@ _DATATYPES = {
 }
 _IDENTIFIERS = frozenset({DCTERMS.identifier, DC.identifier, OWL.sameAs, *schema_org("identifier", "sameAs")})
 _LINK_TYPES = frozenset(OWL[f"{kind}Property"] for kind in ("Object", "Symmetric", "Transitive"))
+# Vocabularies are mostly loaded without the SKOS ontology, which declares these.
+_SKOS_INVERSES = {
+    SKOS.broader: SKOS.narrower,
+    SKOS.narrower: SKOS.broader,
+    SKOS.topConceptOf: SKOS.hasTopConcept,
+    SKOS.hasTopConcept: SKOS.topConceptOf,
+    SKOS.related: SKOS.related,
+}
 
 
 class Properties:
@@ -133,6 +141,12 @@ class Properties:
 
     def inverse_of(self, property_: NamedNode) -> NamedNode | None:
         return self._inverses.get(property_)
+
+    def other_way_round(self, property_: NamedNode) -> NamedNode | None:
+        """The property that says the same from the other end: its inverse, or itself if it is symmetric."""
+        if OWL.SymmetricProperty in self._statements.iris(property_, RDF.type):
+            return property_
+        return self.inverse_of(property_) or _SKOS_INVERSES.get(property_)
 
     def block_of(self, property_: NamedNode) -> int:
         """A number to sort by: the primary, secondary and tertiary ones, then the rest, then those left out."""

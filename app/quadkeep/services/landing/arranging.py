@@ -16,7 +16,13 @@ _TextKey = list[tuple[int, str]]
 
 
 def in_reading_order(rows: Sequence[Row], ontology: Ontology) -> list[Row]:
-    return sorted(rows, key=lambda row: (ontology.properties.block_of(row.property.iri), _text_key(row.property)))
+    """By the ontology's blocks and then by label. Those grouped by type are long, and so end their block."""
+
+    def place(row: Row) -> tuple[int, bool, _TextKey]:
+        is_grouped = any(group.type for group in row.groups)
+        return ontology.properties.block_of(row.property.iri), is_grouped, _text_key(row.property)
+
+    return sorted(rows, key=place)
 
 
 def dates_last(rows: Sequence[Row]) -> list[Row]:
@@ -33,7 +39,7 @@ def grouped_by_type(values: Sequence[Value]) -> list[Group]:
         by_type[type_.iri if type_ else None].append(value)
         if type_:
             types[type_.iri] = type_
-    has_connections = any(isinstance(value, Part) and value.resource and (value.name or value.ends) for value in values)
+    has_connections = any(map(_is_connection, values))
     is_mixed = len(types) > 1 and len(values) >= _MIN_LINKS_TO_GROUP
     if not (has_connections or is_mixed):
         return [Group(in_order(values))]
@@ -52,6 +58,13 @@ def in_order(values: Sequence[Value]) -> list[Value]:
         if sorted(ranks) in (list(range(len(parts))), list(range(1, len(parts) + 1))):
             return [part for _, part in sorted(zip(ranks, parts, strict=True), key=lambda ranked: ranked[0])]
     return sorted(by_text, key=lambda value: min(_dates_in(value), default=""), reverse=True)
+
+
+def _is_connection(value: Value) -> bool:
+    """Whether it is shown in place under a name that needs its type, as "Chair" needs "Leader role"."""
+    if not (isinstance(value, Part) and value.resource):
+        return False
+    return bool(value.ends or (value.name and not value.is_wrapper))
 
 
 def _type_of_resource(value: Value) -> Link | None:

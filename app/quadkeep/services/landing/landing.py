@@ -12,11 +12,14 @@ from quadkeep.model.resources.files import File, files_in
 from quadkeep.model.resources.relations import Reference
 from quadkeep.model.views import View
 from quadkeep.rdf.terms import Term
-from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.services.landing.outline import Link, Part, Row
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.landing.incoming import Incoming, incoming_to
+from quadkeep.services.landing.indexed import Indexed
+from quadkeep.services.landing.outline import Link, Paging, Part, Row
 from quadkeep.services.landing.outlining import Outliner
 from quadkeep.services.landing.sections import Heading, sections_of
 from quadkeep.services.landing.surroundings import Surroundings, links_in
+from quadkeep.services.landing.trees import Tree, tree_around
 from quadkeep.services.reading.browsing import Browsing, Neighbourhood
 from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.work import Work
@@ -63,10 +66,14 @@ class Landing:
     containers: Sequence[Link]
     tags: Sequence[ShownRelation]
     relations: Sequence[ShownRelation]
+    tree: Tree | None
+    incoming: Sequence[Incoming]
+    index_is_behind: bool
+    """Whether the tree and the incoming links are missing because of that."""
 
 
 class Landings(Service):
-    def of(self, caller: Caller, view: View) -> Landing:
+    def of(self, caller: Caller, view: View, paging: Paging) -> Landing:
         """The page of a view that the caller has been given. What lies around it is as it is now."""
         access, languages = self._access(caller), self._languages(caller)
         description, iri, ontology = view.description, view.description.iri, access.site.ontology
@@ -74,30 +81,25 @@ class Landings(Service):
         members = view.members[:_MAX_MEMBERS]
         namer = Namer(self._store.records, access, languages)
         namer.include(view)
-        surroundings = Surroundings(namer, ontology)
-        surroundings.load(_links_in_turn(description))
+        indexed = Indexed(self._store, caller)
+        surroundings = Surroundings(namer, ontology, indexed)
         related = [end for _, relation in around.relations for end in relation.ends]
         surroundings.load([iri, *members, *related, *around.parents], depth=0)
+        surroundings.load(_links_in_turn(description))
 
+        itself = surroundings.link(iri)
+        heading = Heading.of(itself.name, namer.names_of(iri), languages)
+        tree = tree_around(description, paging.narrower_offset, indexed, surroundings)
+        has_branches = tree is not None and tree.child_count > 0
+        sections = sections_of(description, heading, ontology, languages, has_branches=has_branches)
         outliner = Outliner(description, surroundings)
         files = _files(description, outliner)
-        types = surroundings.types_of(iri, description)
-        shown_apart = {(RDF.type, type_.iri) for type_ in types}
-        shown_apart |= {(shown.file.kind.link, shown.file.node) for shown in files}
-        statements = [
-            statement
-            for statement in description.nodes[iri]
-            if (statement.predicate, statement.object) not in shown_apart
-        ]
-        heading = Heading.of(namer.names_of(iri), languages)
-        heading = replace(heading, name=heading.name or surroundings.link(iri).name or Literal("Resource"))
-        sections = sections_of(statements, heading, ontology, languages)
         tags, relations = _tags_and_relations(iri, around, surroundings)
         workspaces = links_in(statement for statement in view.provenance if statement.predicate == QK.workspace)
         return Landing(
             work=around.work,
             heading=heading,
-            types=types,
+            types=itself.types,
             workspace=next(map(surroundings.link, workspaces), None),
             rows=_marked(outliner.rows(sections.main), view),
             translations=_marked(outliner.rows(sections.translations), view),
@@ -108,6 +110,9 @@ class Landings(Service):
             containers=[surroundings.link(parent) for parent in around.parents],
             tags=tags,
             relations=relations,
+            tree=tree,
+            incoming=incoming_to(description, paging, indexed, surroundings, has_branches=has_branches),
+            index_is_behind=indexed.is_behind,
         )
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from pyoxigraph import Literal, NamedNode
 
 _MAX_BRIEF_VALUES = 3
-_MAX_BRIEF_LENGTH = 80
+_MAX_BRIEF_LENGTH = 120
 
 
 class Target(StrEnum):
@@ -24,8 +24,10 @@ class Link:
     iri: NamedNode
     target: Target
     name: Literal | None = None
+    """Resources and terms always have one."""
     types: Sequence["Link"] = ()
     """The most specific types of a resource."""
+    is_surrogate: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,3 +119,13 @@ class Row:
 
     def values(self) -> Iterator[Value]:
         return (value for group in self.groups for value in group.values)
+
+
+@dataclass(frozen=True)
+class Paging:
+    """Where the reader is in a page's long lists."""
+
+    incoming: NamedNode | None = None
+    """The property whose incoming links they are going through."""
+    incoming_offset: int = 0
+    narrower_offset: int = 0

@@ -6,11 +6,16 @@ from dataclasses import dataclass, field
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.ontology.hierarchy import TO_NARROWER
 from quadkeep.model.ontology.languages import Languages, main_language
 from quadkeep.model.ontology.naming import Names, Role
 from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.resources.description import Description, types_in
+from quadkeep.model.resources.files import files_in
+from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
 
+_MAX_OTHER_NAMES = 20
 _TECHNICAL = frozenset({RDF.type, QK.contentModel, QK.inheritsDefaultRecord, QK.inherited})
 
 
@@ -21,14 +26,9 @@ class Heading:
     description: Literal | None
 
     @classmethod
-    def of(cls, names: Names, languages: Languages) -> "Heading":
-        name = languages.best(names.names)
-
-        def language_of(text: Literal | None) -> str:
-            return main_language((text.language if text else None) or languages.site)
-
-        others = [text for text in names.others if text.language is None or language_of(text) == language_of(name)]
-        return cls(name, [text for text in others if text != name], languages.best(names.descriptions))
+    def of(cls, name: Literal | None, names: Names, languages: Languages) -> "Heading":
+        others = [text for text in names.others if text != name and not _is_foreign_to(name, text, languages)]
+        return cls(name, others[:_MAX_OTHER_NAMES], languages.best(names.descriptions))
 
 
 @dataclass
@@ -39,8 +39,14 @@ class Sections:
     technical: list[Triple] = field(default_factory=list)
 
 
-def sections_of(statements: Sequence[Triple], heading: Heading, ontology: Ontology, languages: Languages) -> Sections:
-    """Less the statements that the heading shows."""
+def sections_of(
+    description: Description, heading: Heading, ontology: Ontology, languages: Languages, *, has_branches: bool
+) -> Sections:
+    """Less what the heading and the list of files show. `has_branches` says that a tree has the narrower concepts."""
+    statements = description.nodes[description.iri]
+    shown_apart = {(RDF.type, type_) for type_ in ontology.telling_types(types_in(statements))}
+    shown_apart |= {(file.kind.link, file.node) for file in files_in(description)}
+    technical = {*_TECHNICAL, *TO_NARROWER} if has_branches else _TECHNICAL
     roles = ontology.naming.roles
     in_heading: dict[Role | None, Collection[object]] = {
         Role.NAME: {heading.name},
@@ -51,15 +57,21 @@ def sections_of(statements: Sequence[Triple], heading: Heading, ontology: Ontolo
     sections = Sections()
     for statement in statements:
         role, value = roles.get(statement.predicate), statement.object
-        if value in in_heading.get(role, ()):
+        if value in in_heading.get(role, ()) or (statement.predicate, value) in shown_apart:
             continue
-        if statement.predicate in _TECHNICAL or role is Role.HIDDEN_NAME:
+        if statement.predicate in technical or role is Role.HIDDEN_NAME:
             sections.technical.append(statement)
-        elif statement in translated or (role is Role.OTHER_NAME and isinstance(value, Literal) and value.language):
+        elif statement in translated or (role is Role.OTHER_NAME and _is_foreign_to(heading.name, value, languages)):
             sections.translations.append(statement)
         else:
             sections.main.append(statement)
     return sections
+
+
+def _is_foreign_to(name: Literal | None, text: Term, languages: Languages) -> bool:
+    if not (isinstance(text, Literal) and text.language):
+        return False
+    return main_language(text.language) != main_language((name.language if name else None) or languages.site)
 
 
 def _in_lesser_languages(statements: Sequence[Triple], languages: Languages) -> set[Triple]:

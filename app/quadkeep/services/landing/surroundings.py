@@ -1,15 +1,16 @@
 """Loads and names the resources around a page, and chooses those whose content is shown in place."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.model.ontology.naming import Role
-from quadkeep.model.ontology.ontology import TECHNICAL_TYPES, Ontology
+from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.rdf.lookup import lookup_in
 from quadkeep.rdf.terms import Node, Term
-from quadkeep.rdf.vocabulary import RDF
+from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.services.landing.indexed import Indexed
 from quadkeep.services.landing.outline import Link, Target
 from quadkeep.services.reading.names import Namer
 
@@ -26,10 +27,11 @@ _MAX_DETAIL_LENGTH = 200
 class Surroundings:
     """What one page knows of other resources. It has only what the namer's caller may read."""
 
-    def __init__(self, namer: Namer, ontology: Ontology) -> None:
+    def __init__(self, namer: Namer, ontology: Ontology, indexed: Indexed) -> None:
         self.ontology = ontology
         self.languages = namer.languages
         self._namer = namer
+        self._indexed = indexed
         self._loaded: dict[Term, Description | None] = {}
         self._in_place: dict[Term, Description] = {}
         self._terms: dict[NamedNode, Link] = {}
@@ -61,8 +63,8 @@ class Surroundings:
     def link(self, iri: NamedNode) -> Link:
         if description := self._loaded.get(iri):
             types = self.types_of(iri, description)
-            name = self.languages.best(self._namer.names_of(iri).names) or (types[0].name if types else None)
-            return Link(iri, Target.RESOURCE, name, types)
+            name = self.languages.best(self._namer.names_of(iri).names) or self._stand_in_name(iri, types)
+            return Link(iri, Target.RESOURCE, name, types, is_surrogate=bool(description.link(QK.origin)))
         if iri in self.ontology.terms:
             return self.term(iri)
         name_here = self._namer.user_or_workspace(iri)
@@ -76,8 +78,7 @@ class Surroundings:
         return self._terms[iri]
 
     def types_of(self, node: Node, description: Description) -> list[Link]:
-        telling = types_in(description.nodes.get(node, ())) - TECHNICAL_TYPES
-        return [self.term(type_) for type_ in self.ontology.hierarchy.most_specific(telling)]
+        return [self.term(type_) for type_ in self.ontology.telling_types(types_in(description.nodes.get(node, ())))]
 
     def own_name(self, node: Node, description: Description) -> Literal | None:
         """The name that a node has in itself. One that only points to its name, as a vCard does, has none."""
@@ -86,6 +87,11 @@ class Surroundings:
         if any(naming.roles.get(statement.predicate) is Role.NAME for statement in statements):
             return self.languages.best(naming.names_of(node, self._namer.lookup).names)
         return self.languages.best(naming.names_of(node, lookup_in({node: statements})).names)
+
+    def _stand_in_name(self, iri: NamedNode, types: Sequence[Link]) -> Literal:
+        if label := self._indexed.label_of_nameless(iri):
+            return Literal(label)
+        return (types[0].name if types else None) or Literal("Resource")
 
     # What is shown in place
 
@@ -114,7 +120,8 @@ class Surroundings:
     def address_of(self, iri: NamedNode) -> list[Triple]:
         """The statement of the web address, if the resource is little more than a label for one."""
         content = self._content(self._in_place[iri]) if iri in self._in_place else []
-        return [statement for statement in content if _is_address(statement.object)] if len(content) <= 2 else []
+        addresses = [statement for statement in content if _is_address(statement.object)]
+        return addresses if len(addresses) == 1 and len(content) <= 2 else []
 
     def _is_slight(self, description: Description) -> bool:
         """Whether it may be shown in place, as far as one can tell without loading what it links to."""

@@ -9,10 +9,13 @@ from quadkeep.model.resources.files import File
 from quadkeep.model.views import View
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.terms import Term, local_name, text_of
-from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.finding.searching import Condition
+from quadkeep.services.landing import incoming, trees
+from quadkeep.services.landing.outline import Paging
 from quadkeep.web.answers.links import file_link
 from quadkeep.web.pages.reading.citing import citing
 from quadkeep.web.pages.support import page_of, url, without_host
+from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 
 _FORMAT_NAMES = {
@@ -29,7 +32,9 @@ _MAX_THUMBNAIL_BYTES = 1_000_000
 
 def resource_page(view: View, version: int | None, origin_version: int | None) -> str:
     iri = view.description.iri
-    landing = repository().landings.of(caller(), view)
+    given = arguments()
+    paging = Paging(given.iri("incoming"), given.integer("offset", 0) or 0, given.integer("narrower", 0) or 0)
+    landing = repository().landings.of(caller(), view, paging)
     files = [shown.file for shown in landing.files]
     return render_template(
         "reading/resource.html",
@@ -41,7 +46,8 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
         downloads={file: without_host(file_link(iri, file, version, origin_version)) for file in files},
         pictures=_pictures(files, _MAX_PREVIEW_BYTES),
         thumbnail_of=_thumbnail_of,
-        tagged_with=_tagged_with,
+        search_for=_search_for,
+        page_sizes={"incoming": incoming.PAGE, "narrower": trees.PAGE},
         record={local_name(statement.predicate): statement.object for statement in view.provenance},
         formats={
             name: page_of(iri, version=version, originVersion=origin_version, format=syntax.value, lang=None)
@@ -59,5 +65,5 @@ def _thumbnail_of(iri: NamedNode, files: Iterable[File]) -> str | None:
     return without_host(file_link(iri, pictures[0])) if pictures else None
 
 
-def _tagged_with(tag: Term) -> str:
-    return url("/ui/search", where=f"{QK.taggedWith.value} {text_of(tag)}")
+def _search_for(property_: NamedNode, value: Term) -> str:
+    return url("/ui/search", where=Condition(property_, text_of(value)))

@@ -49,11 +49,9 @@ class Wording:
 def wording(value: Literal | Link, property_: NamedNode | None = None) -> Wording:
     if isinstance(value, Literal):
         return _of_literal(value)
-    iri = value.iri
-    if value.name is None and value.target is Target.OTHER:
-        return _of_unnamed(iri, is_web_page=property_ in _TO_WEB_PAGES)
-    name = value.name or Literal("Resource")
-    return Wording(name.value, _address_of(value), language_of(name))
+    if value.name is None:
+        return _of_unnamed(value.iri, is_web_page=property_ in _TO_WEB_PAGES)
+    return Wording(value.name.value, _address_of(value), language_of(value.name))
 
 
 def language_of(text: Literal) -> str | None:
