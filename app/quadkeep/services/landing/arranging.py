@@ -53,18 +53,20 @@ def in_order(values: Sequence[Value]) -> list[Value]:
     parts = [value for value in by_text if isinstance(value, Part)]
     if len(values) < 2 or len(parts) < len(values):
         return by_text
-    for property_ in _numbers_in(parts[0]):
-        ranks = [_numbers_in(part).get(property_, -1) for part in parts]
+    numbers = [_numbers_in(part) for part in parts]
+    for property_ in min(numbers, key=len):
+        ranks = [of_part.get(property_, -1) for of_part in numbers]
         if sorted(ranks) in (list(range(len(parts))), list(range(1, len(parts) + 1))):
             return [part for _, part in sorted(zip(ranks, parts, strict=True), key=lambda ranked: ranked[0])]
     return sorted(by_text, key=lambda value: min(_dates_in(value), default=""), reverse=True)
 
 
 def _is_connection(value: Value) -> bool:
-    """Whether it is shown in place under a name that needs its type, as "Chair" needs "Leader role"."""
+    """Whether it is shown in place, and needs its type to be understood, as "Chair" needs "Leader role"."""
     if not (isinstance(value, Part) and value.resource):
         return False
-    return bool(value.ends or (value.name and not value.is_wrapper))
+    has_links = any(isinstance(linked, Link) for row in value.rows for linked in row.values())
+    return has_links or bool(value.ends or (value.name and not value.is_wrapper))
 
 
 def _type_of_resource(value: Value) -> Link | None:

@@ -26,6 +26,8 @@ class Incoming:
     offset: int | None
     """None unless the reader is paging through this group."""
     sources: Sequence[Value]
+    is_mixed: bool
+    """Whether they differ in type, so that it is worth showing each one's."""
 
 
 def incoming_to(
@@ -59,6 +61,7 @@ def _outlined(group: IncomingLinks, offset: int | None, surroundings: Surroundin
         count=group.count,
         offset=offset,
         sources=[outliner.value(source.iri) for source in group.page],
+        is_mixed=len({tuple(source.telling_types) for source in group.page}) > 1,
     )
 
 

@@ -20,6 +20,7 @@ from quadkeep.services.landing.outlining import Outliner
 from quadkeep.services.landing.sections import Heading, sections_of
 from quadkeep.services.landing.surroundings import Surroundings, links_in
 from quadkeep.services.landing.trees import Tree, tree_around
+from quadkeep.services.landing.type_notes import TypeNote, notes_on
 from quadkeep.services.reading.browsing import Browsing, Neighbourhood
 from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.work import Work
@@ -55,6 +56,7 @@ class Landing:
     work: Work
     heading: Heading
     types: Sequence[Link]
+    type_notes: Sequence[TypeNote]
     workspace: Link | None
     rows: Sequence[Row]
     translations: Sequence[Row]
@@ -96,10 +98,12 @@ class Landings(Service):
         files = _files(description, outliner)
         tags, relations = _tags_and_relations(iri, around, surroundings)
         workspaces = links_in(statement for statement in view.provenance if statement.predicate == QK.workspace)
+        is_bare = not (heading.description or sections.main or files or members)
         return Landing(
             work=around.work,
             heading=heading,
             types=itself.types,
+            type_notes=notes_on(itself.types, surroundings) if is_bare else [],
             workspace=next(map(surroundings.link, workspaces), None),
             rows=_marked(outliner.rows(sections.main), view),
             translations=_marked(outliner.rows(sections.translations), view),

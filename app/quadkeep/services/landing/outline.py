@@ -46,6 +46,10 @@ class Part:
     inherited: bool = False
 
     @property
+    def is_empty(self) -> bool:
+        return not (self.name or self.types or self.rows or self.ends)
+
+    @property
     def is_wrapper(self) -> bool:
         """Whether it is a resource that only holds one property's values, as a vCard's e-mail does."""
         if self.resource is None or self.ends or len(self.rows) != 1:

@@ -13,7 +13,7 @@ from quadkeep.rdf.lookup import cells_of, lookup_in
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.landing.arranging import dates_last, grouped_by_type, in_order, in_reading_order
-from quadkeep.services.landing.outline import Elsewhere, Group, Listing, Moment, Part, Row, Value
+from quadkeep.services.landing.outline import Elsewhere, Group, Link, Listing, Moment, Part, Row, Value
 from quadkeep.services.landing.surroundings import MAX_DEPTH, Surroundings
 
 _MAX_SHOWN_IN_PLACE = 1000
@@ -88,9 +88,10 @@ class Outliner:
             return Listing([])
         if isinstance(term, BlankNode) or (term in place.description.nodes and term != place.description.iri):
             return self._inner(term, place)
-        if term not in place.path and len(place.path) <= MAX_DEPTH and self._room > 0:
+        description = self._surroundings.slight(term)
+        if description and term not in place.path and len(place.path) <= MAX_DEPTH and self._room > 0:
             self._room -= 1
-            if connector := self._connector(term, place):
+            if connector := self._connector(description, place):
                 return connector
         return self._surroundings.link(term)
 
@@ -151,11 +152,9 @@ class Outliner:
 
     # Other resources
 
-    def _connector(self, iri: NamedNode, place: _Place) -> Part | Moment | None:
+    def _connector(self, description: Description, place: _Place) -> Part | Moment | None:
         """A resource as it is shown in place, without its links back to where the reader came from."""
-        description = self._surroundings.description_of(iri)
-        if description is None:
-            return None
+        iri = description.iri
         statements = [statement for statement in description.nodes[iri] if statement.predicate != RDF.type]
         if self._surroundings.nameless(iri):
             onward = [statement for statement in statements if statement.object not in place.path]
@@ -167,14 +166,15 @@ class Outliner:
             onward = self._surroundings.address_of(iri)
         if not onward:
             return None
-        ways_back = {statement.predicate for statement in statements if statement.object in place.path}
         rows = self._rows(onward, place.within(iri, description))
+        ways_back = {statement.predicate for statement in statements if statement.object in place.path}
+        to_ends = [row for row in rows if row.property.iri in ways_back and _has_only_links(row)]
         part = Part(
             name=self._surroundings.own_name(iri, description),
             types=self._surroundings.types_of(iri, description),
-            rows=[row for row in rows if row.property.iri not in ways_back],
+            rows=[row for row in rows if row not in to_ends],
             resource=iri,
-            ends=[end for row in rows if row.property.iri in ways_back for end in row.values()],
+            ends=[end for row in to_ends for end in row.values()],
         )
         dates = [moment.date for moment in part.period]
         starts_as_it_ends = len(dates) > 1 and len(set(dates)) == 1
@@ -191,6 +191,10 @@ class Outliner:
         ]
         only = content[0] if len(content) == 1 else None
         return only if isinstance(only, Literal) and is_date(only) else None
+
+
+def _has_only_links(row: Row) -> bool:
+    return all(isinstance(value, Link) for value in row.values())
 
 
 def _is_plain_cell(statements: Sequence[Triple]) -> bool:

@@ -35,6 +35,8 @@ class Surroundings:
         self._loaded: dict[Term, Description | None] = {}
         self._in_place: dict[Term, Description] = {}
         self._terms: dict[NamedNode, Link] = {}
+        self._resources: dict[NamedNode, Link] = {}
+        self._own_names: dict[tuple[NamedNode, Node], Literal | None] = {}
 
     def load(self, iris: Iterable[NamedNode], depth: int = MAX_DEPTH) -> None:
         """Loads the first so many, and then step by step what those that may be shown in place link to."""
@@ -62,9 +64,11 @@ class Surroundings:
 
     def link(self, iri: NamedNode) -> Link:
         if description := self._loaded.get(iri):
-            types = self.types_of(iri, description)
-            name = self.languages.best(self._namer.names_of(iri).names) or self._stand_in_name(iri, types)
-            return Link(iri, Target.RESOURCE, name, types, is_surrogate=bool(description.link(QK.origin)))
+            if iri not in self._resources:
+                types = self.types_of(iri, description)
+                name = self.languages.best(self._namer.names_of(iri).names) or self._stand_in_name(iri, types)
+                self._resources[iri] = Link(iri, Target.RESOURCE, name, types, bool(description.link(QK.origin)))
+            return self._resources[iri]
         if iri in self.ontology.terms:
             return self.term(iri)
         name_here = self._namer.user_or_workspace(iri)
@@ -82,11 +86,13 @@ class Surroundings:
 
     def own_name(self, node: Node, description: Description) -> Literal | None:
         """The name that a node has in itself. One that only points to its name, as a vCard does, has none."""
-        naming = self.ontology.naming
-        statements = description.nodes.get(node, ())
-        if any(naming.roles.get(statement.predicate) is Role.NAME for statement in statements):
-            return self.languages.best(naming.names_of(node, self._namer.lookup).names)
-        return self.languages.best(naming.names_of(node, lookup_in({node: statements})).names)
+        key = (description.iri, node)
+        if key not in self._own_names:
+            naming, statements = self.ontology.naming, description.nodes.get(node, ())
+            states_name = any(naming.roles.get(statement.predicate) is Role.NAME for statement in statements)
+            lookup = self._namer.lookup if states_name else lookup_in({node: statements})
+            self._own_names[key] = self.languages.best(naming.names_of(node, lookup).names)
+        return self._own_names[key]
 
     def _stand_in_name(self, iri: NamedNode, types: Sequence[Link]) -> Literal:
         if label := self._indexed.label_of_nameless(iri):
@@ -94,6 +100,10 @@ class Surroundings:
         return (types[0].name if types else None) or Literal("Resource")
 
     # What is shown in place
+
+    def slight(self, iri: NamedNode) -> Description | None:
+        """The description of a resource that may be shown in place. What it links to is loaded too."""
+        return self._in_place.get(iri)
 
     def nameless(self, iri: NamedNode) -> Description | None:
         """The description of a resource that has no name, and is small enough to be shown whole."""

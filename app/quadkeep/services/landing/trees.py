@@ -17,7 +17,7 @@ from quadkeep.services.landing.surroundings import Surroundings
 PAGE = 100
 
 _MAX_SIBLINGS = 12
-_MAX_TWIGS = 300
+_MAX_TWIGS = 150
 _MAX_OPEN_TWIGS = 30
 _MAX_LEVELS = 8
 

@@ -36,6 +36,7 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
     paging = Paging(given.iri("incoming"), given.integer("offset", 0) or 0, given.integer("narrower", 0) or 0)
     landing = repository().landings.of(caller(), view, paging)
     files = [shown.file for shown in landing.files]
+    pictures = _pictures(files, _MAX_PREVIEW_BYTES)
     return render_template(
         "reading/resource.html",
         iri=iri,
@@ -44,7 +45,8 @@ def resource_page(view: View, version: int | None, origin_version: int | None) -
         landing=landing,
         citing=citing(view, version),
         downloads={file: without_host(file_link(iri, file, version, origin_version)) for file in files},
-        pictures=_pictures(files, _MAX_PREVIEW_BYTES),
+        cover=pictures[0] if pictures else None,
+        further_pictures=set(pictures[1:]),
         thumbnail_of=_thumbnail_of,
         search_for=_search_for,
         page_sizes={"incoming": incoming.PAGE, "narrower": trees.PAGE},
