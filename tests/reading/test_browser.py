@@ -1,25 +1,16 @@
 """The pages of the demo, in a real browser."""
 
 import re
-import shutil
-from os import environ
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from harness import ADMIN_PASSWORD, Server, ok, pdf, refused, values
+from harness.browsing import PHONE, barriers, field, press
 
 pytestmark = pytest.mark.slow
 
 LAB = "https://example.org/lab#"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if (chromium := environ.get("QUADKEEP_TEST_BROWSER") or shutil.which("chromium")) is None:
-        (pytest.fail if environ.get("CI") else pytest.skip)("There is no chromium on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture(scope="module")
@@ -31,44 +22,13 @@ def demo(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, demo):
-    """Opens a page as a user. No page may break its security policy, throw, or ask another host for anything."""
-    contexts, faults = [], []
+def visit(open_page, demo):
+    """Opens a page of the demo as one of its users."""
 
     def visit(path, user=None, **options):
-        contexts.append(browser.new_context(base_url=demo.url, **options))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(15_000)
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-        page.on("request", lambda request: request.url.startswith((demo.url, "data:")) or faults.append(request.url))
-        if user:
-            page.goto("/ui/login")
-            for name, text, key in (
-                ("User name", user, "Tab"),
-                ("Password", ADMIN_PASSWORD if user == "admin" else "demo", "Enter"),
-            ):
-                expect(field(page, name)).to_be_focused()
-                page.keyboard.type(text)
-                page.keyboard.press(key)
-            expect(page.get_by_role("button", name="Log out")).to_be_visible()
-        page.goto(path)
-        return page
+        return open_page(demo, path, user, ADMIN_PASSWORD if user == "admin" else "demo", **options)
 
-    yield visit
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def field(within, name):
-    return within.get_by_label(name, exact=True).and_(within.locator("input, select, textarea"))
+    return visit
 
 
 def start_new(page, type_, workspace="Shared catalogue", model="None"):
@@ -213,3 +173,35 @@ def test_an_administrator_adds_a_user_and_a_key(visit, demo):
     ok(tool.get("/admin/users"))
     press(page, "Revoke")
     refused(tool.get("/whoami"), 401)
+
+
+def test_a_tree_unfolds_without_scripts_and_a_breadcrumb_leads_back(visit, demo):
+    concepts = "".join(
+        f'<{demo.url}/i/c{n}> a skos:Concept ; skos:prefLabel "Kind {n}" ; skos:broader :b . ' for n in range(40)
+    )
+    scheme = f"""PREFIX skos: <http://www.w3.org/2004/02/skos/core#> PREFIX : <{demo.url}/i/>
+        :s a skos:ConceptScheme ; skos:prefLabel "Stones" .
+        :b a skos:Concept ; skos:prefLabel "Flint" ; skos:inScheme :s ."""
+    ok(demo.admin.import_(scheme + concepts, status="released"))
+    demo.admin.search()
+    page = visit("/i/s", java_script_enabled=False)
+    expect(page.get_by_role("link", name="Kind 7")).to_be_hidden()
+    page.locator("summary", has_text="Under Flint").click()
+    page.get_by_role("link", name="Kind 7").click()
+    page.get_by_label("Breadcrumb").get_by_role("link", name="Stones").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Stones")
+
+
+def test_resources_pages_have_no_barriers(visit):
+    page = visit("/", "curator", viewport=PHONE)
+    for name in (
+        "crest-article",
+        "sox10-reporter",
+        "imaging-core",
+        "handbook",
+        "course-reading",
+        "topics",
+        "endocytosis",
+    ):
+        page.goto(f"/i/{name}")
+        assert barriers(page) == {}, name

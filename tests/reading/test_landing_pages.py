@@ -10,7 +10,8 @@ from harness.sites import load_eagle_i, load_geology, load_vivo
 
 SKOS = "PREFIX skos: <http://www.w3.org/2004/02/skos/core#> "
 ONTOLOGY = """
-ex:Microscope rdfs:subClassOf ex:Instrument ; rdfs:label "microscope"@en, "Mikroskop"@de .
+ex:Microscope rdfs:subClassOf ex:Instrument ; rdfs:label "microscope"@en, "Mikroskop"@de ;
+    rdfs:comment "It magnifies." .
 ex:heldBy rdfs:label "held by" ; owl:inverseOf ex:holds . ex:holds rdfs:label "holds" .
 ex:zoom rdfs:label "zoom" ; app:inPropertyGroup app:PropertyGroup_PrimaryProperty .
 ex:Confocal rdfs:label "confocal microscopy" .
@@ -67,6 +68,11 @@ def test_a_page_leads_with_name_type_and_description_and_goes_on_in_the_ontology
     assert page.texts("//details[@class='lesser']//dd") == ["Das Große de", "Instrument Named individual"]
 
 
+def test_a_resource_with_only_a_name_shows_what_the_ontology_says_of_its_type(site):
+    page = Page.of(site.anonymous, load(site, ':it a ex:Microscope ; rdfs:label "Spare" .') + "it")
+    assert page.texts(f"{BODY}//dd") == ["Microscope", "It magnifies.", "Instrument"]
+
+
 def test_the_chosen_language_names_the_page_and_stays_in_its_links(site):
     ns = load(
         site,
@@ -113,7 +119,7 @@ def test_no_value_is_lost_to_cycles_depth_or_odd_lists(site):
         f""":it a ex:Thing ; ex:next {chain} ; ex:loop _:a ; ex:ring _:cell ; ex:other :one ; skos:hiddenLabel "typo" ;
             ex:noted [ rdf:first "item" ; rdf:rest () ; rdfs:comment "on a cell" ] ; ex:when "-0044"^^xsd:gYear .
         _:a ex:says "in a loop" ; ex:loop _:a . _:cell rdf:first "in a ring" ; rdf:rest _:cell .
-        :one a ex:Link ; ex:other :two . :two a ex:Link ; ex:other :one ; ex:says "far off" .""",
+        :one a ex:Link ; ex:other :two . :two a ex:Knot ; ex:other :one ; ex:says "far off" .""",
     )
     (text,) = Page.of(site.anonymous, ns + "it").texts(BODY)
     said = [f"depth {number}" for number in range(12)]

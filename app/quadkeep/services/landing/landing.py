@@ -56,6 +56,7 @@ class Landing:
     work: Work
     heading: Heading
     types: Sequence[Link]
+    is_surrogate: bool
     type_notes: Sequence[TypeNote]
     workspace: Link | None
     rows: Sequence[Row]
@@ -103,6 +104,7 @@ class Landings(Service):
             work=around.work,
             heading=heading,
             types=itself.types,
+            is_surrogate=itself.is_surrogate,
             type_notes=notes_on(itself.types, surroundings) if is_bare else [],
             workspace=next(map(surroundings.link, workspaces), None),
             rows=_marked(outliner.rows(sections.main), view),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.model.ontology.naming import Role
-from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.description import Description, types_in
 from quadkeep.rdf.dates import is_date
 from quadkeep.rdf.lookup import cells_of, lookup_in
 from quadkeep.rdf.terms import Node, Term
@@ -16,7 +16,7 @@ from quadkeep.services.landing.arranging import dates_last, grouped_by_type, in_
 from quadkeep.services.landing.outline import Elsewhere, Group, Link, Listing, Moment, Part, Row, Value
 from quadkeep.services.landing.surroundings import MAX_DEPTH, Surroundings
 
-_MAX_SHOWN_IN_PLACE = 1000
+_MAX_STATEMENTS_OF_OTHERS = 3000
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Outliner:
         self._anchors: dict[Term, str] = {node: f"part-{number}" for number, node in enumerate(description.nodes)}
         self._placed: set[Term] = {description.iri}
         self._in_no_list: set[Term] = set()
-        self._room = _MAX_SHOWN_IN_PLACE
+        self._room = _MAX_STATEMENTS_OF_OTHERS
 
     def rows(self, statements: Iterable[Triple]) -> list[Row]:
         """For statements about the page's resource or one of its files."""
@@ -89,8 +89,8 @@ class Outliner:
         if isinstance(term, BlankNode) or (term in place.description.nodes and term != place.description.iri):
             return self._inner(term, place)
         description = self._surroundings.slight(term)
-        if description and term not in place.path and len(place.path) <= MAX_DEPTH and self._room > 0:
-            self._room -= 1
+        if description and self._has_place_for(description, place):
+            self._room -= len(description.nodes[term])
             if connector := self._connector(description, place):
                 return connector
         return self._surroundings.link(term)
@@ -106,7 +106,7 @@ class Outliner:
             if node in self._placed or is_too_deep:
                 return Elsewhere(self._anchors[node], name)
         else:
-            self._room -= 1
+            self._room -= len(place.description.nodes[node])
             if node in place.path or is_too_deep or self._room < 0:
                 return name or self._surroundings.link(place.description.iri)
         return self._listing(node, place) or self._part(node, place)
@@ -152,6 +152,12 @@ class Outliner:
 
     # Other resources
 
+    def _has_place_for(self, description: Description, place: _Place) -> bool:
+        """A row of resources of one type, each linked to the next, is followed for only one step."""
+        if description.iri in place.path or len(place.path) > MAX_DEPTH or self._room <= 0:
+            return False
+        return place.description is self._description or _types_of(description) != _types_of(place.description)
+
     def _connector(self, description: Description, place: _Place) -> Part | Moment | None:
         """A resource as it is shown in place, without its links back to where the reader came from."""
         iri = description.iri
@@ -191,6 +197,10 @@ class Outliner:
         ]
         only = content[0] if len(content) == 1 else None
         return only if isinstance(only, Literal) and is_date(only) else None
+
+
+def _types_of(description: Description) -> set[NamedNode]:
+    return types_in(description.nodes[description.iri])
 
 
 def _has_only_links(row: Row) -> bool:
