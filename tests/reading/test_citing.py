@@ -1,6 +1,9 @@
 """A resource's citation, and what its page tells search engines."""
 
+import json
 import re
+from collections import defaultdict
+from html.parser import HTMLParser
 from types import SimpleNamespace
 
 import pytest
@@ -21,6 +24,27 @@ def bibtex_fields(text):
 
 def ris_values(text, tag):
     return re.findall(rf"^{tag}  - (.*)\r$", text, re.MULTILINE)
+
+
+class Head(HTMLParser):
+    """The metadata of a resource's page."""
+
+    def __init__(self, client, uri, **arguments):
+        super().__init__()
+        self.tags, self.json_ld, self._is_in_json_ld = defaultdict(list), None, False
+        self.page = ok(client.fetch(uri, format="text/html", **arguments)).text
+        self.feed(self.page)
+
+    def handle_starttag(self, tag, attrs):
+        attributes = dict(attrs)
+        self._is_in_json_ld = attributes.get("type") == "application/ld+json" and tag == "script"
+        if tag in ("meta", "link"):
+            name = attributes.get("name") or attributes.get("rel")
+            self.tags[name].append(attributes.get("content") or attributes.get("href"))
+
+    def handle_data(self, data):
+        if self._is_in_json_ld:
+            self.json_ld, self._is_in_json_ld = json.loads(data), False
 
 
 @pytest.fixture(scope="module")
@@ -101,3 +125,42 @@ def test_a_models_own_mapping_gives_the_citation(server):
     )
     uri = server.admin.modelled(model, 'rdfs:label "Its name" ; dcterms:creator "Not mapped"')
     assert cite(server.admin, uri).startswith("Mapped (1987). Its name.")
+
+
+def test_a_papers_page_has_its_citation_and_its_authors_in_order_for_search_engines(server, paper):
+    public = server.anonymous
+    head = Head(public, paper.uri)
+    assert cite(public, paper.uri).strip() in head.page
+    assert head.tags["citation_author"] == AUTHORS
+    assert [(author["@id"], author["name"]) for author in head.json_ld["author"]] == list(
+        zip(paper.authors, AUTHORS, strict=True)
+    )
+    assert (head.json_ld["@type"], head.json_ld["name"]) == ("ScholarlyArticle", "On zebrafish")
+    assert (head.tags["description"], head.tags["canonical"], head.tags["robots"]) == (["They swim."], [paper.uri], [])
+    assert (head.tags["citation_journal_title"], head.tags["citation_doi"]) == (["Fins"], ["10.5555/fish_1"])
+    assert "quokka" not in head.page
+    assert "a-review.pdf" not in head.page
+
+
+def test_the_pdf_for_search_engines_is_a_public_one_whoever_reads_the_page(server, paper):
+    for client in (server.anonymous, server.admin):
+        (address,) = Head(client, paper.uri).tags["citation_pdf_url"]
+        assert ok(server.anonymous.get(address)).content == pdf("open")
+
+
+def test_a_page_that_the_public_cannot_read_is_not_for_indexing(server):
+    terms = 'dcterms:title "Public" ; dcterms:creator "Ann"'
+    edited, private = publish(server, terms), publish(server, terms, workspace=server.workspace(public=False))
+    ok(server.admin.update(edited, insert='<> dcterms:creator "Drafted" .'))
+    for uri in (edited, private):
+        head = Head(server.admin, uri)
+        assert (head.tags["robots"], head.tags["citation_title"], head.json_ld) == (["noindex"], [], None)
+    assert Head(server.anonymous, edited).tags["citation_author"] == ["Ann"]
+
+
+def test_markup_in_a_title_stays_text_and_a_thing_without_creators_has_no_citation_tags(server):
+    title = '</script><!-- "><script>alert(1)</script>'
+    head = Head(server.anonymous, publish(server, f"dcterms:title '{title}'"))
+    assert (head.json_ld["name"], head.json_ld["@type"], head.tags["citation_title"]) == (title, "Thing", [])
+    assert head.tags["description"][0].startswith(title)
+    assert "<script>alert" not in head.page
