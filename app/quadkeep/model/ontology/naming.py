@@ -120,11 +120,6 @@ class Naming:
             best_first(Role.DESCRIPTION),
         )
 
-    def properties_read_otherwise(self, other: "Naming") -> set[NamedNode]:
-        """Those whose role or rank is not the same in both."""
-        ranked_otherwise = {property_ for property_, _ in self._ranks.items() ^ other._ranks.items()}
-        return ranked_otherwise | (self.links_to_names ^ other.links_to_names)
-
     def _texts(self, predicate: NamedNode, value: Term, lookup: Lookup) -> Iterator[Literal]:
         values = values_of(value, SKOSXL.literalForm, lookup) if predicate in self.links_to_names else [value]
         return (text for text in values if isinstance(text, Literal) and text.value.strip())

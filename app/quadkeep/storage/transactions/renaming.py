@@ -70,7 +70,11 @@ def outdated_records(change: Transaction, republished: Collection[NamedNode]) ->
 def properties_read_otherwise(old: Ontology, new: Ontology) -> set[NamedNode]:
     """Those that give another name, or fill Dublin Core in another way, once the ontologies have changed."""
     moved = {property_ for property_, _ in old.dublin_core.items() ^ new.dublin_core.items()}
-    return moved | old.naming.properties_read_otherwise(new.naming)
+    return moved | _naming_otherwise(old, new)
+
+
+def _naming_otherwise(old: Ontology, new: Ontology) -> set[NamedNode]:
+    return {property_ for property_, _ in old.naming.rules.items() ^ new.naming.rules.items()}
 
 
 def _terms_read_otherwise(old: Ontology, new: Ontology) -> frozenset[NamedNode]:
@@ -78,7 +82,7 @@ def _terms_read_otherwise(old: Ontology, new: Ontology) -> frozenset[NamedNode]:
     subjects = {*old.statements.subjects, *new.statements.subjects}
     changed = {node for node in subjects if old.statements.about(node) != new.statements.about(node)}
     terms = set(changed)
-    for property_ in old.naming.properties_read_otherwise(new.naming):
+    for property_ in _naming_otherwise(old, new):
         terms.update(named(statement.subject for statement in new.statements.with_predicate(property_)))
     for property_ in new.naming.links_to_names:
         terms.update(term for term, label in new.statements.links(property_) if label in changed)
