@@ -106,6 +106,11 @@ def container(server):
     return uri
 
 
+def table_of_contents(server):
+    model = server.admin.model("qk:primaryType qk:TableOfContents")
+    return server.admin.modelled(model, f"qk:contentsOf <{container(server)}>")
+
+
 def tag(uri):
     return f'{PREFIXES} <> a qk:Relation ; rdf:subject <{uri}> ; rdf:predicate qk:taggedWith ; rdf:object "tag" .'
 
@@ -116,6 +121,7 @@ def identified(server, pid):
 
 MODEL = PREFIXES + "<> a qk:ContentModel, sh:NodeShape ; qk:primaryType qk:Item ."
 FOR_MEMBERS, FOR_EDITORS = "404 404 200 200 200 200", "401 404 403 200 200 200"
+FOR_EDITORS_PAGE = "303 404 403 303 303 303"
 RDF = {"content": PREFIXES + "ex:a ex:b ex:c ."}
 LOGO = {"content": '<svg xmlns="http://www.w3.org/2000/svg"/>'}
 THING = "<> a <x:Other> ."
@@ -239,6 +245,35 @@ ROUTES = [
     ("GET", "/ui/history", lambda server: {"params": {"uri": draft(server)}}, FOR_MEMBERS),
     ("GET", "/ui/edit", lambda server: {"params": {"uri": draft(server)}}, "303 404 403 200 200 200"),
     ("POST", "/ui/edit", on(draft, etag="*"), "303 404 403 303 303 303"),
+    ("POST", "/ui/history", on(furnished, restore=1, etag="*"), FOR_EDITORS_PAGE),
+    (
+        "POST",
+        "/ui/queue",
+        lambda server: {"data": {"selected": f"* {submitted(server)}", "do": "release"}},
+        "303 404 403 403 303 303",
+    ),
+    ("GET", "/ui/manage", lambda server: {"params": {"uri": draft(server)}}, "303 404 303 303 303 303"),
+    *[
+        ("GET", f"/ui/manage/{section}", lambda server, make=make: {"params": {"uri": make(server)}}, statuses)
+        for section, make, statuses in [
+            ("members", container, "303 404 403 200 200 200"),
+            ("contents", container, "303 404 403 200 200 200"),
+            ("relations", draft, "303 404 200 200 200 200"),
+            ("surrogates", release, "303 200 403 200 200 200"),
+            *[
+                (name, furnished, "303 404 403 200 200 200")
+                for name in ("files", "identifier", "records", "attributes")
+            ],
+        ]
+    ],
+    ("POST", "/ui/manage/members", on(container, do="remove", member="x:held", etag="*"), FOR_EDITORS_PAGE),
+    ("POST", "/ui/manage/contents", on(table_of_contents, do="add", label="One", etag="*"), FOR_EDITORS_PAGE),
+    ("POST", "/ui/manage/relations", on(draft, do="tag", tag="seen"), "303 422 303 303 303 303"),
+    ("POST", "/ui/manage/surrogates", on(release, do="create", into="default"), "303 403 403 303 303 303"),
+    ("POST", "/ui/manage/files", on(furnished, do="set", name="f", category="c", etag="*"), FOR_EDITORS_PAGE),
+    ("POST", "/ui/manage/identifier", on(draft, do="mint", etag="*"), FOR_EDITORS_PAGE),
+    ("POST", "/ui/manage/records", on(draft, do="add", name="r", etag="*"), FOR_EDITORS_PAGE),
+    ("POST", "/ui/manage/attributes", on(draft, do="set", scope="s", name="n"), FOR_EDITORS_PAGE),
     ("POST", "/ui/act", on(submitted, do="release", etag="*"), "303 404 403 403 303 303"),
     ("GET", "/ui/admin/users", {}, "303 403 403 403 403 200"),
     ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),

@@ -15,6 +15,12 @@ from quadkeep.services.administration.setting_up import SettingUp
 from quadkeep.services.administration.users import UserChange, Users
 from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
+from quadkeep.services.curating.containers import Containers
+from quadkeep.services.curating.holdings import Holdings
+from quadkeep.services.curating.relating import Relating
+from quadkeep.services.curating.restoring import Restoring
+from quadkeep.services.curating.reviewing import Reviewing
+from quadkeep.services.curating.surrogates import Surrogates
 from quadkeep.services.exploring.outline import Outlines
 from quadkeep.services.exploring.overview import Overviews
 from quadkeep.services.exploring.refining import Refining
@@ -67,12 +73,14 @@ class Repository:
         self.browsing = Browsing(store)
         self.citing = Citing(store)
         self.concepts = Concepts(store)
+        self.containers = Containers(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
         self.exporting = Exporting(store)
         self.files = Files(store)
         self.forms = Forms(store)
         self.harvesting = Harvesting(store)
+        self.holdings = Holdings(store)
         self.identifiers = Identifiers(store)
         self.importing = Importing(store)
         self.landings = Landings(store)
@@ -92,10 +100,14 @@ class Repository:
         self.passwords = Passwords(store, self.logins)
         self.querying = Querying(store)
         self.refining = Refining(store)
+        self.relating = Relating(store)
         self.relations = Relations(store)
+        self.restoring = Restoring(store)
+        self.reviewing = Reviewing(store)
         self.schemas = Schemas(store)
         self.searching = Searching(store)
         self.setting_up = SettingUp(store)
+        self.surrogates = Surrogates(store)
         self.terms = Terms(store)
         self.sitemap = Sitemap(store)
         self.users = Users(store)

@@ -30,7 +30,7 @@ def says_the_same(stored: Description, sent: Description, minted: Collection[Nam
 
 def _numbered(description: Description, unnamed: set[Node]) -> set[Triple]:
     """The statements, with the unnamed nodes numbered in an order that depends on their content alone."""
-    fingerprints = _fingerprints(description, unnamed)
+    fingerprints = fingerprints_of(description, unnamed)
 
     def unnamed_objects(node: Term) -> list[Term]:
         links = [statement for statement in _statements_of(node, description) if statement.object in unnamed]
@@ -45,7 +45,7 @@ def _numbered(description: Description, unnamed: set[Node]) -> set[Triple]:
     return set(renamed(description.statements, numbers))
 
 
-def _fingerprints(description: Description, unnamed: set[Node]) -> dict[Term, str]:
+def fingerprints_of(description: Description, unnamed: set[Node]) -> dict[Term, str]:
     """A digest of each unnamed node's statements. It covers the unnamed nodes below it, unless some form a cycle."""
     fingerprints: dict[Term, str] = {}
 

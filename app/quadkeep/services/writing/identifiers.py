@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from quadkeep.errors import Conflict, Malformed, NotFound
 from quadkeep.model.accounts import Caller
 from quadkeep.services.service import Service
-from quadkeep.services.write_path.writer import UNGUARDED
+from quadkeep.services.write_path.writer import UNGUARDED, Guard
 from quadkeep.storage.records.keys import By
 
 # The ARK alphabet has no vowels and no "l", so a name spells no word and survives being read aloud.
@@ -17,7 +17,7 @@ _BETANUMERIC = "0123456789bcdfghjkmnpqrstvwxz"
 
 
 class Identifiers(Service):
-    def assign(self, caller: Caller, iri: NamedNode, pid: str | None) -> tuple[str, bool]:
+    def assign(self, caller: Caller, iri: NamedNode, pid: str | None, guard: Guard = UNGUARDED) -> tuple[str, bool]:
         """The resource's identifier, and whether it had none before. An administrator may give it another."""
         if pid is not None and not (re.fullmatch(r"\S{1,500}", pid) and pid.isprintable()):
             raise Malformed("`pid` must be up to 500 characters without spaces, such as doi:10.5555/12345.")
@@ -32,6 +32,7 @@ class Identifiers(Service):
                     )
                 if resource.pid:
                     return resource.pid, False
+            guard.check(resource, writer.change.site)
             pid = pid or self._new_ark()
             for holder in writer.change.keyed(By.PID.key(pid)):
                 if holder != iri:

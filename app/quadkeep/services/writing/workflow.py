@@ -33,6 +33,8 @@ class WorkFilter:
     workspace: str | None = None
     owner: str | None = None
     unclaimed: bool | None = None
+    sent_back: bool = False
+    """Only what was sent back. With an `owner`, only what was sent back to the caller."""
 
 
 class Workflow(Service):
@@ -88,9 +90,6 @@ class Workflow(Service):
             ["transition", "label", "from", "to", "role", "allowed"], [row(transition) for transition in Transition]
         )
 
-    def workspaces(self, caller: Caller) -> list[str]:
-        return self._access(caller).memberships
-
     def resources(self, caller: Caller, wanted: WorkFilter, offset: int, limit: int) -> tuple[Table, bool]:
         work, has_more = self.work(caller, wanted, offset, limit)
         columns = ["subject", "label", "type", "state", "workspace", "owner", "version", "modified"]
@@ -106,9 +105,13 @@ class Workflow(Service):
             access.require(Role.READER, workspaces[0], "list work")
         statuses = [wanted.status] if wanted.status else LIVE_STATUSES
         types = access.site.ontology.with_subclasses(wanted.type) if wanted.type else None
-        iris = self._store.records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
-        found = readable_among(self._store.records, access, iris[:limit])
-        namer = Namer(self._store.records, access, self._languages(caller))
+        records = self._store.records
+        if wanted.sent_back:
+            iris = records.sent_back(workspaces, access.user if wanted.owner else None, offset, limit + 1)
+        else:
+            iris = records.queued(workspaces, statuses, _claims(wanted, access), types, offset, limit + 1)
+        found = readable_among(records, access, iris[:limit])
+        namer = Namer(records, access, self._languages(caller))
         return [Work.of(resource, access, namer) for resource, _ in found], len(iris) > limit
 
 

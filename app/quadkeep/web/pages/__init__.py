@@ -3,7 +3,7 @@
 from flask import Flask
 from flask_bootstrap import Bootstrap5
 
-from quadkeep.web.pages import assets, editing, history, owning, picking, querying, queue, support
+from quadkeep.web.pages import assets, curating, editing, owning, picking, querying, support
 from quadkeep.web.pages.reading import catalogue, ontology, wording
 
 
@@ -12,7 +12,7 @@ def register(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(support.TEMPLATE_FUNCTIONS)
     app.jinja_env.globals.update(wording.TEMPLATE_FUNCTIONS)
-    for module in (assets, catalogue, editing, history, ontology, picking, querying, queue):
+    for module in (assets, curating, catalogue, editing, ontology, picking, querying):
         app.register_blueprint(module.routes)
     for blueprint in owning.BLUEPRINTS:
         app.register_blueprint(blueprint)

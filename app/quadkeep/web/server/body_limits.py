@@ -7,7 +7,7 @@ from quadkeep.settings import MEGABYTE
 from quadkeep.web.requests.mounting import ALIAS
 
 # How the paths start of all routes whose `RouteOptions` set `max_mb`. No route has been matched yet at this stage.
-_UPLOAD_PATHS = ("/files/", "/streams/", "/import", "/ui/edit", "/ui/import")
+_UPLOAD_PATHS = ("/files/", "/streams/", "/import", "/ui/edit", "/ui/import", "/ui/manage/files")
 _LARGE_BODY = 16 * MEGABYTE
 
 
