@@ -139,7 +139,7 @@ def test_the_queue_shows_a_new_resources_values_and_anothers_changes_since_its_r
         ok(team.editor.write("replace", old, insert=f'<> a ex:Thing ; rdfs:label "Old" ; ex:colour "{colour}" .'))
     team.draft("Young", f"ex:heldBy <{lab}>")
     tab = Tab(team.editor, "/ui/queue")
-    assert changes(tab) == {"Colour": ["Was red", "Now blue"], "Held by": ["Imaging lab"]}
+    assert changes(tab) == {"Colour": ["Before red", "After blue"], "Held by": ["Imaging lab"]}
     assert tab.texts("//ul[@class='queue']//*[contains(@class, 'badge')]") == ["changed", "new"]
 
 
@@ -159,7 +159,7 @@ def test_changes_to_parts_and_lists_are_told_by_name(server):
     assert changed(server, before, after) == {
         "Insert": ["Added polyA (Size: 240)"],
         "Steps": ["Removed wash", "Added dry", "Moved heat to place 1"],
-        "Insert “Kaede” \u203a Size": ["Was 678", "Now 679"],
+        "Insert “Kaede” \u203a Size": ["Before 678", "After 679"],
     }
 
 
@@ -175,7 +175,7 @@ def test_changes_to_files_and_members_are_told_by_name(server):
     for content in (b"one", b"two"):
         ok(admin.upload(item, "notes.txt", content))
     file = "notes.txt text/plain · 3 Bytes"
-    assert changes(Tab(admin, "/ui/history", uri=item)) == {"File": [f"Was {file}", f"Now {file} · other content"]}
+    assert changes(Tab(admin, "/ui/history", uri=item)) == {"File": [f"Before {file}", f"After {file} · other content"]}
     box = admin.modelled(
         admin.model("qk:primaryType qk:Container ; qk:ordered true"), workspace=server.workspace("box")
     )
@@ -195,7 +195,7 @@ def test_cycles_chains_and_thousands_of_values_give_a_short_page(server):
 
     found = changed(server, tangle("old"), tangle("new"), uri=fresh_iri())
     assert found["Many"][-1] == "and 3,800 more"
-    assert found["Next \u203a Next \u203a Next \u203a End"] == ["Was old", "Now new"]
+    assert found["Next \u203a Next \u203a Next \u203a End"] == ["Before old", "After new"]
 
 
 def test_going_back_makes_one_new_version_with_the_values_parts_and_files_of_the_old(server):
@@ -205,7 +205,7 @@ def test_going_back_makes_one_new_version_with_the_values_parts_and_files_of_the
     ok(editor.write("replace", uri, insert='<> a ex:Thing ; ex:n "second" .'))
     ok(editor.upload(uri, "later.txt", b"new bytes"))
     tab = Tab(editor, "/ui/history", uri=uri).follow("Go back to version 2…")
-    assert changes(tab)["N"] == ["Was second", "Now first"]
+    assert changes(tab)["N"] == ["Before second", "After first"]
     assert "new version" in tab.press("Go back to version 2").notice
     assert values(editor.read(uri), "qk:version") == ["5"]
     assert changes(Tab(editor, "/ui/history", uri=uri, old=2, new=5)) == {}
