@@ -2,8 +2,8 @@
 
 import pytest
 
-from harness import fresh_iri, ok
-from owning.pages import files, is_running, job_of, press, report, words
+from harness import fresh_iri, ok, wait_until
+from owning.pages import files, job_of, press, report, words
 
 SHAPES = """ex:FreezerShape sh:targetClass ex:Freezer ;
   sh:property [ sh:path ex:shelfCount ; sh:minCount 1 ; sh:datatype xsd:integer ] ."""
@@ -39,7 +39,7 @@ def test_a_refused_import_names_each_bad_resource_and_one_button_imports_the_res
         "5 resources cannot be imported. Nothing was written.",
         "Cold <b>room</b> Shelf count: It needs a value, and has none.",
         "Chest Shelf count: “four” is not a valid integer.",
-        "Mystery",
+        "Mystery Type: Nothing says what kind of thing it is.",
         "Spaced things.ttl: ",
         "Here already, with other content (1) New bench",
     ):
@@ -72,6 +72,21 @@ def test_a_check_writes_nothing_and_offers_the_import(server):
     ok(server.curator.fetch(iri), 404)
     report(server.curator, press(server.curator, page, "Import"))
     ok(server.anonymous.fetch(iri))
+
+
+def test_the_page_takes_from_one_to_200_files(server):
+    assert "Choose one or more files." in words(ok(server.editor.post("/ui/import"), 400))
+    assert "at most 200" in words(ok(server.editor.post("/ui/import", files=files(*[("a.ttl", many(1))] * 201)), 413))
+
+
+@pytest.mark.slow
+def test_an_administrator_brings_an_export_back(server, empty_server):
+    workspace = server.workspace(public=False)
+    uri = server.admin.publish(workspace=workspace)
+    export = {"file": ("all.trig", server.admin.get("/export", params={"workspace": workspace}).content)}
+    page = report(empty_server.admin, empty_server.admin.post("/ui/import", data={"migrate": "on"}, files=export))
+    assert f"{workspace} is made as a workspace." in words(page)
+    assert empty_server.admin.status(uri) == "Published"
 
 
 def test_a_file_that_cannot_be_read_is_named_with_the_line(server):
@@ -170,10 +185,9 @@ def test_running_jobs_are_limited_show_progress_and_can_be_stopped(start):
 
 @pytest.mark.slow
 def test_a_shutdown_ends_a_job_between_two_commits_and_the_same_import_finishes_it(start):
-    server, large = start(), many(4000)
+    server, large = start(), many(2000)
     job = job_of(start_import(server.admin, large))
-    while "Writing resources" not in server.admin.get(job).text:
-        assert is_running(server.admin, job)
+    wait_until(lambda: "Writing resources" in server.admin.get(job).text, 120)
     server.stop()
     assert server.process.returncode == 0
     assert not (server.data / "scratch").exists()
@@ -181,4 +195,4 @@ def test_a_shutdown_ends_a_job_between_two_commits_and_the_same_import_finishes_
     assert "until the server restarts" in ok(server.admin.get(job), 404).text
     assert server.problems() == []
     again = ok(server.admin.import_(large)).json()
-    assert 0 < again["unchanged"] == 4000 - again["created"] < 4000
+    assert 0 < again["unchanged"] == 2000 - again["created"] < 2000

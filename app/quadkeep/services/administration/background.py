@@ -88,12 +88,12 @@ class BackgroundJobs(Service):
         self._lock = threading.RLock()
         self._is_closed = False
 
-    def start(self, caller: Caller, task: Task, files: ExitStack | None = None) -> Job:
+    def start(self, caller: Caller, task: Task, files: ExitStack) -> Job:
         """The job takes over what `files` would close, unless it is refused."""
         owner = self._access(caller).user
         with self._lock:
             self._require_room(owner)
-            job = Job(owner, task, files.pop_all() if files else None)
+            job = Job(owner, task, files.pop_all())
             self._jobs[job.id] = job
             own = [other for other in self._jobs.values() if other.owner == owner]
             for old in own[:-MAX_KEPT_FOR_A_USER]:

@@ -52,7 +52,6 @@ def stylesheet(colour: str) -> str:
         f"  --bs-link-color-rgb: {', '.join(map(str, accent))};\n"
         f"  --bs-link-hover-color-rgb: {', '.join(map(str, dark))};\n"
         "}\n"
-        f"main {{ --tint: {accent}20; }}\n"
         f"body {{ border-top: 4px solid {colour}; }}\n"
     )
 

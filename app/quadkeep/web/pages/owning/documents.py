@@ -41,7 +41,7 @@ def _load(folder: Folder) -> Response:
     sources, strict, relations = given.uploads(), given.flag("strict"), given.optional_flag("relations")
     events = repository().schemas.load(caller(), folder, sources, strict=strict, relations=relations)
     order = Order("loaded", f"/ui/admin/{folder.value}")
-    return start(Task(f"Load {folder.value}: {files_in_words(sources)}", order, events), given.files)
+    return start(Task(f"Load {folder.value}: {files_in_words(sources)}", order, events))
 
 
 def _delete(folder: Folder) -> Response:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from flask import Blueprint, Response, render_template
 
-from quadkeep.errors import Malformed, NotFound
+from quadkeep.errors import Malformed, NotFound, OverLimit
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.administration.background import Task
@@ -17,6 +17,8 @@ from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("import_pages", __name__)
+
+_MAX_FILES = 200  # A job may keep them open for a day.
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,9 @@ def _start() -> Response:
     )
     if not (sources := given.uploads()):
         raise Malformed("Choose one or more files.")
-    return start(_task(sources, options), given.files)
+    if len(sources) > _MAX_FILES:
+        raise OverLimit(f"This page takes at most {_MAX_FILES} files at once. `quadkeep import` takes more.")
+    return start(_task(sources, options))
 
 
 def _carry_on(job_id: str, order: _ImportOrder) -> Response:

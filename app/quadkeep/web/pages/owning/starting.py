@@ -1,7 +1,6 @@
 """Starts a long job from a form, and leads to its page."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
 
 from flask import Response
@@ -9,6 +8,7 @@ from flask import Response
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.administration.background import Job, Task
 from quadkeep.web.pages.support import see_other, url
+from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 
 # A job that ends within this time goes straight to its report.
@@ -23,8 +23,14 @@ class Order:
     """The path of the page that starts such jobs."""
 
 
-def start(task: Task, files: ExitStack | None = None) -> Response:
-    return see_job(repository().background.start(caller(), task, files))
+def start(task: Task) -> Response:
+    """The job takes over the request's files, which would otherwise be closed with the answer."""
+    given = arguments()
+    job = repository().background.start(caller(), task, given.files)
+    for part in given.sent:
+        if not part.filename:
+            part.stream.close()
+    return see_job(job)
 
 
 def see_job(job: Job) -> Response:

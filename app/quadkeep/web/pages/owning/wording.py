@@ -14,6 +14,7 @@ from quadkeep.web.requests.context import caller, repository
 
 _EXPORT_OPTION = "the option “This is an export or a dump”"
 _ADVICE = {
+    "A resource needs at least one rdf:type.": "Nothing says what kind of thing it is.",
     " Mend the input, or pass invalid=skip.": "",
     "with the option `encoding`, such as encoding=windows-1252.": "under “More options”, such as windows-1252.",
     "in the document or with the option `base`.": "in the document or under “More options”.",
@@ -40,6 +41,7 @@ _SHACL_MESSAGES = {
     r"Node .* is closed\. It cannot have value.*": "This kind of resource cannot have this property.",
 }
 _MAX_QUOTED = 100
+_MAX_LOOK_UPS = 500
 
 
 class Wording:
@@ -49,10 +51,13 @@ class Wording:
         self._names = dict(names or {})
         self._looked_up: set[NamedNode] = set()
         self._held_here: set[NamedNode] = set()
+        self._look_ups = 0
 
     def prefetch(self, terms: Iterable[object]) -> None:
         """Looks many up at once. A part has a name only if the resource that holds it is among them."""
-        if iris := [term for term in terms if isinstance(term, NamedNode) and term not in self._looked_up]:
+        iris = [term for term in terms if isinstance(term, NamedNode) and term not in self._looked_up]
+        if iris and self._look_ups < _MAX_LOOK_UPS:  # Past that, a very long report makes do with the names it has.
+            self._look_ups += 1
             labels = repository().browsing.labels(caller(), iris)
             self._looked_up.update(iris)
             self._held_here |= labels.held_here
