@@ -202,6 +202,7 @@ ROUTES = [
     ("GET", "/relations", {}, ANYONE),
     ("GET", "/relations/predicates", {}, ANYONE),
     ("GET", "/search", {"params": {"limit": 1000}}, ANYONE),
+    ("GET", "/forms", {"params": {"type": "http://example.org/Thing"}}, ANYONE),
     ("GET", "/terms", {"params": {"limit": 100}}, ANYONE),
     ("POST", "/pid", on(draft), "401 404 403 201 201 201"),
     ("DELETE", "/pid", lambda server: {"params": {"pid": identified(server, fresh_iri())}}, ADMIN + "204"),

@@ -31,6 +31,9 @@ from quadkeep.services.finding.searching import Searching
 from quadkeep.services.finding.terms import Terms
 from quadkeep.services.forms.choosing import Forms
 from quadkeep.services.forms.maps import Maps
+from quadkeep.services.forms.saving import FormSaving
+from quadkeep.services.forms.starting import Starting
+from quadkeep.services.forms.waiting_files import WaitingFiles
 from quadkeep.services.harvesting.exporting import Exporting
 from quadkeep.services.harvesting.harvest import Harvesting
 from quadkeep.services.harvesting.oai import Oai
@@ -78,6 +81,7 @@ class Repository:
         self.editing = Editing(store)
         self.exporting = Exporting(store)
         self.files = Files(store)
+        self.form_saving = FormSaving(store)
         self.forms = Forms(store)
         self.harvesting = Harvesting(store)
         self.holdings = Holdings(store)
@@ -108,11 +112,13 @@ class Repository:
         self.searching = Searching(store)
         self.setting_up = SettingUp(store)
         self.surrogates = Surrogates(store)
+        self.starting = Starting(store)
         self.terms = Terms(store)
         self.sitemap = Sitemap(store)
         self.users = Users(store)
         self.verifying = Verifying(store)
         self.vocabulary = Vocabulary(store)
+        self.waiting_files = WaitingFiles(store)
         self.workflow = Workflow(store)
         self.workspaces = Workspaces(store)
         if DEFAULT_WORKSPACE not in store.site.workspaces and not settings.read_only:

@@ -12,7 +12,7 @@ from typing import TypeVar
 from pyoxigraph import Literal, NamedNode, Triple
 
 from quadkeep.errors import NotFound
-from quadkeep.model.forms.fields import objects, property_shapes
+from quadkeep.model.forms.shapes import objects, property_shapes
 from quadkeep.model.resources.description import BySubject, Description, by_subject, reachable
 from quadkeep.model.resources.iris import new_blank_node
 from quadkeep.rdf.lookup import items_of, lookup_in

@@ -53,12 +53,6 @@ class Ontology:
     def is_embedded(self, types: Iterable[NamedNode]) -> bool:
         return not self.embedded_classes.isdisjoint(types)
 
-    def ranges_of(self, property_: NamedNode) -> Iterable[NamedNode]:
-        return self.statements.iris(property_, RDFS.range)
-
-    def properties_of(self, classes: Iterable[NamedNode]) -> frozenset[NamedNode]:
-        return self.statements.having(RDFS.domain, *classes)
-
     def types_of(self, term: NamedNode) -> Iterable[NamedNode]:
         return set(self.statements.iris(term, RDF.type))
 

@@ -154,6 +154,10 @@ class Properties:
             return len(_BLOCKS) + 1
         return next((number for number, block in enumerate(self._blocks) if property_ in block), len(_BLOCKS))
 
+    def is_ranked(self, property_: NamedNode) -> bool:
+        """Whether it is a primary, a secondary or a tertiary one."""
+        return self.block_of(property_) < len(_BLOCKS)
+
     def _classes(self, property_: NamedNode, constraint: NamedNode, usual: Iterable[NamedNode]) -> list[NamedNode]:
         """The classes that eagle-i's constraint names, or else the usual properties. A union gives its members."""
         statements = self._statements

@@ -1,6 +1,6 @@
 """Components and content streams: the embedded instances that stand for an item's files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -12,7 +12,7 @@ from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import DCAT, QK, RDF
 
 _FROM_THE_BYTES = (QK.sha256, DCAT.byteSize, QK.mediaType, QK.charset)
-_FROM_AN_UPLOAD = (*_FROM_THE_BYTES, RDF.type, QK.name, QK.category, QK.visibility)
+FROM_AN_UPLOAD = (*_FROM_THE_BYTES, RDF.type, QK.name, QK.category, QK.visibility)
 
 
 class FileKind(Enum):
@@ -83,16 +83,16 @@ def with_file(description: Description, file: File) -> list[Triple]:
     kept = [
         statement
         for statement in description.statements
-        if statement.subject != file.node or statement.predicate not in _FROM_AN_UPLOAD
+        if statement.subject != file.node or statement.predicate not in FROM_AN_UPLOAD
     ]
     return [*kept, Triple(description.iri, file.kind.link, file.node), *file.statements()]
 
 
-def faults_in_files(description: Description, before: Description, upload: File | None) -> Iterator[Finding]:
+def faults_in_files(description: Description, before: Description, uploads: Collection[File] = ()) -> Iterator[Finding]:
     """A finding for each file that no upload made as it is. A hash is a key to the bytes, so no writer may set one."""
     message = "Only an upload to /files or /streams makes a file, or sets its hash, size and media type."
     for node, statements in description.nodes.items():
-        is_uploaded = upload is not None and node == upload.node
+        is_uploaded = any(node == upload.node for upload in uploads)
         if _describes_a_file(statements) and not is_uploaded and not _is_same_file(node, before, description):
             yield Finding(node, message, QK.sha256)
 

@@ -1,1 +1,1 @@
-"""Services that choose the form, the template and the steps with which a resource is edited."""
+"""Services that choose the form, the template and the steps with which a resource is edited, and that save it."""

@@ -96,7 +96,7 @@ class Reinstater:
             refuse_violations(check_structure(description, self._change.site.schema))
         else:
             description = Description.of(iri, with_new_blank_nodes(given.statements))
-        refuse_violations(faults_in_files(description, Description(iri), None))
+        refuse_violations(faults_in_files(description, Description(iri)))
         return Version(given.number, given.stamp, description)
 
     def _classified(self, description: Description, workspace: str) -> Resource:

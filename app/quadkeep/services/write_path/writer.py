@@ -78,6 +78,7 @@ class Writer:
         iri: NamedNode,
         statements: Sequence[Triple],
         workspace: str,
+        uploads: Collection[File] = (),
         *,
         certificates: Collection[Certificate] = (),
         incoming: Incoming = nothing_incoming,
@@ -89,7 +90,7 @@ class Writer:
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = self.draft(iri, statements, None)
         validation = Validation(self.context, statements, certificates, incoming)
-        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation)
+        outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation, uploads)
         attributes = {"collection": name, "type": main_type(drafted.description).value}
         self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in attributes.items() if value}})
         return outcome
@@ -98,7 +99,7 @@ class Writer:
         self,
         resource: Resource,
         statements: Sequence[Triple],
-        upload: File | None = None,
+        uploads: Collection[File] = (),
         *,
         certificates: Collection[Certificate] = (),
         incoming: Incoming = nothing_incoming,
@@ -108,7 +109,7 @@ class Writer:
             refuse_violations(containers.listing_faults(self.context, resource, drafted.members))
             return Outcome(resource, changed=False, warnings=drafted.warnings)
         validation = Validation(self.context, statements, certificates, incoming)
-        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, validation, upload)
+        return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, validation, uploads)
 
     def restore(self, resource: Resource, earlier: Version) -> Outcome:
         """Replaces the statements by those of one of its own earlier versions, whose files it may have again."""
@@ -215,14 +216,14 @@ class Writer:
         drafted: Draft,
         previous: Resource | None,
         validation: Validation,
-        upload: File | None = None,
+        uploads: Collection[File] = (),
         files_from: Description | None = None,
     ) -> Outcome:
         description = drafted.description
         before = files_from or (previous.current.description if previous else Description(resource.iri))
         # The other rules rely on the structure, so it is checked first.
         structure = validation.structure_findings(description)
-        warnings = refuse_violations([*faults_in_files(description, before, upload), *structure])
+        warnings = refuse_violations([*faults_in_files(description, before, uploads), *structure])
         resource = kinds.classified(self.context, resource, previous)
         findings = list(self._faults_among_resources(resource, drafted, previous))
         findings += validation.content_findings(resource)

@@ -10,8 +10,10 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed, NotFound
 from quadkeep.model.accounts import Caller
+from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import File, FileKind, find_file, with_file
 from quadkeep.model.resources.resource import Resource
+from quadkeep.model.site import Site
 from quadkeep.services.reading.presenting import open_for_reading
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
@@ -100,7 +102,14 @@ class Files(Service):
 
 
 def attach(writer: Writer, resource: Resource, upload: Upload, received: Received) -> tuple[Receipt, bool]:
-    site, description = writer.change.site, resource.current.description
+    description = resource.current.description
+    file = uploaded_file(writer.change.site, description, upload, received)
+    is_new = find_file(description, upload.kind, upload.name) is None
+    return Receipt.of(writer.replace(resource, with_file(description, file), [file]), writer), is_new
+
+
+def uploaded_file(site: Site, description: Description, upload: Upload, received: Received) -> File:
+    """The file that an upload adds to the description, or that it makes of the one with its name."""
     old = find_file(description, upload.kind, upload.name)
     file = old or File(site.iris.mint(), upload.kind, upload.name, "", 0, "")
     file = replace(
@@ -111,7 +120,7 @@ def attach(writer: Writer, resource: Resource, upload: Upload, received: Receive
         only_category = model.component_rules[0].category if model and len(model.component_rules) == 1 else None
         private = file.private if upload.private is None else upload.private
         file = replace(file, category=upload.category or file.category or only_category, private=private)
-    return Receipt.of(writer.replace(resource, with_file(description, file), file), writer), old is None
+    return file
 
 
 def _open(writer: Writer, iri: NamedNode, kind: FileKind, name: str, guard: Guard) -> Resource:

@@ -12,7 +12,7 @@ def register(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(support.TEMPLATE_FUNCTIONS)
     app.jinja_env.globals.update(wording.TEMPLATE_FUNCTIONS)
-    for module in (assets, curating, catalogue, editing, ontology, picking, querying):
+    for module in (assets, curating, catalogue, ontology, picking, querying):
         app.register_blueprint(module.routes)
-    for blueprint in owning.BLUEPRINTS:
+    for blueprint in (*editing.BLUEPRINTS, *owning.BLUEPRINTS):
         app.register_blueprint(blueprint)

@@ -9,7 +9,7 @@ from flask import Blueprint
 from pyoxigraph import NamedNode
 
 from quadkeep.services.finding.searching import MAX_SEARCH_CHARACTERS
-from quadkeep.services.finding.terms import MAX_TERMS, FoundTerm, Scope
+from quadkeep.services.finding.terms import MAX_TERMS, FoundTerm, Scope, TermKind
 from quadkeep.web.pages.support import chosen_language, url
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -95,8 +95,10 @@ def terms_address(scope: Scope) -> str:
 
 @routes.app_template_global()
 def place_of(term: FoundTerm | None) -> str:
-    """Where a term stands: its nearest ancestors."""
+    """Where a term stands: its nearest ancestors, or for a resource its type."""
     labels = [ancestor.label for ancestor in term.ancestors] if term else []
+    if term and term.kind is TermKind.RESOURCE:
+        labels = labels[-1:]
     if len(labels) > _STEPS_SHOWN:
         labels = ["…", *labels[-_STEPS_SHOWN:]]
     return " \u203a ".join(labels)

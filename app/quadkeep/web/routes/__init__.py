@@ -7,6 +7,7 @@ from quadkeep.web.routes.reading import (
     addresses,
     citations,
     crawling,
+    forms,
     harvest,
     parts,
     relations,
@@ -16,7 +17,7 @@ from quadkeep.web.routes.reading import (
 )
 from quadkeep.web.routes.writing import attributes, editing, files, identifiers, importing, members, workflow
 
-_READING = (about, addresses, citations, crawling, harvest, oai, parts, relations, resources, search, sparql)
+_READING = (about, addresses, citations, crawling, forms, harvest, oai, parts, relations, resources, search, sparql)
 _WRITING = (attributes, editing, files, identifiers, importing, members, workflow)
 _ADMINISTRATION = (accounts, appearance, maintenance, maps, schemas)
 BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]

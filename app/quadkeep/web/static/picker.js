@@ -11,6 +11,7 @@
 
   function placeOf(term) {
     const labels = term.ancestors.map((ancestor) => ancestor.label);
+    if (term.kind === "resource") return labels.at(-1) ?? "";
     return (labels.length > STEPS_SHOWN ? ["…", ...labels.slice(-STEPS_SHOWN)] : labels).join(" › ");
   }
 

@@ -1,0 +1,91 @@
+"""Which fields a form has, on the page and as SHACL."""
+
+from collections import defaultdict
+
+from forms.filling import Page
+from harness import ok, refused, term, triples
+
+
+def form(client, type_, **arguments):
+    """The form's property shapes in order, by their names, each with its values by their local names."""
+    said = defaultdict(dict)
+    statements = triples(ok(client.get("/forms", params={"type": term(type_), **arguments})).content)
+    for subject, predicate, value in statements:
+        said[subject].setdefault(predicate.value.rpartition("#")[2], []).append(value)
+    [root] = [shape for shape in said.values() if "targetClass" in shape]
+    fields = [{name: values[0].value for name, values in said[field].items()} for field in root["property"]]
+    return {field["name"]: field for field in sorted(fields, key=lambda field: int(field["order"]))}
+
+
+def test_labels_help_and_order_come_from_the_ontology_and_the_page_has_the_same_fields(site, new):
+    fields = form(site.anonymous, "ex:Scope")
+    assert list(fields) == ["Name", "Description", "Method", "Made by", "Lens", "Compare", "Place", "Price", "Store"]
+    assert fields["Method"]["description"] == "What it is used for."
+    page = new("ex:Scope")
+    assert [label for label in page.labels if label not in ("Type", "Another field", "Files")] == list(fields)
+    assert "Method What it is used for." in page.text
+    refused(site.anonymous.get("/forms"), 400, "type")
+
+
+def test_a_field_takes_what_the_range_a_restriction_or_the_property_above_says(site):
+    fields = form(site.anonymous, "ex:Scope")
+    assert (fields["Place"]["class"], fields["Store"]["class"]) == (term("ex:Lab"), term("ex:Org"))
+    assert (fields["Method"]["rootClass"], fields["Price"]["datatype"]) == (term("ex:Method"), term("xsd:decimal"))
+    assert {fields[name]["nodeKind"] for name in ("Method", "Made by", "Compare")} == {term("sh:IRI")}
+    assert (fields["Lens"]["class"], "node" in fields["Lens"]) == (term("ex:Lens"), True)
+    assert form(site.anonymous, "ex:Lens")["Power"]["maxCount"] == "1"
+
+
+def test_a_name_is_required_but_not_of_a_resource_that_has_none(site, new):
+    assert form(site.anonymous, "ex:Device")["Name"]["minCount"] == "1"
+    page = new("ex:Device").fill("Price", "3").press("Save")
+    assert (page.status, "Give it a name." in page.text, page.values("Price")) == (422, True, ["3"])
+    nameless = site.editor.create("<> a ex:Device .")
+    assert Page.open(site.editor, uri=nameless).fill("Price", "3").press("Save").status == 200
+
+
+def test_a_hidden_property_is_marked_as_not_public(site, new):
+    assert [name for name, field in form(site.anonymous, "ex:Device").items() if "visibility" in field] == ["Price"]
+    assert "Price not public" in new("ex:Device").text
+
+
+def test_a_shape_refines_its_property_and_removes_no_other_field(site, with_shapes):
+    before = form(site.anonymous, "ex:Scope")
+    with_shapes("""ex:S sh:targetClass ex:Device ; sh:property [ sh:path ex:price ; sh:name "Cost" ; sh:minCount 1 ],
+        [ sh:path ex:serial ; sh:order 1 ], [ sh:path ex:see ; sh:maxCount 0 ] .""")
+    fields = form(site.anonymous, "ex:Scope")
+    assert set(fields) == set(before) - {"Price", "Compare"} | {"Cost", "Serial"}
+    assert (fields["Cost"]["minCount"], fields["Cost"]["datatype"]) == ("1", term("xsd:decimal"))
+    assert list(fields)[:2] == ["Name", "Serial"]
+
+
+def test_a_closed_shape_leaves_only_the_properties_that_it_allows(site, with_shapes):
+    with_shapes("""ex:S sh:targetClass ex:Device ; sh:closed true ; sh:ignoredProperties ( rdf:type rdfs:label ) ;
+        sh:property [ sh:path ex:price ] .""")
+    assert list(form(site.anonymous, "ex:Scope")) == ["Name", "Price"]
+
+
+def test_a_form_that_a_map_chooses_stays_as_it_is(site, with_shapes):
+    with_shapes("ex:Short sh:property [ sh:path ex:price ; sh:order 1 ], [ sh:path ex:maker ; sh:order 2 ] .")
+    workspace = site.workspace()
+    ok(site.admin.put(f"/maps/input-form/keys/collection:{workspace}", content=term("ex:Short")))
+    ok(site.admin.put("/maps/input-form/rules/default", content="collection:?"))
+    assert list(form(site.admin, "ex:Scope", workspace=workspace)) == ["Price", "Made by"]
+    page = Page.open(site.admin, type=term("ex:Scope"), workspace=workspace)
+    assert page.labels == ["Type", "Price", "Made by", "Files"]
+
+
+def test_a_long_form_leads_with_what_is_filled_and_folds_the_rest(site):
+    properties = "".join(f'ex:p{number} rdfs:domain ex:Wide ; rdfs:label "P{number}" .' for number in range(100))
+    ok(site.admin.put_rdf("/ontologies/wide", properties))
+    page = Page.open(site.editor, uri=site.editor.create('<> a ex:Wide ; ex:p77 "filled" .'))
+    [fold] = page.main.find_class("more-fields")
+    assert (len(fold.find_class("form-field")), "P77" in fold.text_content()) == (99, False)
+    assert page.fill("P5", "unfolded").press("Save").status == 200
+
+
+def test_without_an_ontology_a_form_has_what_others_of_the_type_have_that_the_caller_may_read(site):
+    site.curator.publish('<> a ex:Rock ; dcterms:title "Basalt"@en ; ex:hardness 6 .')
+    site.admin.create('<> a ex:Rock ; ex:codeName "x" .', workspace=site.workspace(public=False))
+    fields = form(site.editor, "ex:Rock")
+    assert (list(fields), fields["Hardness"]["datatype"]) == (["Title", "Description", "Hardness"], term("xsd:integer"))
