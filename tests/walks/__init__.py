@@ -1,0 +1,1 @@
+"""Whole tasks, walked in a real browser."""
