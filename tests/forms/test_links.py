@@ -56,3 +56,12 @@ def test_a_defined_range_offers_to_make_the_classes_in_its_definition(site, new)
     page = new("ex:Device").fill("Name", "Camera").fill("Made by", "Ada").press("New person for made by")
     page.press("Save")
     assert site.editor.ask(f'<{page.uri}> ex:maker [ a ex:Person ; rdfs:label "Ada" ]')
+
+
+def test_a_resource_that_is_made_on_the_way_meets_the_class_that_a_shape_demands(site, new, with_shapes):
+    with_shapes("ex:D sh:targetClass ex:Device ; sh:property [ sh:path ex:maker ; sh:class ex:Org ; sh:maxCount 1 ] .")
+    page = new("ex:Device").fill("Name", "Camera").fill("Made by", "The state")
+    assert page.inputs("Made by")[0].tag == "select"
+    page.press("New organisation for made by").fill("Name", "Lens works", 1).press("Save")
+    [maker] = values(site.editor.read(page.uri), "ex:maker")
+    assert values(site.editor.read(maker), "rdfs:label") == ["Lens works"]

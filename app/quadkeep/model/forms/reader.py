@@ -192,7 +192,7 @@ class FormReader:
             kinds.append(ValueKind.LINK)
         datatypes = [datatype for range_ in literals if (datatype := properties.datatype_of(range_))]
         example = self._usage.examples.get(path)
-        if not literals and isinstance(example, Literal) and example.datatype in XSD:
+        if not literals and isinstance(example, Literal) and example.datatype in XSD and example.datatype != XSD.string:
             datatypes = [example.datatype]
         language = example.language if isinstance(example, Literal) and not literals else None
         definition = self._languages.best(ontology.names_of(path).descriptions)

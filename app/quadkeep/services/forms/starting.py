@@ -8,6 +8,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.accounts import Caller, Role, Workspace
 from quadkeep.model.forms.shapes import ShapeReader
 from quadkeep.model.forms.usage import STANDARD_TYPES
+from quadkeep.model.ontology.naming import words_in
 from quadkeep.model.ontology.ontology import TECHNICAL_TYPES, Ontology
 from quadkeep.rdf.vocabulary import OWL, QK
 from quadkeep.services.finding.searching import Searching, SearchRequest
@@ -75,7 +76,8 @@ class Starting(Service):
             roots = _offered(hierarchy.roots, ontology) - ontology.taxonomies
             starts = starts or roots
             if not roots:
-                starts |= set(STANDARD_TYPES)
+                taken = set(map(words_in, starts | lesser))
+                starts |= {type_ for type_ in STANDARD_TYPES if words_in(type_) not in taken}
         if under:
             children = self._described(caller, _offered(hierarchy.children(under), ontology))
             path = hierarchy.path_to(under, min(hierarchy.ancestors(under) & starts - {under}, key=str, default=None))

@@ -42,7 +42,8 @@ def remember(saved: Saved) -> str | None:
     for iri, finding in findings:
         where = [labels(iri)] if iri != saved.receipt.iri else []
         if isinstance(finding.path, NamedNode):
-            where.append(labels(finding.path).capitalize())
+            label = labels(finding.path)
+            where.append(label[:1].upper() + label[1:])
         warnings.append(f"{', '.join(where)}: {finding.message}" if where else finding.message)
     linked = [(receipt.iri, labels(receipt.iri)) for receipt in saved.linked]
     key = secrets.token_hex(8)

@@ -34,6 +34,7 @@ def page(editor: Editor) -> Response:
     except Refusal as refusal:
         editor.message = f"{editor.message or ''} Choose the files again. {refusal}".strip()
     editor.binder.note_unopened(editor.root)
+    view = View(editor)
     editor.root.give_names()
     steps, form = editor.steps, editor.form
     if editor.step not in steps:
@@ -42,7 +43,7 @@ def page(editor: Editor) -> Response:
     text = render_template(
         "editing/edit.html",
         editor=editor,
-        view=View(editor),
+        view=view,
         subject=form.subject,
         given=arguments(),
         files=[file for file in files if file.kind is FileKind.COMPONENT],
@@ -56,6 +57,8 @@ def page(editor: Editor) -> Response:
 
 
 class View:
+    """Making one gives the form's pickers the names of what they hold."""
+
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
         self._binder, self._reader = editor.binder, editor.binder.reader
@@ -73,6 +76,10 @@ class View:
             if iri and row.control is Control.PICKER:
                 unknown = Pick(self._reader.label_of(iri) if field.is_type else iri.value, iri)
                 row.pick = Pick.of(self._known[iri]) if iri in self._known else unknown
+        for field in fields:
+            # The store has links in the order of their IRIs, which means nothing to a user.
+            if not field.is_list and all(row.control is Control.PICKER and row.original for row in field.rows):
+                field.rows.sort(key=lambda row: row.pick.text.casefold())
 
     # Names
 
