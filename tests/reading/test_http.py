@@ -27,7 +27,7 @@ def test_head_has_the_status_of_get_and_no_body(server, path):
 
 def test_each_route_answers_another_method_with_405_and_its_own(server, url_map):
     for rule in url_map.iter_rules():
-        path = re.sub(r"<any\((\w+).*?>|<.*?>", lambda part: part[1] or "x", rule.rule)
+        path = re.sub(r"<any\((\w+).*?>|<.*?>", lambda part: part[1] or "2", rule.rule)
         for spelling in {path, path.rstrip("/") or "/"}:
             response = server.anonymous.patch(spelling)
             refused(response, 405)
