@@ -75,6 +75,9 @@ class Site:
     def name_in(self, iri):
         return iri.removeprefix(self.iri(""))
 
+    def page(self, role, path, **arguments):
+        return self.client(role).get(path, params=arguments, headers={"Accept": "text/html"})
+
     def turtle(self, text):
         return f"{_SKOS} PREFIX i: <{self.iri('')}> {text}"
 

@@ -1,5 +1,8 @@
 """Each role against each kind of secret, wherever things are found. Its readers find a secret, and nobody else does."""
 
+from itertools import permutations
+from urllib.parse import quote_plus
+
 import pytest
 
 from administering.secretive_site import (
@@ -8,6 +11,7 @@ from administering.secretive_site import (
     DRAFT,
     FILE_TEXT,
     HIDDEN_LINK,
+    HIDDEN_NAME,
     HIDDEN_VALUE,
     LABEL,
     MEMBERS,
@@ -197,3 +201,68 @@ def test_the_sitemap_has_the_public_pages_whoever_asks(site, role):
     assert listed == {f"{site.base}/", *hits(site, "anonymous")} - {SURROGATE.kind}
     assert {secret.kind for secret in SECRETS} & listed == {secret.kind for secret in SECRETS if secret.public_part}
     assert {secret.holder for secret in SECRETS} <= listed
+
+
+def assert_shows(site, role, secrets, path, **arguments):
+    """The page has the words of these secrets if the role may read them, and of no secret that the role may not."""
+    page = ok(site.page(role, path, **arguments)).text.lower()
+    shown = {secret.kind for secret in SECRETS if secret.word in page and secret is not HIDDEN_LINK}
+    wanted, allowed = ({secret.kind for secret in readable(role, some)} for some in (secrets, SECRETS))
+    assert wanted <= shown <= allowed, (path, arguments)
+
+
+def test_the_home_page_has_the_releases_and_types_that_the_caller_may_read(site, role):
+    assert_shows(site, role, [SURROGATE], "/")
+    assert ("Unlisted" in site.page(role, "/").text) == bool(readable(role, UNLISTED))
+
+
+def test_the_search_page_shows_a_secret_to_its_readers_alone(site, role):
+    assert_shows(site, role, NAMES, "/ui/search", type=term("ex:Specimen"))
+    assert_shows(site, role, [*NAMES, HIDDEN_VALUE], "/ui/search", q="holder")
+    for secret in NAMES:
+        assert_shows(site, role, [secret], "/ui/search", where=f"{term('ex:madeBy')} {site.iri(secret.kind)}")
+    for secret in (*NAMES, *DETAILS):
+        page = ok(site.page(role, "/ui/search", q=secret.word)).text
+        assert (f"/i/{secret.holder}" in page) == (role in secret.readers), secret
+
+
+def test_the_pages_of_terms_show_a_secret_to_its_readers_alone(site, role):
+    for name, secrets in (
+        ("ex:Unlisted", UNLISTED),
+        ("ex:Maker", [*UNLISTED, HIDDEN_NAME, SURROGATE]),
+        ("ex:Specimen", NAMES),
+        ("ex:heldAt", UNLISTED),
+    ):
+        assert_shows(site, role, secrets, "/ui/term", uri=term(name))
+    graded = ok(site.page(role, "/ui/term", uri=term("ex:grade"))).text
+    assert (f"/i/{HIDDEN_VALUE.holder}" in graded) == (role in HIDDEN_VALUE.readers)
+
+
+def test_the_tree_shows_and_counts_what_the_caller_may_read(site, role):
+    for secret in (CONCEPT, LABEL):
+        assert_shows(site, role, [secret], "/ui/ontology", q=secret.word[:4])
+    unlisted = term("ex:Unlisted")
+    tree = ok(site.page(role, "/ui/ontology", uri=unlisted)).text
+    assert (f"type={quote_plus(unlisted)}" in tree) == bool(readable(role, UNLISTED))
+
+
+def test_a_resources_page_shows_a_secret_to_its_readers_alone(site, role):
+    for secret in (*NAMES, *DETAILS):
+        assert_shows(site, role, [] if secret is FILE_TEXT else [secret], f"/i/{secret.holder}")
+    for secret in NAMES:
+        assert_shows(site, role, [secret], f"/i/{secret.specimen}")
+    for name, secrets in (
+        ("store", UNLISTED),
+        ("top", [CONCEPT, LABEL]),
+        ("leaf", [CONCEPT]),
+        ("twig", [LABEL]),
+        ("scheme", []),
+        (PRIVATE_LABEL.kind, [PRIVATE_LABEL]),
+        *((secret.kind, [secret]) for secret in (RENAME, HIDDEN_NAME, LABEL)),
+    ):
+        assert_shows(site, role, secrets, f"/i/{name}")
+
+
+def test_a_hidden_link_shows_at_either_end_to_its_readers_alone(site, role):
+    for one, other in permutations((HIDDEN_LINK.holder, "sponsor")):
+        assert (f"/i/{other}" in ok(site.page(role, f"/i/{one}")).text) == (role in HIDDEN_LINK.readers)

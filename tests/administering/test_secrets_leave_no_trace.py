@@ -7,9 +7,10 @@ from harness import term
 
 pytestmark = pytest.mark.slow
 
-BASE = "https://repo.example.org"
+BASE = "http://repo.example.org"
 """IRIs decide the order of equal hits, so they are the same in each run."""
 STRANGERS = ("anonymous", "outsider")
+AS_PAGE = {"format": "text/html"}
 CLASSES = [term(f"ex:{name}") for name in ("Thing", "Maker", "Unlisted", "Specimen")]
 
 
@@ -33,9 +34,19 @@ def searches(site):
 
 
 def dated(site):
-    """The requests whose answers show when something was released."""
-    yield from ((path, {}) for path in ("/sitemap.xml", "/sitemap-1.xml"))
-    yield "/search", {"sort": "modified"}
+    """The requests whose answers may show when something was released: the sitemap and the pages."""
+    yield from ((path, {}) for path in ("/sitemap.xml", "/sitemap-1.xml", "/", "/ui/ontology"))
+    yield from ((path, {"sort": "modified"}) for path in ("/search", "/ui/search"))
+    yield from (("/ui/search", {"q": text}) for text in ("", "holder", "maker"))
+    for iri in (*CLASSES, term("ex:madeBy"), term("ex:heldAt")):
+        yield "/ui/term", {"uri": iri}
+    yield from (("/ui/ontology", {"uri": class_}) for class_ in CLASSES)
+    yield from ((f"/i/{name}", AS_PAGE) for name in ("store", "sponsor", "scheme", "top", "leaf", "twig"))
+    for secret in SECRETS:
+        yield from (("/ui/search", {"q": text}) for text in (secret.word, f"{secret.word}z"))
+        yield "/ui/ontology", {"q": secret.word[:2]}
+        yield "/ui/term", {"uri": site.iri(secret.kind)}
+        yield from ((f"/i/{name}", AS_PAGE) for name in (secret.kind, secret.holder, secret.specimen))
 
 
 def answers(site, requests):
@@ -43,7 +54,11 @@ def answers(site, requests):
     for path, arguments in requests:
         for role in STRANGERS:
             response = site.client(role).get(path, params={**arguments, "limit": 100})
-            given[role, str(response.url)] = response.status_code, response.headers.get("ETag"), response.text
+            given[role, str(response.url)] = [
+                response.status_code,
+                response.headers.get("ETag"),
+                *response.text.split("\n"),
+            ]
     return given
 
 
@@ -55,7 +70,7 @@ def assert_same(before, after):
 def test_no_answer_to_a_stranger_changes_when_secrets_are_added(start):
     site = Site(start(base_url=BASE).furnish(), BASE)
     before = answers(site, searches(site))
-    assert {status for status, _, _ in before.values()} == {200}
+    assert {status for status, *_ in before.values()} == {200}
     for secret in SECRETS:
         if secret.is_announced:
             secret.add(site, secret)
