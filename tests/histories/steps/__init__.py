@@ -12,6 +12,7 @@ EVERYDAY = {
     resources.push: 1,
     resources.withdraw: 0.7,
     resources.delete: 0.7,
+    relations.tag: 0.6,
     administration.toggle_hiding: 1,
     administration.toggle_hiding_of_names: 0.5,
     administration.toggle_workspace: 1,
