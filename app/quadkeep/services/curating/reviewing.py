@@ -1,6 +1,7 @@
 """The queue, what was sent back, and what changed between versions."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
@@ -18,6 +19,7 @@ from quadkeep.services.reading.dissemination import Dissemination
 from quadkeep.services.reading.presenting import open_for_reading, readable_among, with_members
 from quadkeep.services.reading.work import Work
 from quadkeep.services.writing.workflow import WorkFilter, Workflow
+from quadkeep.storage.records.resources import LostVersion
 
 _MAX_COUNTED = 100
 
@@ -73,8 +75,10 @@ class Reviewing(CuratingService):
         access, records = self._access(caller), self._store.records
         workspaces = [name for name in access.memberships if access.role_in(name) >= Role.EDITOR]
         iris = records.sent_back(workspaces, access.user, 0, _MAX_COUNTED) if workspaces else []
-        for resource, _ in readable_among(records, access, iris[:1]):
-            return SentBack(len(iris), self._standing(resource, self._linker(caller)))
+        # Every page asks this, so a damaged resource must not fail it.
+        with suppress(LostVersion):
+            for resource, _ in readable_among(records, access, iris[:1]):
+                return SentBack(len(iris), self._standing(resource, self._linker(caller)))
         return None
 
     def compare(self, caller: Caller, iri: NamedNode, old: int | None, new: int) -> Changes:

@@ -12,7 +12,7 @@ from quadkeep.model.existence import aware_of
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description
-from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
@@ -72,7 +72,7 @@ def _set_aside_relations_without_an_end(change: Transaction) -> None:
 
 
 def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
-    corrected = _corrected(resource, change.site)
+    corrected = _with_revisers(_corrected(resource, change.site), change.records)
     # Saving a relation brings its audience up to date.
     if corrected != resource or (resource.is_relation and resource.status is not Status.DELETED):
         change.save(corrected)
@@ -128,6 +128,14 @@ def _corrected(resource: Resource, site: Site) -> Resource:
         return resource
     # The withdrawal moved nothing for the public. Whoever is told of it today goes on being told.
     return replace(resource, withdrawal_audience=aware_of(resource, site))
+
+
+def _with_revisers(resource: Resource, records: Records) -> Resource:
+    """Format version 1 had only the history to say that a draft was sent back."""
+    events = records.history.events(resource.iri) if resource.status is Status.PENDING else []
+    if not events or events[-1].transition is not Transition.REVISE:
+        return resource
+    return replace(resource, sent_back_to=resource.revisers(events, events[-1].stamp.by))
 
 
 def _mark_outside_members(container: Resource, change: Transaction) -> None:
