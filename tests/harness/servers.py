@@ -11,13 +11,15 @@ from uuid import uuid4
 
 from harness.answers import ok
 from harness.client import Client
+from harness.forking import Forked
 from harness.samples import ONTOLOGY
 
 ADMIN_PASSWORD = "admin-secret"
+AS_INSTALLED = ("-m", "quadkeep")
 
 
 def quadkeep(*arguments, **options):
-    command = [sys.executable, "-m", "quadkeep", *map(str, arguments)]
+    command = [sys.executable, *AS_INSTALLED, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 
@@ -66,9 +68,11 @@ class Helper:
 class Server:
     on_remote_engine = False
     """Set by pytest's --engine=remote. Each server then gets an `oxigraph serve` of its own."""
+    may_fork = False
+    """Set for the quick tests. The slow ones, which test the process itself among other things, start a new Python."""
 
-    def __init__(self, data, *flags, program=("-m", "quadkeep"), log=None, **settings):
-        self.data, self.log = Path(data), log
+    def __init__(self, data, *flags, program=AS_INSTALLED, log=None, **settings):
+        self.data, self.log, self._program = Path(data), log, program
         self._clients = []
         self.engine = Helper.oxigraph(f"{data}-engine") if self.on_remote_engine else None
         settings = {
@@ -78,14 +82,17 @@ class Server:
             **settings,
         }
         self._environment = environ | {f"QUADKEEP_{name.upper()}": str(value) for name, value in settings.items()}
-        self._command = [sys.executable, *program, "serve", "--data", str(data), *flags]
+        self._arguments = ["serve", "--data", str(data), *flags, "--port", "0"]
         self.start()
 
     def start(self):
-        command = [*self._command, "--port", "0"]
-        self.process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=self.log, text=True, env=self._environment
-        )
+        if self.may_fork and self._program == AS_INSTALLED and not self.log:
+            self.process = Forked(self._arguments, self._environment)
+        else:
+            command = [sys.executable, *self._program, *self._arguments]
+            self.process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=self.log, text=True, env=self._environment
+            )
         self.output = ""
         for line in self.process.stdout:
             self.output += line
