@@ -8,7 +8,8 @@ import pytest
 from lxml import html
 from playwright.sync_api import expect, sync_playwright
 
-from harness import ok, refused, rows, sites
+from harness import PREFIXES, ok, refused, rows, sites
+from harness.pages import Page
 
 LAB = "https://example.org/lab#"
 
@@ -74,6 +75,25 @@ def test_a_term_is_completed_by_its_name_its_synonym_or_its_prefixed_name(demo):
     assert completed(demo.anonymous, "skos:held") == completed(demo.anonymous, "apparatus") == []
     assert ok(demo.anonymous.get("/ui/sparql/completions?q=la")).json()["prefixes"] == {"lab": LAB}
     refused(demo.anonymous.get("/ui/sparql/completions", params={"q": "a" * 201}), 413, "200 characters")
+
+
+def test_results_name_and_link_parts_users_and_workspaces_as_far_as_they_may_be_read(server):
+    uri = server.admin.publish(
+        """<> a ex:Thing ; ex:part [ rdfs:label "Lid" ], <x:hinge> ; ex:secret [ rdfs:label "Key" ] .
+        <x:hinge> a ex:Part ; rdfs:label "Hinge" ."""
+    )
+    (row,) = server.admin.select(f"SELECT ?key {{ <{uri}> ex:secret ?key }}")
+
+    def links(client, pattern):
+        page = Page(client, "/ui/sparql", query=f"{PREFIXES} SELECT ?o {{ {pattern} }}")
+        return {link.text: link.get("href") for link in page.all("//td/a")}
+
+    found = links(server.anonymous, f"<{uri}> ?p ?o")
+    assert found["Lid"] == found["Hinge"] == urlsplit(uri).path
+    assert (found["admin"], found["Default workspace"]) == ("/users/admin", "/workspaces/default")
+    key = f"VALUES ?o {{ <{row['key']}> }}"
+    assert links(server.admin, key) == {"Key": urlsplit(uri).path}
+    assert links(server.anonymous, key) == {row["key"]: row["key"]}
 
 
 def test_the_page_offers_to_declare_a_missing_prefix(demo):

@@ -1,7 +1,7 @@
 """What pages show around a resource: names for IRIs, its neighbours, and what the caller can do with it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
 from pyoxigraph import NamedNode
@@ -27,6 +27,12 @@ class Labels:
     names: dict[Term, str]
     held_here: frozenset[NamedNode]
     """The IRIs that lead to resources which the caller may read."""
+    holders: Mapping[NamedNode, NamedNode] = field(default_factory=dict)
+    """For each embedded instance and blank node that the caller sees, the resource that it is in."""
+    minted: frozenset[NamedNode] = frozenset()
+    """The users and workspaces, each of which has a page at its IRI."""
+    terms: frozenset[NamedNode] = frozenset()
+    """The ontologies' terms."""
 
     def __call__(self, term: Term) -> str:
         return self.names.get(term) or local_name(term)
@@ -52,10 +58,27 @@ class Browsing(Service):
         iris = [term for term in dict.fromkeys(terms) if isinstance(term, NamedNode)]
         looked_up = iris[:_MAX_LOOKUPS]
         namer.prefetch(looked_up)
+        held_here = frozenset(iri for iri in looked_up if namer.view_of(iri))
+        parts = self._parts_among([iri for iri in looked_up if iri not in held_here], namer)
         names: dict[Term, str] = {iri: name for iri in iris if (name := site.ontology.name_of(iri, namer.languages))}
         names |= {node: name for node in (*looked_up, *nodes) if (name := namer.name_of(node))}
-        names |= {iri: name for iri in iris if (name := namer.user_or_workspace(iri))}
-        return Labels(names, frozenset(iri for iri in looked_up if namer.view_of(iri)))
+        names |= {iri: name for iri, (node, _) in parts.items() if (name := namer.name_of(node))}
+        minted = {iri: name for iri in iris if (name := namer.user_or_workspace(iri))}
+        names.update(minted.items())
+        holders = {iri: holder for iri, (_, holder) in parts.items()}
+        return Labels(names, held_here, holders, frozenset(minted), site.ontology.terms.intersection(iris))
+
+    def _parts_among(self, iris: Sequence[NamedNode], namer: Namer) -> dict[NamedNode, tuple[Node, NamedNode]]:
+        """The node that each IRI stands for, and its resource. One that the caller's view lacks is passed over."""
+        owners = self._store.records.owners(iris) if iris else {}
+        namer.prefetch(owners.values())
+        views = filter(None, map(namer.view_of, set(owners.values())))
+        seen = {
+            self._store.iris.name_of(node): (node, view.description.iri)
+            for view in views
+            for node in view.description.nodes
+        }
+        return {iri: seen[iri] for iri in owners if iri in seen}
 
     def around(self, caller: Caller, iri: NamedNode) -> Neighbourhood:
         opened = open_for_reading(self._store, caller, iri)

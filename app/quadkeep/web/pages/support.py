@@ -84,8 +84,12 @@ def display_term(term: Term, labels: Labels) -> DisplayTerm:
         return DisplayTerm(labels.names.get(term, "(unnamed)"))
     if term in labels.held_here:
         return DisplayTerm(labels(term), page_of(term), term.value)
+    if holder := labels.holders.get(term):
+        return DisplayTerm(labels.names.get(term, term.value), page_of(holder), term.value)
+    if term in labels.minted:
+        return DisplayTerm(labels(term), without_host(term.value), term.value)
     if term in labels.names:
-        return DisplayTerm(labels(term), None, term.value)
+        return DisplayTerm(labels(term), url("/ui/term", uri=term.value) if term in labels.terms else None, term.value)
     # Any other scheme, javascript: above all, stays text.
     return DisplayTerm(term.value, term.value if term.value.startswith(("https://", "http://")) else None)
 
