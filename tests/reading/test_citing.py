@@ -164,3 +164,25 @@ def test_markup_in_a_title_stays_text_and_a_thing_without_creators_has_no_citati
     assert (head.json_ld["name"], head.json_ld["@type"], head.tags["citation_title"]) == (title, "Thing", [])
     assert head.tags["description"][0].startswith(title)
     assert "<script>alert" not in head.page
+
+
+@pytest.mark.parametrize(
+    "identifier",
+    [
+        'schema:identifier [ a schema:PropertyValue ; schema:name "DOI" ; schema:value "10.5555/tide" ]',
+        '<http://www.w3.org/ns/adms#identifier> [ skos:notation "10.5555/tide" ]',
+    ],
+)
+def test_a_node_that_stands_for_an_identifier_gives_its_text(server, identifier):
+    uri = publish(server, f'schema:name "Tides" ; {identifier}')
+    assert bibtex_fields(cite(server.anonymous, uri, "bibtex"))["doi"] == "10.5555/tide"
+    assert "10.5555/tide" in oai_dc(server, uri)["identifier"]
+
+
+def test_the_journal_is_found_past_a_nameless_issue_by_those_who_may_read_it(server):
+    journal = server.admin.create(f'{VOCABULARIES} <> a schema:Periodical ; schema:name "Coasts" .')
+    volume = publish(server, f"schema:isPartOf [ schema:isPartOf <{journal}> ]", "schema:PublicationVolume")
+    uri = publish(server, f'schema:name "Tides" ; schema:isPartOf [ sdo:isPartOf <{volume}> ]', "schema:Article")
+    assert "Coasts" not in cite(server.anonymous, uri)
+    server.admin.release(journal)
+    assert bibtex_fields(cite(server.anonymous, uri, "bibtex"))["journal"] == "Coasts"

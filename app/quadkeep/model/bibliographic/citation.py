@@ -96,7 +96,7 @@ class Citer:
             contributors=self._agents(values[DC.contributor]),
             date=next((date[0] for date in dates if date), provenance[QK.created][:10]),
             publisher=self._publisher(values[DC.publisher]),
-            container=self._container(values[DC.relation]),
+            container=self._container(values[DC.relation]) or self._further_container(view),
             description=self._best(values[DC.description]),
             subjects=list(dict.fromkeys(self._texts(values[DC.subject], literals_only=True))),
             language=next(iter(self._texts(values[DC.language], literals_only=True)), None),
@@ -139,6 +139,10 @@ class Citer:
             return None
         form = whole.best(self._languages)
         return self._name_of(form) if isinstance(form, NamedNode) else _one_line(form)
+
+    def _further_container(self, view: View) -> str | None:
+        name = self._languages.best(self._names.names_of_whole(view.description))
+        return _one_line(name) if name else None
 
 
 def _one_line(term: Term) -> str:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple, Protocol
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
+from quadkeep.model.ontology.elements import IDENTIFIER_TEXTS, PART_OF
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Names
 from quadkeep.model.resources.audiences import THE_PUBLIC, Reader
@@ -14,14 +16,16 @@ from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View, origin_for
-from quadkeep.rdf.lookup import Lookup, items_of, lookup_in
+from quadkeep.rdf.lookup import Lookup, items_of, lookup_in, values_of
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import DC, OWL, QK, RDF
+from quadkeep.rdf.walks import breadth_first
 
 _AGENTS = (DC.creator, DC.contributor, DC.publisher)
 _GIVEN_BY_NAME = (*_AGENTS, DC.subject)
 """The elements in which a link to another resource or to a term gives its name. In the others it gives its IRI."""
 _SAYS_NOTHING = (QK.Resource, OWL.NamedIndividual, RDF.nil)
+_MAX_WHOLES = 6
 
 
 class Views(Protocol):
@@ -133,6 +137,25 @@ class DublinCore:
         names = self._ontology.naming.names_of(iri, self._lookup(view.description)).names if view else ()
         return _first_of_each_language(names or self._ontology.names_of(iri).names)
 
+    def names_of_whole(self, description: Description) -> tuple[Literal, ...]:
+        """Those of the nearest named thing that it is part of: an article's journal, past a nameless issue."""
+        nodes = dict(description.nodes)
+
+        def lookup(node: Node) -> Sequence[Triple]:
+            return nodes.get(node) or self._outside(node)
+
+        def wholes(node: Node) -> list[Node]:
+            if isinstance(node, NamedNode) and node not in nodes and (view := self._views.view_of(node)):
+                nodes.update(view.description.nodes)
+            found = (whole for property_ in PART_OF for whole in sorted(values_of(node, property_, lookup), key=str))
+            return [whole for whole in found if isinstance(whole, NamedNode | BlankNode)]
+
+        start: list[Node] = [description.iri]
+        for whole in islice(breadth_first(start, wholes), 1, 1 + _MAX_WHOLES):
+            if names := self._ontology.naming.names_of(whole, lookup).names:
+                return _first_of_each_language(names)
+        return ()
+
     def _prefetch(self, source: Description) -> None:
         linked = named_links(source, self._site)
         self._views.prefetch(linked)
@@ -161,6 +184,8 @@ class DublinCore:
             return None
         names: tuple[Literal, ...] = ()
         types: set[NamedNode] = set()
+        if term in source.nodes and entry.element == DC.identifier and (text := _identifier_in(term, source)):
+            return Value(entry.element, (text,), text, entry.predicate)
         if term in source.nodes:
             names = _first_of_each_language(self._ontology.naming.names_of(term, self._lookup(source)).names)
             types = types_in(source.nodes[term])
@@ -187,6 +212,11 @@ def _entries(source: Description, site: Site) -> Iterator[_Entry]:
             items = items_of(statement.object, lookup) if statement.object in source.nodes else []
             terms = [term for term in items or [statement.object] if term not in _SAYS_NOTHING]
             yield _Entry(*places[predicate], predicate, terms, is_list=bool(items))
+
+
+def _identifier_in(node: Node, source: Description) -> Literal | None:
+    texts = (text for property_ in IDENTIFIER_TEXTS for text in sorted(source.values(node, property_), key=str))
+    return next((text for text in texts if isinstance(text, Literal) and text.value.strip()), None)
 
 
 def _first_of_each_language(names: Iterable[Literal]) -> tuple[Literal, ...]:

@@ -7,12 +7,15 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.ontology.naming import Naming, Role
 from quadkeep.model.ontology.statements import Order, named
-from quadkeep.rdf.vocabulary import DC, DCAT, DCTERMS, FOAF, RDF, Namespace, schema_org
+from quadkeep.rdf.vocabulary import DC, DCAT, DCTERMS, FOAF, RDF, SKOS, Namespace, schema_org
 
 BIBO = Namespace("http://purl.org/ontology/bibo/")
+ADMS = Namespace("http://www.w3.org/ns/adms#")
 
 PART_OF = (DCTERMS.isPartOf, *schema_org("isPartOf"))
 LICENCES = (DCTERMS.license, *schema_org("license"))
+IDENTIFIER_TEXTS = (*schema_org("value"), SKOS.notation, RDF.value)
+"""The properties by which a node that stands for an identifier gives its text."""
 
 # Of each element the best property comes first. `Naming` knows those of titles and descriptions.
 _PROPERTIES = {
@@ -31,7 +34,7 @@ _PROPERTIES = {
     ),
     DC.type: (RDF.type, DCTERMS.type, DC.type),
     DC.format: (DCTERMS.format, DC.format, *schema_org("encodingFormat"), DCTERMS.extent),
-    DC.identifier: (BIBO.doi, DCTERMS.identifier, DC.identifier, *schema_org("identifier")),
+    DC.identifier: (BIBO.doi, DCTERMS.identifier, DC.identifier, *schema_org("identifier"), ADMS.identifier),
     DC.source: (DCTERMS.source, DC.source, *schema_org("isBasedOn")),
     DC.language: (DCTERMS.language, DC.language, *schema_org("inLanguage")),
     DC.relation: (*PART_OF, DCTERMS.relation, DC.relation, DCTERMS.references, *schema_org("citation")),
