@@ -27,6 +27,7 @@ TEXTS = {
     "orcid": "<https://orcid.org/0000-0002-1825-0097>",
     "isbn": '"978-3-16-148410-0"',
     "taxon": "obo:NCBITaxon_10090",
+    "apostrophe": '"Named after O\u2019Neill"',
     "freezer": '"The -80 freezer"',
 }
 GFP = {"egfp", "lower egfp", "chinese"}
@@ -43,6 +44,9 @@ def found(server):
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
+        ("oneill", {"apostrophe"}),
+        ("O'Neill", {"apostrophe"}),
+        ("じゅら", {"japanese"}),
         *((word, {"antibodies"}) for word in ("antibody", "viruses", "mouse")),
         *((word, {"analysis"}) for word in ("analyses", "larvae")),
         ('"antibody"', set()),

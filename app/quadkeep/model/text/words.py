@@ -31,6 +31,8 @@ _PIECE = regex.compile(r"\p{N}+|\p{Lu}{2,}\p{M}*|\p{Lu}?[^\p{Lu}\p{N}]+|\p{Lu}")
 _ACCENTS = regex.compile(r"[\u0300-\u036f\u0591-\u05c7\u064b-\u0652]")
 _INVISIBLE = regex.compile(r"[\u00ad\u200b-\u200d\u2060]")
 _LETTER_AND_CONSONANTS = regex.compile(r"[a-z][b-df-hj-np-tv-z]{3}")
+_WITH_APOSTROPHE = regex.compile(r"(?<!\p{L})(\p{L}+)['\u2019](\p{L}{2,})")
+_TO_HIRAGANA = {katakana: katakana - 0x60 for katakana in range(0x30A1, 0x30F7)}
 _TO_ASCII = TextAnalyzerBuilder(Tokenizer.raw()).filter(Filter.ascii_fold()).build()
 
 _MAX_PIECES = 16
@@ -44,11 +46,11 @@ class Tokens(NamedTuple):
 
 
 def folded(text: str) -> str:
-    """The text without case and accents, however they were composed."""
+    """The text without case and accents, however they were composed. The two kinds of kana count as one."""
     if text.isascii():
         return text.lower()
     bare = unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold()))
-    return "".join(_TO_ASCII.analyze(bare))
+    return "".join(_TO_ASCII.analyze(bare.translate(_TO_HIRAGANA)))
 
 
 def tokens_of(text: str, language: str) -> Tokens:
@@ -89,6 +91,7 @@ def _tokens_of_chunk(chunk: str, language: str) -> Tokens:
         words += own
         forms.update(PART + part for part in map(_as_token, _parts(spelt)) if part and part not in own)
         forms.update(form for word in spelt for form in stem_forms(word, language))
+    forms.update(PART + _as_token(before + after) for before, after in _WITH_APOSTROPHE.findall(chunk))
     if identifier := identifier_in(chunk):
         forms.add(IDENTIFIER + identifier)
     return Tokens(tuple(words), tuple(sorted(forms)))
