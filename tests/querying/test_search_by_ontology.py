@@ -276,3 +276,17 @@ def test_inference_refuses_no_write(server, things):
     ok(server.admin.put_rdf("/shapes/imagers", shape))
     ok(server.editor.deposit("<> a ex:Scope .", dry_run=True))
     refused(server.editor.deposit("<> a ex:Imager ."), 422)
+
+
+def test_a_definition_is_met_through_a_transitive_property(server):
+    def part_of(whole, link="ex:partOf"):
+        return f"[ owl:onProperty {link} ; owl:someValuesFrom {whole} ]"
+
+    ontology = f"""ex:partOf a owl:TransitiveProperty . ex:Cortex rdfs:subClassOf ex:Layer .
+    ex:Layer rdfs:subClassOf {part_of("ex:Lobe")} . ex:Lobe rdfs:subClassOf {part_of("ex:Brain")} .
+    ex:Granule rdfs:subClassOf ex:Cell, {part_of("ex:Cortex")} .
+    ex:Meningeal rdfs:subClassOf ex:Cell, {part_of("ex:Lobe", "ex:near")} .
+    ex:BrainCell owl:equivalentClass [ owl:intersectionOf ( ex:Cell {part_of("ex:Brain")} ) ] ."""
+    ok(server.admin.put_rdf("/ontologies/anatomy", ontology))
+    ok(server.curator.import_("<x:granule> a ex:Granule . <x:meningeal> a ex:Meningeal .", status="released"))
+    assert server.anonymous.found(type=term("ex:BrainCell")) == ["x:granule"]

@@ -331,3 +331,32 @@ def test_geology_leads_with_its_vocabularies(start, real_data):
     assert shelves(home, "schemes")["Lithotype"] == "2,968 concepts"
     assert len(shelves(visit(public, "/ui/ontology"), "schemes")) == 8
     assert texts(visit(public, "/ui/search", q="granite"), ".//ol/li[1]/*")[:2] == ["Granite", "Concept in Lithotype"]
+
+
+@pytest.mark.slow
+def test_one_class_stands_for_its_namesakes_and_for_schema_orgs_other_scheme(start):
+    server = start()
+    prefixes = "PREFIX new: <https://schema.org/> PREFIX old: <http://schema.org/> "
+    ontology = """old:Work rdfs:label "Work" . old:Book rdfs:label "Printed book" ; rdfs:subClassOf old:Work .
+    old:Dataset rdfs:label "Dataset" ; rdfs:subClassOf old:Work ; owl:equivalentClass dcat:Dataset, ex:C0150098 .
+    dcat:Dataset rdfs:label "dataset" .
+    old:isbn rdfs:label "Book number" ; old:domainIncludes old:Book ; old:rangeIncludes old:Text ."""
+    data = """ex:a a new:Book ; new:name "A" ; new:isbn "1" . ex:b a old:Book ; old:name "B" .
+    ex:c a dcat:Dataset ; rdfs:label "C" . ex:d a <http://xmlns.com/foaf/0.1/Group>, ex:Group ; rdfs:label "D" ."""
+    ok(server.admin.put_rdf("/ontologies/schema", prefixes + ontology))
+    ok(server.admin.import_(prefixes + data, status="released"))
+    public = server.anonymous
+    for scheme in ("http", "https"):
+        assert len(public.found(type=f"{scheme}://schema.org/Work")) == 3
+        page = visit(public, "/ui/term", uri=f"{scheme}://schema.org/Book")
+        assert texts(page, ".//h1 | .//dt") == ["Printed book", "Book number"]
+    assert texts(visit(public, "/"), ".//*[contains(@class, 'shelf')]/h3 | .//*[@class='parts']//a") == [
+        *("Work", "Printed book", "Dataset"),
+        *("Group (http://example.org/)", "Group (foaf)"),
+    ]
+    tree = texts(visit(public, "/ui/ontology"), ".//li/a[starts-with(@href, '/ui/term')]")
+    assert [name for name in tree if name != "Group"] == ["Work", "Dataset", "Printed book"]
+    assert "Book number" in visit(public, "/resource", uri=term("ex:a")).text_content()
+    form = ok(server.admin.get("/forms", params={"type": "https://schema.org/Book", "format": "ntriples"})).text
+    assert "<https://schema.org/isbn>" in form
+    assert "<http://schema.org/isbn>" not in form

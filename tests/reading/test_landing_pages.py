@@ -248,3 +248,42 @@ def test_an_eagle_i_labs_page_lists_what_it_holds(start, real_data):
     page = Page.of(server.anonymous, ns + "lab")
     assert page.texts(f"{INCOMING}//li") == ["Plate reader Instrument", "pUC19 Plasmid"]
     assert "Vector core" in rows(page.follow("pUC19")).values()
+
+
+def test_skos_xl_labels_read_as_texts_and_a_page_keeps_to_one_foreign_language(site):
+    ns = load(
+        site,
+        """PREFIX xl: <http://www.w3.org/2008/05/skos-xl#>
+        :bowl a skos:Concept ; xl:prefLabel :de, [ xl:literalForm "Bol"@fr ; ex:source "Larousse" ] ;
+            xl:altLabel [ xl:literalForm "Napf"@de ] ; skos:definition "Zum Trinken."@de, "À boire."@fr, "Bois."@fr ;
+            skos:related :jug, :pot .
+        :de a xl:Label ; xl:literalForm "Schale"@de .
+        :jug a skos:Concept ; skos:prefLabel "Ölkrug"@de ; skos:broader :bowl ; skos:notation "2" .
+        :pot a skos:Concept ; skos:prefLabel "Topf"@de .""",
+    )
+    page = Page.of(site.anonymous, ns + "bowl")
+    assert page.texts("//main//header/*") == ["Concept", "Schale", "Also called Napf", "Zum Trinken."]
+    assert rows(page) == {"Related": "Ölkrug Topf"}
+    translations, technical = page.texts("//details[@class='lesser']")
+    assert "Bol fr" in translations
+    assert "Larousse" in technical
+
+
+def test_numbered_terms_read_as_words_and_a_doi_stays_whole(site):
+    ns = load(
+        site,
+        """:it a ex:E22_Human-Made_Object ; rdfs:label "Jug" ; ex:P3_has_note "Mended." ; ex:P0012 1 ;
+            ex:cites <https://doi.org/10.5555/pottery> .""",
+    )
+    page = Page.of(site.anonymous, ns + "it")
+    assert page.texts("//main//header/p") == ["E22 Human-Made Object"]
+    assert rows(page) == {"Cites": "doi.org/10.5555/pottery", "P3 has note": "Mended.", "P0012": "1"}
+
+
+def test_an_incoming_link_from_a_thing_with_parts_is_only_its_name(site):
+    ns = load(
+        site,
+        """:potter a ex:Person ; rdfs:label "Potter" .
+        :jug a ex:Jug ; rdfs:label "Jug" ; ex:by :potter ; ex:height [ ex:cm 8 ] ; ex:mark [ ex:text "X" ] .""",
+    )
+    assert Page.of(site.anonymous, ns + "potter").texts(f"{INCOMING}//li") == ["Jug"]

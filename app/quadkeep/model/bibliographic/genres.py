@@ -53,7 +53,7 @@ _ENGLISH = Languages("en")
 def genre_of(types: Iterable[NamedNode], ontology: Ontology) -> Genre:
     """By the names of the types, or else by those of the classes above them."""
     own = frozenset(types)
-    for classes in (own, ontology.with_superclasses(own)):
+    for classes in (own, ontology.with_superclasses(map(ontology.as_described, own))):
         names = [f" {name.lower()}" for class_ in classes for name in _names(class_, ontology)]
         for genre, endings in _ENDINGS.items():
             if any(name.endswith(f" {ending}") for name in names for ending in endings):

@@ -5,14 +5,14 @@ site's files are often fragments whose imports are never fetched. Whatever is no
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from pyoxigraph import BlankNode, NamedNode
 
 from quadkeep.model.ontology.statements import Order, Statements
 from quadkeep.rdf.terms import Node, subject_of
-from quadkeep.rdf.vocabulary import OWL, RDFS
+from quadkeep.rdf.vocabulary import OWL, RDF, RDFS
 from quadkeep.rdf.walks import breadth_first
 
 
@@ -25,16 +25,18 @@ class _Classifier:
     def __init__(self, statements: Statements, properties: Order) -> None:
         self._statements = statements
         self._properties = properties
+        self._transitive = statements.having(RDF.type, OWL.TransitiveProperty)
         self._intersections = self._expressions(OWL.intersectionOf)
         self._unions = self._expressions(OWL.unionOf)
         self._restrictions: dict[Node, tuple[Node, Node]] = {}
         """The property and the filler of each restriction that asks for some value."""
-        self._by_property: dict[Node, list[tuple[Node, Node]]] = defaultdict(list)
+        self._by_property: dict[Node, dict[Node, list[Node]]] = defaultdict(lambda: defaultdict(list))
+        """The same restrictions by their property, and then by their filler."""
         for kind in (OWL.someValuesFrom, OWL.hasValue):
             for restriction, filler in statements.links(kind):
                 for property_ in statements.iris(restriction, OWL.onProperty):
                     self._restrictions[restriction] = (property_, filler)
-                    self._by_property[property_].append((restriction, filler))
+                    self._by_property[property_][filler].append(restriction)
         self._order = Order(self._stated_pairs())
 
     def run(self) -> Order:
@@ -81,12 +83,24 @@ class _Classifier:
                 smallest, *others = sorted(map(below, members), key=len)
                 yield from ((child, definition) for child in smallest.intersection(*others) - below(definition))
             if definition in self._restrictions:
-                property_, filler = self._restrictions[definition]
-                for narrower in self._properties.below([property_]):
-                    for restriction, its_filler in self._by_property.get(narrower, ()):
-                        fits = filler == OWL.Thing or its_filler in below(filler)
-                        if fits and restriction not in below(definition):
-                            yield restriction, definition
+                yield from ((found, definition) for found in self._meeting(definition, below) - below(definition))
         for union, members in self._unions.items():
             common = set.intersection(*(set(self._order.above([member])) for member in members))
             yield from ((union, parent) for parent in common.difference(self._order.above([union])))
+
+    def _meeting(self, definition: Node, below: Callable[[Node], frozenset[Node]]) -> set[Node]:
+        """The restrictions that are at least as narrow as this one."""
+        property_, filler = self._restrictions[definition]
+        tables = [self._by_property[name] for name in self._properties.below([property_]) if name in self._by_property]
+        if filler == OWL.Thing:
+            return {found for table in tables for restrictions in table.values() for found in restrictions}
+
+        def with_filler(node: Node) -> list[Node]:
+            return [found for table in tables for found in table.get(node, ())]
+
+        direct = {found for node in below(filler) for found in with_filler(node)}
+        if property_ not in self._transitive:
+            return direct
+        # A part of a part of the brain is a part of the brain.
+        onward = breadth_first(direct, lambda node: [*self._order.children(node), *with_filler(node)])
+        return direct.union(found for node in onward for found in with_filler(node))

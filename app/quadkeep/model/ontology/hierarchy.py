@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pyoxigraph import BlankNode, NamedNode
 
+from quadkeep.model.ontology.aliases import twin_of
 from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, RDF, RDFS, SKOS
@@ -56,7 +57,9 @@ class Hierarchy:
 
     def descendants(self, terms: Iterable[NamedNode]) -> frozenset[NamedNode]:
         """The terms and all that lie under them."""
-        return named(self._order.below(terms))
+        given = list(terms)
+        twins = [twin for term in given if (twin := twin_of(term)) and twin in self._order.parents(term)]
+        return named(self._order.below([*given, *twins]))
 
     def expressions_above(self, classes: Iterable[NamedNode]) -> Iterator[BlankNode]:
         """The restrictions and other nameless classes that these lie under."""

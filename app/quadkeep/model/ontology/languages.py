@@ -36,11 +36,14 @@ class Languages:
     def _mains(self) -> list[str]:
         return [main_language(tag) for tag in self._tags]
 
-    def _place(self, text: Literal) -> tuple[int, bool]:
-        """Where its language stands among those asked for, and whether it is of another region than was asked for."""
+    def _place(self, text: Literal) -> tuple[int, bool, str]:
+        """Where its language stands among those asked for, and whether it is of another region than was asked for.
+
+        Other languages go by their tags, so that a page or a list keeps to one of them.
+        """
         tag = (text.language or self.site).lower()
         main = main_language(tag)
         if main not in self._mains:
-            return len(self._mains), False
+            return len(self._mains), False, main
         place = self._mains.index(main)
-        return place, tag not in (main, self._tags[place])
+        return place, tag not in (main, self._tags[place]), ""

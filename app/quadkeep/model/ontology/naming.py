@@ -64,6 +64,8 @@ _PROPERTIES = {
 _GIVEN_NAMES = frozenset({FOAF.givenName, FOAF.firstName, VCARD["given-name"], *schema_org("givenName")})
 _FAMILY_NAMES = frozenset({FOAF.familyName, FOAF.lastName, VCARD["family-name"], *schema_org("familyName")})
 _LINKS_TO_LABELS = (SKOSXL.prefLabel, SKOSXL.altLabel, SKOSXL.hiddenLabel)
+_NUMBERED = re.compile(r"(?P<code>[A-Z]{1,3}\d+[a-z]?)_(?P<words>[^\W\d_]{2,}(?:[_-][^\W\d_]+)*)")
+"""Some ontologies put a number before the words, as in `P7_took_place_at`."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,8 @@ def _personal_names(node: Node, lookup: Lookup) -> list[Literal]:
 def words_in(term: NamedNode) -> str:
     """What to call a class or a property that nothing names: "Date issued" for `…#dateIssued`."""
     name = unquote(local_name(term))
+    if numbered := _NUMBERED.fullmatch(name):
+        return f"{numbered['code']} {numbered['words'].replace('_', ' ')}"
     if not re.fullmatch(r"[^\W\d_]+(?:[_-][^\W\d_]+)*", name):
         return name or term.value
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[_-]", " ", name)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.ontology.aliases import namesakes, twin_of
 from quadkeep.model.ontology.classification import classified
 from quadkeep.model.ontology.elements import Place, places_of
 from quadkeep.model.ontology.hierarchy import Hierarchy, classes_in, concept_pairs
@@ -75,10 +76,13 @@ class Ontology:
         return Naming(self._stated_properties)
 
     def names_of(self, term: Node) -> Names:
-        if term not in self.terms:
+        twin = twin_of(term)
+        if term not in self.terms and twin not in self.terms:
             return Names()
         if term not in self._names:
-            self._names[term] = self.naming.names_of(term, self.statements.about)
+            about = self.statements.about
+            said = [*about(term), *(about(twin) if twin else ())]
+            self._names[term] = self.naming.names_of(term, lambda node: said if node == term else about(node))
         return self._names[term]
 
     def name_of(self, term: NamedNode, languages: Languages) -> str | None:
@@ -120,8 +124,35 @@ class Ontology:
         order = classified(self.statements, self._stated_properties)
         for child, parent in concept_pairs(self.statements):
             order.add(child, parent)
-        shown = frozenset(term for term in (self.classes | self.concepts) - self.left_out if term not in QK)
+        for twin, class_ in self._twins.items():
+            order.add(twin, class_)
+        shown = frozenset(term for term in self.classes | self.concepts if self.is_listed(term) and term not in QK)
         return Hierarchy(order, shown, leading=self.primary_classes | self.creatable_classes)
+
+    def is_listed(self, term: NamedNode) -> bool:
+        """Whether a tree may have it: it is not left out, and no other class stands for it."""
+        return term not in self.left_out and term not in self._aliases
+
+    def as_described(self, term: NamedNode) -> NamedNode:
+        """A term of schema.org under the scheme that the ontologies have it in. Any other term stays as it is."""
+        twin = twin_of(term)
+        return twin if twin in self.terms and term not in self.terms else term
+
+    @cached_property
+    def _twins(self) -> dict[NamedNode, NamedNode]:
+        """Each of schema.org's classes, by its IRI under the other scheme."""
+        return {twin: class_ for class_ in self.classes if (twin := twin_of(class_))}
+
+    @cached_property
+    def _aliases(self) -> frozenset[NamedNode]:
+        marked = self.primary_classes | self.creatable_classes | self.taxonomies
+        pairs = [*self.statements.named_links(OWL.equivalentClass), *self._twins.items()]
+        repeated = namesakes(
+            (pair for pair in pairs if self.classes.issuperset(pair) and self.left_out.isdisjoint(pair)),
+            lambda class_: self.name_of(class_, Languages("en")),
+            lambda class_: (class_ in marked, len(self.statements.about(class_))),
+        )
+        return frozenset({*repeated, *(self._twins.keys() - self.classes)}) - marked
 
     def telling_types(self, types: Iterable[NamedNode]) -> list[NamedNode]:
         """Those of a resource's types that are worth showing."""

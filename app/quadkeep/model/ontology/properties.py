@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from pyoxigraph import Literal, NamedNode
 
+from quadkeep.model.ontology.aliases import spelt_like, twin_of
 from quadkeep.model.ontology.hierarchy import Hierarchy
 from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node, Term, subject_of
@@ -63,7 +64,11 @@ class Properties:
             found |= self._by_domain.get(ancestor, set())
         for expression in self._hierarchy.expressions_above(classes):
             found.update(self._statements.iris(expression, OWL.onProperty))
-        return sorted(found - self._left_out, key=lambda property_: (self.block_of(property_), property_.value))
+        found -= self._left_out
+        if example := min(filter(twin_of, classes), key=str, default=None):
+            # Data keeps to one of schema.org's schemes, whichever the ontology has.
+            found = {spelt_like(name, example) for name in found} - self._left_out
+        return sorted(found, key=lambda property_: (self.block_of(property_), property_.value))
 
     def domain_of(self, property_: NamedNode) -> list[NamedNode]:
         return self._classes(property_, APP.domainConstraint, _DOMAINS)
@@ -100,7 +105,7 @@ class Properties:
 
     def identifies(self, property_: NamedNode) -> bool:
         """Whether a value of it belongs to one thing alone."""
-        is_identifier = not _IDENTIFIERS.isdisjoint(self._order.above([property_]))
+        is_identifier = not _IDENTIFIERS.isdisjoint(self._above(property_))
         is_key = OWL.InverseFunctionalProperty in self._types(property_) and not self.range_of(property_)
         return is_identifier or is_key
 
@@ -158,10 +163,14 @@ class Properties:
         """Whether it is a primary, a secondary or a tertiary one."""
         return self.block_of(property_) < len(_BLOCKS)
 
+    def _above(self, property_: NamedNode) -> Iterator[Node]:
+        """It and the properties above it, the nearest first. One of schema.org counts under both schemes."""
+        return self._order.above(filter(None, (property_, twin_of(property_))))
+
     def _classes(self, property_: NamedNode, constraint: NamedNode, usual: Iterable[NamedNode]) -> list[NamedNode]:
         """The classes that eagle-i's constraint names, or else the usual properties. A union gives its members."""
         statements = self._statements
-        for holder in self._order.above([property_]):
+        for holder in self._above(property_):
             if constrained := set(_as_iris(statements.values(holder, constraint))):
                 return sorted(constrained, key=str)
             if stated := [value for predicate in usual for value in statements.values(holder, predicate)]:
@@ -182,7 +191,7 @@ class Properties:
         return sorted(named(breadth_first(classes, members)), key=str)
 
     def _types(self, property_: NamedNode) -> set[NamedNode]:
-        above = self._order.above([property_])
+        above = self._above(property_)
         return {type_ for holder in above for type_ in self._statements.iris(holder, RDF.type)}
 
     def _restrictions(self, property_: NamedNode, classes: Iterable[NamedNode]) -> list[Node]:

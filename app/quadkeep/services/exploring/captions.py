@@ -1,11 +1,12 @@
 """What lists call things, and the line under a resource's name that tells it from its namesakes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
 
+from quadkeep.rdf.prefixes import Prefixes, split_iri
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.finding.catalogue import Catalogue, Listed, Named
 from quadkeep.services.finding.concepts import concept_tree
@@ -33,7 +34,20 @@ def name_of(iri: NamedNode, catalogue: Catalogue) -> str:
 
 def is_only_a_code(term: Named, catalogue: Catalogue) -> bool:
     """Whether nothing names it, and its IRI does not end in words."""
-    return not (term.label.replace(" ", "").isalpha() or catalogue.ontology.names_of(term.iri).names)
+    words = term.label.replace("-", " ").split()
+    ends_in_words = bool(words) and "".join(words[1:] or words).isalpha()
+    return not (ends_in_words or catalogue.ontology.names_of(term.iri).names)
+
+
+def told_apart(classes: Iterable[NamedNode], catalogue: Catalogue) -> dict[NamedNode, str]:
+    """Their names. Where two have one name, each also has its usual prefix, or else its namespace."""
+    labels = {class_: catalogue.term(class_).label for class_ in classes}
+    repeated = {label for label, count in Counter(map(str.casefold, labels.values())).items() if count > 1}
+    for class_, label in labels.items():
+        if label.casefold() in repeated:
+            prefix, _ = Prefixes().split(class_) or split_iri(class_)
+            labels[class_] = f"{label} ({prefix})"
+    return labels
 
 
 def captioned(resources: Sequence[Listed], catalogue: Catalogue) -> list[Captioned]:

@@ -7,6 +7,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import NotFound
 from quadkeep.model.accounts import Caller
+from quadkeep.model.text.words import folded
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.exploring.captions import is_only_a_code
 from quadkeep.services.exploring.census import Census, Usage
@@ -65,6 +66,7 @@ class Outlines(FindingService):
         """`via` chooses among a term's parents. `offset` pages its children, or without a term the top classes."""
         catalogue = self._catalogue(caller, patience)
         ontology, grower = catalogue.ontology, Grower(catalogue)
+        term = term and ontology.as_described(term)
         undescribed = [type_ for type_ in grower.census.in_all if _is_undescribed(type_, catalogue)]
         if term and term not in ontology.hierarchy.shown and term not in undescribed:
             raise NotFound(f"The tree has no class or concept {term}.")
@@ -115,7 +117,7 @@ class Grower:
         def place(term: NamedNode) -> tuple[bool, bool, str, str]:
             named = self._catalogue.term(term)
             is_unused = not self.census.is_used(term)
-            return is_unused, is_only_a_code(named, self._catalogue), named.label.casefold(), term.value
+            return is_unused, is_only_a_code(named, self._catalogue), folded(named.label), term.value
 
         return sorted(terms, key=place)
 
@@ -152,7 +154,7 @@ class Grower:
 
 def _is_undescribed(type_: NamedNode, catalogue: Catalogue) -> bool:
     ontology = catalogue.ontology
-    return type_ not in QK and type_ not in ontology.hierarchy.shown and type_ not in ontology.left_out
+    return type_ not in QK and type_ not in ontology.hierarchy.shown and ontology.is_listed(type_)
 
 
 def _leading(grower: Grower, catalogue: Catalogue) -> list[NamedNode]:

@@ -9,7 +9,7 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.text.order import Order
 from quadkeep.rdf.vocabulary import OWL, QK, RDF, RDFS, SKOS
-from quadkeep.services.exploring.captions import Captioned, captioned, is_only_a_code
+from quadkeep.services.exploring.captions import Captioned, captioned, is_only_a_code, told_apart
 from quadkeep.services.exploring.census import Census
 from quadkeep.services.exploring.schemes import Scheme, schemes_in
 from quadkeep.services.exploring.telling import ClassesInUse
@@ -61,11 +61,13 @@ class Overviews(FindingService):
         if len(main_parts) < 2:
             main_type, main_parts = None, []
 
+        labels = told_apart([*types, *main_parts], catalogue)
+
         def shelf(class_: NamedNode) -> Shelf:
             description = catalogue.languages.best(catalogue.ontology.names_of(class_).descriptions)
             return Shelf(
                 iri=class_,
-                label=catalogue.term(class_).label,
+                label=labels[class_],
                 count=census.usage_of(class_).instances,
                 description=description.value if description else "",
                 parts=[catalogue.term(part) for part in classes.main_parts_of(class_)[:_MAX_PARTS]],

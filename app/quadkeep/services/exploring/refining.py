@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.accounts import Caller
 from quadkeep.model.text.snippets import Snippet
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services.exploring.captions import Captioned, captioned, name_of
+from quadkeep.services.exploring.captions import Captioned, captioned, name_of, told_apart
 from quadkeep.services.exploring.census import Census
 from quadkeep.services.exploring.telling import ClassesInUse
 from quadkeep.services.finding.catalogue import Catalogue, Named
@@ -121,9 +121,10 @@ def _named(condition: Condition, catalogue: Catalogue) -> NamedCondition:
 
 def _type_filter(chosen: NamedNode | None, counts: Mapping[NamedNode, int], catalogue: Catalogue) -> TypeFilter:
     classes = ClassesInUse(counts, catalogue)
+    chosen = chosen and catalogue.ontology.as_described(chosen)
 
     def choices_of(iris: Sequence[NamedNode]) -> list[TypeChoice]:
-        return [TypeChoice(iri, catalogue.term(iri).label, classes.counts[iri]) for iri in iris]
+        return [TypeChoice(iri, label, classes.counts[iri]) for iri, label in told_apart(iris, catalogue).items()]
 
     offered = classes.parts_of(chosen) if chosen else classes.leading()
     choices = level = choices_of(offered[:_MAX_TYPES])

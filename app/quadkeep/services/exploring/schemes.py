@@ -7,6 +7,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.ontology.hierarchy import Hierarchy
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.text.order import Order
+from quadkeep.model.text.words import folded
 from quadkeep.rdf.vocabulary import RDF, SKOS
 from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.services.finding.concepts import concept_tree
@@ -29,7 +30,7 @@ class Scheme:
 def schemes_in(catalogue: Catalogue) -> list[Scheme]:
     """The largest first."""
     schemes = {scheme.iri: scheme for scheme in (*_loaded(catalogue), *_held(catalogue))}
-    return sorted(schemes.values(), key=lambda scheme: (-scheme.concepts, scheme.label.casefold()))
+    return sorted(schemes.values(), key=lambda scheme: (-scheme.concepts, folded(scheme.label)))
 
 
 def _loaded(catalogue: Catalogue) -> list[Scheme]:

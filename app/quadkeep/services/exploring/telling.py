@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pyoxigraph import NamedNode
 
+from quadkeep.model.text.words import folded
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.finding.catalogue import Catalogue
 
@@ -17,7 +18,7 @@ class ClassesInUse:
     def __init__(self, counts: Mapping[NamedNode, int], catalogue: Catalogue) -> None:
         self._catalogue = catalogue
         self._ontology = ontology = catalogue.ontology
-        self.counts = {class_: count for class_, count in counts.items() if count and class_ not in ontology.left_out}
+        self.counts = {class_: count for class_, count in counts.items() if count and ontology.is_listed(class_)}
         self._roots = []
         self._children: dict[NamedNode, list[NamedNode]] = defaultdict(list)
         for class_ in self.counts:
@@ -95,6 +96,6 @@ class ClassesInUse:
 
     def _largest_first(self, classes: Iterable[NamedNode]) -> list[NamedNode]:
         def place(class_: NamedNode) -> tuple[int, str, str]:
-            return -self.counts[class_], self._catalogue.term(class_).label.casefold(), class_.value
+            return -self.counts[class_], folded(self._catalogue.term(class_).label), class_.value
 
         return sorted(classes, key=place)

@@ -12,6 +12,7 @@ from quadkeep.model.ontology.hierarchy import TO_BROADER, TO_NARROWER
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.text.expressions import read_expression
 from quadkeep.model.text.order import Order
+from quadkeep.model.text.words import folded
 from quadkeep.rdf.vocabulary import APP, DCTERMS, OBO, OWL, QK, RDF, RDFS, SKOS
 from quadkeep.services.exploring.census import Census, Usage
 from quadkeep.services.exploring.outline import Grower, Twig
@@ -110,8 +111,9 @@ class Vocabulary(FindingService):
         catalogue = self._catalogue(caller, patience)
         ontology, languages, grower = catalogue.ontology, catalogue.languages, Grower(catalogue)
         hierarchy, census = ontology.hierarchy, grower.census
-        instances = sample_of(census.instances_of(term), catalogue)
         as_property = uses_of_property(term, catalogue)
+        term = term if as_property else ontology.as_described(term)
+        instances = sample_of(census.instances_of(term), catalogue)
         if not (_is_term(term, ontology) or instances.count or as_property):
             raise NotFound(f"No ontology describes {term}, and no resource has it as a type or a property.")
         nature = _nature_of(term, ontology)
@@ -126,7 +128,7 @@ class Vocabulary(FindingService):
             iri=term,
             label=label,
             nature=nature,
-            is_described=_is_term(term, ontology),
+            is_described=_is_term(ontology.as_described(term), ontology),
             is_in_tree=term in hierarchy.shown,
             is_deprecated=term in ontology.deprecated,
             replacements=_mentions(replacements, catalogue),
@@ -202,12 +204,13 @@ def _path_to(term: NamedNode, catalogue: Catalogue) -> list[Named]:
 
 
 def _mention(iri: NamedNode, catalogue: Catalogue) -> Mention:
-    return Mention(iri, catalogue.term(iri).label, _is_term(iri, catalogue.ontology))
+    ontology = catalogue.ontology
+    return Mention(iri, catalogue.term(iri).label, _is_term(ontology.as_described(iri), ontology))
 
 
 def _mentions(iris: Iterable[NamedNode], catalogue: Catalogue) -> list[Mention]:
     mentions = [_mention(iri, catalogue) for iri in sorted(set(iris), key=str)[:MAX_LISTED]]
-    return sorted(mentions, key=lambda mention: mention.label.casefold())
+    return sorted(mentions, key=lambda mention: folded(mention.label))
 
 
 def _relatives(term: NamedNode, nature: Nature, catalogue: Catalogue) -> dict[str, list[Mention]]:
@@ -248,7 +251,7 @@ def _notes(term: NamedNode, catalogue: Catalogue) -> dict[str, list[Literal | Me
     for property_, value in stated[:MAX_LISTED]:
         shown = value if isinstance(value, Literal) else _mention(value, catalogue)
         notes.setdefault(catalogue.term(property_).label, []).append(shown)
-    return dict(sorted(notes.items(), key=lambda note: note[0].casefold()))
+    return dict(sorted(notes.items(), key=lambda note: folded(note[0])))
 
 
 def _fields(class_: NamedNode, properties: Sequence[NamedNode], catalogue: Catalogue) -> list[Field]:
@@ -257,7 +260,7 @@ def _fields(class_: NamedNode, properties: Sequence[NamedNode], catalogue: Catal
 
     def place(property_: NamedNode) -> tuple[int, bool, str]:
         is_inherited = class_ not in ontology.properties.domain_of(property_)
-        return ontology.properties.block_of(property_), is_inherited, catalogue.term(property_).label.casefold()
+        return ontology.properties.block_of(property_), is_inherited, folded(catalogue.term(property_).label)
 
     return [
         Field(

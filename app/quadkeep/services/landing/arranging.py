@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.text.words import folded
 from quadkeep.rdf.dates import is_date
 from quadkeep.services.landing.outline import Group, Link, Moment, Part, Row, Value
 
@@ -96,8 +97,8 @@ def _dates_in(value: Value) -> Iterator[str]:
 
 
 def _text_key(value: Value) -> _TextKey:
-    """Without regard to case, and with 9 before 10."""
-    runs = re.findall(r"([0-9]+)|([^0-9]+)", _text_of(value)[:100].casefold())
+    """Without regard to case and accents, and with 9 before 10."""
+    runs = re.findall(r"([0-9]+)|([^0-9]+)", folded(_text_of(value)[:100]))
     return [(int(digits), "") if digits else (10**100, letters) for digits, letters in runs]
 
 

@@ -94,7 +94,7 @@ class Landings(Service):
         heading = Heading.of(itself.name, namer.names_of(iri), languages)
         tree = tree_around(description, paging.narrower_offset, indexed, surroundings)
         has_branches = tree is not None and tree.child_count > 0
-        sections = sections_of(description, heading, ontology, languages, has_branches=has_branches)
+        sections = sections_of(description, heading, ontology, namer, has_branches=has_branches)
         outliner = Outliner(description, surroundings)
         files = _files(description, outliner)
         tags, relations = _tags_and_relations(iri, around, surroundings)

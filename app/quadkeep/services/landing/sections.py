@@ -12,8 +12,10 @@ from quadkeep.model.ontology.naming import Names, Role
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.description import Description, types_in
 from quadkeep.model.resources.files import files_in
+from quadkeep.rdf.lookup import values_of
 from quadkeep.rdf.terms import Term
-from quadkeep.rdf.vocabulary import QK, RDF
+from quadkeep.rdf.vocabulary import QK, RDF, SKOSXL
+from quadkeep.services.reading.names import Namer
 
 _MAX_OTHER_NAMES = 20
 _TECHNICAL = frozenset({RDF.type, QK.contentModel, QK.inheritsDefaultRecord, QK.inherited})
@@ -40,10 +42,17 @@ class Sections:
 
 
 def sections_of(
-    description: Description, heading: Heading, ontology: Ontology, languages: Languages, *, has_branches: bool
+    description: Description, heading: Heading, ontology: Ontology, namer: Namer, *, has_branches: bool
 ) -> Sections:
     """Less what the heading and the list of files show. `has_branches` says that a tree has the narrower concepts."""
-    statements = description.nodes[description.iri]
+    languages, sections = namer.languages, Sections()
+    statements: list[Triple] = []
+    for statement in description.nodes[description.iri]:
+        # A SKOS-XL label reads as its text does. What else is said of it is a detail.
+        texts = _label_texts(statement, ontology, namer)
+        statements += [Triple(description.iri, statement.predicate, text) for text in texts] or [statement]
+        if texts:
+            sections.technical.append(statement)
     shown_apart = {(RDF.type, type_) for type_ in ontology.telling_types(types_in(statements))}
     shown_apart |= {(file.kind.link, file.node) for file in files_in(description)}
     technical = {*_TECHNICAL, *TO_NARROWER} if has_branches else _TECHNICAL
@@ -54,7 +63,6 @@ def sections_of(
         Role.DESCRIPTION: {heading.description},
     }
     translated = _in_lesser_languages(statements, languages)
-    sections = Sections()
     for statement in statements:
         role, value = roles.get(statement.predicate), statement.object
         if value in in_heading.get(role, ()) or (statement.predicate, value) in shown_apart:
@@ -66,6 +74,11 @@ def sections_of(
         else:
             sections.main.append(statement)
     return sections
+
+
+def _label_texts(statement: Triple, ontology: Ontology, namer: Namer) -> list[Term]:
+    is_label = statement.predicate in ontology.naming.links_to_names
+    return values_of(statement.object, SKOSXL.literalForm, namer.lookup) if is_label else []
 
 
 def _is_foreign_to(name: Literal | None, text: Term, languages: Languages) -> bool:

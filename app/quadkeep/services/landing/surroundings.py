@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.ontology.hierarchy import TO_BROADER
 from quadkeep.model.ontology.naming import Role
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.description import Description, types_in
@@ -139,9 +140,11 @@ class Surroundings:
             return False
         if not self.own_name(description.iri, description):
             return True
-        if self._namer.names_of(description.iri).descriptions:
-            return False
         content = self._content(description)
+        is_concept = any(statement.predicate in TO_BROADER for statement in content)
+        parts = sum(statement.object in description.nodes for statement in content)
+        if is_concept or parts > 1 or self._namer.names_of(description.iri).descriptions:
+            return False
         texts = [statement.object.value for statement in content if isinstance(statement.object, Literal)]
         return len(content) <= _MAX_DETAILS + 1 and all(len(text) <= _MAX_DETAIL_LENGTH for text in texts)
 

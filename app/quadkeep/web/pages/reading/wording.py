@@ -20,6 +20,7 @@ _E_MAIL = re.compile(r"(?:mailto:)?([\w.+'-]{1,64}@(?:[\w-]{1,63}\.){1,8}[A-Za-z
 _WEB_ADDRESS = re.compile(r"https?://(?P<rest>(?P<host>[^\s/?#]+)(?P<path>[/?#]\S*)?)")
 _WORDS = re.compile(r"[^\W\d_]{2,}(?:[_-][^\W\d_]+)*")
 _DAY = re.compile(r"(\d{4}-\d\d-\d\d)(?:Z|[+-]\d\d:\d\d)?")
+_RESOLVERS = ("doi.org", "hdl.handle.net", "n2t.net")
 _TO_WEB_PAGES = frozenset(
     {
         RDFS.seeAlso,
@@ -101,7 +102,8 @@ def _of_unnamed(iri: NamedNode, *, is_web_page: bool) -> Wording:
         return Wording(iri.value)
     has_path = bool((address["path"] or "").strip("/#"))
     is_here = iri.value.startswith(repository().iris.base + "/")
-    if has_path and not (is_web_page or is_here) and _WORDS.fullmatch(unquote(local_name(iri))):
+    is_identifier = address["host"].endswith(_RESOLVERS)
+    if has_path and not (is_web_page or is_here or is_identifier) and _WORDS.fullmatch(unquote(local_name(iri))):
         return Wording(words_in(iri), iri.value, exact=iri.value, note=address["host"].removeprefix("www."))
     return Wording(address["rest"].removesuffix("/"), iri.value)
 
