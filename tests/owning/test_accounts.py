@@ -2,6 +2,7 @@
 
 import pytest
 
+from curating.tab import Tab
 from harness import ok, refused
 from owning.pages import csrf_token, logged_in, words
 
@@ -66,3 +67,26 @@ def test_a_workspace_gets_its_short_name_from_its_name_unless_that_is_taken(serv
     workspace = server.admin.get("/admin/workspaces/genomique-core").json()
     assert (workspace["label"], workspace["public"]) == ("Génomique Core", False)
     assert "Give one" in words(ok(server.admin.post("/ui/admin/workspaces", data={**form, "label": "画像"}), 400))
+
+
+def test_an_old_form_does_not_make_a_workspace_public_again_or_bring_it_back(server):
+    name = server.workspace(public=True)
+    tab, address = Tab(server.admin, "/ui/admin/workspaces", edit=name), f"/admin/workspaces/{name}"
+    ok(server.admin.put(address, json={"public": False}))
+    assert "Someone changed this" in tab.press("Save", label="Renamed").alert
+    assert tab.press("Save", label="Renamed").notice == "Saved."
+    assert [server.admin.get(address).json()[key] for key in ("label", "public")] == ["Renamed", False]
+    tab = Tab(server.admin, "/ui/admin/workspaces", edit=name)
+    ok(server.admin.delete(address))
+    assert "Someone deleted this" in tab.press("Save").alert
+    refused(server.admin.get(address), 404)
+
+
+def test_an_old_form_gives_no_role_back_and_a_login_spoils_no_form(server):
+    name = server.user(default="curator").name
+    tab, address = Tab(server.admin, "/ui/admin/users", edit=name), f"/admin/users/{name}"
+    ok(server.admin.put(address, json={"roles": {"default": "reader"}}))
+    assert tab.press("Save", password="a new secret").status == 412
+    logged_in(server, name)
+    assert tab.press("Save", password="a new secret").notice == "Saved."
+    assert server.admin.get(address).json()["roles"] == {"default": "reader"}

@@ -6,6 +6,7 @@ import re
 import pytest
 from lxml import html
 
+from curating.tab import Tab
 from harness import Server, ok, quadkeep, refused
 from owning.pages import words
 
@@ -38,6 +39,15 @@ def test_a_change_keeps_what_it_leaves_out_and_can_be_guarded(server):
     guard = {"If-Match": server.admin.get("/site").headers["ETag"]}
     assert ok(server.admin.put("/site", json={"about_text": "Us"}, headers=guard)).json()["home_text"] == "Welcome"
     refused(server.admin.put("/site", json={"about_text": "Them"}, headers=guard), 412)
+
+
+def test_an_old_form_replaces_anothers_text_only_after_a_warning(server):
+    tab = Tab(server.admin, "/ui/admin/look")
+    ok(server.admin.put("/site", json={"about_text": "Theirs"}))
+    assert "Someone changed this" in tab.press("Save", about_text="Mine").alert
+    assert server.admin.get("/site").json()["about_text"] == "Theirs"
+    tab.press("Save")
+    assert server.admin.get("/site").json()["about_text"] == "Mine"
 
 
 @pytest.mark.parametrize(

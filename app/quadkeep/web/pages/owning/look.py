@@ -9,6 +9,7 @@ from quadkeep.services.administration.appearance import LookChange
 from quadkeep.web.pages.owning.colours import DEFAULT_COLOUR, stylesheet
 from quadkeep.web.pages.owning.markdown import as_html
 from quadkeep.web.pages.owning.refusals import attempted
+from quadkeep.web.pages.owning.staleness import require_unchanged, tag_for_form
 from quadkeep.web.pages.support import see_other, url
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -64,9 +65,11 @@ def save() -> Response:
 
 def _page(**outcome: object) -> str:
     repository().appearance.require_administrator(caller())
+    look = repository().appearance.look()
     return render_template(
         "owning/look.html",
-        look=repository().appearance.look(),
+        look=look,
+        tag=tag_for_form(look),
         default_name=repository().settings.name,
         default_colour=DEFAULT_COLOUR,
         limits=limits,
@@ -75,7 +78,9 @@ def _page(**outcome: object) -> str:
 
 
 def _save() -> Response:
-    given = arguments()
+    given, appearance = arguments(), repository().appearance
+    appearance.require_administrator(caller())
+    require_unchanged(appearance.look(), "The form still has your texts, and saving it again replaces theirs.")
     logo = next((part.read() for part in given.parts if part.name == "logo"), None)
     if logo is None and given.flag("remove_logo"):
         logo = b""
@@ -88,5 +93,5 @@ def _save() -> Response:
         about_text=given.text("about_text") or "",
         logo=logo,
     )
-    repository().appearance.change(caller(), wanted)
+    appearance.change(caller(), wanted)
     return see_other(url("/ui/admin/look", done="saved"))

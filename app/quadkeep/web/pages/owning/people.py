@@ -4,11 +4,12 @@ from functools import partial
 
 from flask import Blueprint, Response, render_template
 
-from quadkeep.errors import Conflict, Malformed
+from quadkeep.errors import Conflict, Malformed, Stale
 from quadkeep.model.accounts import EVERY_WORKSPACE, Role
 from quadkeep.model.resources.iris import plain_name
 from quadkeep.services.administration.users import UserChange
 from quadkeep.web.pages.owning.refusals import attempted
+from quadkeep.web.pages.owning.staleness import require_unchanged, tag_for_form
 from quadkeep.web.pages.support import see_other, url
 from quadkeep.web.requests.arguments import Arguments, arguments
 from quadkeep.web.requests.context import caller, repository
@@ -17,6 +18,7 @@ routes = Blueprint("administration", __name__)
 
 _ROUTE = "/ui/admin/<any(users, workspaces):section>"
 _ROLES = ("reader", "editor", "curator")
+_REPEAT = "The form now shows it as it is. Make your change again."
 
 
 @routes.get(_ROUTE)
@@ -26,12 +28,14 @@ def show(section: str) -> str:
 
 @routes.post(_ROUTE)
 def change(section: str) -> Response:
-    return attempted(partial(_change, section, arguments()), partial(_page, section))
+    return attempted(partial(_change, section, arguments()), partial(_page, section), start_afresh=Stale)
 
 
 def _page(section: str, **outcome: object) -> str:
     users, workspaces = repository().users.listing(caller()), repository().workspaces.listing(caller())
-    return render_template(f"owning/{section}.html", users=users, workspaces=workspaces, roles=_ROLES, **outcome)
+    return render_template(
+        f"owning/{section}.html", users=users, workspaces=workspaces, roles=_ROLES, tag_for_form=tag_for_form, **outcome
+    )
 
 
 def _change(section: str, given: Arguments) -> Response:
@@ -49,10 +53,11 @@ def _change(section: str, given: Arguments) -> Response:
 
 def _save_user(given: Arguments) -> None:
     users = repository().users
-    taken = {account.name for account in users.listing(caller())}
+    taken = {account.name: account for account in users.listing(caller())}
     name = given.required("name").strip()
     if given.flag("new") and name in taken:
         raise Conflict(f"There is a user {name!r} already. Choose another name, or edit that user.")
+    require_unchanged(taken.get(name), _REPEAT)
     scopes = [EVERY_WORKSPACE, *(workspace.name for workspace in repository().workspaces.listing(caller()))]
     roles = {
         scope: Role[given.choice(f"role:{scope}", _ROLES).upper()] for scope in scopes if given.text(f"role:{scope}")
@@ -62,11 +67,12 @@ def _save_user(given: Arguments) -> None:
 
 def _save_workspace(given: Arguments) -> None:
     workspaces = repository().workspaces
-    taken = {workspace.name for workspace in workspaces.listing(caller())}
-    label = given.text("label")
-    name = given.text("name") or plain_name((label or "").lower())
+    taken = {workspace.name: workspace for workspace in workspaces.listing(caller())}
+    label = (given.text("label") or "").strip()
+    name = (given.text("name") or "").strip() or plain_name(label.lower())
     if not name:
         raise Malformed("No short name can be made from this name. Give one, of the letters a-z and digits.")
     if given.flag("new") and name in taken:
         raise Conflict(f"A workspace has the short name {name!r} already. Give this one another.")
+    require_unchanged(taken.get(name), _REPEAT)
     workspaces.put(caller(), name, label, given.flag("public"))
