@@ -183,6 +183,27 @@ def test_files_get_a_category_and_a_visibility_and_streams_are_uploaded_and_remo
     assert curator.download(uri, "raw.csv", "streams").status_code == 404
 
 
+def test_an_uploaded_file_has_the_media_type_of_its_content(server):
+    editor, uri, content = server.editor, server.editor.create(), b"GIF89a\x01\x00\x01\x00\x00\x00\x00;"
+    tab = Tab.managing(editor, "files", uri).press("Upload", files={"content": ("scan.txt", content, "text/html")})
+    assert "image/gif" in tab.text
+    assert editor.download(uri, "scan.txt").content == content
+
+
+def test_a_stream_that_was_meant_to_be_private_is_refused(server):
+    tab = Tab.managing(server.editor, "files", server.editor.create())
+    tab.press("Upload", files={"content": ("raw.csv", b"1,2")}, kind="stream", visibility="private")
+    assert ("cannot be private" in tab.alert, "It has no files yet." in tab.text) == (True, True)
+
+
+def test_a_page_that_has_closed_meanwhile_says_why_in_names(server):
+    uri = server.editor.create('<> a ex:Thing ; rdfs:label "Rowan" .')
+    tab = Tab.managing(server.editor, "records", uri)
+    ok(server.editor.push(uri, "submit"))
+    assert "To change “Rowan” while it is submitted" in tab.press("Add record", name="funding").alert
+    assert tab.status == 403
+
+
 def test_named_records_and_attributes_are_added_and_removed(server):
     editor, uri = server.editor, server.editor.create()
     tab = Tab.managing(editor, "records", uri).press("Add record", name="funding", text="Grant 42.")

@@ -5,13 +5,13 @@ from flask import Blueprint, Response
 from quadkeep.errors import Malformed, Refusal
 from quadkeep.model.resources.files import FileKind
 from quadkeep.services.curating.standing import Section
+from quadkeep.services.forms.media_types import media_type_of
 from quadkeep.services.writing.files import Upload
 from quadkeep.web.answers.links import file_link
 from quadkeep.web.pages.curating.managing import done, open_section, typed
 from quadkeep.web.pages.curating.refusals import Refused, page_with
 from quadkeep.web.pages.support import without_host
 from quadkeep.web.requests.arguments import RouteOptions, arguments
-from quadkeep.web.requests.bodies import media_type_of
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("files", __name__)
@@ -52,8 +52,9 @@ def _upload(kind: FileKind, *, private: bool) -> Upload:
     part = next((part for part in arguments().sent if part.name == "content"), None)
     if part is None or not part.filename:
         raise Malformed(f"Choose the {kind.noun} to upload.")
+    if private and kind is not FileKind.COMPONENT:
+        raise Malformed("A content stream cannot be private. Upload it as a file, or let it be public.")
+    media_type = media_type_of(part.filename, part.stream)
     part.stream.seek(0)
     # False would make a private file public when it is replaced.
-    return Upload(
-        kind, part.filename, part.stream, media_type_of(part.filename, None), typed("category"), private or None
-    )
+    return Upload(kind, part.filename, part.stream, media_type, typed("category"), private or None)

@@ -42,5 +42,8 @@ def _given_identifier() -> str:
     """A DOI is kept as `doi:…`, however it was pasted, so that no two resources have the same one."""
     if (text := typed("pid")) is None:
         raise Malformed("Type the identifier.")
-    doi = _DOI.fullmatch(text)
-    return f"doi:{doi[1]}" if doi else text
+    if doi := _DOI.fullmatch(text):
+        return f"doi:{doi[1]}"
+    if len(text.split()) > 1:
+        raise Malformed("An identifier has no spaces. A DOI, for one, looks like 10.5555/12345.")
+    return text

@@ -35,7 +35,7 @@ def open_section(section: Section, refused: Refused | None) -> Standing:
     if section in standing.sections:
         return standing
     if refused:
-        raise refused.refusal
+        raise refused.for_page_of_errors()
     raise Forbidden(
         f"“{SECTION_TITLES[section]}” is not open to you for this resource. "
         "That depends on its kind, on your role, on its status and on who has claimed it."
@@ -58,7 +58,7 @@ def typed(name: str) -> str | None:
 
 def picked(pick: Pick, what: str) -> NamedNode:
     if pick.iri is None:
-        raise Malformed(f"Choose the {what} by typing its name.")
+        raise Malformed(pick.problem or f"Choose the {what} by typing its name.")
     return pick.iri
 
 

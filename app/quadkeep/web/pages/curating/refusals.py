@@ -31,6 +31,12 @@ class Refused:
             messages = list(dict.fromkeys(finding.message for finding in refusal.findings))[:_MAX_REASONS]
         return cls(refusal, repository().reviewing.in_words(caller(), messages))
 
+    def for_page_of_errors(self) -> Refusal:
+        """The refusal in names, for when the page that sent the form has closed to the caller meanwhile."""
+        if not isinstance(self.refusal, Stale):  # Its reason says that the page shows the resource.
+            self.refusal.args = (" ".join(self.reasons),)
+        return self.refusal
+
 
 def page_with(refused: Refused | None, template: str, **values: object) -> Response:
     status = problem_of(refused.refusal)["status"] if refused else 200
