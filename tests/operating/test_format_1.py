@@ -4,6 +4,7 @@ import difflib
 import gzip
 import json
 import re
+import shutil
 import tarfile
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -172,3 +173,31 @@ def test_it_verifies_and_takes_writes_with_what_clients_kept(old_site, recording
     assert public.found("dugong") == [pending]
     assert pending in public.members(iri("container"))
     assert old_site.problems() == []
+
+
+@pytest.mark.slow
+def test_a_draft_that_was_sent_back_stays_so(recording, tmp_path):
+    """The recorded site submitted its one such draft again, so a copy of its backup has that step taken out."""
+    backup, draft = shutil.copytree(FOLDER / "backup", tmp_path / "backup"), f"<{iri('submitted')}>"
+    lines = gzip.decompress((backup / "store.nq.gz").read_bytes()).decode().splitlines(keepends=True)
+    last_event = max(line.split()[0] for line in lines if f"#eventOf> {draft}" in line)
+    quads = "".join(
+        line.replace("WFS_Curation", "WFS_Draft").replace(":submitted:", ":pending:")
+        if line.startswith(draft)
+        else line
+        for line in lines
+        if not line.startswith(last_event)
+    )
+    packed, manifest = gzip.compress(quads.encode()), json.loads((backup / "manifest.json").read_text())
+    (backup / "store.nq.gz").write_bytes(packed)
+    (backup / "manifest.json").write_text(json.dumps(manifest | {"sha256": sha256(packed).hexdigest()}))
+    quadkeep("restore", backup, "--data", tmp_path / "data", check=True)
+
+    with closing(Server(tmp_path / "data")) as site:
+        clients = log_in(site, recording["credentials"])
+        told = {name for name, client in clients.items() if "Not yet." in client.get("/ui/search").text}
+        assert told == {"editor"}
+        assert ok(clients["curator"].get("/ui/queue?state=sent-back")).text.count('class="entry"') == 1
+        assert site.problems() == []
+        ok(clients["editor"].push(iri("submitted"), "submit"))
+        assert "Not yet." not in clients["editor"].get("/ui/search").text
