@@ -111,7 +111,12 @@ def test_an_item_is_tagged_related_given_an_identifier_and_shown_in_another_work
     field(page, "Shows").select_option(label="Fixed to version 1")
     press(page, "Make surrogate")
     surrogate = page.url.partition("?")[0]
-    ok(site.admin.update(surrogate, insert='<> qk:record [ a qk:MetadataRecord ; qk:name "course" ] .'))
+    other_tab = page.context.new_page()
+    other_tab.goto(surrogate)
+    follow(other_tab, "Tags and relations")
+    follow(other_tab, "Records")
+    field(other_tab, "Name").fill("course")
+    press(other_tab, "Add record")
     press(page, "Submit")
     expect(page.get_by_role("alert")).to_contain_text("Someone changed it")
     assert_usable(page)

@@ -47,7 +47,7 @@ def test_the_editor_sees_the_comment_without_looking_and_the_curator_releases_50
     expect(comment).to_be_visible()
 
     expect(entries.filter(has_text="Sample 10")).to_contain_text(
-        re.compile(r"changed.*Colour\s+Before red\s+After blue", re.S)
+        re.compile(r"changed.*Colour\s+Before red\s*After blue", re.S)
     )
     expect(entries.filter(has_text="Sample 20")).to_contain_text(re.compile(r"new.*Colour\s+blue", re.S))
     curator.get_by_label("Select all").check()

@@ -19,6 +19,7 @@ _ADVICE = {
     "with the option `encoding`, such as encoding=windows-1252.": "under “More options”, such as windows-1252.",
     "in the document or with the option `base`.": "in the document or under “More options”.",
     "until you run `quadkeep migrate`": "until you migrate, under Maintenance",
+    "with `quadkeep migrate`": "by migrating, under Maintenance",
     " GET /relations?object= lists them.": "",
     "pass assume_public=true": "tick “An export without notes may fill public workspaces”",
     "status=released releases it. migrate=true would not.": "importing it as released publishes it.",
