@@ -108,3 +108,69 @@ def test_any_number_of_values_shows_at_any_depth_and_any_one_can_be_edited(site)
     assert values(after - before, "ex:many") == ["last"]
     assert site.editor.get("/ui/edit", params={"copy": page.uri}).status_code == 413
     ok(site.editor.update(page.uri, delete="<> repo:MatchAnything repo:MatchAnything ."))
+
+
+def swap(page):
+    return page.press("Move Author 2 up")
+
+
+def append(text):
+    return lambda page: page.press("Add another author").fill("Author", text, -1)
+
+
+@pytest.mark.parametrize(
+    ("mine", "theirs", "merged"),
+    [
+        (swap, lambda page: swap(append("c")(page).press("Move Author 3 up")), "cba"),
+        (lambda page: page.fill("Author", "A"), lambda page: page.fill("Author", "B", 1), "AB"),
+        (append("c"), lambda page: page.press("Remove Author 1"), "bc"),
+        (lambda page: page.fill("Author", "A"), swap, "bA"),
+        (append("c"), lambda page: page.press("Remove Author 1").press("Remove Author 1"), "c"),
+    ],
+)
+def test_two_users_changes_to_one_list_are_merged(site, mine, theirs, merged):
+    page = mine(edit(site, '<> a ex:Book ; ex:author ( "a" "b" ) .'))
+    theirs(Page.open(site.curator, uri=page.uri)).press("Save")
+    page = page.press("Save")
+    assert (page.status, page.values("Author")) == (412, list(merged))
+    page.press("Save")
+    assert_says(site, page.uri, f"<> a ex:Book ; ex:author ( {' '.join(map(repr, merged))} ) .")
+
+
+def test_a_stale_form_follows_what_was_rewritten_through_the_api(site):
+    page = edit(site, '<> a ex:Book ; ex:word "old" ; ex:author ( "a" "b" ) .').fill("Author", "A")
+    rewritten = '<> a ex:Book ; ex:word "new" ; ex:author ( "a" "c" "b" ) .'
+    ok(site.curator.update(page.uri, delete="<> repo:MatchAnything repo:MatchAnything .", insert=rewritten))
+    page = page.press("Move Author 2 up").press("Save")
+    assert (page.status, page.values("Word")) == (412, ["new"])
+    page.press("Save")
+    assert_says(site, page.uri, '<> a ex:Book ; ex:word "new" ; ex:author ( "b" "A" "c" ) .')
+
+
+@pytest.mark.parametrize("how", ["uri", "copy"])
+def test_a_shared_part_moves_to_its_other_link_with_what_was_typed(site, how):
+    named = '<> a ex:Thing ; rdfs:label "x" ; ex:two _:q . _:q ex:back _:p . _:p ex:next _:q'
+    uri = site.editor.create(f'{named} ; ex:word "old" . <> ex:one _:p .')
+    page = Page.open(site.editor, **{how: uri}).fill("Word", "new").press("Remove this one")
+    assert page.values("Word") == ["new"]
+    page.press("Save")
+    assert_says(site, page.uri, f'{named} ; ex:word "new" .')
+
+
+def test_a_copy_says_all_that_its_original_says(site):
+    invisible, secret = site.editor.create(r'<> a ex:Thing ; rdfs:label "\uFEFF" .'), site.workspace(public=False)
+    unreadable = site.admin.publish('<> a ex:Thing ; rdfs:label "Secret" .', workspace=secret)
+    text = f"""{ODD.replace("ex:Part", "ex:Bit")} <> ex:see <{invisible}>, <{unreadable}> ; ex:odd [ a [ ex:a 1 ] ] ;
+        ex:typed [ a rdf:List ; rdf:first 1 ; rdf:rest () ], [ rdf:first 2 ; rdf:rest () ; ex:kind rdf:List ] ."""
+    page = Page.open(site.editor, copy=site.editor.create(text))
+    assert ("You cannot see what this links to" in page.text, unreadable in page.values("Compare")) == (True, True)
+    page.press("Save")
+    assert_says(site, page.uri, text)
+    again = page.press("Save")
+    assert (again.status, "saved once already" in again.text) == (409, True)
+
+
+def test_a_new_language_leaves_the_text_as_it_is_and_a_part_can_lose_its_type(site):
+    page = edit(site, r'<> a ex:Thing ; ex:word "a\r\nb"@en ; ex:part [ a ex:Bit ; ex:a 1 ] .')
+    page.set(page.inputs("Word")[0].name + ".language", "de").fill("Type", "", 1).press("Save")
+    assert_says(site, page.uri, r'<> a ex:Thing ; ex:word "a\r\nb"@de ; ex:part [ ex:a 1 ] .')

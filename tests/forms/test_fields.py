@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+import pytest
+
 from forms.filling import Page
-from harness import ok, refused, term, triples
+from harness import ok, refused, term, triples, turtle
 
 
 def form(client, type_, **arguments):
@@ -73,6 +75,28 @@ def test_a_form_that_a_map_chooses_stays_as_it_is(site, with_shapes):
     assert list(form(site.admin, "ex:Scope", workspace=workspace)) == ["Price", "Made by"]
     page = Page.open(site.admin, type=term("ex:Scope"), workspace=workspace)
     assert page.labels == ["Type", "Price", "Made by", "Files"]
+
+    with_shapes("""ex:Short sh:property [ sh:path ex:price ] .
+        ex:S sh:targetClass ex:Scope ; sh:property [ sh:path ex:size ; sh:minCount 1 ; sh:in ( 1 2 ) ] .""")
+    assert page.press("Save").fill("Size", "2").press("Save").status == 200, "What a shape demands gets a field."
+
+
+def test_a_field_with_several_ranges_takes_a_value_of_each(site, new):
+    text = """PREFIX schema: <https://schema.org/>
+        ex:count schema:domainIncludes ex:Event ; schema:rangeIncludes schema:Integer, schema:Text .
+        ex:when rdfs:domain ex:Event ; rdfs:range [ owl:unionOf ( xsd:date xsd:gYear ) ] ."""
+    ok(site.admin.put_rdf("/ontologies/ranges", text))
+    page = new("ex:Event").fill("Name", "Fair").fill("Count", "many").fill("When", "1999")
+    assert page.inputs("When")[0].type == "text"
+    page.press("Add another count").fill("Count", "7", 1).press("Save")
+    assert turtle('<> ex:count "many", 7 ; ex:when "1999"^^xsd:gYear .', base=page.uri) <= site.editor.read(page.uri)
+
+
+@pytest.mark.slow
+def test_the_demo_asks_for_a_technique_wherever_its_ontology_has_one(demo):
+    editor = demo.client("editor", "demo")
+    for name in ("Instrument", "Microscope", "Antibody", "Article"):
+        assert "Technique" in Page.open(editor, type=f"https://example.org/lab#{name}", workspace="default").labels
 
 
 def test_a_long_form_leads_with_what_is_filled_and_folds_the_rest(site):

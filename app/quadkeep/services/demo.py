@@ -18,14 +18,17 @@ USERS = {"reader": Role.READER, "editor": Role.EDITOR, "curator": Role.CURATOR}
 _LAB = "https://example.org/lab#"
 _FORMS = {
     "Antibody": "AntibodyForm",
-    "Article": "PublicationProfile",
+    "Article": "PublicationForm",
     "CellSorter": "InstrumentForm",
     "Collection": "TitledProfile",
     "Image": "TitledProfile",
+    "ImagingInstrument": "InstrumentForm",
+    "Instrument": "InstrumentForm",
     "Microscope": "InstrumentForm",
     "Nanobody": "AntibodyForm",
     "Plasmid": "PlasmidForm",
-    "Publication": "PublicationProfile",
+    "Publication": "PublicationForm",
+    "Reagent": "ReagentForm",
 }
 _EDITOR, _CURATOR = Caller("editor"), Caller("curator")
 

@@ -10,8 +10,8 @@ from quadkeep.model.resources.iris import new_blank_node
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS, SH, XSD, Namespace
 
-# SHACL has no word for "a subclass of", and form libraries read this one.
-_ROOT_CLASS = Namespace("http://datashapes.org/dash#").rootClass
+# SHACL has no words for "a subclass of" and "a list", and form libraries read these.
+_DASH = Namespace("http://datashapes.org/dash#")
 _NODE_KINDS = {(ValueKind.TEXT,): SH.Literal, (ValueKind.LINK,): SH.IRI, (ValueKind.PART,): SH.BlankNodeOrIRI}
 _MAX_NESTED = 200
 
@@ -68,6 +68,9 @@ class _Speller:
     def _said_of_values(self, field: Field) -> Iterator[_Pair]:
         if field.kinds in _NODE_KINDS:
             yield SH.nodeKind, _NODE_KINDS[field.kinds]
+        if ValueKind.LIST in field.kinds:
+            yield SH.node, _DASH.ListShape
+            return
         if field.choices:
             yield SH["in"], self._list(field.choices)
         if field.languages:
@@ -76,9 +79,11 @@ class _Speller:
         if ValueKind.TEXT in field.kinds:
             datatypes = [*field.datatypes, XSD.string, RDF.langString] if field.has_language else field.datatypes
             alternatives += [(SH.datatype, datatype) for datatype in dict.fromkeys(datatypes)]
+            if not datatypes and ValueKind.LINK in field.kinds and (field.classes or field.taxonomies):
+                alternatives.append((SH.nodeKind, SH.Literal))
         if ValueKind.LINK in field.kinds:
             alternatives += [(SH["class"], class_) for class_ in field.classes]
-            alternatives += [(_ROOT_CLASS, class_) for class_ in field.taxonomies]
+            alternatives += [(_DASH.rootClass, class_) for class_ in field.taxonomies]
         if ValueKind.PART in field.kinds:
             alternatives += [(SH["class"], class_) for class_ in field.part_classes]
             if len(self._part_shapes) < _MAX_NESTED:

@@ -13,7 +13,7 @@ from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Role
 from quadkeep.model.ontology.ontology import TECHNICAL_TYPES, Ontology
 from quadkeep.model.resources.description import BySubject
-from quadkeep.rdf.terms import Term
+from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS, SKOS, XSD
 
 _MAX_USUAL = 100
@@ -41,6 +41,7 @@ class FormReader:
         self._languages = languages
         self._parts: dict[object, Layout] = {}
         self._fields: dict[object, Field] = {}
+        self._constraints: dict[object, dict[NamedNode, list[Node]]] = {}
 
     def of_resource(
         self, types: Collection[NamedNode], further: Sequence[Term], used: Collection[NamedNode], *, is_new: bool
@@ -84,7 +85,7 @@ class FormReader:
         fields = (
             self._shapes.refined(self.of_path(path, types), constraints)
             for path, constraints in self._shapes.by_path([shape]).items()
-            if _is_offered(path)
+            if is_offered(path)
         )
         return Layout([field for field in fields if field.max_count != 0], is_closed=True)
 
@@ -95,12 +96,24 @@ class FormReader:
             self._fields[key] = self._read(path, types)
         return self._fields[key]
 
+    def of_unforeseen(self, path: NamedNode, types: Collection[NamedNode]) -> Field:
+        """The field for a property that a layout lacks. The shapes that will check its values refine it."""
+        key = frozenset(types)
+        if key not in self._constraints:
+            self._constraints[key] = self._shapes.by_path(self._shapes.targeting(types))
+        field, constraints = self.of_path(path, types), self._constraints[key].get(path)
+        return self._shapes.refined(field, constraints) if constraints and is_offered(path) else field
+
     def usual_paths(self, types: Collection[NamedNode]) -> list[NamedNode]:
         """Properties that a user may want to add: those of similar resources, and some standard ones."""
         paths = [*list(self._usage.examples)[:_MAX_USUAL], *STANDARD_PROPERTIES]
         if _is_concept(types):
             paths += CONCEPT_PROPERTIES
         return [path for path in dict.fromkeys(paths) if path not in self.ontology.left_out]
+
+    def is_frequent(self, path: NamedNode) -> bool:
+        """Whether half of the similar resources have the property."""
+        return path in self._usage.frequent
 
     def label_of(self, term: NamedNode) -> str:
         label = self.ontology.label_of(term, self._languages)
@@ -136,7 +149,7 @@ class FormReader:
         allowed = self._shapes.allowed_paths(shapes)
         fields = []
         for path in dict.fromkeys([*first, *paths, *constraints, *alternatives]):
-            if not _is_offered(path) or (allowed is not None and path not in allowed):
+            if not is_offered(path) or (allowed is not None and path not in allowed):
                 continue
             field = self.of_path(path, types)
             if has_plain_names and path in first:
@@ -191,6 +204,8 @@ class FormReader:
         if (linked or taxonomies or (is_object and not kinds)) and not properties.is_datatype_property(path):
             kinds.append(ValueKind.LINK)
         datatypes = [datatype for range_ in literals if (datatype := properties.datatype_of(range_))]
+        if datatypes and len(datatypes) < len(literals):  # One of the ranges takes any text.
+            datatypes = list(dict.fromkeys([*datatypes, XSD.string]))
         example = self._usage.examples.get(path)
         if not literals and isinstance(example, Literal) and example.datatype in XSD and example.datatype != XSD.string:
             datatypes = [example.datatype]
@@ -218,6 +233,6 @@ def _is_concept(types: Collection[NamedNode]) -> bool:
     return any(type_ in SKOS for type_ in types)
 
 
-def _is_offered(path: NamedNode) -> bool:
+def is_offered(path: NamedNode) -> bool:
     """The type has a field of its own, and the repository's properties have their own pages."""
     return path != RDF.type and path not in QK

@@ -34,7 +34,12 @@ class Pick:
 
     @classmethod
     def of(cls, term: FoundTerm) -> "Pick":
-        return cls(one_line(term.label), term.iri, term)
+        return cls.named(term.iri, term.label, term)
+
+    @classmethod
+    def named(cls, iri: NamedNode, name: str, term: FoundTerm | None = None) -> "Pick":
+        """An empty box holds nothing, so the IRI stands in for a name that shows as none."""
+        return cls(one_line(name) or iri.value, iri, term)
 
 
 def picks_of(iris: Sequence[NamedNode]) -> list[Pick]:

@@ -53,7 +53,7 @@
     }
 
     function take(term) {
-      input.value = term.label.replace(/\s+/g, " ").trim();
+      input.value = term.label.replace(/\s+/g, " ").trim() || term.uri;
       picked.value = `${term.uri} ${input.value}`;
       place.textContent = placeOf(term);
       input.classList.remove("is-invalid");
@@ -124,6 +124,7 @@
 
     input.addEventListener("input", () => {
       picked.value = place.textContent = "";
+      picker.parentElement.querySelector(":scope > .picker-remark")?.remove();
       clearTimeout(timer);
       latest += 1;
       activate(-1);

@@ -3,7 +3,7 @@
 from quadkeep.model.forms.fields import ValueKind
 from quadkeep.rdf.terms import parse_iri
 from quadkeep.web.pages.editing.editor import FILES_STEP, Editor
-from quadkeep.web.pages.editing.state import MAX_DEPTH, MAX_ROWS, BoundField, Control, Row, digest_of
+from quadkeep.web.pages.editing.state import MAX_DEPTH, MAX_ROWS, BoundField, BoundForm, Control, Row, digest_of
 from quadkeep.web.requests.arguments import arguments
 
 
@@ -26,6 +26,7 @@ def act(editor: Editor, action: str, target: str) -> None:
             _open(editor, field, details[0])
     elif holder and row and action == "remove":
         _remove(holder, row)
+        _hand_over_parts(row, editor.root)
         if row.control is Control.NEW:
             editor.binder.offer_row(holder)
         editor.focus = holder
@@ -55,6 +56,7 @@ def _create(editor: Editor, field: BoundField, class_: str, typed_in: str | None
     name = named[-1].pick.text if named else ""
     if replaced:
         _remove(field, replaced[-1])
+        _hand_over_parts(replaced[-1], editor.root)
     editor.focus = editor.binder.add_linked(field, parse_iri(class_, "The class"), name).first_input()
 
 
@@ -71,6 +73,24 @@ def _remove(field: BoundField, row: Row) -> None:
         row.removed = True
 
 
+def _hand_over_parts(removed: Row, root: BoundForm) -> None:
+    """A part that the form still links to elsewhere is shown there from now on, with what was typed into it."""
+    inner = [removed.items] if removed.items else removed.subform.fields if removed.subform else []
+    rows = [removed, *(row for holder in inner for field in holder.all_fields() for row in field.live)]
+    holders = {row.original: row for row in rows if row.control is Control.PART}
+    while holders:
+        shown = [row for field in root.all_fields() for row in field.live]
+        for row in shown:
+            if row.control is Control.PART:
+                holders.pop(row.original, None)
+        heir = next((row for row in shown if row.control is Control.REPEAT and row.original in holders), None)
+        if heir is None:
+            return
+        holder = holders.pop(heir.original)
+        heir.control, heir.subform = Control.PART, holder.subform
+        holder.control, holder.subform = Control.REPEAT, None
+
+
 def _move(field: BoundField, row: Row, step: int) -> None:
     live = field.live
     place = live.index(row) + step
@@ -83,10 +103,7 @@ def _add_property(editor: Editor) -> None:
     path, root = arguments().iri("property"), editor.root
     if path is None:
         return
-    field = root.field_for(path)
-    if field is None:
-        field = BoundField(editor.binder.reader.of_path(path, root.types), is_foreseen=False)
-        root.fields.append(field)
+    field = editor.binder.field_in(root, path)
     editor.binder.offer_row(field)
     editor.focus = field.live[0].first_input() if field.live else field
 

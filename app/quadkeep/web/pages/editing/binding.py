@@ -21,8 +21,8 @@ from quadkeep.web.pages.editing.state import (
     BoundField,
     BoundForm,
     Control,
+    LoadedList,
     Row,
-    digest_of,
     input_text,
     language_of,
 )
@@ -35,6 +35,7 @@ ROWS_OPENED = 1500
 _ROWS_OPENED_IN_FIELD = 250
 _DEPTH_OPENED = 8
 _MAX_OPTIONS = 50
+_LIST_TYPE = (RDF.type, [RDF.List])
 
 
 class Binder:
@@ -80,7 +81,7 @@ class Binder:
         for cell in cells_of(head, lookup_in(self.source.nodes)) if head else ():
             if not isinstance(cell, BlankNode) or cell in self._shared:
                 return None
-            values = {path: terms for path, terms in self.values_of(cell).items() if terms != [RDF.List]}
+            values = {path: terms for path, terms in self.values_of(cell).items() if (path, terms) != _LIST_TYPE}
             if values.keys() != {RDF.first, RDF.rest} or any(len(terms) > 1 for terms in values.values()):
                 return None
             cells.append(cell)
@@ -103,7 +104,9 @@ class Binder:
                 if not self._may_open(items, item):
                     break
                 self.open(items, item)
-            return Row(Control.LIST, term, items=items, loaded_order=digest_of(found[1][: len(items.rows)]))
+            is_typed = any(RDF.type in self.values_of(cell) for cell in found[0])
+            loaded = LoadedList.of(found[1][: len(items.rows)], has_typed_cells=is_typed)
+            return Row(Control.LIST, term, items=items, loaded=loaded)
         if isinstance(term, NamedNode | BlankNode) and term in self.parts:
             self.bound_parts.add(term)
             types = types_in(self.source.nodes.get(term, ()))
@@ -120,11 +123,15 @@ class Binder:
         for field in fields:
             for term in self.values_of(node).get(field.field.path, ()):
                 is_vital = field.is_type and len(field.rows) < self._field_limit
-                if is_vital or (len(field.rows) < self._field_limit and self._may_open(field, term)):
+                if is_vital or self.has_room_for(field, term):
                     self.open(field, term)
             if field.field.path not in self.values_of(node):
                 self.offer_row(field)
         return BoundForm(node, fields)
+
+    def has_room_for(self, field: BoundField, term: Term) -> bool:
+        """Whether the value gets a row without being asked for."""
+        return len(field.rows) < self._field_limit and self._may_open(field, term)
 
     def _may_open(self, field: BoundField, term: Term) -> bool:
         return self.row_count < ROWS_OPENED and (field.depth < self._depth_limit or term not in self.parts)
@@ -159,18 +166,30 @@ class Binder:
         fields = [BoundField(field, depth=depth) for field in layout.fields]
         known = {RDF.type, *(field.path for field in layout.fields)}
         paths = [path for path in dict.fromkeys([*self.values_of(node), *further]) if path not in known]
-        others = sorted((self.reader.of_path(path, types) for path in paths), key=lambda field: field.name.casefold())
-        fields += [BoundField(self._like_its_values(field), is_foreseen=False, depth=depth) for field in others]
+        others = (self.unforeseen(path, types, depth) for path in paths)
+        fields += sorted(others, key=lambda field: field.field.name.casefold())
         if type_field:
             has_name = bool(layout.fields) and layout.fields[0].role is not None
             fields.insert(1 if has_name else 0, BoundField(type_field, depth=depth))
         return fields
 
+    def unforeseen(self, path: NamedNode, types: Collection[NamedNode], depth: int) -> BoundField:
+        return BoundField(self._like_its_values(self.reader.of_unforeseen(path, types)), is_foreseen=False, depth=depth)
+
+    def field_in(self, form: BoundForm, path: NamedNode) -> BoundField:
+        """The form's field for the property, which is added if there is none."""
+        field = form.field_for(path)
+        if field is None:
+            field = self.unforeseen(path, form.types, form.fields[0].depth if form.fields else 1)
+            form.fields.append(field)
+            self.offer_row(field)
+        return field
+
     def part_fields(
         self, holder: BoundField, node: Node, types: Collection[NamedNode], further: Sequence[NamedNode] = ()
     ) -> list[BoundField]:
         classes = holder.field.part_classes
-        has_type = bool(types or classes) and node not in self._files
+        has_type = bool(types or classes or RDF.type in (*further, *self.values_of(node))) and node not in self._files
         type_field = self.type_field(classes) if has_type else None
         layout = self.reader.of_part(holder.field, types)
         if not (layout.fields or further or self.values_of(node) or node in self._files):
@@ -304,7 +323,7 @@ class Binder:
                 field.unopened = [term for term in values if term not in opened]
         for row, items in _lists_in(form):
             _, stored = self.list_at(row.original) or ([], [])
-            items.unopened = stored[sum(item.original is not None for item in items.rows) :]
+            items.unopened = stored[row.loaded.count :]
 
 
 def _lists_in(form: BoundForm) -> Iterator[tuple[Row, BoundField]]:

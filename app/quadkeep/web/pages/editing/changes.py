@@ -9,11 +9,11 @@ from quadkeep.model.ontology.naming import Role
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.iris import new_blank_node
 from quadkeep.rdf.reading.parsing import read_term
-from quadkeep.rdf.terms import Node, Term
+from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.services.forms.literals import literal_of
 from quadkeep.web.pages.editing.binding import Binder
-from quadkeep.web.pages.editing.state import BoundField, BoundForm, Control, Row, digest_of, input_text, language_of
+from quadkeep.web.pages.editing.state import BoundField, BoundForm, Control, Row, digest_of, input_text
 from quadkeep.web.requests.context import repository
 
 
@@ -69,17 +69,20 @@ class Changes:
         return self._literal(field, row)
 
     def _literal(self, field: BoundField, row: Row) -> Term | None:
-        if row.control is Control.TEXT and _is_untouched(row):
+        if _is_untouched(row):
             return row.original
         if not row.text.strip():
             return None
+        # An input cannot hold every character, so where only the language is new, the stored text counts.
+        original = row.original
+        text = text_of(original) if original is not None and row.text == input_text(original) else row.text
         if row.language:
             try:
-                return Literal(row.text, language=row.language)
+                return Literal(text, language=row.language)
             except ValueError:
                 self._fault(field, f"“{row.language}” is not a language tag. Try en or de-CH.")
-                return Literal(row.text)
-        literal, fault = literal_of(row.text, field.datatypes_for(row))
+                return Literal(text)
+        literal, fault = literal_of(text, field.datatypes_for(row))
         if fault:
             self._fault(field, fault)
         return literal
@@ -105,14 +108,20 @@ class Changes:
     def _list(self, row: Row, items: BoundField, sides: _Sides) -> Term | None:
         """A list that is changed keeps its cells, so that its history shows no more than the change."""
         terms = [term for item in items.rows if (term := self._term(items, item, sides)) is not None]
-        if not self._is_new and row.original is not None and digest_of(terms) == row.loaded_order:
+        if not self._is_new and row.original is not None and digest_of(terms) == row.loaded.digest:
             return row.original
-        cells, stored = self._binder.list_at(row.original) or ([], [])
+        found = self._binder.list_at(row.original)
+        if found is None and row.original in self._binder.parts:
+            self._fault(items, "Someone else has made more than a list of this. Open the form anew to change it.")
+        cells, stored = found or ([], [])
         sides.loaded |= _chained(cells, stored)
         terms += items.unopened
         if not terms:
             return row.original if row.original == RDF.nil else None
-        cells = [*cells, *(new_blank_node() for _ in terms[len(cells) :])][: len(terms)]
+        added = [new_blank_node() for _ in terms[len(cells) :]]
+        if row.loaded.has_typed_cells:
+            sides.now |= {Triple(cell, RDF.type, RDF.List) for cell in added}
+        cells = [*cells, *added][: len(terms)]
         sides.now |= _chained(cells, terms)
         return cells[0]
 
@@ -145,8 +154,7 @@ def _has_value(row: Row) -> bool:
 
 
 def _is_untouched(row: Row) -> bool:
-    original = row.original
-    return original is not None and (row.text, row.language) == (input_text(original), language_of(original))
+    return row.control is Control.TEXT and row.original is not None and not row.is_changed
 
 
 def _chained(cells: Sequence[Node], items: Sequence[Term]) -> set[Triple]:

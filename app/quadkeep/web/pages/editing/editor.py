@@ -35,6 +35,8 @@ class Editor:
     findings: Sequence[Finding] = ()
     """The violations that belong to no field."""
     is_stale: bool = False
+    is_saved_already: bool = False
+    """Whether the form for a new resource was sent a second time, as after the browser's Back button."""
     focus: Row | BoundField | str | None = None
     """The row whose input gets the keyboard focus, the field whose button does, or `FILES_STEP`."""
     status: int = 200

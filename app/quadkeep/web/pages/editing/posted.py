@@ -12,7 +12,16 @@ from quadkeep.rdf.reading.parsing import read_term
 from quadkeep.rdf.terms import Node, Term, parse_iri, text_of
 from quadkeep.services.finding.terms import Scope
 from quadkeep.web.pages.editing.binding import Binder
-from quadkeep.web.pages.editing.state import MAX_DEPTH, ROOT, BoundField, BoundForm, Control, Row, linked_iris
+from quadkeep.web.pages.editing.state import (
+    MAX_DEPTH,
+    ROOT,
+    BoundField,
+    BoundForm,
+    Control,
+    LoadedList,
+    Row,
+    linked_iris,
+)
 from quadkeep.web.pages.picking import Pick, one_line, resolve, sent_pick
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -86,7 +95,7 @@ class PostedForm:
             row.subform = self._subform(field, name, is_part=row.control is Control.PART)
         elif row.control is Control.LIST:
             row.items = self._filled(self._binder.items_of(field), f"{name}.items")
-            row.loaded_order = self._inputs.get(f"{name}.order", "")
+            row.loaded = LoadedList.read(self._inputs.get(f"{name}.order", ""))
         else:
             row.text = self._inputs.get(name, "")
             row.language = self._inputs.get(f"{name}.language", "").strip()

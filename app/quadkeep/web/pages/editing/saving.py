@@ -1,13 +1,19 @@
 """Saves the edit page, or marks what stands in the way."""
 
-from flask import Response
+from collections.abc import Sequence
 
-from quadkeep.errors import Invalid, Refusal, Stale, Unauthenticated
+from flask import Response
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Finding, Invalid, Refusal, Stale, Unauthenticated
+from quadkeep.model.forms.reader import is_offered
 from quadkeep.services.forms.saving import Saved, Submission
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.editing.changes import Changes
 from quadkeep.web.pages.editing.editor import Editor
+from quadkeep.web.pages.editing.merging import catch_up
 from quadkeep.web.pages.editing.reports import remember
+from quadkeep.web.pages.editing.state import BoundForm
 from quadkeep.web.pages.support import page_of, see_other, url
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -24,6 +30,7 @@ def save(editor: Editor, *, next_step: str | None) -> Response | None:
     except Unauthenticated:
         raise
     except Invalid as refusal:
+        _add_missing_fields(editor, refusal.findings)
         editor.findings = editor.root.attach(refusal.findings)
     except Refusal as refusal:
         _show_refusal(editor, refusal)
@@ -55,6 +62,15 @@ def _submit(editor: Editor, changes: Changes, next_step: str | None, *, dry_run:
         return repository().form_saving.save(caller(), submission, dry_run=dry_run)
 
 
+def _add_missing_fields(editor: Editor, findings: Sequence[Finding]) -> None:
+    """A shape may demand a value for which the form has no field, as when a resource map chose it."""
+    forms: dict[object, BoundForm] = {form.node: form for form in editor.root.all_forms()}
+    for finding in findings:
+        form, path = forms.get(finding.node), finding.path
+        if form and isinstance(path, NamedNode) and is_offered(path):
+            editor.binder.field_in(form, path)
+
+
 def _onward(saved: Saved, next_step: str | None) -> Response:
     receipt = saved.receipt
     done = "saved" if receipt.changed else None
@@ -67,7 +83,10 @@ def _show_refusal(editor: Editor, refusal: Refusal) -> None:
     editor.status = problem_of(refusal)["status"]
     if isinstance(refusal, Stale):
         editor.is_stale = True
+        catch_up(editor.root, editor.binder)
         editor.tag = editor.form.subject.tag  # So that saving again adds these changes to the other user's.
+    elif editor.tag is None and repository().terms.describe(caller(), [editor.form.subject.description.iri]):
+        editor.is_saved_already = True
     else:
         editor.message = f"Nothing was saved. {refusal}"
 

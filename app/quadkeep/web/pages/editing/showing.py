@@ -22,6 +22,7 @@ from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 
 _FOLDED_FROM = 16
+_FOLDED_UNRANKED_FROM = 30
 _FOLDED_IN_PART_FROM = 6
 _MAX_CREATION_BUTTONS = 3
 _HELP_CHARACTERS = 240
@@ -74,7 +75,7 @@ class View:
         for field, row in rows:
             iri = row.pick.iri
             if iri and row.control is Control.PICKER:
-                unknown = Pick(self._reader.label_of(iri) if field.is_type else iri.value, iri)
+                unknown = Pick.named(iri, self._reader.label_of(iri) if field.is_type else "")
                 row.pick = Pick.of(self._known[iri]) if iri in self._known else unknown
         for field in fields:
             # The store has links in the order of their IRIs, which means nothing to a user.
@@ -123,13 +124,21 @@ class View:
 
         def may_fold(field: BoundField) -> bool:
             is_needed = field.field.is_leading or field.field.required or field.is_filled or field.has_errors
+            is_needed = is_needed or (form is self._editor.root and self._reader.is_frequent(field.field.path))
             return field.is_foreseen and not is_needed and focus is not field and focus not in field.rows
 
         folded = [field for field in form.fields if may_fold(field)]
-        if len(folded) < (_FOLDED_FROM if form is self._editor.root else _FOLDED_IN_PART_FROM):
+        if len(folded) < self._folded_from(form):
             return form.fields, []
         away = set(folded)
         return [field for field in form.fields if field not in away], folded
+
+    def _folded_from(self, form: BoundForm) -> int:
+        """Where nothing says which fields matter, folding would leave only the name, the type and the description."""
+        if form is not self._editor.root:
+            return _FOLDED_IN_PART_FROM
+        is_ranked = any(field.field.is_leading and not (field.field.role or field.is_type) for field in form.fields)
+        return _FOLDED_FROM if is_ranked else _FOLDED_UNRANKED_FROM
 
     def creatable(self, field: BoundField) -> Sequence[NamedNode]:
         """The classes of which a missing resource can be made on the way."""
@@ -166,11 +175,18 @@ class View:
             options = options or {str(term.iri): term.label for term in self._binder.options(field.field)}
             if held := row.pick.iri or row.original:
                 options.setdefault(str(held), name_of(held))
-        elif field.datatypes_for(row)[:1] == [XSD.boolean] and "\n" not in row.text:
+        elif _takes_only(field, row, XSD.boolean) and "\n" not in row.text:
             options = {"true": "Yes", "false": "No"}
         if row.text and (options or row.control is Control.CHOICE):
             options.setdefault(row.text, {"1": "Yes", "0": "No"}.get(row.text, row.text))
         return options
+
+    def is_unreadable(self, row: Row) -> bool:
+        """Whether it links to an address of this site at which the caller finds nothing, for whatever reason."""
+        iri = row.pick.iri
+        if iri is None or iri in self._known or iri == self._editor.root.node:
+            return False
+        return repository().iris.is_local(iri)
 
     def _choice_name(self, choice: Term) -> str:
         return (
@@ -186,7 +202,7 @@ class View:
     @staticmethod
     def input_attributes(field: BoundField, row: Row) -> dict[str, str | None]:
         datatype = next(iter(field.datatypes_for(row)), None)
-        if datatype == XSD.date and _fits_date_input(row.text):
+        if _takes_only(field, row, XSD.date) and _fits_date_input(row.text):
             return {"type": "date"}
         example = example_of(datatype)
         return {"type": "text", "placeholder": f"Like {example}" if example else " "}
@@ -222,6 +238,11 @@ class View:
                 if value not in parts and path != RDF.rest:
                     text = self.label_of(value) if path == RDF.type else self.told(value)
                     yield text if path == RDF.first else f"{self.label_of(path)}: {text}"
+
+
+def _takes_only(field: BoundField, row: Row, datatype: NamedNode) -> bool:
+    """An input that is made for one datatype would keep out the field's others."""
+    return field.datatypes_for(row)[:1] == [datatype] and set(field.field.datatypes) <= {datatype}
 
 
 def _fits_date_input(text: str) -> bool:

@@ -5,6 +5,7 @@ does what someone else has changed meanwhile.
 """
 
 import dataclasses
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -49,6 +50,27 @@ _KINDS = {
 }
 
 
+@dataclass(frozen=True)
+class LoadedList:
+    """What a form remembers of the stored list whose first items it has as rows."""
+
+    count: int = 0
+    digest: str = ""
+    has_typed_cells: bool = False
+
+    @classmethod
+    def of(cls, items: Sequence[Term], *, has_typed_cells: bool = False) -> "LoadedList":
+        return cls(len(items), digest_of(items), has_typed_cells)
+
+    @classmethod
+    def read(cls, text: str) -> "LoadedList":
+        found = re.fullmatch(r"([0-9]{1,6}) (\w*)( typed)?", text)
+        return cls(int(found[1]), found[2], bool(found[3])) if found else cls()
+
+    def __str__(self) -> str:
+        return f"{self.count} {self.digest}{' typed' if self.has_typed_cells else ''}"
+
+
 @dataclass(eq=False)
 class Row:
     control: Control
@@ -58,8 +80,7 @@ class Row:
     pick: Pick = dataclasses.field(default_factory=Pick)
     subform: "BoundForm | None" = None
     items: "BoundField | None" = None
-    loaded_order: str = ""
-    """A digest of a list's items as they were loaded."""
+    loaded: LoadedList = LoadedList()
     removed: bool = False
     name: str = ""
 
@@ -71,6 +92,28 @@ class Row:
     def is_text_in_link(self) -> bool:
         """Whether it holds a stored text, untouched, where a link belongs."""
         return self.control is Control.PICKER and isinstance(self.original, Literal) and self.text == self.pick.text
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the user has done anything to it, or to what it holds."""
+        if self.removed or self.original is None:
+            return self.is_filled
+        if self.items:
+            return self.is_reordered or any(row.is_changed for row in self.items.rows)
+        if self.subform:
+            return any(row.is_changed for field in self.subform.fields for row in field.rows)
+        if self.control is Control.PICKER:
+            return self.pick.iri != self.original and not self.is_text_in_link
+        if self.control is Control.CHOICE:
+            return self.text != str(self.original)
+        as_loaded = (input_text(self.original), language_of(self.original))
+        return self.control is Control.TEXT and (self.text, self.language) != as_loaded
+
+    @property
+    def is_reordered(self) -> bool:
+        """Whether the loaded items of its list stand in another order now."""
+        rows = self.items.rows if self.items else []
+        return digest_of(row.original for row in rows if row.original is not None) != self.loaded.digest
 
     def first_input(self) -> "Row":
         inner = [self.items] if self.items else self.subform.fields if self.subform else []
