@@ -1,7 +1,7 @@
 """Each way in which the repository refuses a request. `web.problems` maps them to HTTP statuses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
@@ -22,6 +22,8 @@ class Finding:
     severity: NamedNode = VIOLATION
     shape: NamedNode | None = None
     component: NamedNode | None = None
+    demand: NamedNode | BlankNode | Literal | Triple | None = field(default=None, compare=False)
+    """What the broken constraint is set to, such as the 1 of `sh:minCount 1`. None if the shape has its own message."""
 
     def __str__(self) -> str:
         where = " ".join(str(part) for part in (self.node, self.path) if part is not None)

@@ -53,6 +53,12 @@ def test_a_list_is_reordered_extended_and_shortened(site):
     assert_says(site, page.uri, '<> a ex:Thing ; ex:author ( "d" "b" ) .')
 
 
+def test_a_list_of_lists_is_extended(site):
+    page = edit(site, "<> a ex:Thing ; ex:row ( ( 1 ) ) .")
+    page.press("Add row").fill("Row", "two", -1).press("Save")
+    assert_says(site, page.uri, '<> a ex:Thing ; ex:row ( ( 1 ) ( "two" ) ) .')
+
+
 def test_a_part_goes_with_its_last_link(site):
     page = edit(
         site, "<> a ex:Thing ; ex:one _:p ; ex:two _:p ; ex:lens [ a ex:Lens ; ex:in [ ex:a 1 ] ] . _:p ex:a 2 ."

@@ -61,6 +61,16 @@ def test_a_shape_refines_its_property_and_removes_no_other_field(site, with_shap
     assert list(fields)[:2] == ["Name", "Serial"]
 
 
+def test_a_shape_without_a_message_is_explained_in_plain_words(new, with_shapes):
+    with_shapes("""ex:S sh:targetClass ex:Device ; sh:property [ sh:path ex:price ; sh:minInclusive 0 ],
+        [ sh:path ex:serial ; sh:minCount 1 ], [ sh:path rdfs:label ; sh:minLength 2 ; sh:message "Too short." ],
+        [ sh:path ex:see ; sh:minCount 1 ; sh:severity sh:Warning ] .""")
+    page = new("ex:Device").fill("Name", "X").fill("Price", "-1").press("Save")
+    errors = [error.text for error in page.main.find_class("invalid-feedback")]
+    assert errors == ["Too short.", "“-1” must be 0 or more.", "Fill this in."]
+    assert "Compare: Fill this in." in page.fill("Name", "XY").fill("Price", "1").fill("Serial", "1").press("Save").text
+
+
 def test_a_closed_shape_leaves_only_the_properties_that_it_allows(site, with_shapes):
     with_shapes("""ex:S sh:targetClass ex:Device ; sh:closed true ; sh:ignoredProperties ( rdf:type rdfs:label ) ;
         sh:property [ sh:path ex:price ] .""")

@@ -90,6 +90,13 @@ def has_message(shape: Shape, source_shape: Any) -> bool:
     return (source_shape, rdflib.SH.message, None) in shape.sg.graph
 
 
+def parameter_of(shape: Shape, source_shape: Any, component: Any) -> Any:
+    """The value that the source of a result gives its constraint, if it gives just one."""
+    name = str(component).removeprefix(str(rdflib.SH)).removesuffix("ConstraintComponent")
+    values = list(shape.sg.graph.objects(source_shape, rdflib.URIRef(f"{rdflib.SH}{name[:1].lower()}{name[1:]}")))
+    return values[0] if len(values) == 1 else None
+
+
 def path_in_sparql(shape: Shape, path: rdflib.BNode) -> str:
     """A result names a longer path by a blank node of the shapes graph, which would tell a writer nothing."""
     return str(shacl_path_to_sparql_path(shape.sg, path))

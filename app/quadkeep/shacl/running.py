@@ -13,7 +13,7 @@ from rdflib.namespace import SH
 from quadkeep.errors import Finding
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.shacl.offline import keep_rdflib_offline
-from quadkeep.shacl.pyshacl_internals import Report, has_message, path_in_sparql, validate
+from quadkeep.shacl.pyshacl_internals import Report, has_message, parameter_of, path_in_sparql, validate
 from quadkeep.shacl.terms import from_rdflib
 
 # rdflib's SPARQL parser and pySHACL's caches are not safe to share between threads.
@@ -63,14 +63,17 @@ def _finding(shape: Shape, result: Sequence[tuple[Any, Any]], severity: Any) -> 
     messages = [value for field, value in result if field == SH.resultMessage]
     english = [message for message in messages if _is_english_or_untagged(message)]
     component = fields[SH.sourceConstraintComponent]
+    source = fields[SH.sourceShape]
+    demand = None if has_message(shape, source) else parameter_of(shape, source, component)
     return Finding(
         node=from_rdflib(fields[SH.focusNode]),
         message=" ".join(sorted(english or messages)) or f"Breaks {component}.",
         path=_path(shape, fields.get(SH.resultPath)),
         value=from_rdflib(fields[SH.value]) if SH.value in fields else None,
         severity=NamedNode(str(severity)),
-        shape=_named(fields[SH.sourceShape]) or _named(shape.node),
+        shape=_named(source) or _named(shape.node),
         component=_named(component),
+        demand=None if demand is None else from_rdflib(demand),
     )
 
 

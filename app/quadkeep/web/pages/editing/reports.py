@@ -13,6 +13,7 @@ from flask import Blueprint, current_app, request
 from pyoxigraph import NamedNode
 
 from quadkeep.services.forms.saving import Saved
+from quadkeep.services.forms.wording import in_plain_words
 from quadkeep.web.requests.context import caller, repository
 
 routes = Blueprint("save_reports", __name__)
@@ -36,15 +37,16 @@ def remember(saved: Saved) -> str | None:
     findings = [(receipt.iri, finding) for receipt in receipts for finding in receipt.warnings][:_MAX_WARNINGS]
     if saved.receipt.changed and not findings and not saved.linked:
         return None
-    paths = [finding.path for _, finding in findings if isinstance(finding.path, NamedNode)]
-    labels = repository().browsing.labels(caller(), [*(receipt.iri for receipt in saved.linked), *paths])
+    terms = [term for _, finding in findings for term in (finding.path, finding.demand) if isinstance(term, NamedNode)]
+    labels = repository().browsing.labels(caller(), [*(receipt.iri for receipt in saved.linked), *terms])
     warnings = []
     for iri, finding in findings:
         where = [labels(iri)] if iri != saved.receipt.iri else []
         if isinstance(finding.path, NamedNode):
             label = labels(finding.path)
             where.append(label[:1].upper() + label[1:])
-        warnings.append(f"{', '.join(where)}: {finding.message}" if where else finding.message)
+        message = in_plain_words(finding, labels)
+        warnings.append(f"{', '.join(where)}: {message}" if where else message)
     linked = [(receipt.iri, labels(receipt.iri)) for receipt in saved.linked]
     key = secrets.token_hex(8)
     with _LOCK:

@@ -22,7 +22,8 @@ from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 
 _FOLDED_FROM = 16
-_FOLDED_UNRANKED_FROM = 30
+_ALL_FOLDED_FROM = 30
+"""A form that shows no more than a name, a type and a description looks as if it had no other fields."""
 _FOLDED_IN_PART_FROM = 6
 _MAX_CREATION_BUTTONS = 3
 _HELP_CHARACTERS = 240
@@ -128,17 +129,13 @@ class View:
             return field.is_foreseen and not is_needed and focus is not field and focus not in field.rows
 
         folded = [field for field in form.fields if may_fold(field)]
-        if len(folded) < self._folded_from(form):
-            return form.fields, []
         away = set(folded)
-        return [field for field in form.fields if field not in away], folded
-
-    def _folded_from(self, form: BoundForm) -> int:
-        """Where nothing says which fields matter, folding would leave only the name, the type and the description."""
+        shown = [field for field in form.fields if field not in away]
         if form is not self._editor.root:
-            return _FOLDED_IN_PART_FROM
-        is_ranked = any(field.field.is_leading and not (field.field.role or field.is_type) for field in form.fields)
-        return _FOLDED_FROM if is_ranked else _FOLDED_UNRANKED_FROM
+            least = _FOLDED_IN_PART_FROM
+        else:
+            least = _ALL_FOLDED_FROM if all(field.field.role or field.is_type for field in shown) else _FOLDED_FROM
+        return (shown, folded) if len(folded) >= least else (form.fields, [])
 
     def creatable(self, field: BoundField) -> Sequence[NamedNode]:
         """The classes of which a missing resource can be made on the way."""

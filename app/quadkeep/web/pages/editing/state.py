@@ -184,7 +184,7 @@ class BoundField:
         allowed = list(self.field.kinds or (ValueKind.TEXT, ValueKind.LINK))
         last = _KINDS.get(self.rows[-1].control) if self.rows else None
         if last is ValueKind.LIST and self.live:
-            return []
+            return [last, *allowed] if self.is_list else []
         if not self.field.kinds and self.rows and all(row.control is Control.PART for row in self.rows):
             return [ValueKind.PART]
         if last and (last in allowed or last is ValueKind.PART):
