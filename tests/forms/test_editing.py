@@ -131,6 +131,7 @@ def append(text):
         (lambda page: page.fill("Author", "A"), lambda page: page.fill("Author", "B", 1), "AB"),
         (append("c"), lambda page: page.press("Remove Author 1"), "bc"),
         (lambda page: page.fill("Author", "A"), swap, "bA"),
+        (swap, append("c"), "bca"),
         (append("c"), lambda page: page.press("Remove Author 1").press("Remove Author 1"), "c"),
     ],
 )

@@ -7,7 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from quadkeep.rdf.terms import Term
-from quadkeep.web.pages.editing.binding import Binder
+from quadkeep.web.pages.editing.binding import ROWS_OPENED, Binder
 from quadkeep.web.pages.editing.state import BoundField, BoundForm, LoadedList, Row, digest_of
 
 _MAX_NEW_ITEMS = 250
@@ -49,7 +49,8 @@ def _catch_up_list(row: Row, items: BoundField, binder: Binder) -> None:
     if found is None and row.original in binder.parts:
         return
     stored = found[1] if found else []
-    if digest_of(stored[: row.loaded.count]) == row.loaded.digest:
+    to_show = stored if binder.row_count < ROWS_OPENED else stored[: row.loaded.count]
+    if digest_of(to_show) == row.loaded.digest:
         _catch_up_inside(items, binder)
         return
     in_reach = stored[: row.loaded.count + _MAX_NEW_ITEMS]
