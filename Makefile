@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Most files share one server among their tests, so a file stays on one worker.
 PYTEST_BY_FILE := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: run test test-slow test-remote test-histories test-long ready-to-test lint bench
+.PHONY: run test test-slow test-remote test-histories test-long ready-to-test lint bench pictures
 
 run: $(VENV)/.installed .vendor/tried
 	$(BIN)/quadkeep serve --demo --data demo-data
@@ -32,6 +32,9 @@ ready-to-test: $(VENV)/.installed-test .vendor/tried
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks --data $(QUADKEEP_TEST_DATA) $(ARGS)
+
+pictures: ready-to-test
+	PYTHONPATH=tests $(BIN)/python -m docs.pictures
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
