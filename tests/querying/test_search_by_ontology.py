@@ -290,3 +290,19 @@ def test_a_definition_is_met_through_a_transitive_property(server):
     ok(server.admin.put_rdf("/ontologies/anatomy", ontology))
     ok(server.curator.import_("<x:granule> a ex:Granule . <x:meningeal> a ex:Meningeal .", status="released"))
     assert server.anonymous.found(type=term("ex:BrainCell")) == ["x:granule"]
+
+
+def test_equivalent_classes_of_one_name_are_counted_and_offered_once(server):
+    ontology = """ex:Survey rdfs:label "Survey" ; rdfs:comment "The fuller one." ; owl:equivalentClass ex:Poll .
+        ex:Poll rdfs:label "Survey" ."""
+    ok(server.admin.put_rdf("/ontologies/surveys", ontology))
+    ok(server.curator.import_("<x:census> a ex:Survey . <x:straw> a ex:Poll .", status="released"))
+    assert counts(server.anonymous.search("survey")["facets"]["classes"]) == {"Survey": (2, {})}
+    assert [found["uri"] for found in server.anonymous.terms("surv")] == [term("ex:Survey")]
+
+
+def test_an_individual_without_a_name_goes_by_the_words_in_its_iri(server):
+    ok(server.admin.put_rdf("/ontologies/weather", "ex:heavyDrizzle a ex:Weather ."))
+    uri = server.curator.publish("<> a ex:Day ; ex:weather ex:heavyDrizzle .")
+    assert server.anonymous.found("drizzle") == [uri]
+    assert [found["label"] for found in server.anonymous.terms("dri", under=term("ex:Weather"))] == ["Heavy drizzle"]

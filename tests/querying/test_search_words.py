@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness import ok, pdf, refused
+from harness import ok, pdf, refused, term
 
 TEXTS = {
     "antibodies": '"Two antibodies, a virus and some mice"@en',
@@ -131,6 +131,18 @@ def test_a_snippet_shows_where_the_words_are(server):
     assert snippet("takapourewa") == "Found at: Takapourewa"
     assert snippet("reptiles skink") == "notes.pdf: Skinks share the burrows."
     assert snippet("reptiles").startswith("Filler. Filler.")
+
+
+def test_a_snippet_shows_the_identifier_that_was_sought(server):
+    ok(server.admin.put_rdf("/ontologies/gauges", 'obo:OBI_0400169 rdfs:label "Gauge" .'))
+    server.curator.publish("""<> a obo:OBI_0400169 ; rdfs:label "Tides" ; rdfs:comment "Measured on 2021-7-1." ;
+        ex:report "doi:10.5555/tide.2021-7" ; ex:data <https://doi.org/10.5555/ebb.7> .""")
+    snippets = {
+        "10.5555/tide.2021-7": "Report: doi:10.5555/tide.2021-7",
+        "doi:10.5555/ebb.7": "Data: https://doi.org/10.5555/ebb.7",
+        "OBI:0400169": f"Type: Gauge ({term('obo:OBI_0400169')})",
+    }
+    assert {text: server.anonymous.search(text)["hits"][0]["snippet"] for text in snippets} == snippets
 
 
 def test_hits_come_by_relevance_by_name_or_latest_first(server):

@@ -1,7 +1,7 @@
 """What someone typed into a search: words, "phrases", prefixes*, OR and -word. Nothing else is syntax."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -51,11 +51,29 @@ class Sought:
         parts = {PART + spelling for spelling in spellings}
         return parts | spellings if len(self.words) > 1 else parts
 
-    def is_among(self, tokens: Collection[str], languages: Iterable[str]) -> bool:
+    def shares_in(self, tokens: Set[str], language: str) -> bool:
         """Whether a word with these tokens has a share in a match."""
-        if self.is_prefix and any(token.removeprefix(PART).startswith(self.words[-1]) for token in tokens):
-            return True
-        return any(token in tokens for token in (*self.words, *self.as_part, *self.inflected(languages)))
+        has_word = not tokens.isdisjoint(self.words) or self._is_completed_in(tokens)
+        return has_word or not tokens.isdisjoint(self._whole_forms(language))
+
+    def is_in(self, tokens: Set[str], language: str) -> bool:
+        """Whether a text with these tokens has all of it. A date has some of a DOI's numbers, but not the DOI."""
+        *first, last = self.words
+        has_words = tokens >= {*first} and (last in tokens or self._is_completed_in(tokens))
+        return has_words or not tokens.isdisjoint(self._whole_forms(language))
+
+    def _is_completed_in(self, tokens: Set[str]) -> bool:
+        return self.is_prefix and any(token.removeprefix(PART).startswith(self.words[-1]) for token in tokens)
+
+    def _whole_forms(self, language: str) -> set[str]:
+        if language not in self._forms_by_language:
+            identifiers = [self.identifier] if self.identifier else []
+            self._forms_by_language[language] = self.as_part.union(self.inflected([language]), identifiers)
+        return self._forms_by_language[language]
+
+    @cached_property
+    def _forms_by_language(self) -> dict[str, set[str]]:
+        return {}
 
     @cached_property
     def _english_forms(self) -> set[str]:

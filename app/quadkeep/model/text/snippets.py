@@ -28,11 +28,11 @@ class Snippet:
 class Highlighter:
     def __init__(self, sought: Sequence[Sought]) -> None:
         self._sought = sought
-        self._known: dict[tuple[str, str], frozenset[Sought]] = {}
+        self._known: dict[tuple[str, str], bool] = {}
 
     def found_in(self, text: str, language: str) -> frozenset[Sought]:
-        chunks = self._likely_part(text).split()
-        return frozenset().union(*(self._found_in_chunk(chunk, language) for chunk in chunks))
+        tokens = _all_tokens(self._likely_part(text), language)
+        return frozenset(sought for sought in self._sought if sought.is_in(tokens, language))
 
     def cut(self, text: str, language: str, source: str = "") -> Snippet:
         """About two lines from just before the first match, or from the start."""
@@ -56,15 +56,13 @@ class Highlighter:
 
     def _matches(self, text: str, language: str) -> Iterator[tuple[int, int]]:
         if self._sought:
-            yield from (word.span() for word in COMPOUND.finditer(text) if self._found_in_chunk(word[0], language))
+            yield from (word.span() for word in COMPOUND.finditer(text) if self._is_marked(word[0], language))
 
-    def _found_in_chunk(self, chunk: str, language: str) -> frozenset[Sought]:
-        if (chunk, language) not in self._known:
-            words, forms = tokens_of(chunk, language)
-            tokens = {*words, *forms}
-            found = frozenset(sought for sought in self._sought if sought.is_among(tokens, [language]))
-            self._known[chunk, language] = found
-        return self._known[chunk, language]
+    def _is_marked(self, word: str, language: str) -> bool:
+        if (word, language) not in self._known:
+            tokens = _all_tokens(word, language)
+            self._known[word, language] = any(sought.shares_in(tokens, language) for sought in self._sought)
+        return self._known[word, language]
 
     def _likely_part(self, text: str) -> str:
         if len(text) <= _READ_WHOLE:
@@ -76,3 +74,8 @@ class Highlighter:
                 start = max(place.start() - _READ_WHOLE // 2, 0)
                 return text[start : start + _READ_WHOLE]
         return text[:_READ_WHOLE]
+
+
+def _all_tokens(text: str, language: str) -> set[str]:
+    words, forms = tokens_of(text, language)
+    return {*words, *forms}

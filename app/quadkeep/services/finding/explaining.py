@@ -79,6 +79,10 @@ class Explainer:
                 yield from self._under_each_name(class_, "Type")
         for property_, target in detail.links:
             yield from self._under_each_name(target, property_, self._linked.get(target))
+        if any(sought.identifier for sought in self._sought):
+            yield _Passage(Literal(entry.iri.value), "Address")
+            yield from (self._with_address(type_, "Type") for type_ in entry.types)
+            yield from (self._with_address(target, property_) for property_, target in detail.links)
         yield from self._tags.get(entry.iri, ())
         for name, digest, media_type in detail.files:
             if self._files_read < _MAX_FILES_READ:
@@ -96,6 +100,11 @@ class Explainer:
         for other in self._plainest((*names, *others)):
             text = f"{name.value} ({other.value})" if name else other.value
             yield _Passage(Literal(text, language=other.language), source)
+
+    def _with_address(self, iri: NamedNode, source: str | NamedNode) -> _Passage:
+        held = self._linked.get(iri)
+        name = self._catalogue.languages.best(held.names if held else self._catalogue.ontology.names_of(iri).names)
+        return _Passage(Literal(f"{name.value} ({iri.value})" if name else iri.value), source)
 
     def _plainest(self, names: Sequence[Literal]) -> list[Literal]:
         """Those in the reader's language first, and among these the shortest."""

@@ -62,7 +62,7 @@ def class_tree(counts: Mapping[NamedNode, int], catalogue: Catalogue) -> list[Cl
     """A class with several parents is under each. The tree is filled from the top, so a limit cuts only twigs."""
     ontology = catalogue.ontology
     children: dict[NamedNode | None, list[NamedNode]] = defaultdict(list)
-    labels = {class_: catalogue.term(class_).label for class_ in counts if class_ not in ontology.left_out}
+    labels = {class_: catalogue.term(class_).label for class_ in counts if ontology.is_listed(class_)}
     for class_ in sorted(labels, key=lambda class_: (-counts[class_], labels[class_].casefold(), class_.value)):
         parents: Sequence[NamedNode | None] = ontology.hierarchy.parents(class_) or (None,)
         for parent in parents:

@@ -20,19 +20,19 @@ def index_of_terms(ontology: Ontology, language: str) -> Finder:
     writer = index.writer(heap_size=50_000_000, num_threads=1)
     for term in sorted(ontology.terms | ontology.hierarchy.shown, key=str):
         names = ontology.names_of(term)
-        if not names.names and term in ontology.hierarchy.shown:
+        types = sorted(type_.value for type_ in ontology.types_of(term) if not _describes_ontologies(type_))
+        sort = _sort_of(term, ontology, has_type=bool(types))
+        if not names.names and (term in ontology.hierarchy.shown or sort is Sort.INDIVIDUAL):
             names = replace(names, names=[Literal(words_in(term))])
         if names.names or names.others:
-            writer.add_document(_document(term, names, ontology, language))
+            writer.add_document(_document(term, sort, names, types, language))
     writer.commit()
     writer.wait_merging_threads()
     index.reload()
     return Finder(index.searcher(), EVERYTHING)
 
 
-def _document(term: NamedNode, names: Names, ontology: Ontology, language: str) -> tantivy.Document:
-    types = sorted(type_.value for type_ in ontology.types_of(term) if not _describes_ontologies(type_))
-    sort = _sort_of(term, ontology, has_type=bool(types))
+def _document(term: NamedNode, sort: Sort, names: Names, types: list[str], language: str) -> tantivy.Document:
     texts = TextFields(language)
     texts.add_names(term, names)
     stored = stored_fields(term, sort, names, Detail(names.others), types=types)
@@ -44,7 +44,7 @@ def _describes_ontologies(type_: NamedNode) -> bool:
 
 
 def _sort_of(term: NamedNode, ontology: Ontology, *, has_type: bool) -> Sort:
-    if term in QK or term in ontology.left_out or term in ontology.abstract_classes:
+    if term in QK or not ontology.is_listed(term) or term in ontology.abstract_classes:
         return Sort.UNOFFERED
     if term in ontology.classes:
         return Sort.CLASS
