@@ -102,6 +102,35 @@ def test_a_field_with_several_ranges_takes_a_value_of_each(site, new):
     assert turtle('<> ex:count "many", 7 ; ex:when "1999"^^xsd:gYear .', base=page.uri) <= site.editor.read(page.uri)
 
 
+def test_listed_values_are_choices_and_one_that_is_not_listed_is_kept(site, new):
+    text = """ex:colour rdfs:domain ex:Wine ; rdfs:range ex:Colour .
+        ex:Colour owl:equivalentClass [ owl:oneOf ( ex:deepRed ex:white ) ] . ex:white rdfs:label "Blanc" .
+        ex:sugar rdfs:domain ex:Wine ; rdfs:range [ a rdfs:Datatype ; owl:oneOf ( "dry" "sweet" ) ] ."""
+    ok(site.admin.put_rdf("/ontologies/wine", text))
+    assert "in" in form(site.anonymous, "ex:Wine")["Sugar"]
+    page = new("ex:Wine").fill("Name", "Rioja").fill("Colour", "Deep red").fill("Sugar", "dry").press("Save")
+    assert turtle('<> ex:colour ex:deepRed ; ex:sugar "dry" .', base=page.uri) <= site.editor.read(page.uri)
+    odd = site.editor.create('<> a ex:Wine ; ex:sugar "brut" .')
+    Page.open(site.editor, uri=odd).fill("Colour", "Blanc").press("Save")
+    assert turtle('<> ex:colour ex:white ; ex:sugar "brut" .', base=odd) <= site.editor.read(odd)
+
+
+def test_narrowed_datatypes_and_qualified_cardinalities_shape_their_fields(site):
+    text = """PREFIX schema: <https://schema.org/>
+        ex:Percent a rdfs:Datatype ; owl:equivalentClass [ a rdfs:Datatype ; owl:onDatatype xsd:decimal ] .
+        ex:humidity rdfs:domain ex:Room ; rdfs:range ex:Percent .
+        ex:seats rdfs:domain ex:Room ; rdfs:range [ a rdfs:Datatype ; owl:onDatatype xsd:integer ] .
+        ex:bookedFor rdfs:label "bookedFor" ; schema:domainIncludes ex:Room ; schema:rangeIncludes schema:Duration .
+        ex:opening rdfs:range ex:Opening . ex:Door rdfs:subClassOf ex:Opening .
+        ex:Room rdfs:subClassOf [ owl:onProperty ex:floor ; owl:qualifiedCardinality 1 ; owl:onClass ex:Floor ],
+            [ owl:onProperty ex:opening ; owl:maxQualifiedCardinality 1 ; owl:onClass ex:Door ] ."""
+    ok(site.admin.put_rdf("/ontologies/rooms", text))
+    fields = form(site.anonymous, "ex:Room")
+    assert (fields["Humidity"]["datatype"], fields["Seats"]["datatype"]) == (term("xsd:decimal"), term("xsd:integer"))
+    assert (fields["Floor"].get("maxCount"), fields["Opening"].get("maxCount")) == ("1", None)
+    assert fields["Booked for"]["nodeKind"] == term("sh:Literal")
+
+
 @pytest.mark.slow
 def test_the_demo_asks_for_a_technique_wherever_its_ontology_has_one(demo):
     editor = demo.client("editor", "demo")

@@ -220,6 +220,7 @@ class FormReader:
             datatypes=tuple(datatypes),
             has_language=RDF.langString in datatypes or bool(language),
             usual_language=language or "",
+            choices=tuple(properties.choices_for(path, types)),
             classes=linked,
             taxonomies=taxonomies,
             part_classes=embedded,

@@ -87,7 +87,7 @@ class ShapeReader:
             help=self._text(shapes, SH.description) or field.help,
             required=any(int(text_of(minimum)) != 0 for minimum in self._values(binding, SH.minCount)),
             max_count=min(maximums, default=field.max_count),
-            choices=tuple(self._first_list(shapes, SH["in"])),
+            choices=tuple(self._first_list(shapes, SH["in"])) or field.choices,
             is_leading=True,
             order=_number(self._values(shapes, SH.order)),
             group=self._group_name(groups[0]) if groups else None,

@@ -64,6 +64,7 @@ _PROPERTIES = {
 _GIVEN_NAMES = frozenset({FOAF.givenName, FOAF.firstName, VCARD["given-name"], *schema_org("givenName")})
 _FAMILY_NAMES = frozenset({FOAF.familyName, FOAF.lastName, VCARD["family-name"], *schema_org("familyName")})
 _LINKS_TO_LABELS = (SKOSXL.prefLabel, SKOSXL.altLabel, SKOSXL.hiddenLabel)
+_RUN_TOGETHER = re.compile(r"[a-z]{2,}(?:[A-Z][a-z]+)+")
 _NUMBERED = re.compile(r"(?P<code>[A-Z]{1,3}\d+[a-z]?)_(?P<words>[^\W\d_]{2,}(?:[_-][^\W\d_]+)*)")
 """Some ontologies put a number before the words, as in `P7_took_place_at`."""
 
@@ -140,6 +141,11 @@ def _personal_names(node: Node, lookup: Lookup) -> list[Literal]:
         if name := " ".join(dict.fromkeys(filter(None, parts))):
             return [Literal(name)]
     return []
+
+
+def is_code_name(name: str, term: NamedNode) -> bool:
+    """Whether a name only repeats an IRI's run-together words, as schema.org's "dateCreated" does."""
+    return name == local_name(term) and _RUN_TOGETHER.fullmatch(name) is not None
 
 
 def words_in(term: NamedNode) -> str:

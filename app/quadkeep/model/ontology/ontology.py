@@ -10,7 +10,7 @@ from quadkeep.model.ontology.classification import classified
 from quadkeep.model.ontology.elements import Place, places_of
 from quadkeep.model.ontology.hierarchy import Hierarchy, classes_in, concept_pairs
 from quadkeep.model.ontology.languages import Languages
-from quadkeep.model.ontology.naming import Names, Naming, words_in
+from quadkeep.model.ontology.naming import Names, Naming, is_code_name, words_in
 from quadkeep.model.ontology.properties import Properties
 from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node
@@ -91,7 +91,8 @@ class Ontology:
 
     def label_of(self, term: NamedNode, languages: Languages) -> str:
         """What to call a class or a property: its name, or else the words in its IRI."""
-        return self.name_of(term, languages) or words_in(term)
+        name = self.name_of(term, languages)
+        return name if name and not is_code_name(name, term) else words_in(term)
 
     @cached_property
     def _names(self) -> dict[Node, Names]:

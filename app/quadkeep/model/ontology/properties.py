@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode
 
 from quadkeep.model.ontology.aliases import spelt_like, twin_of
 from quadkeep.model.ontology.hierarchy import Hierarchy
 from quadkeep.model.ontology.statements import Order, Statements, named
+from quadkeep.rdf.lookup import items_of
 from quadkeep.rdf.terms import Node, Term, subject_of
 from quadkeep.rdf.vocabulary import APP, DC, DCTERMS, OWL, RDF, RDFS, SKOS, XSD, schema_org
 from quadkeep.rdf.walks import breadth_first
@@ -16,7 +17,9 @@ from quadkeep.rdf.walks import breadth_first
 _BLOCKS = (APP.PropertyGroup_PrimaryProperty, APP.PropertyGroup_SecondaryProperty, APP.PropertyGroup_TertiaryProperty)
 _DOMAINS = (RDFS.domain, *schema_org("domainIncludes"))
 _RANGES = (RDFS.range, *schema_org("rangeIncludes"))
-_ANY_LITERAL = frozenset({RDFS.Literal, RDF.PlainLiteral, *schema_org("Text", "URL", "Number", "Time", "DateTime")})
+# schema.org declares these as classes, and its data has them as text.
+_SCHEMA_TEXTS = ("Text", "URL", "Number", "Float", "Time", "DateTime", "Duration", "Distance", "Energy", "Mass")
+_ANY_LITERAL = frozenset({RDFS.Literal, RDF.PlainLiteral, *schema_org(*_SCHEMA_TEXTS)})
 _DATATYPES = {
     **{type_: type_ for type_ in (RDF.langString, RDF.HTML, RDF.XMLLiteral, RDF.JSON)},
     **dict.fromkeys(schema_org("Boolean"), XSD.boolean),
@@ -24,6 +27,7 @@ _DATATYPES = {
     **dict.fromkeys(schema_org("Integer"), XSD.integer),
 }
 _IDENTIFIERS = frozenset({DCTERMS.identifier, DC.identifier, OWL.sameAs, *schema_org("identifier", "sameAs")})
+_QUALIFIED_LIMITS = (OWL.qualifiedCardinality, OWL.maxQualifiedCardinality)
 _LINK_TYPES = frozenset(OWL[f"{kind}Property"] for kind in ("Object", "Symmetric", "Transitive"))
 # Vocabularies are mostly loaded without the SKOS ontology, which declares these.
 _SKOS_INVERSES = {
@@ -86,16 +90,40 @@ class Properties:
             return self._hierarchy.most_specific(only)
         return declared or self._fillers(restrictions, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange)
 
+    def choices_for(self, property_: NamedNode, classes: Iterable[NamedNode]) -> list[Term]:
+        """All its values on instances of these classes, if an `owl:oneOf` lists them."""
+        values = self._statements.values
+        if values(property_, APP.rangeConstraint):
+            return []
+        only = [filler for node in self._restrictions(property_, classes) for filler in values(node, OWL.allValuesFrom)]
+        stated = next(filter(None, (values(holder, RDFS.range) for holder in self._above(property_))), [])
+        for range_ in (*only, *stated):
+            for definition in (range_, *values(range_, OWL.equivalentClass)):
+                for head in values(definition, OWL.oneOf):
+                    return [item for item in items_of(head, self._statements.about) if not isinstance(item, BlankNode)]
+        return []
+
     def takes_one(self, property_: NamedNode, classes: Iterable[NamedNode]) -> bool:
         """Whether it is functional, or restricted to one value on these classes."""
-        limits = [
-            limit
-            for restriction in self._restrictions(property_, classes)
-            for kind in (OWL.cardinality, OWL.maxCardinality)
-            for limit in self._statements.values(restriction, kind)
-        ]
-        is_limited = any(isinstance(limit, Literal) and limit.value == "1" for limit in limits)
-        return is_limited or OWL.FunctionalProperty in self._statements.iris(property_, RDF.type)
+        classes = list(classes)
+
+        def allows_one(restriction: Node, *kinds: NamedNode) -> bool:
+            limits = (limit for kind in kinds for limit in self._statements.values(restriction, kind))
+            return any(isinstance(limit, Literal) and limit.value == "1" for limit in limits)
+
+        def covers_range(restriction: Node) -> bool:
+            """Having one value of a class leaves room for any number of other values."""
+            counted = self._fillers([restriction], OWL.onClass, OWL.onDataRange)
+            ranges = self.range_for(property_, classes)
+            return all(not self._hierarchy.ancestors(range_).isdisjoint(counted) for range_ in ranges)
+
+        restrictions = self._restrictions(property_, classes)
+        qualified = (node for node in restrictions if allows_one(node, *_QUALIFIED_LIMITS))
+        return (
+            OWL.FunctionalProperty in self._statements.iris(property_, RDF.type)
+            or any(allows_one(node, OWL.cardinality, OWL.maxCardinality) for node in restrictions)
+            or any(map(covers_range, qualified))
+        )
 
     def is_object_property(self, property_: NamedNode) -> bool:
         return not _LINK_TYPES.isdisjoint(self._types(property_))
@@ -115,6 +143,8 @@ class Properties:
 
     def datatype_of(self, range_: NamedNode) -> NamedNode | None:
         """The datatype of the literals in a range, if they all have one."""
+        # A datatype that is defined by another has no literals of its own.
+        range_ = next(iter(self._named_in(self._statements.values(range_, OWL.equivalentClass))), range_)
         if range_ in _ANY_LITERAL or not self.is_literal_range(range_):
             return None
         return _DATATYPES.get(range_, range_)
@@ -178,7 +208,7 @@ class Properties:
         return []
 
     def _named_in(self, classes: Iterable[Term]) -> list[NamedNode]:
-        """The named ones among the classes, and those in the nameless unions and intersections."""
+        """The named ones among the classes, and those in nameless unions, intersections and narrowed datatypes."""
 
         def members(class_: Term) -> list[Node]:
             if isinstance(class_, NamedNode):
@@ -186,7 +216,11 @@ class Properties:
             intersected = self._statements.members(class_, OWL.intersectionOf)
             classes = [member for member in intersected if not self._statements.values(member, OWL.onProperty)]
             # An intersection of one class with restrictions is taken for that class.
-            return [*self._statements.members(class_, OWL.unionOf), *(classes if len(classes) == 1 else [])]
+            return [
+                *self._statements.members(class_, OWL.unionOf),
+                *self._statements.iris(class_, OWL.onDatatype),
+                *(classes if len(classes) == 1 else []),
+            ]
 
         return sorted(named(breadth_first(classes, members)), key=str)
 
