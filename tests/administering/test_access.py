@@ -280,9 +280,10 @@ ROUTES = [
     ("POST", "/ui/admin/workspaces", {"data": {"name": "made"}}, "303 403 403 403 403 303"),
     *[
         ("GET", f"/ui/admin{path}", {}, ADMIN_PAGE + "200")
-        for path in ("", "/ontologies", "/look", "/maintenance", "/maps")
+        for path in ("", "/ontologies", "/look", "/maintenance", "/maps", "/models")
     ],
     ("POST", "/ui/admin/shapes", {"files": {"file": ("z.ttl", RDF["content"])}}, ADMIN_PAGE + "303"),
+    ("POST", "/ui/admin/models", {"data": {"name": "Kit"}}, ADMIN_PAGE + "303"),
     ("POST", "/ui/admin/look", {}, ADMIN_PAGE + "303"),
     ("POST", "/ui/admin/maintenance", {"data": {"do": "preview"}}, ADMIN_PAGE + "303"),
     ("POST", "/ui/admin/maps?kind=m", {"data": {"do": "rule", "rule": "a:b"}}, ADMIN_PAGE + "303"),

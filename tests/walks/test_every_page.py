@@ -37,7 +37,7 @@ PAGES = {
         "/ui/import",
         "/ui/admin/users?edit=editor",
         "/ui/admin/workspaces?edit=default",
-        *(f"/ui/admin/{section}" for section in ("ontologies", "shapes", "look", "maps", "maintenance")),
+        *(f"/ui/admin/{section}" for section in ("ontologies", "shapes", "models", "look", "maps", "maintenance")),
     ],
 }
 

@@ -12,6 +12,7 @@ from quadkeep.services.administration.modelling import Modelling
 from quadkeep.services.administration.passwords import Passwords
 from quadkeep.services.administration.schemas import Schemas
 from quadkeep.services.administration.setting_up import SettingUp
+from quadkeep.services.administration.starter_models import StarterModels
 from quadkeep.services.administration.users import UserChange, Users
 from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
@@ -95,6 +96,7 @@ class Repository:
         self.members = Members(store)
         self.migration = Migration(store)
         self.modelling = Modelling(store)
+        self.starter_models = StarterModels(store)
         self.oai = Oai(store)
         self.outlines = Outlines(store)
         self.overviews = Overviews(store)
