@@ -34,10 +34,10 @@ def test_a_collection_has_ordered_members_that_are_released_with_it(server):
 
 
 def test_a_table_of_contents_can_be_made_once_it_has_a_model(server):
-    shelf = server.editor.create(f"<> a ex:Shelf ; qk:contentModel <{add(server, name='Shelf')}> .")
-    assert "under Admin, Content models" in Page.open(server.editor, "/ui/manage/contents", uri=shelf).text
+    series = server.editor.create(f"<> a ex:Series ; qk:contentModel <{add(server, name='Series')}> .")
+    assert "under Admin, Content models" in Page.open(server.editor, "/ui/manage/contents", uri=series).text
     add(server, name="Contents", kind="table of contents", ordered="on")
-    assert Page.open(server.editor, "/ui/manage/contents", uri=shelf).press("Make it").status == 200
+    assert Page.open(server.editor, "/ui/manage/contents", uri=series).press("Make it").status == 200
 
 
 def test_a_name_must_be_given_and_tell_the_models_apart(server):

@@ -37,9 +37,11 @@ class Highlighter:
     def cut(self, text: str, language: str, source: str = "") -> Snippet:
         """About two lines from just before the first match, or from the start."""
         whole = " ".join(self._likely_part(text).split())
+        if len(whole) <= _LENGTH:
+            return Snippet(self.marked(whole, language), source)
         first = next((start for start, _ in self._matches(whole, language)), 0)
         start = 0
-        if first > _LEAD and len(whole) > _LENGTH:
+        if first > _LEAD:
             start = whole.find(" ", first - _LEAD, first) + 1 or first - _LEAD
         end = start + _LENGTH
         if end < len(whole):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.model.text.order import Order
 from quadkeep.rdf.vocabulary import QK
@@ -12,7 +11,12 @@ from quadkeep.services.exploring.captions import Captioned, captioned
 from quadkeep.services.exploring.census import Census
 from quadkeep.services.finding.catalogue import Catalogue, Named
 from quadkeep.services.finding.facets import ValueCount
-from quadkeep.storage.search.fields import EVERYTHING, Key, column_of, having, read_value, spell_value
+from quadkeep.storage.search.fields import Key, column_of, read_value, spell_value
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    Query,
+    having,
+)
 
 _SAMPLE = 10
 _MAX_PROPERTIES = 12

@@ -20,8 +20,13 @@ from quadkeep.services.exploring.term_resources import Sample, Uses, links_to, s
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Named
 from quadkeep.services.finding.concepts import concept_tree, named_path
 from quadkeep.services.finding.searching import require_short
-from quadkeep.storage.search.fields import Key, both, having, scored
+from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.matching import by_names_alone
+from quadkeep.storage.search.queries import (
+    both,
+    having,
+    scored,
+)
 
 MAX_LISTED = 60
 """No list about a term is longer."""

@@ -1,11 +1,15 @@
 """Tells the resources that people look for from those that only hold them together."""
 
-from tantivy import Query
-
 from quadkeep.model.text.order import Order
 from quadkeep.storage.search.entries import Entry, Sort
-from quadkeep.storage.search.fields import Key, both, either, having
+from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
+    Query,
+    both,
+    either,
+    having,
+)
 
 _SAMPLE = 5
 _MAX_TYPES = 200

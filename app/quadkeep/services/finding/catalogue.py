@@ -13,9 +13,13 @@ from quadkeep.model.text.order import Order
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.service import Service
 from quadkeep.storage.search.entries import Entry, Sort
-from quadkeep.storage.search.fields import Key, both, having
+from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.index import Snapshot
 from quadkeep.storage.search.matching import Matcher
+from quadkeep.storage.search.queries import (
+    both,
+    having,
+)
 
 _OWNERS_TRIED = 8
 
@@ -51,6 +55,7 @@ class Catalogue:
         self.resources = snapshot.seen_by(access.reader)
         self.terms = snapshot.terms
         self.matcher = Matcher(self.resources, self.terms, self.ontology)
+        self._named_terms: dict[NamedNode, Named] = {}
 
     def listed(self, entry: Entry) -> Listed:
         summary = self.languages.best(entry.descriptions)
@@ -68,7 +73,9 @@ class Catalogue:
 
     def term(self, iri: NamedNode) -> Named:
         """A class or a property."""
-        return Named(iri, self.ontology.label_of(iri, self.languages))
+        if iri not in self._named_terms:
+            self._named_terms[iri] = Named(iri, self.ontology.label_of(iri, self.languages))
+        return self._named_terms[iri]
 
     def name_of(self, entry: Entry) -> str | None:
         name = self.languages.best(entry.names)

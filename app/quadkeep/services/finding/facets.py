@@ -5,13 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.model.ontology.naming import words_in
 from quadkeep.model.ontology.ontology import TECHNICAL_TYPES
 from quadkeep.rdf.vocabulary import RDFS
 from quadkeep.services.finding.catalogue import Catalogue
-from quadkeep.storage.search.fields import EVERYTHING, column_of, read_value
+from quadkeep.storage.search.fields import column_of, read_value
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    Query,
+)
 
 MAX_CLASSES = 5000
 MAX_DEPTH = 50

@@ -4,12 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.model.accounts import Caller
 from quadkeep.model.text.order import Order
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Listed
-from quadkeep.storage.search.fields import EVERYTHING, Key, both, having
+from quadkeep.storage.search.fields import Key
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    Query,
+    both,
+    having,
+)
 
 MAX_PROPERTIES = 50
 

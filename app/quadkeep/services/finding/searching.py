@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.errors import OverLimit
 from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.lifecycle import Status
-from quadkeep.model.text.expressions import read_expression
+from quadkeep.model.text.expressions import Expression, read_expression
 from quadkeep.model.text.order import Order
 from quadkeep.model.text.snippets import Snippet
 from quadkeep.rdf.vocabulary import QK, RDF
@@ -19,7 +19,13 @@ from quadkeep.services.finding.catalogue import Catalogue, FindingService, Liste
 from quadkeep.services.finding.explaining import Explainer
 from quadkeep.services.finding.facets import ClassCount, ValueFacet, class_counts, class_tree, value_facets
 from quadkeep.services.finding.spelling import near_spelling
-from quadkeep.storage.search.fields import Key, both, column_of, having, spell_value
+from quadkeep.storage.search.entries import Entry
+from quadkeep.storage.search.fields import Key, column_of, spell_value
+from quadkeep.storage.search.queries import (
+    Query,
+    both,
+    having,
+)
 
 MAX_SEARCH_CHARACTERS = 1000
 MAX_CONDITIONS = 20
@@ -102,19 +108,25 @@ class Searching(FindingService):
         expression = read_expression(request.text)
         query = catalogue.matcher.matching(expression, within)
         order = Order.NAME if request.order is Order.RELEVANCE and not expression.words else request.order
-        entries = resources.page(query, order, offset, limit)
-        explainer = Explainer(expression.sought, entries, catalogue, self._store.texts)
-        hits = []
-        for entry in entries:
-            listed = catalogue.listed(entry)
-            hits.append(Hit(listed, explainer.marked(listed.label), explainer.snippet(entry)))
-        facets = _facets(query, catalogue) if with_facets else Facets()
+        # Ranking and counting each read all matches, and tantivy does that without Python's lock.
+        with ThreadPoolExecutor(1) as beside:
+            counting = beside.submit(_facets, query, catalogue) if with_facets else None
+            hits = self._hits(resources.page(query, order, offset, limit), expression, catalogue)
+        facets = counting.result() if counting else Facets()
         total = sum(facets.statuses.values()) if with_facets else resources.count(query)
 
         def has_hits(text: str) -> bool:
             return resources.count(catalogue.matcher.matching(read_expression(text), within)) > 0
 
         return Results(total, hits, facets, None if total else near_spelling(request.text, catalogue, has_hits))
+
+    def _hits(self, entries: Sequence[Entry], expression: Expression, catalogue: Catalogue) -> list[Hit]:
+        explainer = Explainer(expression.sought, entries, catalogue, self._store.texts)
+        hits = []
+        for entry in entries:
+            listed = catalogue.listed(entry)
+            hits.append(Hit(listed, explainer.marked(listed.label), explainer.snippet(entry)))
+        return hits
 
 
 def require_short(text: str) -> None:

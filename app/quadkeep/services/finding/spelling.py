@@ -5,14 +5,18 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
 
-from tantivy import Query
-
 from quadkeep.model.text.expressions import Sought, read_expression
 from quadkeep.model.text.order import Order
 from quadkeep.model.text.words import words_of
 from quadkeep.services.finding.catalogue import Catalogue
-from quadkeep.storage.search.fields import EVERYTHING, SCHEMA, Text, either, scored
+from quadkeep.storage.search.fields import Text
 from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    either,
+    scored,
+    spelt_nearly,
+)
 
 _MIN_LENGTH, _MAX_LENGTH = 4, 40
 _LONG_WORD = 6
@@ -57,7 +61,7 @@ def _words_around(word: str, finder: Finder) -> Iterator[str]:
     """All words of the first documents that have one like it."""
     distances = (1, 2) if len(word) >= _LONG_WORD else (1,)
     near = either(
-        scored(Query.fuzzy_term_query(SCHEMA, field, word, distance), 1 / distance**3)
+        scored(spelt_nearly(field, word, distance), 1 / distance**3)
         for field in (Text.NAME, Text.OTHER_NAME, Text.BODY, Text.TAG)
         for distance in distances
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.errors import OverLimit
 from quadkeep.model.accounts import Caller
@@ -17,8 +16,17 @@ from quadkeep.services.finding.catalogue import Catalogue, FindingService, Named
 from quadkeep.services.finding.concepts import concept_tree
 from quadkeep.services.finding.searching import require_short
 from quadkeep.storage.search.entries import Entry, Sort
-from quadkeep.storage.search.fields import EVERYTHING, NOTHING, Key, both, either, having, scored
+from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.matching import by_names_alone
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    NOTHING,
+    Query,
+    as_filter,
+    both,
+    either,
+    having,
+)
 
 MAX_TERMS = 100
 MAX_BRANCHES = 200
@@ -82,7 +90,7 @@ class Terms(FindingService):
             (catalogue.terms, _offered_terms(scope, catalogue)),
             (catalogue.resources, _offered_resources(scope, catalogue)),
         ):
-            ranked += finder.ranked(both(by_names_alone(expression, finder), scored(offered, 0)), order, 0, limit)
+            ranked += finder.ranked(both(by_names_alone(expression, finder), as_filter(offered)), order, 0, limit)
         ranked.sort(key=lambda pair: pair[0], reverse=order is Order.RELEVANCE)
         entries = list({entry.iri: entry for _, entry in ranked}.values())[:limit]
         return _described(entries, [*scope.under, *scope.ranges], catalogue)

@@ -17,8 +17,12 @@ from quadkeep.services.reading.names import Namer
 from quadkeep.services.reading.site_terms import SiteTerms
 from quadkeep.services.service import Service
 from quadkeep.storage.search.entries import Sort
-from quadkeep.storage.search.fields import Key, both, having
+from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
+    both,
+    having,
+)
 
 _MAX_TYPED = 200
 _PAGE_PATIENCE, _TYPING_PATIENCE = 1.0, 0.2

@@ -1,13 +1,11 @@
-"""The fields of the index, and the plain queries on them."""
+"""The fields of the index."""
 
-from collections.abc import Collection, Iterable
 from enum import StrEnum
 from functools import lru_cache
 from typing import Any
 
 import tantivy
 from pyoxigraph import NamedNode
-from tantivy import Occur, Query
 
 from quadkeep.storage import graphs
 
@@ -63,7 +61,6 @@ MODIFIED, CHANGED, BREVITY = "modified", "changed", "brevity"
 ENTRY, DETAIL = "entry", "detail"
 
 _COUNTED = (Key.URI, Key.TYPES, Key.WORKSPACE, Key.STATUS, Key.LINK, Key.VALUED, Key.TAGGED, Key.ALPHABETICAL)
-_FEW_TERMS = 8
 
 
 def _schema() -> tantivy.Schema:
@@ -81,7 +78,6 @@ def _schema() -> tantivy.Schema:
 
 
 SCHEMA = _schema()
-EVERYTHING, NOTHING = Query.all_query(), Query.empty_query()
 
 
 def document(fields: Fields) -> tantivy.Document:
@@ -109,34 +105,3 @@ def spell_value(text: str, *, is_link: bool) -> str:
 
 def read_value(spelt: str) -> NamedNode | str:
     return NamedNode(spelt[1:]) if spelt.startswith("<") else spelt[1:]
-
-
-def having(field: str, values: Collection[str]) -> Query:
-    """The documents that have any of the values."""
-    if len(values) > _FEW_TERMS:
-        return Query.term_set_query(SCHEMA, field, list(values))
-    # A set reads all documents of its terms, while these can skip to those that the rest of a query leaves.
-    return either(Query.term_query(SCHEMA, field, value, "basic") for value in values)
-
-
-def starting_with(field: str, prefix: str) -> Query:
-    return Query.fuzzy_term_query(SCHEMA, field, prefix, distance=0, prefix=True)
-
-
-def either(queries: Iterable[Query]) -> Query:
-    given = [query for query in queries if query is not NOTHING]
-    if len(given) < 2:
-        return given[0] if given else NOTHING
-    return Query.boolean_query([(Occur.Should, query) for query in given])
-
-
-def both(*queries: Query, without: Iterable[Query] = ()) -> Query:
-    """The documents that match all of the queries, and none of those `without`."""
-    if NOTHING in queries:
-        return NOTHING
-    required = [(Occur.Must, query) for query in queries if query is not EVERYTHING] or [(Occur.Must, EVERYTHING)]
-    return Query.boolean_query(required + [(Occur.MustNot, query) for query in without if query is not NOTHING])
-
-
-def scored(query: Query, score: float) -> Query:
-    return NOTHING if query is NOTHING else Query.const_score_query(query, score)

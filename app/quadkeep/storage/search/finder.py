@@ -6,12 +6,20 @@ from typing import Any, TypeVar
 
 import tantivy
 from pyoxigraph import NamedNode
-from tantivy import Query
 
 from quadkeep.model.text.order import Order
 from quadkeep.storage.search import fields
 from quadkeep.storage.search.entries import Entry
-from quadkeep.storage.search.fields import NOTHING, Key, both, having, scored
+from quadkeep.storage.search.fields import Key
+from quadkeep.storage.search.queries import (
+    NOTHING,
+    Query,
+    as_filter,
+    both,
+    for_tantivy,
+    having,
+    unscored,
+)
 
 _Value = TypeVar("_Value")
 
@@ -30,13 +38,13 @@ _ORDERS: dict[Order, dict[str, Any]] = {
 class Finder:
     def __init__(self, searcher: tantivy.Searcher, readable: Query) -> None:
         self._searcher = searcher
-        self._readable = scored(readable, 0)
+        self._readable = as_filter(readable)
         self._remembered: dict[Hashable, Any] = {}
 
     def count(self, query: Query) -> int:
         if query is NOTHING:
             return 0
-        found: Any = self._searcher.search(self._within(scored(query, 0)), limit=1)
+        found: Any = self._searcher.search(self._counted(query), limit=1)
         return int(found.count)
 
     def page(self, query: Query, order: Order, offset: int, limit: int) -> list[Entry]:
@@ -47,7 +55,8 @@ class Finder:
         if query is NOTHING or limit < 1 or offset >= self._searcher.num_docs:
             return []
         limit = min(limit, self._searcher.num_docs)
-        found = self._searcher.search(self._within(query), limit, count=False, offset=offset, **_ORDERS[order])
+        within = for_tantivy(both(query, self._readable)) if order is Order.RELEVANCE else self._counted(query)
+        found = self._searcher.search(within, limit, count=False, offset=offset, **_ORDERS[order])
         return [(key, Entry(self._searcher.doc(address))) for key, address in found.hits]
 
     def entries(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Entry]:
@@ -80,12 +89,20 @@ class Finder:
 
     def terms(self, query: Query, field: str, prefix: str = "") -> dict[str, int]:
         """The values that start so, with their counts. It reads all such values that the index has."""
-        counted = self._searcher.terms_with_prefix(field, prefix, self._within(query))
+        counted = self._searcher.terms_with_prefix(field, prefix, self._counted(query))
         return {term: count for term, count in counted if count}
 
     def known(self, field: str, terms: Collection[str]) -> list[str]:
         """The terms that any document has, readable or not. It serves only to keep a query small."""
         return [term for term in terms if self._searcher.doc_freq(field, term)]
+
+    def knows_start(self, field: str, prefix: str) -> bool:
+        """Whether any document, readable or not, has a term that starts so. It serves only to keep a query small."""
+        return bool(self._searcher.terms_with_prefix(field, prefix, limit=1))
+
+    def frequency(self, field: str, term: str) -> int:
+        """How many documents have it, readable or not. It serves only to choose the quicker of two queries."""
+        return self._searcher.doc_freq(field, term)
 
     @cached_property
     def languages(self) -> list[str]:
@@ -99,8 +116,8 @@ class Finder:
         value: _Value = self._remembered[key]
         return value
 
-    def _within(self, query: Query) -> Query:
-        return both(query, self._readable)
+    def _counted(self, query: Query) -> tantivy.Query:
+        return for_tantivy(unscored(both(query, self._readable)))
 
     def _aggregate(self, query: Query, sizes: dict[str, int]) -> dict[str, Any]:
         if query is NOTHING:
@@ -109,4 +126,4 @@ class Finder:
             str(field): {"terms": {"field": str(field), "size": size, "segment_size": size + 200}}
             for field, size in sizes.items()
         }
-        return self._searcher.aggregate(self._within(query), requests)
+        return self._searcher.aggregate(self._counted(query), requests)

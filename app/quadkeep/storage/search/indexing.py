@@ -17,8 +17,13 @@ from quadkeep.storage.files.texts import Texts
 from quadkeep.storage.records.changelog import PUBLIC, ChangeLog, Position
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.search.documents import Documents, rules_of
-from quadkeep.storage.search.fields import ENTRY, EVERYTHING, LAYOUT, SCHEMA, Fields, Key, document, having
+from quadkeep.storage.search.fields import ENTRY, LAYOUT, SCHEMA, Fields, Key, document
 from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
+    EVERYTHING,
+    for_tantivy,
+    having,
+)
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import State
 
@@ -142,7 +147,7 @@ class Indexer:
         index = tantivy.Index(SCHEMA, str(self._folder))
         index.config_reader(reload_policy="manual")
         searcher = index.searcher()
-        for _, address in searcher.search(having(Key.URI, [_PROGRESS])).hits:
+        for _, address in searcher.search(for_tantivy(having(Key.URI, [_PROGRESS]))).hits:
             identity, reached, rules = json.loads(searcher.doc(address)[ENTRY][0])
             heads = {feed.value: format_time(head.at) for feed, head in state.heads.items()}
             if identity != self._identity or any(at > heads.get(feed, "") for feed, at in reached.items()):

@@ -4,26 +4,26 @@ from collections.abc import Collection
 from functools import cache
 
 from pyoxigraph import NamedNode
-from tantivy import Occur, Query
 
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.text.expressions import Expression, Sought
 from quadkeep.storage.search.entries import Sort
-from quadkeep.storage.search.fields import (
+from quadkeep.storage.search.fields import Key, Text
+from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
     EVERYTHING,
     NOTHING,
-    SCHEMA,
-    Key,
-    Text,
+    Query,
+    as_filter,
     both,
     either,
     having,
+    having_often,
     scored,
     starting_with,
 )
-from quadkeep.storage.search.finder import Finder
 from quadkeep.storage.search.text_fields import first_word, whole_name
-from quadkeep.storage.search.wording import best_of, in_field
+from quadkeep.storage.search.wording import in_field
 
 MAX_JOINED = 16
 """Further words of a search must be in the resource itself or in the names of its types."""
@@ -31,34 +31,29 @@ MAX_JOINED = 16
 # What a word scores by where it is found.
 _NAME, _OTHER_NAME, _TYPE, _ANCESTOR, _TAG, _BODY, _LINK, _FILE = 20.0, 12.0, 7.0, 6.0, 5.5, 5.0, 3.0, 2.0
 _FREQUENCY_IN_FILE = 0.03
-_FEW_NAMESAKES = 300
+_FEW_NAMESAKES, _VERY_MANY_NAMESAKES = 300, 20_000
 
 
 def by_name(sought: Sought, finder: Finder) -> Query:
-    return best_of(in_field(sought, Text.NAME, finder, _NAME), in_field(sought, Text.OTHER_NAME, finder, _OTHER_NAME))
+    return either([in_field(sought, Text.NAME, finder, _NAME), in_field(sought, Text.OTHER_NAME, finder, _OTHER_NAME)])
 
 
 def by_names_alone(expression: Expression, finder: Finder) -> Query:
     """For a look-up: what has all the words in its names, best if a name is or starts with them."""
     if expression.is_hopeless:
         return NOTHING
-    groups = [best_of(*(by_name(sought, finder) for sought in group)) for group in expression.required]
+    groups = [either(by_name(sought, finder) for sought in group) for group in expression.required]
     query = both(*groups, without=[by_name(sought, finder) for sought in expression.excluded])
     if not expression.words:
         return query
     starts = scored(starting_with(Text.NAME, first_word(expression.words[0])), _NAME / 4)
-    return _favouring(query, [starts, *_whole_names(expression, finder)])
+    return both(query, bonuses=[starts, *_whole_names(expression, finder)])
 
 
 def _whole_names(expression: Expression, finder: Finder) -> list[Query]:
     token = [whole_name(expression.words)]
     scores = {Text.NAME: _NAME, Text.OTHER_NAME: _OTHER_NAME}
     return [scored(having(field, finder.known(field, token)), score) for field, score in scores.items()]
-
-
-def _favouring(query: Query, bonuses: list[Query]) -> Query:
-    given = [(Occur.Should, bonus) for bonus in bonuses if bonus is not NOTHING]
-    return Query.boolean_query([(Occur.Must, query), *given]) if given and query is not NOTHING else query
 
 
 class Matcher:
@@ -78,13 +73,13 @@ class Matcher:
         def anywhere(sought: Sought, is_excluded: bool) -> Query:
             return self._anywhere(sought, within, is_joined=sought in joined, is_excluded=is_excluded)
 
-        groups = [best_of(*(anywhere(sought, False) for sought in group)) for group in expression.required]
-        query = both(*groups, scored(within, 0), without=[anywhere(sought, True) for sought in expression.excluded])
+        groups = [either(anywhere(sought, False) for sought in group) for group in expression.required]
+        query = both(*groups, as_filter(within), without=[anywhere(sought, True) for sought in expression.excluded])
         if not expression.words:
             return query
         called_so = self._terms.values(either(_whole_names(expression, self._terms)), Key.URI)
-        return _favouring(
-            query, [*_whole_names(expression, self._resources), scored(self._typed(called_so), _TYPE / 2)]
+        return both(
+            query, bonuses=[*_whole_names(expression, self._resources), scored(self._typed(called_so), _TYPE / 2)]
         )
 
     def of_type(self, classes: Collection[NamedNode]) -> Query:
@@ -105,22 +100,25 @@ class Matcher:
         # Without this, -virus would exclude all that lies under a class "Organism or virus".
         ancestors = self._called(sought) if is_excluded else terms
         named = by_name(sought, resources)
-        own = best_of(
-            named,
-            scored(self._typed(terms), _TYPE),
-            scored(self.of_type([NamedNode(term) for term in ancestors]), _ANCESTOR),
-            in_field(sought, Text.BODY, resources, _BODY),
-            self._in_files(sought),
+        own = either(
+            [
+                named,
+                scored(self._typed(terms), _TYPE),
+                scored(self.of_type([NamedNode(term) for term in ancestors]), _ANCESTOR),
+                in_field(sought, Text.BODY, resources, _BODY),
+                self._in_files(sought),
+            ]
         )
         if not is_joined:
             return own
         tags = either([in_field(sought, Text.TAG, resources), having(Key.TAG, resources.known(Key.TAG, terms))])
         to_terms = having(Key.LINK, resources.known(Key.LINK, terms))
+        namesakes = resources.frequency(Text.NAME, sought.joined)
         # An authorship stands between a paper and its author, and passes the name on.
         nameless = having(Key.SORT, resources.known(Key.SORT, [Sort.NAMELESS.value]))
-        connecting = both(nameless, either([to_terms, self._linking_to(named, nameless)]))
-        linked = self._linking_to(either([named, connecting]), both(within, without=[own]))
-        return best_of(own, scored(self.tagged(tags), _TAG), scored(either([to_terms, linked]), _LINK))
+        connecting = both(nameless, either([to_terms, self._linking_to(named, nameless, namesakes)]))
+        linked = self._linking_to(either([named, connecting]), both(within, without=[own]), namesakes)
+        return either([own, scored(self.tagged(tags), _TAG), scored(either([to_terms, linked]), _LINK)])
 
     def _called(self, sought: Sought) -> list[str]:
         """The terms that have just this as a name."""
@@ -132,17 +130,19 @@ class Matcher:
     def _in_files(self, sought: Sought) -> Query:
         """Among files, one that has the word often comes first."""
         words = self._resources.known(Text.FILE, sought.words)
-        often = either(Query.term_query(SCHEMA, Text.FILE, word, "freq") for word in words)
-        found = in_field(sought, Text.FILE, self._resources, _FILE)
-        return _favouring(found, [Query.boost_query(often, _FREQUENCY_IN_FILE)] if words else [])
+        often = [having_often(Text.FILE, word, _FREQUENCY_IN_FILE) for word in words]
+        return both(in_field(sought, Text.FILE, self._resources, _FILE), bonuses=often)
 
-    def _linking_to(self, targets: Query, sources: Query) -> Query:
+    def _linking_to(self, targets: Query, sources: Query, namesakes: int) -> Query:
         """A query that has all of the sources which link to one of the targets.
 
         A common word is in very many names. Then it is less work to start from what the sources link to.
+        `namesakes` is a guess at the number of targets. If it is high, counting them is not worth its time.
         """
         resources = self._resources
-        count = 0 if sources is NOTHING else resources.count(targets)
+        if sources is NOTHING:
+            return NOTHING
+        count = namesakes if namesakes > _VERY_MANY_NAMESAKES else resources.count(targets)
         if count == 0:
             return NOTHING
         if count > _FEW_NAMESAKES and (linked := resources.values_up_to(sources, Key.LINK, count)) is not None:

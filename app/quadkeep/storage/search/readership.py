@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Self
 
-from tantivy import Query
-
 from quadkeep.model.resources.audiences import (
     THE_PUBLIC,
     UNRESTRICTED,
@@ -20,7 +18,13 @@ from quadkeep.model.resources.audiences import (
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View, view_for
-from quadkeep.storage.search.fields import Key, both, either, having
+from quadkeep.storage.search.fields import Key
+from quadkeep.storage.search.queries import (
+    Query,
+    both,
+    either,
+    having,
+)
 
 # Most readers see nearly what one of these two does, and a filter that says so is quicker than a list of readerships.
 _USUAL_READERS = {"public": THE_PUBLIC, "unrestricted": UNRESTRICTED}

@@ -1,11 +1,19 @@
 """The query for one sought word or phrase in one field, in its close and its loose forms."""
 
-from tantivy import Query
-
 from quadkeep.model.text.expressions import Sought
 from quadkeep.model.text.words import PART
-from quadkeep.storage.search.fields import NOTHING, SCHEMA, Text, both, either, having, scored, starting_with
+from quadkeep.storage.search.fields import Text
 from quadkeep.storage.search.finder import Finder
+from quadkeep.storage.search.queries import (
+    NOTHING,
+    Query,
+    both,
+    either,
+    having,
+    in_a_row,
+    scored,
+    starting_with,
+)
 
 _INFLECTED, _INSIDE = 0.95, 0.75
 """The share of a field's score that a plural gets, and that a part of a word or the start of one does."""
@@ -22,19 +30,11 @@ def in_field(sought: Sought, field: Text, finder: Finder, score: float = 1) -> Q
     )
     inflected = with_any(sought.inflected(finder.languages))
     inside = either([with_any(sought.as_part), _completions(sought, field, finder)])
-    return best_of(scored(exact, score), scored(inflected, score * _INFLECTED), scored(inside, score * _INSIDE))
-
-
-def best_of(*queries: Query) -> Query:
-    """The documents that match any of them, each with the best of its scores."""
-    given = [query for query in queries if query is not NOTHING]
-    return Query.disjunction_max_query(given) if len(given) > 1 else either(given)
+    return either([scored(exact, score), scored(inflected, score * _INFLECTED), scored(inside, score * _INSIDE)])
 
 
 def _in_a_row(words: tuple[str, ...], field: Text, finder: Finder) -> Query:
-    if len(finder.known(field, words)) < len(words):
-        return NOTHING
-    return Query.phrase_query(SCHEMA, field, list(words)) if len(words) > 1 else having(field, words)
+    return in_a_row(field, words) if len(finder.known(field, words)) == len(words) else NOTHING
 
 
 def _completions(sought: Sought, field: Text, finder: Finder) -> Query:
@@ -43,7 +43,7 @@ def _completions(sought: Sought, field: Text, finder: Finder) -> Query:
     starts = [sought.joined, PART + sought.joined]
     if sought.identifier:
         starts.append(sought.identifier)
-    completions = [starting_with(field, start) for start in starts]
+    completions = [starting_with(field, start) for start in starts if finder.knows_start(field, start)]
     if len(sought.words) > 1:
         # tantivy's own phrase with a prefix tries only some completions. Here the last word may stand anywhere.
         completions.append(both(_in_a_row(sought.words[:-1], field, finder), starting_with(field, sought.words[-1])))
