@@ -139,6 +139,18 @@ def test_a_word_in_very_many_names_still_finds_all_that_link_to_them(server):
     assert sorted(server.anonymous.found("batch", type=term("ex:Vial"))) == [f"x:vial{n}" for n in range(4)]
 
 
+def test_a_word_in_very_many_names_ranks_the_same_on_pages_of_any_size(server):
+    lines = (f'<x:flask{n}> a ex:Thing ; rdfs:label "Flask {n}" .' for n in range(310))
+    others = """<x:alias> a ex:Thing ; rdfs:label "Tube" ; skos:altLabel "flask" .
+        <x:inside> a ex:Thing ; rdfs:label "T" ; skos:altLabel "CryoFlask" . <x:typed> a ex:Flask ; rdfs:label "U" ."""
+    ok(server.admin.put_rdf("/ontologies/flasks", 'ex:Flask a owl:Class ; rdfs:label "Flask" .'))
+    ok(server.curator.import_(MORE_PREFIXES + " ".join(lines) + others, status="released"))
+    at_once = server.anonymous.found("flask", limit=400)
+    assert (at_once[0], at_once[-2:]) == ("x:alias", ["x:typed", "x:inside"])
+    in_pages = [uri for start in range(0, 313, 104) for uri in server.anonymous.found("flask", offset=start, limit=104)]
+    assert in_pages == at_once
+
+
 def test_a_name_passes_through_a_nameless_node_which_is_called_after_its_owner(server):
     data = """<x:paper> a ex:Paper ; rdfs:label "On takahe" ; ex:by <x:authorship> .
               <x:authorship> a ex:Authorship ; ex:who <x:author> . <x:author> a ex:Person ; rdfs:label "Orbell" ."""

@@ -57,14 +57,15 @@ class Highlighter:
         return [piece for piece in (*pieces, (text[position:], False)) if piece[0]]
 
     def _matches(self, text: str, language: str) -> Iterator[tuple[int, int]]:
-        if self._sought:
+        # Most texts have no match, and one look at the whole is quicker than one at each word.
+        if self._sought and self._is_marked(text, language):
             yield from (word.span() for word in COMPOUND.finditer(text) if self._is_marked(word[0], language))
 
-    def _is_marked(self, word: str, language: str) -> bool:
-        if (word, language) not in self._known:
-            tokens = _all_tokens(word, language)
-            self._known[word, language] = any(sought.shares_in(tokens, language) for sought in self._sought)
-        return self._known[word, language]
+    def _is_marked(self, text: str, language: str) -> bool:
+        if (text, language) not in self._known:
+            tokens = _all_tokens(text, language)
+            self._known[text, language] = any(sought.shares_in(tokens, language) for sought in self._sought)
+        return self._known[text, language]
 
     def _likely_part(self, text: str) -> str:
         if len(text) <= _READ_WHOLE:

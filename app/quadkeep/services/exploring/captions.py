@@ -67,7 +67,7 @@ def _linked_from_namesakes(resources: Sequence[Listed], catalogue: Catalogue) ->
     namesakes = [resource.iri for resource in resources if labels[resource.label] > 1 and not resource.summary]
     linked = {}
     for iri, entry in catalogue.resources.entries(namesakes).items():
-        targets = [target for property_, target in entry.detail.links if property_ not in QK][:_LINKS_TRIED]
+        targets = [target for property_, target in entry.links if property_ not in QK][:_LINKS_TRIED]
         names = catalogue.names(targets)
         linked[iri] = [name for target in dict.fromkeys(targets) if (name := names.get(target))][:_MAX_LINKED]
     return linked

@@ -40,7 +40,7 @@ def _mostly_connect(of_one_type: Query, resources: Finder) -> bool:
 
 
 def _connects(entry: Entry, resources: Finder) -> bool:
-    if entry.descriptions or entry.detail.files:
+    if entry.descriptions or entry.files:
         return False
-    joins_others = len(entry.detail.links) > 1 and len(entry.detail.passages) <= 1
+    joins_others = len(entry.links) > 1 and len(entry.passages) <= 1
     return joins_others or resources.count(having(Key.LINK, [entry.iri.value])) > 0

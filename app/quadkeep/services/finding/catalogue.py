@@ -112,7 +112,7 @@ class Catalogue:
         for _, iri in zip(range(_OWNERS_TRIED), breadth_first([entry.iri], linking_to), strict=False):
             if name := self.name_of(entries[iri]):
                 return name
-        targets = [target for _, target in entry.detail.links[:_OWNERS_TRIED]]
+        targets = [target for _, target in entry.links[:_OWNERS_TRIED]]
         held = self.resources.entries(targets)
         return next(filter(None, (self.name_of(held[target]) for target in targets if target in held)), None)
 

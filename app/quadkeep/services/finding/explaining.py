@@ -55,7 +55,7 @@ class Explainer:
         best = self._best_passage(entry, missing) if missing else None
         if best is None and description:
             # The index keeps only the start of a description apart, and the words may come later.
-            whole = (text for _, text in entry.detail.passages if text.value.startswith(description.value))
+            whole = (text for _, text in entry.passages if text.value.startswith(description.value))
             best = _Passage(next(whole, description) if self._sought else description)
         if best is None:
             return self._highlighter.cut(name.value, self._language_of(name)) if name and self._sought else Snippet()
@@ -73,21 +73,21 @@ class Explainer:
 
     def _passages(self, entry: Entry) -> Iterator[_Passage]:
         """The cheapest to get come first."""
-        ontology, detail = self._catalogue.ontology, entry.detail
-        for property_, text in detail.passages:
+        ontology = self._catalogue.ontology
+        for property_, text in entry.passages:
             yield _Passage(text, "" if ontology.naming.roles.get(property_) is Role.DESCRIPTION else property_)
-        yield from (_Passage(name, "Also called") for name in self._plainest((*entry.names, *detail.other_names)))
+        yield from (_Passage(name, "Also called") for name in self._plainest((*entry.names, *entry.other_names)))
         for type_ in entry.types:
             for class_ in (type_, *sorted(ontology.hierarchy.ancestors(type_) - {type_}, key=str)):
                 yield from self._under_each_name(class_, "Type")
-        for property_, target in detail.links:
+        for property_, target in entry.links:
             yield from self._under_each_name(target, property_, self._linked.get(target))
         if any(sought.identifier for sought in self._sought):
             yield _Passage(Literal(entry.iri.value), "Address")
             yield from (self._with_address(type_, "Type") for type_ in entry.types)
-            yield from (self._with_address(target, property_) for property_, target in detail.links)
+            yield from (self._with_address(target, property_) for property_, target in entry.links)
         yield from self._tags.get(entry.iri, ())
-        for name, digest, media_type in detail.files:
+        for name, digest, media_type in entry.files:
             if self._files_read < _MAX_FILES_READ:
                 self._files_read += 1
                 yield _Passage(Literal(self._texts.of(digest, media_type)), name)
@@ -97,7 +97,7 @@ class Explainer:
     ) -> Iterator[_Passage]:
         """The name of a resource or a term, and then each other name beside it: "Mus musculus (house mouse)"."""
         of_term = self._catalogue.ontology.names_of(iri)
-        names, others = (held.names, held.detail.other_names) if held else (of_term.names, of_term.others)
+        names, others = (held.names, held.other_names) if held else (of_term.names, of_term.others)
         if name := self._catalogue.languages.best(names):
             yield _Passage(name, source)
         for other in self._plainest((*names, *others)):
@@ -128,7 +128,7 @@ class Explainer:
 
     @cached_property
     def _linked(self) -> dict[NamedNode, Entry]:
-        return self._catalogue.resources.entries(target for entry in self._entries for _, target in entry.detail.links)
+        return self._catalogue.resources.entries(target for entry in self._entries for _, target in entry.links)
 
     def _found_in(self, text: Literal) -> frozenset[Sought]:
         return self._highlighter.found_in(text.value, self._language_of(text))

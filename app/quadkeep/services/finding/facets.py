@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from pyoxigraph import NamedNode
 
@@ -10,7 +11,7 @@ from quadkeep.model.ontology.naming import words_in
 from quadkeep.model.ontology.ontology import TECHNICAL_TYPES
 from quadkeep.rdf.vocabulary import RDFS
 from quadkeep.services.finding.catalogue import Catalogue
-from quadkeep.storage.search.fields import column_of, read_value
+from quadkeep.storage.search.fields import Key, column_of, read_value
 from quadkeep.storage.search.queries import (
     EVERYTHING,
     Query,
@@ -19,11 +20,14 @@ from quadkeep.storage.search.queries import (
 MAX_CLASSES = 5000
 MAX_DEPTH = 50
 MAX_VALUES = 10
+MAX_PROPERTY_SETS = 200
 _MAX_MARKED = 12
 _MAX_UNMARKED = 5
 _MAX_CANDIDATES = 30
 _SHORT_LIST = 30
 _SHORT_TEXT = 60
+
+_Counts = Mapping[str, Mapping[str, int]]
 
 
 @dataclass(frozen=True)
@@ -83,24 +87,47 @@ def class_tree(counts: Mapping[NamedNode, int], catalogue: Catalogue) -> list[Cl
     return roots
 
 
-def value_facets(query: Query, by_properties: Mapping[str, int], total: int, catalogue: Catalogue) -> list[ValueFacet]:
-    """`by_properties` counts the matches by all the properties that they have together."""
+def usual_columns(catalogue: Catalogue) -> dict[str, int]:
+    """Those of the whole site's facets, with their sizes.
+
+    A search with many matches mostly has the same facets. Counting them with the types spares it a second pass.
+    """
+    resources = catalogue.resources
+
+    def work_out() -> dict[str, int]:
+        by_properties = resources.commonest(EVERYTHING, {Key.VALUED: MAX_PROPERTY_SETS})[Key.VALUED]
+        return {column_of(name): MAX_VALUES for name in _chosen(by_properties, catalogue)}
+
+    return resources.remember("usual columns", work_out)
+
+
+def value_facets(query: Query, counts: _Counts, catalogue: Catalogue) -> list[ValueFacet]:
+    """`counts` has the matches by status, by all the properties that they have together, and by any columns."""
+    chosen = _chosen(counts[Key.VALUED], catalogue)
+    lacking = {column: MAX_VALUES for column in map(column_of, chosen) if column not in counts}
+    facets = _labelled(chosen, {**counts, **catalogue.resources.commonest(query, lacking)}, catalogue)
+    if catalogue.ontology.facet_properties.issuperset(chosen):
+        return facets
+    total = sum(counts[Key.STATUS].values())
+    distinct: dict[object, ValueFacet] = {}
+    for facet in facets:
+        first = facet.values[0]
+        is_one_text_for_all = len(facet.values) == 1 and isinstance(first.value, str) and first.count == total
+        if not is_one_text_for_all:
+            distinct.setdefault(tuple(facet.values), facet)
+    return list(distinct.values())[:_MAX_UNMARKED]
+
+
+def _chosen(by_properties: Mapping[str, int], catalogue: Catalogue) -> list[NamedNode]:
+    """The marked properties in use, or else the suitable ones, with one to spare."""
     used: Counter[str] = Counter()
     for properties, count in by_properties.items():
         used.update(dict.fromkeys(properties.split(), count))
     # RDF Schema's own links are annotations, which often repeat a more telling property.
     ranked = sorted(map(NamedNode, used), key=lambda name: (-used[name.value], name in RDFS, name.value))
     if marked := [name for name in ranked if name in catalogue.ontology.facet_properties]:
-        return _counted(query, marked[:_MAX_MARKED], catalogue)
-    suitable = (name for name in ranked[:_MAX_CANDIDATES] if _suits(name, catalogue))
-    chosen = [name for _, name in zip(range(_MAX_UNMARKED + 1), suitable, strict=False)]
-    distinct: dict[object, ValueFacet] = {}
-    for facet in _counted(query, chosen, catalogue):
-        first = facet.values[0]
-        is_one_text_for_all = len(facet.values) == 1 and isinstance(first.value, str) and first.count == total
-        if not is_one_text_for_all:
-            distinct.setdefault(tuple(facet.values), facet)
-    return list(distinct.values())[:_MAX_UNMARKED]
+        return marked[:_MAX_MARKED]
+    return list(islice((name for name in ranked[:_MAX_CANDIDATES] if _suits(name, catalogue)), _MAX_UNMARKED + 1))
 
 
 def _suits(property_: NamedNode, catalogue: Catalogue) -> bool:
@@ -120,11 +147,8 @@ def _suits(property_: NamedNode, catalogue: Catalogue) -> bool:
     return property_ not in catalogue.ontology.left_out and catalogue.resources.remember(("facet", property_), work_out)
 
 
-def _counted(query: Query, properties: Sequence[NamedNode], catalogue: Catalogue) -> list[ValueFacet]:
-    if not properties:
-        return []
-    columns = catalogue.resources.commonest(query, {column_of(name): MAX_VALUES for name in properties})
-    values = {spelt: read_value(spelt) for counts in columns.values() for spelt in counts}
+def _labelled(properties: Sequence[NamedNode], columns: _Counts, catalogue: Catalogue) -> list[ValueFacet]:
+    values = {spelt: read_value(spelt) for name in properties for spelt in columns[column_of(name)]}
     names = catalogue.names(value for value in values.values() if isinstance(value, NamedNode))
     facets = []
     for property_ in properties:

@@ -17,7 +17,15 @@ from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.finding.background import background
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Listed
 from quadkeep.services.finding.explaining import Explainer
-from quadkeep.services.finding.facets import ClassCount, ValueFacet, class_counts, class_tree, value_facets
+from quadkeep.services.finding.facets import (
+    MAX_PROPERTY_SETS,
+    ClassCount,
+    ValueFacet,
+    class_counts,
+    class_tree,
+    usual_columns,
+    value_facets,
+)
 from quadkeep.services.finding.spelling import near_spelling
 from quadkeep.storage.search.entries import Entry
 from quadkeep.storage.search.fields import Key, column_of, spell_value
@@ -106,17 +114,17 @@ class Searching(FindingService):
         catalogue = self._catalogue(caller, patience)
         resources, within = catalogue.resources, _filters(request, catalogue)
         expression = read_expression(request.text)
-        query = catalogue.matcher.matching(expression, within)
+        matches = catalogue.matcher.matching(expression, within)
         order = Order.NAME if request.order is Order.RELEVANCE and not expression.words else request.order
         # Ranking and counting each read all matches, and tantivy does that without Python's lock.
         with ThreadPoolExecutor(1) as beside:
-            counting = beside.submit(_facets, query, catalogue) if with_facets else None
-            hits = self._hits(resources.page(query, order, offset, limit), expression, catalogue)
+            counting = beside.submit(_facets, matches.query, catalogue) if with_facets else None
+            hits = self._hits(matches.page(resources, order, offset, limit), expression, catalogue)
         facets = counting.result() if counting else Facets()
-        total = sum(facets.statuses.values()) if with_facets else resources.count(query)
+        total = sum(facets.statuses.values()) if with_facets else resources.count(matches.query)
 
         def has_hits(text: str) -> bool:
-            return resources.count(catalogue.matcher.matching(read_expression(text), within)) > 0
+            return resources.count(catalogue.matcher.matching(read_expression(text), within).query) > 0
 
         return Results(total, hits, facets, None if total else near_spelling(request.text, catalogue, has_hits))
 
@@ -165,11 +173,11 @@ def _meeting(condition: Condition, catalogue: Catalogue) -> Query:
 def _facets(query: Query, catalogue: Catalogue) -> Facets:
     sizes = {
         Key.TYPES.value: _MAX_COMBINATIONS,
-        Key.VALUED.value: _MAX_FACET_VALUES,
+        Key.VALUED.value: MAX_PROPERTY_SETS,
         Key.WORKSPACE.value: _MAX_FACET_VALUES,
         Key.STATUS.value: len(Status),
     }
-    counts = catalogue.resources.commonest(query, sizes)
+    counts = catalogue.resources.commonest(query, sizes | usual_columns(catalogue))
     stated: Counter[str] = Counter()
     for types, count in counts[Key.TYPES].items():
         stated.update(dict.fromkeys(types.split(), count))
@@ -180,6 +188,6 @@ def _facets(query: Query, catalogue: Catalogue) -> Facets:
         statuses=counts[Key.STATUS],
         class_counts=by_class,
         classes=class_tree(by_class, catalogue),
-        values=value_facets(query, counts[Key.VALUED], sum(counts[Key.STATUS].values()), catalogue),
+        values=value_facets(query, counts, catalogue),
         has_named_classes=catalogue.ontology.names_classes,
     )

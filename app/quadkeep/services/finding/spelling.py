@@ -34,7 +34,7 @@ def near_spelling(text: str, catalogue: Catalogue, has_hits: Callable[[str], boo
     """
 
     def is_known(word: str) -> bool:
-        return catalogue.resources.count(catalogue.matcher.matching(read_expression(word), EVERYTHING)) > 0
+        return catalogue.resources.count(catalogue.matcher.matching(read_expression(word), EVERYTHING).query) > 0
 
     mended = text
     for sought in read_expression(text).sought[:_MAX_WORDS]:
@@ -66,6 +66,6 @@ def _words_around(word: str, finder: Finder) -> Iterator[str]:
         for distance in distances
     )
     for entry in finder.page(near, Order.RELEVANCE, 0, _ENTRIES_READ):
-        passages = (text for _, text in entry.detail.passages)
-        for text in (*entry.names, *entry.detail.other_names, *passages):
+        passages = (text for _, text in entry.passages)
+        for text in (*entry.names, *entry.other_names, *passages):
             yield from words_of(text.value)

@@ -178,7 +178,7 @@ def _described(entries: list[Entry], branches: Sequence[NamedNode], catalogue: C
             ancestors = [catalogue.term(iri) for iri in path_to(entry.iri, hierarchy)]
         description = catalogue.languages.best(entry.descriptions)
         text = description.value if description else ""
-        names = [name.value for name in (*entry.names, *entry.detail.other_names)]
+        names = [name.value for name in (*entry.names, *entry.other_names)]
         is_held_here = entry.status is not None
         found.append(FoundTerm(entry.iri, catalogue.label_of(entry), text, kind, ancestors, is_held_here, names))
     return found

@@ -81,14 +81,25 @@ class Entry:
         return NamedNode(subject), NamedNode(text) if is_term else Literal(text)
 
     @cached_property
-    def detail(self) -> Detail:
-        others, passages, links, files = json.loads(self._stored[DETAIL][0])
-        return Detail(
-            _read_texts(others),
-            [(NamedNode(property_), Literal(text, language=language)) for property_, text, language in passages],
-            [(NamedNode(property_), NamedNode(target)) for property_, target in links],
-            files,
-        )
+    def other_names(self) -> list[Literal]:
+        return _read_texts(self._details[0])
+
+    @cached_property
+    def passages(self) -> list[tuple[NamedNode, Literal]]:
+        return [(NamedNode(name), Literal(text, language=language)) for name, text, language in self._details[1]]
+
+    @cached_property
+    def links(self) -> list[tuple[NamedNode, NamedNode]]:
+        return [(NamedNode(property_), NamedNode(target)) for property_, target in self._details[2]]
+
+    @property
+    def files(self) -> Sequence[tuple[str, str, str]]:
+        return [tuple(file) for file in self._details[3]]
+
+    @cached_property
+    def _details(self) -> Any:
+        """The fields of a `Detail`, in their order. Most callers need few, so each is read when asked for."""
+        return json.loads(self._stored[DETAIL][0])
 
 
 def stored_fields(iri: NamedNode, sort: Sort, names: Names, detail: Detail, **facts: object) -> Fields:

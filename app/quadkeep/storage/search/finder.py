@@ -120,7 +120,7 @@ class Finder:
         return for_tantivy(unscored(both(query, self._readable)))
 
     def _aggregate(self, query: Query, sizes: dict[str, int]) -> dict[str, Any]:
-        if query is NOTHING:
+        if query is NOTHING or not sizes:
             return {field: {"buckets": [], "sum_other_doc_count": 0} for field in sizes}
         requests = {
             str(field): {"terms": {"field": str(field), "size": size, "segment_size": size + 200}}

@@ -1,13 +1,15 @@
 """Turns what someone typed into a query of the resources, joined with the names of what they point to."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cache
 
 from pyoxigraph import NamedNode
 
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.text.expressions import Expression, Sought
-from quadkeep.storage.search.entries import Sort
+from quadkeep.model.text.order import Order
+from quadkeep.storage.search.entries import Entry, Sort
 from quadkeep.storage.search.fields import Key, Text
 from quadkeep.storage.search.finder import Finder
 from quadkeep.storage.search.queries import (
@@ -22,7 +24,7 @@ from quadkeep.storage.search.queries import (
     scored,
     starting_with,
 )
-from quadkeep.storage.search.text_fields import first_word, whole_name
+from quadkeep.storage.search.text_fields import MAX_BREVITY_WEIGHT, first_word, whole_name
 from quadkeep.storage.search.wording import in_field
 
 MAX_JOINED = 16
@@ -30,8 +32,25 @@ MAX_JOINED = 16
 
 # What a word scores by where it is found.
 _NAME, _OTHER_NAME, _TYPE, _ANCESTOR, _TAG, _BODY, _LINK, _FILE = 20.0, 12.0, 7.0, 6.0, 5.5, 5.0, 3.0, 2.0
+_TYPE_BONUS = _TYPE / 2
 _FREQUENCY_IN_FILE = 0.03
-_FEW_NAMESAKES, _VERY_MANY_NAMESAKES = 300, 20_000
+_FEW_NAMESAKES = 300
+
+
+@dataclass(frozen=True)
+class Matches:
+    query: Query
+    by_names: Query = NOTHING
+    """If very many have all the words in their names: those, with the same scores. They are quicker to rank."""
+    best_of_others: float = 0
+    """No match outside `by_names` has a higher score."""
+
+    def page(self, finder: Finder, order: Order, offset: int, limit: int) -> list[Entry]:
+        if order is Order.RELEVANCE:
+            ranked = finder.ranked(self.by_names, order, offset, limit)
+            if len(ranked) == limit and all(score > self.best_of_others for score, _ in ranked):
+                return [entry for _, entry in ranked]
+        return finder.page(self.query, order, offset, limit)
 
 
 def by_name(sought: Sought, finder: Finder) -> Query:
@@ -42,12 +61,17 @@ def by_names_alone(expression: Expression, finder: Finder) -> Query:
     """For a look-up: what has all the words in its names, best if a name is or starts with them."""
     if expression.is_hopeless:
         return NOTHING
-    groups = [either(by_name(sought, finder) for sought in group) for group in expression.required]
-    query = both(*groups, without=[by_name(sought, finder) for sought in expression.excluded])
+    query = both(
+        *_groups_by_name(expression, finder), without=[by_name(sought, finder) for sought in expression.excluded]
+    )
     if not expression.words:
         return query
     starts = scored(starting_with(Text.NAME, first_word(expression.words[0])), _NAME / 4)
     return both(query, bonuses=[starts, *_whole_names(expression, finder)])
+
+
+def _groups_by_name(expression: Expression, finder: Finder) -> list[Query]:
+    return [either(by_name(sought, finder) for sought in group) for group in expression.required]
 
 
 def _whole_names(expression: Expression, finder: Finder) -> list[Query]:
@@ -64,9 +88,9 @@ class Matcher:
         self._terms = terms
         self._ontology = ontology
 
-    def matching(self, expression: Expression, within: Query) -> Query:
+    def matching(self, expression: Expression, within: Query) -> Matches:
         if expression.is_hopeless:
-            return NOTHING
+            return Matches(NOTHING)
         joined = list(dict.fromkeys([*expression.sought, *expression.excluded]))[:MAX_JOINED]
 
         @cache
@@ -74,13 +98,16 @@ class Matcher:
             return self._anywhere(sought, within, is_joined=sought in joined, is_excluded=is_excluded)
 
         groups = [either(anywhere(sought, False) for sought in group) for group in expression.required]
-        query = both(*groups, as_filter(within), without=[anywhere(sought, True) for sought in expression.excluded])
+        allowed = both(as_filter(within), without=[anywhere(sought, True) for sought in expression.excluded])
         if not expression.words:
-            return query
+            return Matches(allowed)
         called_so = self._terms.values(either(_whole_names(expression, self._terms)), Key.URI)
-        return both(
-            query, bonuses=[*_whole_names(expression, self._resources), scored(self._typed(called_so), _TYPE / 2)]
-        )
+        bonuses = [*_whole_names(expression, self._resources), scored(self._typed(called_so), _TYPE_BONUS)]
+        query = both(*groups, allowed, bonuses=bonuses)
+        if min(self._resources.frequency(Text.NAME, word) for word in expression.words) <= _FEW_NAMESAKES:
+            return Matches(query)
+        by_names = both(*_groups_by_name(expression, self._resources), allowed, bonuses=bonuses)
+        return Matches(query, by_names, (_NAME * (len(groups) - 1) + _TYPE + _TYPE_BONUS) * MAX_BREVITY_WEIGHT)
 
     def of_type(self, classes: Collection[NamedNode]) -> Query:
         """The resources of these classes and of all that lie under them."""
@@ -142,7 +169,7 @@ class Matcher:
         resources = self._resources
         if sources is NOTHING:
             return NOTHING
-        count = namesakes if namesakes > _VERY_MANY_NAMESAKES else resources.count(targets)
+        count = namesakes if namesakes > _FEW_NAMESAKES else resources.count(targets)
         if count == 0:
             return NOTHING
         if count > _FEW_NAMESAKES and (linked := resources.values_up_to(sources, Key.LINK, count)) is not None:

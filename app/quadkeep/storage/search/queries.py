@@ -77,15 +77,16 @@ def having_often(field: str, word: str, weight: float) -> Query:
 
 def either(queries: Iterable[Query]) -> Query:
     """The documents that match any of them, each with the best of its scores."""
+    given = [query for query in queries if query is not NOTHING]
+    if len(given) < 2:
+        return given[0] if given else NOTHING
     best: dict[Query, Query] = {}
-    for query in queries:
+    for query in given:
         for alternative in _alternatives(query):
             key = alternative.query if isinstance(alternative, _Scored) else alternative
             best[key] = max(alternative, best.get(key, alternative), key=_fixed_score)
     kept = tuple(best.values())
-    if len(kept) < 2:
-        return kept[0] if kept else NOTHING
-    return _Either(kept)
+    return _Either(kept) if len(kept) > 1 else kept[0]
 
 
 def both(*queries: Query, without: Iterable[Query] = (), bonuses: Iterable[Query] = ()) -> Query:
@@ -93,7 +94,7 @@ def both(*queries: Query, without: Iterable[Query] = (), bonuses: Iterable[Query
 
     A document need not match the `bonuses`, but has their scores too if it does.
     """
-    if NOTHING in queries:
+    if any(query is NOTHING for query in queries):
         return NOTHING
     parts = [query if isinstance(query, _Both) else _Both((query,)) for query in queries]
     parts.append(_Both((), _alternatives(unscored(either(without))), tuple(bonuses)))

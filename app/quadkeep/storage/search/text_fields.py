@@ -13,6 +13,9 @@ from quadkeep.model.text.words import IDENTIFIER, MAX_WORD, folded, tokens_of
 from quadkeep.storage import graphs
 from quadkeep.storage.search.fields import BREVITY, Fields, Key, Text, tiebreak
 
+MAX_BREVITY_WEIGHT = 1.015
+"""tantivy multiplies a score by log2(2 + brevity), and a name of one character has a brevity of at most 0.02."""
+
 _AFTER_EVERY_NAME = "\U0010ffff"
 
 
