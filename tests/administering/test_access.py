@@ -429,7 +429,8 @@ def test_nothing_leaks_through_sparql(server, world, role):
         f"SELECT * {graphs.replace('<', 'FROM <')} {anywhere}",
         f"SELECT * {graphs.replace('<', 'FROM NAMED <')} {anywhere}",
         f"SELECT * {graphs.replace('<', 'FROM<').replace('FROM', 'FROMNAMED')} {anywhere}",
-        f"DESCRIBE {graphs}",
+        # Each IRI nests the query one level deeper, and an outside engine is sent only a few hundred levels.
+        *(f"DESCRIBE {' '.join(graphs.split()[first : first + 100])}" for first in range(0, len(every_graph), 100)),
         f"DESCRIBE ?s {graphs.replace('<', 'FROM <')} {anywhere}",
         f"SELECT ?o {{ <{world.released}> (!ex:none|^ex:link)* ?o }}",
         *(f"SELECT * {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}" for graph in (world.private, term("qk:NG_History"))),
