@@ -10,12 +10,7 @@ from quadkeep.services.finding.background import background
 from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.services.finding.facets import class_counts
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    Query,
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, Query, both, having
 
 _MAX_COMBINATIONS = 20_000
 

@@ -15,10 +15,7 @@ from quadkeep.services.exploring.schemes import Scheme, schemes_in
 from quadkeep.services.exploring.telling import ClassesInUse
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Listed, Named
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import both, having
 
 _MAX_LARGEST = 12
 _MAX_PRIMARY = 24

@@ -12,10 +12,7 @@ from quadkeep.rdf.vocabulary import RDF, SKOS
 from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.services.finding.concepts import concept_tree
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import both, having
 
 MAX_SCHEMES = 200
 """Of each of the two sorts."""

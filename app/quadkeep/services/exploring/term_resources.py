@@ -12,11 +12,7 @@ from quadkeep.services.exploring.census import Census
 from quadkeep.services.finding.catalogue import Catalogue, Named
 from quadkeep.services.finding.facets import ValueCount
 from quadkeep.storage.search.fields import Key, column_of, read_value, spell_value
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    Query,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, Query, having
 
 _SAMPLE = 10
 _MAX_PROPERTIES = 12

@@ -22,11 +22,7 @@ from quadkeep.services.finding.concepts import concept_tree, named_path
 from quadkeep.services.finding.searching import require_short
 from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.matching import by_names_alone
-from quadkeep.storage.search.queries import (
-    both,
-    having,
-    scored,
-)
+from quadkeep.storage.search.queries import both, having, scored
 
 MAX_LISTED = 60
 """No list about a term is longer."""

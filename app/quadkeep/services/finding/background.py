@@ -4,12 +4,7 @@ from quadkeep.model.text.order import Order
 from quadkeep.storage.search.entries import Entry, Sort
 from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    Query,
-    both,
-    either,
-    having,
-)
+from quadkeep.storage.search.queries import Query, both, either, having
 
 _SAMPLE = 5
 _MAX_TYPES = 200

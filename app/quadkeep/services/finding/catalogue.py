@@ -16,10 +16,7 @@ from quadkeep.storage.search.entries import Entry, Sort
 from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.index import Snapshot
 from quadkeep.storage.search.matching import Matcher
-from quadkeep.storage.search.queries import (
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import both, having
 
 _OWNERS_TRIED = 8
 

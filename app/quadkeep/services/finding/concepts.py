@@ -12,10 +12,7 @@ from quadkeep.model.ontology.statements import Order as Parentage
 from quadkeep.model.text.order import Order
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Named
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, having
 
 
 @dataclass(frozen=True)

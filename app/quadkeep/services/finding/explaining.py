@@ -16,9 +16,7 @@ from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.storage.files.texts import Texts
 from quadkeep.storage.search.entries import Entry
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    having,
-)
+from quadkeep.storage.search.queries import having
 
 _MAX_FILES_READ = 20
 _MAX_TAGS_READ = 500

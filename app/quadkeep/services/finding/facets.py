@@ -12,10 +12,7 @@ from quadkeep.model.ontology.ontology import TECHNICAL_TYPES
 from quadkeep.rdf.vocabulary import RDFS
 from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.storage.search.fields import Key, column_of, read_value
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    Query,
-)
+from quadkeep.storage.search.queries import EVERYTHING, Query
 
 MAX_CLASSES = 5000
 MAX_DEPTH = 50

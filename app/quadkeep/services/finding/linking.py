@@ -9,12 +9,7 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.text.order import Order
 from quadkeep.services.finding.catalogue import Catalogue, FindingService, Listed
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    Query,
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, Query, both, having
 
 MAX_PROPERTIES = 50
 

@@ -29,11 +29,7 @@ from quadkeep.services.finding.facets import (
 from quadkeep.services.finding.spelling import near_spelling
 from quadkeep.storage.search.entries import Entry
 from quadkeep.storage.search.fields import Key, column_of, spell_value
-from quadkeep.storage.search.queries import (
-    Query,
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import Query, both, having
 
 MAX_SEARCH_CHARACTERS = 1000
 MAX_CONDITIONS = 20

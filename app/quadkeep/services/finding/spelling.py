@@ -11,12 +11,7 @@ from quadkeep.model.text.words import words_of
 from quadkeep.services.finding.catalogue import Catalogue
 from quadkeep.storage.search.fields import Text
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    either,
-    scored,
-    spelt_nearly,
-)
+from quadkeep.storage.search.queries import EVERYTHING, either, scored, spelt_nearly
 
 _MIN_LENGTH, _MAX_LENGTH = 4, 40
 _LONG_WORD = 6

@@ -18,15 +18,7 @@ from quadkeep.services.finding.searching import require_short
 from quadkeep.storage.search.entries import Entry, Sort
 from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.matching import by_names_alone
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    NOTHING,
-    Query,
-    as_filter,
-    both,
-    either,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, NOTHING, Query, as_filter, both, either, having
 
 MAX_TERMS = 100
 MAX_BRANCHES = 200

@@ -11,9 +11,7 @@ from quadkeep.services.reading.presenting import readable_among
 from quadkeep.services.service import Service
 from quadkeep.storage.search.entries import Sort
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    having,
-)
+from quadkeep.storage.search.queries import having
 
 FILE_SIZE = 10_000
 """The protocol allows 50,000 addresses in 50 MB. Fewer are quicker to answer, and fit however long they are."""

@@ -19,10 +19,7 @@ from quadkeep.services.service import Service
 from quadkeep.storage.search.entries import Sort
 from quadkeep.storage.search.fields import Key
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    both,
-    having,
-)
+from quadkeep.storage.search.queries import both, having
 
 _MAX_TYPED = 200
 _PAGE_PATIENCE, _TYPING_PATIENCE = 1.0, 0.2

@@ -11,15 +11,7 @@ from quadkeep.model.text.order import Order
 from quadkeep.storage.search import fields
 from quadkeep.storage.search.entries import Entry
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    NOTHING,
-    Query,
-    as_filter,
-    both,
-    for_tantivy,
-    having,
-    unscored,
-)
+from quadkeep.storage.search.queries import NOTHING, Query, as_filter, both, for_tantivy, having, unscored
 
 _Value = TypeVar("_Value")
 

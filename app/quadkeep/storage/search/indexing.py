@@ -19,11 +19,7 @@ from quadkeep.storage.records.resources import Records
 from quadkeep.storage.search.documents import Documents, rules_of
 from quadkeep.storage.search.fields import ENTRY, LAYOUT, SCHEMA, Fields, Key, document
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-    for_tantivy,
-    having,
-)
+from quadkeep.storage.search.queries import EVERYTHING, for_tantivy, having
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import State
 

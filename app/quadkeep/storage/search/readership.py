@@ -19,12 +19,7 @@ from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import View, view_for
 from quadkeep.storage.search.fields import Key
-from quadkeep.storage.search.queries import (
-    Query,
-    both,
-    either,
-    having,
-)
+from quadkeep.storage.search.queries import Query, both, either, having
 
 # Most readers see nearly what one of these two does, and a filter that says so is quicker than a list of readerships.
 _USUAL_READERS = {"public": THE_PUBLIC, "unrestricted": UNRESTRICTED}

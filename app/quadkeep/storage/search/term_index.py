@@ -11,9 +11,7 @@ from quadkeep.rdf.vocabulary import OWL, QK, RDF, RDFS
 from quadkeep.storage.search.entries import Detail, Sort, stored_fields
 from quadkeep.storage.search.fields import SCHEMA, Key, document
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    EVERYTHING,
-)
+from quadkeep.storage.search.queries import EVERYTHING
 from quadkeep.storage.search.text_fields import TextFields
 
 

@@ -4,16 +4,7 @@ from quadkeep.model.text.expressions import Sought
 from quadkeep.model.text.words import PART
 from quadkeep.storage.search.fields import Text
 from quadkeep.storage.search.finder import Finder
-from quadkeep.storage.search.queries import (
-    NOTHING,
-    Query,
-    both,
-    either,
-    having,
-    in_a_row,
-    scored,
-    starting_with,
-)
+from quadkeep.storage.search.queries import NOTHING, Query, both, either, having, in_a_row, scored, starting_with
 
 _INFLECTED, _INSIDE = 0.95, 0.75
 """The share of a field's score that a plural gets, and that a part of a word or the start of one does."""
