@@ -5,7 +5,7 @@ from random import Random
 BASE = "http://bench.example"
 WORKSPACES = 100
 EX = "https://example.org/bench#"
-PLASMID = "http://purl.obolibrary.org/obo/SO_0000155"
+PLASMID = "http://purl.obolibrary.org/obo/OBI_0000410"
 PREFIXES = f"""PREFIX ex: <{EX}>
 PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 PREFIX sh: <http://www.w3.org/ns/shacl#>

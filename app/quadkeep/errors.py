@@ -101,6 +101,16 @@ class IndexBehind(Unavailable):
         super().__init__("The search index is catching up with many changes. Try again in a minute.")
 
 
+class BeingRepublished(Unavailable):
+    """A change of the site has not reached all the resources that it concerns."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "An administrator's change is being applied to many resources. "
+            "Reads and harvests work meanwhile. Try this again in a minute."
+        )
+
+
 class DiskFull(Refusal):
     """The server has no room left for a write."""
 

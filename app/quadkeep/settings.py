@@ -35,6 +35,7 @@ class Settings(BaseSettings):
     max_import_mb: PositiveInt = 4096
     max_file_mb: PositiveInt = 16384
     max_statements: PositiveInt = 100_000
+    inferred_types: bool | None = None
     query_workers: PositiveInt = 4
     query_seconds: PositiveFloat = 30
     query_memory_mb: int = Field(1024, ge=128)

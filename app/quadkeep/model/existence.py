@@ -16,7 +16,8 @@ from quadkeep.rdf.vocabulary import QK
 class Catalogue(Protocol):
     """One state of the repository."""
 
-    site: Site
+    @property
+    def site(self) -> Site: ...
 
     def load(self, iri: NamedNode) -> Resource | None: ...
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -9,6 +10,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.accounts import Account, Key, Workspace
 from quadkeep.model.forms.resource_maps import ResourceMap
+from quadkeep.model.layout import Layout, Republishing
 from quadkeep.model.look import Look
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.content_models import ContentModel
@@ -30,6 +32,10 @@ class Site:
     former_users: Mapping[str, int] = field(default_factory=dict)
     """For each name, the number of deleted users who had it."""
     look: Look = field(default_factory=Look)
+    layout: Layout = field(default_factory=Layout)
+    ontologies_changed: datetime | None = None
+    """When inferred types may last have changed for any resource."""
+    republishing: Republishing | None = None
 
     @property
     def ontology(self) -> Ontology:

@@ -1,13 +1,14 @@
 """What a reader sees of a resource. Dissemination, harvests, search and the SPARQL graphs all start here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from hashlib import sha256
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.model.ontology.inference import inferred_text
 from quadkeep.model.resources.audiences import EVERYONE, THE_PUBLIC, UNRESTRICTED, Reader
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.files import files_in
@@ -45,6 +46,7 @@ class View:
     last_changed: datetime
     origin_withheld: bool = False
     members: Sequence[NamedNode] = ()
+    inferred_text: str = ""
 
     @property
     def text(self) -> str:
@@ -52,7 +54,7 @@ class View:
         iri = self.description.iri
         of_root, of_parts = self.description.split_after_root()
         members = "".join(f"{iri} {QK.member} {member} .\n" for member in self.members)
-        return of_root + members + self.provenance_text + of_parts
+        return of_root + members + self.provenance_text + of_parts + self.inferred_text
 
     @cached_property
     def statements(self) -> Sequence[Triple]:
@@ -70,10 +72,10 @@ class View:
     @cached_property
     def fingerprint(self) -> str:
         """The tag, with a suffix for what comes from other resources."""
-        if self.description is self.own and not self.members:
+        if self.description is self.own and not self.members and not self.inferred_text:
             return self.tag
         members = " ".join(map(str, self.members))
-        suffix = _digest(self.description.text + members)[:12]
+        suffix = _digest(self.description.text + members + self.inferred_text)[:12]
         return f"{self.tag}-{suffix}"
 
 
@@ -105,6 +107,12 @@ def view_for(
     withheld = resource.origin is not None and source is None
     provenance = _provenance(resource, version, status, site)
     return View(whole, own, provenance, version.number, status, last_changed, origin_withheld=withheld)
+
+
+def with_inferred_types(view: View, site: Site) -> View:
+    """The view with the further types that the ontologies give each of its nodes."""
+    last_changed = max(view.last_changed, site.ontologies_changed or view.last_changed)
+    return replace(view, inferred_text=inferred_text(view.description.text, site.ontology), last_changed=last_changed)
 
 
 def origin_for(reader: Reader, surrogate: Resource, site: Site) -> Description | None:

@@ -49,6 +49,7 @@ class _Demo:
 
     def set_up(self) -> None:
         repository = self._repository
+        repository.store_inferred_types()
         repository.schemas.put(OPERATOR, Folder.ONTOLOGIES, "demo", Source.of_file(bundled.ONTOLOGY / "demo.ttl"))
         repository.schemas.put(
             OPERATOR, Folder.SHAPES, "demo", Source.of_file(bundled.SHAPES / "demo.ttl"), strict=True

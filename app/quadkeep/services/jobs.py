@@ -23,7 +23,7 @@ def changed_since(store: Store, reached: Mapping[Feed, Head]) -> Iterator[list[N
         if feed == PUBLIC:
             continue
         after = Position.past(reached[feed].at) if feed in reached else None
-        entries = store.log.read(feed, head, after, head.at)
-        iris = (entry.iri for entry in entries if entry.record == entry.iri)
+        latest = store.log.latest(store.log.read(feed, head, after, head.at))
+        iris = (state.iri for _, state in latest if state.node == state.iri)
         while batch := list(islice(iris, 100)):
             yield batch

@@ -133,6 +133,10 @@ class Repository:
         documents = site.schema.ontologies or site.schema.shapes
         return not (self._store.state.heads or documents or len(site.accounts) > 1 or len(site.workspaces) > 1)
 
+    def store_inferred_types(self) -> None:
+        """Turns them on, unless the operator's settings say otherwise."""
+        self._store.lay_out(inferred_types=self.settings.inferred_types is not False)
+
     def ensure_administrator(self) -> str | None:
         """Makes the first administrator if there is none. Returns the password if that had to be generated."""
         accounts = self._store.site.accounts

@@ -1,7 +1,6 @@
 """The data folder, which one process has at a time."""
 
 import fcntl
-import os
 import shutil
 from pathlib import Path
 
@@ -45,15 +44,6 @@ class DataFolder:
     def close(self) -> None:
         shutil.rmtree(self.scratch, ignore_errors=True)
         self._lock.close()
-
-
-def sync_path(path: Path) -> None:
-    """Makes a file's content durable, or the names in a folder."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def require_room(folder: Path, settings: Settings, size: int) -> None:

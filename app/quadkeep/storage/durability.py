@@ -1,13 +1,24 @@
 """Keeps track of which commits have reached the disk, and stops all writing once the disk has failed."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from quadkeep.errors import Unavailable
 
 log = logging.getLogger("quadkeep")
+
+
+def sync_path(path: Path) -> None:
+    """Makes a file's content durable, or the names in a folder."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 class CircuitBreaker:

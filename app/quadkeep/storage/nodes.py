@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, cast
 
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.resources.resource import Stamp
 from quadkeep.rdf.terms import Term, text_of, time_literal, time_of
@@ -13,9 +13,13 @@ from quadkeep.rdf.terms import Term, text_of, time_literal, time_of
 Value = NamedNode | datetime | str | int | None
 
 
-def describe(subject: NamedNode, properties: dict[NamedNode, Value]) -> set[Triple]:
+def line(subject: NamedNode, predicate: NamedNode, value: NamedNode | datetime | str | int) -> str:
+    return f"{subject!s} {predicate!s} {_term(value)!s}"
+
+
+def describe(subject: NamedNode, properties: dict[NamedNode, Value]) -> set[str]:
     """A statement for each property that has a value."""
-    return {Triple(subject, name, _term(value)) for name, value in properties.items() if value is not None}
+    return {line(subject, name, value) for name, value in properties.items() if value is not None}
 
 
 def _term(value: NamedNode | datetime | str | int) -> NamedNode | Literal:

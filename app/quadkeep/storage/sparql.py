@@ -1,23 +1,31 @@
-"""The only place where terms enter SPARQL text, always through pyoxigraph's serialiser."""
+"""The only place where terms enter SPARQL text, always as pyoxigraph's serialiser has spelt them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from itertools import chain, islice
+from itertools import islice
 from string import Template
+from typing import TypeVar
 
-from pyoxigraph import DefaultGraph, Literal, NamedNode, Triple, Variable
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Variable
 
 from quadkeep import bundled
-from quadkeep.rdf.writing import n_triples
-from quadkeep.storage.graphs import GraphName, Graphs
+from quadkeep.storage.graphs import PRIVATE, GraphName, Graphs, Lines
 
-Parameter = NamedNode | Literal | Variable | int | Iterable[NamedNode | Literal]
+Parameter = NamedNode | DefaultGraph | Literal | Variable | int | Iterable[NamedNode | Literal]
+_Item = TypeVar("_Item")
 
 
-def fixed_query(name: str, **parameters: Parameter) -> str:
-    """A query from `queries/` with its `$parameters` filled in. Those named `*_list` are joined by commas."""
-    return _template(name).substitute({key: _spelt(key, value) for key, value in parameters.items()})
+def fixed_query(name: str, private: GraphName = PRIVATE, /, **parameters: Parameter) -> str:
+    """A query from `queries/` with its `$parameters` filled in. Those named `*_list` are joined by commas.
+
+    `$in_private` and `$in_graph` stand before a group, for the graph `private` and for the parameter `graph`.
+    """
+    graph = parameters.pop("graph", PRIVATE)
+    spelt = {key: _spelt(key, value) for key, value in parameters.items()}
+    in_private = "" if isinstance(private, DefaultGraph) else f"GRAPH {private}"
+    in_graph = in_private if isinstance(graph, DefaultGraph) else f"GRAPH {graph}"
+    return _template(name).substitute(spelt, in_private=in_private, in_graph=in_graph)
 
 
 @cache
@@ -26,7 +34,7 @@ def _template(name: str) -> Template:
 
 
 def _spelt(name: str, value: Parameter) -> str:
-    if isinstance(value, NamedNode | Literal | Variable):
+    if isinstance(value, NamedNode | DefaultGraph | Literal | Variable):
         return str(value)
     if isinstance(value, int):
         return str(value).lower()  # A bool is an int, and SPARQL spells it in lower case.
@@ -44,15 +52,15 @@ class Update:
         self._dropped: list[NamedNode] = []
         self.changes_site = False
 
-    def insert(self, graph: GraphName, statements: Iterable[Triple]) -> None:
+    def insert(self, graph: GraphName, statements: Iterable[str]) -> None:
         self._inserts[graph].update(statements)
 
     def change(self, old: Graphs, new: Graphs) -> None:
         """Deletes what only `old` has, and inserts what only `new` has."""
-        for graph in old.keys() | new.keys():
-            before, after = old.get(graph, set()), new.get(graph, set())
-            self._deletes[graph] |= before - after
-            self._inserts[graph] |= after - before
+        for graph, before in old.items():
+            self._deletes[graph] |= before - new[graph] if graph in new else before
+        for graph, after in new.items():
+            self._inserts[graph] |= after - old[graph] if graph in old else after
 
     def delete_subject(self, graph: NamedNode, subject: NamedNode) -> None:
         self._deleted_subjects[graph].append(subject)
@@ -61,11 +69,13 @@ class Update:
         """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
         self._dropped.append(graph)
 
-    @property
-    def graphs(self) -> set[GraphName]:
-        """The graphs that it changes."""
-        changed = {graph for graph, triples in chain(self._deletes.items(), self._inserts.items()) if triples}
-        return changed.union(self._deleted_subjects, self._dropped)
+    def changes_to(self, is_wanted: Callable[[NamedNode], bool]) -> dict[str, tuple[str, str]]:
+        """What it deletes from and inserts into some of the graphs that it changes, as N-Triples."""
+        return {
+            graph.value: (_n_triples(self._deletes.get(graph, set())), _n_triples(self._inserts.get(graph, set())))
+            for graph in self._deletes.keys() | self._inserts.keys()
+            if isinstance(graph, NamedNode) and is_wanted(graph)
+        }
 
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())
@@ -83,7 +93,7 @@ class Update:
             operations.append(f"INSERT DATA {{\n{inserts}}}")
         return " ;\n".join(operations)
 
-    def guarded_text(self, graph: NamedNode, expected: Triple, replacement: Triple, default: NamedNode) -> str:
+    def guarded_text(self, graph: NamedNode, expected: str, replacement: str, default: NamedNode) -> str:
         """The update as a compare-and-swap: it does nothing unless `graph` has `expected`, and replaces that.
 
         `default` stands for the default graph.
@@ -103,23 +113,26 @@ class Update:
         return " ;\n".join(operations)
 
 
+def _n_triples(statements: Lines) -> str:
+    return " .\n".join(statements) + " .\n" if statements else ""
+
+
 def _blocks(graphs: Graphs) -> str:
     blocks = []
-    for graph, triples in graphs.items():
-        if triples:
-            text = n_triples(list(triples))
+    for graph, statements in graphs.items():
+        if text := _n_triples(statements):
             blocks.append(text if isinstance(graph, DefaultGraph) else f"GRAPH {graph} {{\n{text}}}\n")
     return "".join(blocks)
 
 
 def _rows(graphs: Graphs, default: NamedNode) -> Iterator[str]:
-    for graph, triples in graphs.items():
+    for graph, statements in graphs.items():
         name = str(default if isinstance(graph, DefaultGraph) else graph)
-        yield from (f"({name} {triple})\n" for triple in triples)
+        yield from (f"({name} {statement})\n" for statement in statements)
 
 
-def batches(iris: Iterable[NamedNode]) -> Iterator[list[NamedNode]]:
-    """As many at a time as suit one VALUES clause."""
-    remaining = iter(iris)
-    while batch := list(islice(remaining, 500)):
+def batches(items: Iterable[_Item], size: int = 500) -> Iterator[list[_Item]]:
+    """By default, as many at a time as suit one VALUES clause."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
         yield batch

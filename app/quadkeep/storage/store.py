@@ -3,21 +3,26 @@
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import CannotStart, Forbidden, Unavailable
+from quadkeep.model.layout import Layout
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.site import Site
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.stored import read_stored
 from quadkeep.settings import Settings
-from quadkeep.storage.data_folder import DataFolder, sync_path
+from quadkeep.storage import memory
+from quadkeep.storage.data_folder import DataFolder
+from quadkeep.storage.durability import sync_path
 from quadkeep.storage.engines.opening import open_engine
 from quadkeep.storage.files.blobs import Blobs
 from quadkeep.storage.files.tenancy import Tenancy
 from quadkeep.storage.files.texts import Texts
+from quadkeep.storage.maintenance.repacking import repack
 from quadkeep.storage.maintenance.upgrading import upgrade
 from quadkeep.storage.querying.job import Dataset, QueryJob
 from quadkeep.storage.querying.pool import QueryPool
@@ -28,6 +33,9 @@ from quadkeep.storage.search.index import SearchIndex
 from quadkeep.storage.search.indexing import Sources
 from quadkeep.storage.sparql import Update
 from quadkeep.storage.transactions.commit import Commit
+from quadkeep.storage.transactions.meanwhile import ReadersRecords, WaitingRoom
+from quadkeep.storage.transactions.republishing import Republisher
+from quadkeep.storage.transactions.slices import Slice
 from quadkeep.storage.transactions.transaction import State, Transaction
 
 
@@ -42,6 +50,7 @@ class Store:
 
     def __init__(self, settings: Settings, first_base_url: str) -> None:
         """Opens the data folder. A new store takes `first_base_url`, unless the settings name another."""
+        memory.limit_arenas()
         self.settings = settings
         self._write_lock = threading.Lock()
         self._clock_lock = threading.Lock()
@@ -58,20 +67,35 @@ class Store:
                 raise CannotStart(
                     f"This store's base URL is {self.iris.base}. It is part of its IRIs and cannot be changed."
                 )
-            self.records = Records(self.engine, self.iris)
-            self.log = ChangeLog(self.engine, self.iris)
+            self._stored = Records(self.engine, self.iris)
+            self.records = ReadersRecords(self.engine, self.iris, lambda: self.site)
+            self.log = ChangeLog(self.engine, self.records)
+            self.waiting_room = WaitingRoom(lambda: self.site, settings.threads // 4)
+            needs_upgrade = store_header.needs_upgrade(self.engine)
+            if needs_upgrade and settings.read_only:
+                raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
+            if needs_upgrade:
+                repack(self.engine, self.iris)
             self._revision = self.engine.revision()
             self._last_commit = self.founded
             self._load(with_site=True)
             tenancy = Tenancy(settings, self.engine, has_resources=bool(self._state.heads))
             self.blobs = Blobs(settings, folder, tenancy)
-            if store_header.needs_upgrade(self.engine):
-                if settings.read_only:
-                    raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
+            if needs_upgrade:
                 upgrade(self.engine, self.transaction)
+            if not settings.read_only:
+                self.lay_out(settings.inferred_types)
             derived = settings.data.absolute() / "index"
             self.texts = Texts(self.blobs, derived / "texts", folder.scratch)
-            sources = Sources(self.founded, settings.language, lambda: self.state, self.log, self.records, self.texts)
+            sources = Sources(
+                self.founded,
+                settings.language,
+                lambda: self.state,
+                self.log,
+                self.records,
+                self.texts,
+                self.waiting_room,
+            )
             index = SearchIndex(derived / "search", sources, max_waiting=settings.threads // 4)
             self.index = opened.enter_context(closing(index))
             self._opened = opened.pop_all()
@@ -98,27 +122,52 @@ class Store:
     def transaction(self, *, dry_run: bool = False) -> Iterator[Transaction]:
         """Commits and syncs when the block ends, unless it raises. A dry run commits nothing and holds no one up."""
         if dry_run:
-            yield Transaction(self.records, self.state, self._next_commit_time())
+            yield Transaction(self._stored, self.state, self._next_commit_time())
             return
         if self.settings.read_only:
             raise Forbidden("This node is read-only. Send changes to the writing node.")
-        with self._writers_turn():
-            state = self.state
-            with self._load_lock:
-                self.engine.caught_up()
-            with self._clock_lock:
-                self._transaction_time = now = self._next_commit_time()
-            try:
-                change = Transaction(self.records, state, now)
+        with self.waiting_room.place() if self._state.site.republishing else nullcontext(), self._writers_turn():
+            self._republish(former=None)  # What a kill or a full disk broke off.
+            with self._committing(None) as change:
                 yield change
-                update, state = Commit(change).prepare()
-                if update:
-                    self.engine.update(update)
-                    self._state = state
-            finally:
-                with self._clock_lock:
-                    self._transaction_time = None
-                    self._last_commit = max(self._last_commit, now)
+            self._republish(change.before.site)
+
+    def lay_out(self, inferred_types: bool | None) -> None:
+        """Makes the store hold what its engine needs for SPARQL's views. For None, inferred types stay as they are."""
+        with self.transaction() as change:
+            stored = change.site.layout
+            wanted = Layout(
+                self.engine.current_view, stored.inferred_types if inferred_types is None else inferred_types
+            )
+            if wanted != stored:
+                change.site = replace(change.site, layout=wanted)
+
+    def _republish(self, former: Site | None) -> None:
+        site = self.site
+        if site.republishing:
+            Republisher(self.engine, self._stored, site, former, self._committing).run()
+
+    @contextmanager
+    def _committing(self, taken: Slice | None) -> Iterator[Transaction]:
+        if not self._is_open:
+            raise Unavailable("The server is shutting down.")
+        state = self.state
+        with self._load_lock:
+            self.engine.caught_up()
+        with self._clock_lock:
+            self._transaction_time = now = self._next_commit_time()
+        try:
+            change = Transaction(self._stored, State(taken.former, state.heads) if taken else state, now)
+            change.site = state.site
+            yield change
+            update, state = Commit(change).prepare_slice(taken) if taken else Commit(change).prepare()
+            if update:
+                self.engine.update(update)
+                self._state = state
+        finally:
+            with self._clock_lock:
+                self._transaction_time = None
+                self._last_commit = max(self._last_commit, now)
 
     @contextmanager
     def _writers_turn(self) -> Iterator[None]:
@@ -156,8 +205,8 @@ class Store:
             return read_stored(content.read().decode())
 
     def close(self) -> None:
+        self._is_open = False  # Set first, so that republishing stops after its present slice.
         with self._write_lock:
-            self._is_open = False
             self._opened.close()
 
     def _load(self, *, with_site: bool) -> None:
@@ -165,14 +214,15 @@ class Store:
         heads = self.log.heads()
         revision = self.engine.revision()
         if with_site or revision is None or self._revision is None or revision.site != self._revision.site:
-            site = site_records.read_site(self.engine, self.records, self.iris)
+            site = site_records.read_site(self.engine, self._stored, self.iris)
         else:
             site = self._state.site
         self._state = State(site, heads)
         moves = (
             at for account in site.accounts.values() for times in account.membership_changes.values() for at in times
         )
-        self._last_commit = max([self._last_commit, *moves, *(head.at for head in heads.values())])
+        reclassified = site.ontologies_changed or self.founded
+        self._last_commit = max([self._last_commit, reclassified, *moves, *(head.at for head in heads.values())])
 
     def _next_commit_time(self) -> datetime:
         return max(wall_clock(), self._last_commit + timedelta(microseconds=1))

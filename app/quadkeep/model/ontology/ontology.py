@@ -130,6 +130,24 @@ class Ontology:
         shown = frozenset(term for term in self.classes | self.concepts if self.is_listed(term) and term not in QK)
         return Hierarchy(order, shown, leading=self.primary_classes | self.creatable_classes)
 
+    def classes_above(self, iri: str) -> frozenset[str]:
+        """The named classes that each instance of this one belongs to, by what is stated or inferred."""
+        if (above := self._classes_above.get(iri)) is None:
+            ancestors = self.hierarchy.ancestors(NamedNode(iri)) & self.classes
+            above = frozenset(class_.value for class_ in ancestors) - {iri}
+            if above:  # Data can name any IRI as a type, so the others are not remembered.
+                self._classes_above[iri] = above
+        return above
+
+    @property
+    def placed_terms(self) -> frozenset[NamedNode]:
+        """All IRIs for which `classes_above` can give any."""
+        return self.classes | self.concepts | self._twins.keys()
+
+    @cached_property
+    def _classes_above(self) -> dict[str, frozenset[str]]:
+        return {}
+
     def is_listed(self, term: NamedNode) -> bool:
         """Whether a tree may have it: it is not left out, and no other class stands for it."""
         return term not in self.left_out and term not in self._aliases

@@ -101,9 +101,14 @@ class Iris:
     def workspace_name(self, name_or_iri: str) -> str:
         return name_or_iri.removeprefix(f"{self.base}/workspaces/")
 
+    @property
+    def blank_nodes(self) -> str:
+        """How the IRIs start that stand for blank nodes."""
+        return self.base + _GENID
+
     def name_of(self, node: NamedNode | BlankNode) -> NamedNode:
         """What stands for the node in a graph. `DELETE DATA` cannot name a blank node, so each gets an IRI."""
-        return NamedNode(self.base + _GENID + node.value) if isinstance(node, BlankNode) else node
+        return NamedNode(self.blank_nodes + node.value) if isinstance(node, BlankNode) else node
 
     def is_reserved(self, iri: NamedNode) -> bool:
         own = tuple(self.base + path for path in _OWN_PATHS)

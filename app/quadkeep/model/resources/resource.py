@@ -93,6 +93,8 @@ class Resource:
     """Where the tombstone is kept of the last resource that had this IRI."""
     sent_back_to: tuple[NamedNode, ...] = ()
     """The users who are to revise it. The next transition empties this."""
+    restamped: datetime | None = None
+    """When it last entered the public feed for its Dublin Core alone, as when its creator was renamed."""
 
     @classmethod
     def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
@@ -125,6 +127,11 @@ class Resource:
         if self.release is None or self.release.number == self.current.number:
             return [self.current.description]
         return [self.current.description, self.release.description]
+
+    @property
+    def datestamp(self) -> datetime | None:
+        """The time of its last entry in the public feed."""
+        return max(self.published, self.restamped) if self.published and self.restamped else self.published
 
     @property
     def has_pending_edit(self) -> bool:

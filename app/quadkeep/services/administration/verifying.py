@@ -21,6 +21,7 @@ from quadkeep.shacl.validation import check_structure
 from quadkeep.storage.graphs import ONTOLOGY, Graphs
 from quadkeep.storage.maintenance.auditing import Audit, subjects_in
 from quadkeep.storage.records.changelog import Feed, Head
+from quadkeep.storage.records.history import kept_versions
 from quadkeep.storage.records.resources import LostVersion
 from quadkeep.storage.store import Store
 
@@ -107,15 +108,14 @@ class _Verifier:
                 self._note("version", iri, str(error))
 
     def _versions_are_whole(self, resource: Resource) -> bool:
-        versions = dict(self._audit.versions(resource.iri))
-        first = 1 if resource.versioned else resource.current.number
-        expected = () if resource.status is Status.DELETED else range(first, resource.current.number + 1)
-        damaged = [number for number in expected if versions.get(number) is None]
-        for number in damaged:
+        if resource.status is Status.DELETED:
+            return True
+        damaged = set(kept_versions(resource))
+        for number, description in self._store.records.history.intact_versions(resource):
+            damaged.remove(number)
+            self._files |= {file.sha256: resource.iri for file in files_in(description)}
+        for number in sorted(damaged):
             self._note("version", resource.iri, f"Version {number} is missing or does not have its SHA-256.")
-        for description in versions.values():
-            if description:
-                self._files |= {file.sha256: resource.iri for file in files_in(description)}
         return not damaged
 
     def _check_instances(self, writer: Writer, resource: Resource) -> None:
@@ -136,7 +136,7 @@ class _Verifier:
             there, wanted = found.get(graph, set()), implied.get(graph, set())
             for statements, verb in ((wanted - there, "lacks"), (there - wanted, "should not have")):
                 if statements:
-                    detail = f"{graph} {verb} {len(statements)} statement(s), such as: {min(map(str, statements))}"
+                    detail = f"{graph} {verb} {len(statements)} statement(s), such as: {min(statements)}"
                     self._note("graph", iri, detail, repaired=self._repair)
             if self._repair and there != wanted:
                 writer.change.repairs.append(({graph: there}, {graph: wanted}))

@@ -10,13 +10,14 @@ from pyoxigraph import NamedNode
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import ANONYMOUS, Caller
 from quadkeep.model.resources.resource import Resource
-from quadkeep.model.views import View
+from quadkeep.model.views import View, with_inferred_types
 from quadkeep.services.harvesting.plan import Cursor, HarvestRequest, Plan
 from quadkeep.services.reading.presenting import with_members
 from quadkeep.services.service import Service
-from quadkeep.storage.records.changelog import Entry, Position
+from quadkeep.storage.records.changelog import Position
+from quadkeep.storage.records.states import StoredState
 
-_BATCH = 100
+_BATCH = 200
 
 
 @dataclass(frozen=True)
@@ -50,25 +51,25 @@ class Harvesting(Service):
         entries = plan.entries()
         cursor = None
         if request.limit and (last := _end_of_page(plan, request.limit)):
-            entries = takewhile(lambda entry: entry.position <= last, entries)
+            entries = takewhile(lambda logged: logged[0].position <= last, entries)
             cursor = Cursor(plan.through, last.at, last.iri)
-        return Harvest(plan.through, self._items(reader, entries, removals=has_start), cursor)
+        return Harvest(plan.through, self._items(reader, (state for _, state in entries), request), cursor)
 
-    def _items(self, reader: Caller, entries: Iterator[Entry], *, removals: bool) -> Iterator[Item]:
+    def _items(self, reader: Caller, states: Iterator[StoredState], request: HarvestRequest) -> Iterator[Item]:
         """Resources are read as they are now. One that changed after the harvest began comes again in the next."""
         records = self._store.records
-        while batch := [entry.record for entry in islice(entries, _BATCH)]:
-            resources = records.load_all(batch)
+        while batch := {state.node: state for state in islice(states, _BATCH)}:
+            resources = records.of(batch)
             access = self._access(reader)
-            for record in batch:
-                resource = resources[record]
+            for resource in resources.values():
                 if view := access.view(resource):
-                    yield Item(resource, with_members(records, access, resource, view))
-                elif removals:
+                    view = with_members(records, access, resource, view)
+                    yield Item(resource, with_inferred_types(view, access.site) if request.inferred else view)
+                elif request.since is not None:
                     yield Item(resource, None)
 
 
 def _end_of_page(plan: Plan, limit: int) -> Position | None:
     """The position of the page's last entry, or None if no entry follows the page."""
     last_and_next = list(islice(plan.entries(), limit - 1, limit + 1))
-    return last_and_next[0].position if len(last_and_next) == 2 else None
+    return last_and_next[0][0].position if len(last_and_next) == 2 else None

@@ -13,7 +13,6 @@ from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
 from quadkeep.services.reading.dublin_core import dublin_core_statements
 from quadkeep.services.reading.presenting import Opened, with_members
 from quadkeep.services.service import Service
-from quadkeep.storage.records.restamps import datestamp_of
 
 PAGE = 100
 
@@ -83,10 +82,4 @@ class Oai(Service):
             return []
 
     def _dated(self, items: Sequence[Item]) -> list[DatedItem]:
-        # A deleted record is not restamped, and its IRI may be another resource's by now.
-        restamps = self._store.records.restamps(item.iri for item in items if item.view)
-        dated = []
-        for item in items:
-            published = item.resource.published or item.resource.changed
-            dated.append(DatedItem(item.resource, item.view, datestamp_of(published, restamps.get(item.iri))))
-        return dated
+        return [DatedItem(item.resource, item.view, item.resource.datestamp or item.resource.changed) for item in items]

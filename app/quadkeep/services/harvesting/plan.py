@@ -9,6 +9,7 @@ from itertools import islice
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import ALL_RELATIONS
 from quadkeep.storage.records.changelog import PUBLIC, Change, Entry, Feed, Position, feed_of
+from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import State
 
@@ -34,6 +35,7 @@ class HarvestRequest:
     workspace: str | None = None
     limit: int | None = None
     resume: Cursor | None = None
+    inferred: bool = False
 
 
 class Plan:
@@ -49,21 +51,24 @@ class Plan:
         self._own_workspaces = {name for name in access.memberships if self._covers(name)}
         # Joining or leaving a workspace changes the caller's view of all that is in it, or that depends on it.
         self._joined_or_left = {name: at for name, at in _last_moves(access).items() if self._is_in_period(at)}
+        # An ontology can change the inferred types of any resource, and the log has no entries for that.
+        self._reclassified = access.site.ontologies_changed if request.inferred else None
+        self._repeats_all = self._reclassified is not None and self._is_in_period(self._reclassified)
         self._reads_public = not access.is_administrator and only not in self._own_workspaces
         self._reads_relations = access.caller.name is not None and only is None
         self.through = self._end_of(request)
         """The time of the last commit that the harvest covers."""
 
-    def entries(self) -> Iterator[Entry]:
-        """In the order of their positions."""
+    def entries(self) -> Iterator[tuple[Entry, StoredState]]:
+        """In the order of their positions, each with the state of its resource."""
         workspaces = (self._own_workspaces | self._joined_or_left.keys()) - {ALL_RELATIONS}
         streams = [self._workspace_entries(name) for name in sorted(workspaces) if self._covers(name)]
         if self._reads_public:
             streams.append(self._public_entries())
         if self._reads_relations:
             streams.append(self._relation_entries())
-        merged = heapq.merge(*streams, key=lambda entry: entry.position)
-        return (entry for entry in merged if not self._is_superseded(entry))
+        latest = self._store.log.latest(heapq.merge(*streams))
+        return ((entry, state) for entry, state in latest if not self._is_superseded(state))
 
     def _covers(self, workspace: str) -> bool:
         return self._only is None or self._only == workspace
@@ -76,6 +81,8 @@ class Plan:
         """The time of the last change that the caller could see, unless the request ends earlier."""
         changes = [self._store.founded, *_last_moves(self._access).values()]
         changes += [self._heads[feed].at for feed in self._feeds() if feed in self._heads]
+        if self._reclassified:
+            changes.append(self._reclassified)
         end = max(changes)
         if request.until:
             end = min(end, request.until)
@@ -92,15 +99,15 @@ class Plan:
             feeds.append(_RELATIONS)
         return feeds
 
-    def _is_superseded(self, entry: Entry) -> bool:
+    def _is_superseded(self, state: StoredState) -> bool:
         """Whether this is the removal of a resource whose IRI has gone to another, which the harvest also reports."""
-        if entry.record == entry.iri:
+        if state.node is state.iri:
             return False
-        for later in self._store.records.lineage(entry.iri):
+        for later in self._store.records.lineage(state.iri):
             is_known = self._access.knows_of(later) or later.published is not None
             if is_known and self._covers(later.workspace):
                 return True
-            if later.predecessor == entry.record:
+            if later.predecessor == state.node:
                 break
         return False
 
@@ -134,11 +141,11 @@ class Plan:
 
     def _relation_entries(self) -> Iterator[Entry]:
         """Who may see a relation differs from one to the next, so each is looked at."""
-        entries = self._read(_RELATIONS, self.through)
+        entries = self._store.log.latest(self._read(_RELATIONS, self.through))
         while batch := list(islice(entries, _RELATIONS_AT_A_TIME)):
-            relations = self._store.records.load_all(entry.record for entry in batch)
-            for entry in batch:
-                relation = relations[entry.record]
+            relations = self._store.records.of({state.node: state for _, state in batch})
+            for entry, state in batch:
+                relation = relations[state.node]
                 if self._access.reads(relation) or (self._since and self._access.may_have_read(relation, self.through)):
                     yield entry
 
@@ -149,6 +156,7 @@ class Plan:
         resources that look different to a caller who has joined or left a workspace.
         """
         since = self._since
+        with_unchanged = with_unchanged or self._repeats_all
         for entry in self._store.log.read(feed, self._heads.get(feed), self._read_after(), until):
             is_new = since is not None and entry.position > since
             is_wanted_anyway = since is None or with_unchanged or entry.change is Change.READER_DEPENDENT
@@ -158,7 +166,7 @@ class Plan:
     def _read_after(self) -> Position | None:
         """The position up to which no feed has anything to report."""
         positions = []
-        if self._since and not self._joined_or_left:
+        if self._since and not self._joined_or_left and not self._repeats_all:
             positions.append(self._since)
         if self._resume:
             positions.append(self._resume)

@@ -32,13 +32,14 @@ class Sitemap(Service):
             raise NotFound(f"The sitemap has no file {number}. /sitemap.xml lists its files.")
         records = self._store.records
         iris = [NamedNode(iri) for iri in self._listed()[(number - 1) * FILE_SIZE : number * FILE_SIZE]]
-        datestamps = records.datestamps(iris)
+        states = records.states(iris)
         # The page of a surrogate opens only for those who may read its origin.
-        origins = records.origins(iris)
+        origins = {iri: origin for iri, state in states.items() if (origin := state.origin)}
         open_origins = {
             origin.iri for origin, _ in readable_among(records, self._access(ANONYMOUS), {*origins.values()})
         }
-        return [(iri, datestamps[iri]) for iri in iris if iri not in origins or origins[iri] in open_origins]
+        listed = [iri for iri in iris if iri not in origins or origins[iri] in open_origins]
+        return [(iri, datestamp) for iri in listed if (datestamp := states[iri].datestamp)]
 
     def _listed(self) -> list[str]:
         """In the order of their IRIs, which no edit changes."""

@@ -48,7 +48,7 @@ class Addresses(Service):
     def _surrogate_inheriting(self, access: Access, node: BlankNode) -> NamedNode | None:
         """No index has the parts that a surrogate inherits, so this follows links backwards until it meets one."""
         records, iris = self._store.records, access.site.iris
-        graphs = [NamedNode(name) for name in datasets.resources(access.memberships, None, iris).default]
+        graphs = [NamedNode(name) for name in datasets.resources(access.memberships, None, access.site).default]
 
         def linking_to(part: NamedNode) -> list[NamedNode]:
             if surrogate := surrogate_behind(part):

@@ -6,7 +6,7 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.iris import surrogate_behind
 from quadkeep.model.resources.lifecycle import Transition
 from quadkeep.model.resources.mementos import Memento, mementos_of
-from quadkeep.model.views import View
+from quadkeep.model.views import View, with_inferred_types
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
 from quadkeep.services.reading.presenting import open_for_reading, with_members
@@ -15,12 +15,19 @@ from quadkeep.services.service import Service
 
 class Dissemination(Service):
     def read(
-        self, caller: Caller, iri: NamedNode, version: int | None = None, origin_version: int | None = None
+        self,
+        caller: Caller,
+        iri: NamedNode,
+        version: int | None = None,
+        origin_version: int | None = None,
+        *,
+        inferred: bool = False,
     ) -> View:
         """The latest version that the caller may read, or the one named."""
         opened = open_for_reading(self._store, caller, iri, version, origin_version)
         opened.access.require_origin(opened.resource)
-        return with_members(self._store.records, opened.access, opened.resource, opened.view)
+        view = with_members(self._store.records, opened.access, opened.resource, opened.view)
+        return with_inferred_types(view, opened.access.site) if inferred else view
 
     def parent_of(self, caller: Caller, iri: NamedNode) -> NamedNode | None:
         """The resource that holds the embedded instance, if the caller may see that it does."""
@@ -31,7 +38,7 @@ class Dissemination(Service):
     def history(self, caller: Caller, iri: NamedNode) -> Table:
         """Versions and events in order. The public gets the releases, without comments and digests."""
         opened = open_for_reading(self._store, caller, iri)
-        notes, events = self._store.records.history.notes(iri), self._store.records.history.events(iri)
+        notes, events = self._store.records.history.notes(opened.resource), self._store.records.history.events(iri)
         has_full_access = opened.access.has_full_access(opened.resource)
         if not has_full_access:
             events = [event for event in events if event.transition is Transition.RELEASE]

@@ -13,15 +13,21 @@ from quadkeep.services.reading.site_terms import SiteTerms
 from quadkeep.services.service import Service
 from quadkeep.storage.querying import datasets
 from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
+from quadkeep.storage.querying.view_graphs import Variant
 
 MAX_QUERY_CHARACTERS = 1_000_000
 NO_UPDATES = "This endpoint answers queries only. Write through /update, where each change is checked and versioned."
 
 PUBLISHED_VIEWS = ("published", "published-resources", "public")
 USER_VIEWS = ("user", "user-resources")
-VIEWS = (*USER_VIEWS, *PUBLISHED_VIEWS, "ontology", "all", "metadata")
+CURRENT_VIEW = "current"
+VIEWS = (*USER_VIEWS, CURRENT_VIEW, *PUBLISHED_VIEWS, "ontology", "all", "metadata")
 
 _MAX_PREFIXES_NAMED = 10
+_NO_INFERRED_TYPES = (
+    "This site does not store inferred types, so SPARQL cannot use `inferred=true`. Follow the stated hierarchy with "
+    "a/rdfs:subClassOf*, or ask an administrator to set QUADKEEP_INFERRED_TYPES. Reads and /harvest need no setting."
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Scope:
     view: str = "user"
     workspace: str | None = None
     graphs: GraphChoice = field(default_factory=GraphChoice)
+    inferred: bool = False
 
 
 class Querying(Service):
@@ -47,8 +54,10 @@ class Querying(Service):
         read = QueryText(text, base)
         if read.is_update:
             raise Malformed(NO_UPDATES)
-        dataset = self._dataset(self._access(caller), scope, scope.graphs or read.graphs)
         limit = min(seconds or self._settings.query_seconds, self._settings.query_seconds)
+        if scope.view not in ("ontology", "metadata"):
+            self._store.waiting_room.wait(limit, only_if_it_narrows=not scope.inferred)
+        dataset = self._dataset(self._access(caller), scope, scope.graphs or read.graphs)
         try:
             return self._store.engine.answer(QueryJob(text, base, dataset, limit, table_format, syntax))
         except Malformed as fault:
@@ -56,6 +65,10 @@ class Querying(Service):
             if "line" in fault.details and (missing := undeclared_prefixes(text)):
                 raise self._naming_prefixes(caller, missing[:_MAX_PREFIXES_NAMED], fault) from None
             raise
+
+    @property
+    def has_inferred_types(self) -> bool:
+        return self._store.site.layout.inferred_types
 
     def graphs(self, caller: Caller, scope: Scope) -> list[NamedNode]:
         """The graphs that make up the caller's default graph."""
@@ -77,16 +90,24 @@ class Querying(Service):
         only = access.workspace(scope.workspace).name if scope.workspace else None
         if scope.view in ("all", "metadata"):
             access.require_administrator(f"query the view {scope.view!r}")
-        shows_drafts = scope.view in (*USER_VIEWS, "all")
+        if scope.inferred and not access.site.layout.inferred_types:
+            raise Malformed(_NO_INFERRED_TYPES)
+        if scope.inferred and choice:
+            raise Malformed("`inferred=true` applies to a whole view. Leave out FROM, or narrow it with `workspace`.")
+        shows_drafts = scope.view in (*USER_VIEWS, CURRENT_VIEW, "all")
         memberships = access.memberships if shows_drafts else []
         if scope.view == "ontology":
             dataset = datasets.ontologies()
         elif scope.view == "metadata":
             dataset = datasets.metadata()
         else:
-            dataset = datasets.resources(memberships, only, access.site.iris)
+            # A query that names its graphs gets those as they are stored.
+            variant = Variant(current=scope.view == CURRENT_VIEW and not choice, inferred=scope.inferred)
+            dataset = datasets.resources(memberships, only, access.site, variant)
         if scope.view == "all" and only is None:
             dataset = datasets.with_every_named_graph(dataset)
+        if not choice:
+            return dataset
         named = self._store.records.load_all({*choice.default, *choice.named}) if shows_drafts else {}
         own = {
             iri

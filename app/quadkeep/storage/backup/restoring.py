@@ -7,7 +7,8 @@ from quadkeep.errors import CannotStart
 from quadkeep.rdf.stored import read_stored_quads
 from quadkeep.settings import Settings
 from quadkeep.storage.backup.archive import Backup
-from quadkeep.storage.data_folder import DataFolder, sync_path
+from quadkeep.storage.data_folder import DataFolder
+from quadkeep.storage.durability import sync_path
 from quadkeep.storage.engines.opening import open_engine
 from quadkeep.storage.files.blobs import Blobs
 from quadkeep.storage.files.file_store import FileStore

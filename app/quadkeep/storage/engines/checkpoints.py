@@ -1,72 +1,111 @@
-"""Read-only copies of the store for the query workers, since a second process cannot open a live one."""
+"""What query workers start from, since a second process cannot open a live store: a checkpoint and the commits since.
+
+A checkpoint flushes the store, which takes far longer than a query. So it is renewed in the background, and only on a
+site that is being queried.
+"""
 
 import shutil
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
-from pyoxigraph import NamedNode
+from quadkeep.settings import MEGABYTE
+from quadkeep.storage.querying.job import Replay, Snapshot
+from quadkeep.storage.rocksdb import tables_in
 
-from quadkeep.storage.graphs import GraphName
-from quadkeep.storage.querying.job import Dataset
-
-_MAX_REMEMBERED = 10_000
+_LONG_TAIL = 4 * MEGABYTE
+_LONGEST_TAIL = 16 * MEGABYTE
+"""Past this, making a checkpoint is quicker than replaying."""
 
 
 class Checkpoints:
-    def __init__(self, folder: Path, make: Callable[[Path], None]) -> None:
-        self._folder = folder
-        self._make = make
+    def __init__(self, scratch: Path, store: Path, make: Callable[[Path], None], updating: threading.Lock) -> None:
+        """The store holds `updating` from each commit until it has called `note_commit`."""
+        self._folder = scratch / f"checkpoint-{uuid4().hex}"
+        self._store, self._make, self._updating = store, make, updating
+        self._renewing = threading.Lock()
         self._lock = threading.Lock()
+        self._made = 0
         self._latest: Path | None = None
+        self._tail: list[Replay] = []
+        self._tail_size = 0
         self._readers: Counter[Path] = Counter()
-        self._commits = 0
-        self._commits_in_latest = -1
-        self._changed: tuple[int, dict[str, int]] = (0, {})
-        """A commit that may have changed any graph, and the last later commit to each. Readers take both at once."""
+        self._was_read = False
+        """Whether a query has come since the latest checkpoint was made."""
 
-    def note_commit(self, graphs: Iterable[GraphName]) -> None:
-        """The one writer calls this after the commit, and before anyone is told of it."""
-        self._commits += 1
-        _, changed = self._changed
-        changed.update((graph.value, self._commits) for graph in graphs if isinstance(graph, NamedNode))
-        if len(changed) > _MAX_REMEMBERED:
-            self._changed = (self._commits, {})
+    @property
+    def is_following(self) -> bool:
+        """Whether commits must be noted."""
+        return self._latest is not None
+
+    def note_commit(self, commit: Replay) -> None:
+        with self._lock:
+            self._tail.append(commit)
+            self._tail_size += len(commit.text)
+            if self._tail_size > _LONGEST_TAIL:
+                self._latest, self._tail = None, []
 
     @contextmanager
-    def covering(self, dataset: Dataset) -> Iterator[Path]:
-        """A checkpoint that has each commit to these graphs. It is kept until the block ends."""
-        needed = self._last_commit_to(dataset)
-        with self._lock:
-            if self._latest is None or self._commits_in_latest < needed:
-                self._renew(self._commits)
-            checkpoint = self._latest
-            assert checkpoint is not None
-            self._readers[checkpoint] += 1
+    def snapshot(self, *, for_query: bool = True) -> Iterator[Snapshot | None]:
+        """One with each commit so far, whose files are kept until the block ends. For a query there always is one."""
+        while not (snapshot := self._borrow(for_query=for_query)) and for_query:
+            self._renew(unless_there=True)
         try:
-            yield checkpoint
+            yield snapshot
         finally:
-            with self._lock:
-                self._readers[checkpoint] -= 1
-                self._remove_unused()
+            if snapshot:
+                self._give_back(snapshot.checkpoint)
 
-    def _last_commit_to(self, dataset: Dataset) -> int:
-        if dataset.named is None:
-            return self._commits
-        earlier, changed = self._changed
-        return max((changed.get(name, earlier) for name in (*dataset.default, *dataset.named)), default=earlier)
+    def tend(self, *, is_quiet: bool) -> None:
+        """Renews the checkpoint if that is due. Under heavy writing that nobody queries, it is left to lapse."""
+        latest = self._latest
+        if latest is None:
+            is_due = is_quiet and self._made > 0
+        elif self._tail_size > _LONG_TAIL:
+            is_due = is_quiet or self._was_read
+        else:
+            # Tables that the store has compacted away still take up room, and each clone would compact them again.
+            is_due = is_quiet and not tables_in(latest) <= tables_in(self._store)
+        if is_due:
+            self._renew(unless_there=False)
+        self._remove_unused()
 
-    def _renew(self, commits: int) -> None:
-        fresh = self._folder / f"checkpoint-{uuid4().hex}"
-        self._readers[fresh] = 0
-        self._make(fresh)
-        self._latest, self._commits_in_latest = fresh, commits
+    def _borrow(self, *, for_query: bool) -> Snapshot | None:
+        with self._lock:
+            if self._latest is None:
+                return None
+            self._was_read |= for_query
+            self._readers[self._latest] += 1
+            return Snapshot(self._latest, self._tail, len(self._tail))
+
+    def _give_back(self, checkpoint: Path) -> None:
+        with self._lock:
+            self._readers[checkpoint] -= 1
+
+    def _renew(self, *, unless_there: bool) -> None:
+        with self._renewing:
+            if unless_there and self._latest:
+                return
+            self._made += 1
+            fresh = self._folder / str(self._made)
+            self._folder.mkdir(exist_ok=True)
+            with self._updating:
+                try:
+                    self._make(fresh)
+                except OSError:
+                    shutil.rmtree(fresh, ignore_errors=True)
+                    raise
+                with self._lock:
+                    self._readers[fresh] = 0
+                    self._latest, self._tail, self._tail_size, self._was_read = fresh, [], 0, False
 
     def _remove_unused(self) -> None:
-        unused = [path for path, readers in self._readers.items() if not readers and path != self._latest]
+        with self._lock:
+            unused = [path for path, readers in self._readers.items() if not readers and path != self._latest]
+            for checkpoint in unused:
+                del self._readers[checkpoint]
         for checkpoint in unused:
-            del self._readers[checkpoint]
             shutil.rmtree(checkpoint, ignore_errors=True)

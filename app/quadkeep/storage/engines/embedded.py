@@ -1,6 +1,8 @@
 """The embedded engine: Oxigraph on disk, in this process."""
 
-import os
+import logging
+import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
@@ -9,36 +11,55 @@ from typing import Any, TypeVar
 import pyoxigraph
 from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 
-from quadkeep.errors import CannotStart
+from quadkeep.errors import CannotStart, Unavailable
+from quadkeep.model.layout import CurrentView
 from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.storage.data_folder import DataFolder, require_room, sync_path
+from quadkeep.storage import memory
+from quadkeep.storage.data_folder import DataFolder, require_room
 from quadkeep.storage.durability import Durability
 from quadkeep.storage.engines.checkpoints import Checkpoints
 from quadkeep.storage.engines.engine import Engine, Rows
+from quadkeep.storage.graphs import GraphName
 from quadkeep.storage.nodes import Properties
-from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
+from quadkeep.storage.querying.job import Answer, QueryJob, Replay, Snapshot
 from quadkeep.storage.querying.pool import QueryPool
+from quadkeep.storage.querying.view_graphs import holds_marks
+from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
 _Found = TypeVar("_Found")
 
-_sync_file = getattr(os, "fdatasync", os.fsync)
-# RocksDB would buffer gigabytes before it flushed by itself, and Oxigraph has no setting for that.
-_MAX_BUFFERED = 48 * MEGABYTE
+# RocksDB would buffer gigabytes before it flushed by itself. These count the text of updates, which takes eight times
+# as much memory there.
+_FLUSH_IN_BACKGROUND = 12 * MEGABYTE
+_FLUSH_AT_ONCE = 24 * MEGABYTE
+_TICK_SECONDS = 0.25
+_QUIET_SECONDS = 1.0
+
+log = logging.getLogger("quadkeep")
 
 
 class EmbeddedEngine(Engine):
+    current_view = CurrentView.MARKED
+
     def __init__(self, settings: Settings, folder: DataFolder, pool: QueryPool) -> None:
         self._settings, self._folder = settings, settings.data / "store"
         try:
             self._store = pyoxigraph.Store(self._folder)
         except (OSError, RuntimeError) as error:
             raise CannotStart(f"The store in {self._folder} cannot be opened: {error}") from None
+        compact_in_spare_time()
+        self._pool, self._breaker = pool, folder.breaker
+        self._logs = Logs(self._folder)
+        self._durability = Durability(self._logs.sync, folder.breaker)
+        self._updating = threading.Lock()
+        self._checkpoints = Checkpoints(folder.scratch, self._folder, self._make_checkpoint, self._updating)
         self._buffered = 0
-        self._durability = Durability(self._sync_logs, folder.breaker)
-        self._synced_logs: set[str] = set()
-        self._checkpoints = Checkpoints(folder.scratch, lambda target: self._store.backup(target))
-        self._pool = pool
+        self._has_long_logs = False
+        self._last_update = time.monotonic()
+        self._closing = threading.Event()
+        self._housekeeper = threading.Thread(target=self._keep_house, name="housekeeper", daemon=True)
+        self._housekeeper.start()
 
     def select(self, name: str, **parameters: Parameter) -> Rows:
         # The rows are read at once, since results must stay on the thread that asked.
@@ -46,16 +67,13 @@ class EmbeddedEngine(Engine):
         assert isinstance(solutions, QuerySolutions)
         return self._durable([tuple(row) for row in solutions])
 
-    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
-        return self.select(name, **parameters)
-
     def page(self, name: str, offset: int, limit: int, **parameters: Parameter) -> Rows:
         """Oxigraph walks its indexes in the order of their keys, so a page need not read the rest."""
         return self.select(name, offset=offset, limit=limit, **parameters)
 
     # Parsing and planning a query costs more than the few look-ups that these two need.
 
-    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+    def nodes(self, graph: GraphName, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
         match = self._store.quads_for_pattern
         found = {}
         for subject in subjects:
@@ -63,7 +81,7 @@ class EmbeddedEngine(Engine):
                 found[subject] = properties
         return self._durable(found)
 
-    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
+    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         match = self._store.quads_for_pattern
         return self._durable(
             [
@@ -85,13 +103,15 @@ class EmbeddedEngine(Engine):
         text = update.text()
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
-        with self._durability.committing():
-            if self._buffered > _MAX_BUFFERED:
-                self._store.flush()
-                self._buffered = 0
-            self._store.update(text)
-        self._buffered += len(text)
-        self._checkpoints.note_commit(update.graphs)
+        with self._updating:
+            with self._durability.committing():
+                if self._buffered > _FLUSH_AT_ONCE:
+                    self._flush()
+                self._store.update(text)
+            self._buffered += len(text)
+            self._last_update = time.monotonic()
+            if self._checkpoints.is_following:
+                self._checkpoints.note_commit(Replay(text, update.changes_to(holds_marks)))
 
     def sync(self) -> None:
         self._durability.sync()
@@ -102,29 +122,53 @@ class EmbeddedEngine(Engine):
     def writing(self) -> AbstractContextManager[None]:
         return self._durability.deferred()
 
-    def _sync_logs(self) -> None:
-        # Oxigraph writes its log on commit but does not sync it, and Store.flush() costs sixty times as much.
-        logs = {name for name in os.listdir(self._folder) if name.endswith(".log")}  # noqa: PTH208
-        for name in logs:
-            try:
-                descriptor = os.open(self._folder / name, os.O_RDONLY)
-            except FileNotFoundError:
-                continue  # RocksDB removes a log only after its content is synced elsewhere.
-            try:
-                _sync_file(descriptor)
-            finally:
-                os.close(descriptor)
-        if not logs <= self._synced_logs:
-            sync_path(self._folder)
-        self._synced_logs = logs
-
     def answer(self, job: QueryJob) -> Answer:
-        return self._pool.run(job, lambda: self._checkpoint(job.dataset))
+        return self._pool.run(job, self._snapshot)
 
     @contextmanager
-    def _checkpoint(self, dataset: Dataset) -> Iterator[Path]:
-        with self._checkpoints.covering(dataset) as checkpoint:
-            yield self._durable(checkpoint)
+    def _snapshot(self) -> Iterator[Snapshot]:
+        with self._checkpoints.snapshot() as snapshot:
+            assert snapshot is not None
+            yield self._durable(snapshot)
+
+    def _make_checkpoint(self, target: Path) -> None:
+        self._store.backup(target)
+        self._note_flush()
+
+    def _flush(self) -> None:
+        self._note_flush()
+        self._store.flush()
+        memory.give_back()
+
+    def _note_flush(self) -> None:
+        self._has_long_logs |= self._buffered > MEGABYTE
+        self._buffered = 0
+
+    def _keep_house(self) -> None:
+        """Does in the background what would otherwise hold up a write or a query."""
+        while not self._closing.wait(_TICK_SECONDS):
+            is_quiet = time.monotonic() - self._last_update > _QUIET_SECONDS
+            try:
+                self._shed_weight(is_quiet=is_quiet)
+                self._checkpoints.tend(is_quiet=is_quiet)
+            except Unavailable:
+                return  # The disk has failed, and that has been logged.
+            except OSError as error:
+                log.warning("The checkpoint for queries could not be renewed: %s", error)
+                self._closing.wait(60)
+            with self._checkpoints.snapshot(for_query=False) as snapshot:
+                if is_quiet or snapshot is None:
+                    self._pool.prepare_idle_workers(snapshot)
+
+    def _shed_weight(self, *, is_quiet: bool) -> None:
+        with self._breaker.guarding():
+            if self._buffered > _FLUSH_IN_BACKGROUND:
+                self._flush()
+            elif is_quiet and self._has_long_logs:
+                with self._updating:
+                    self._flush()
+                    self._logs.shorten()
+                    self._has_long_logs = False
 
     def dump(self, output: Any) -> None:
         self._store.dump(output, RdfFormat.N_QUADS)
@@ -135,6 +179,9 @@ class EmbeddedEngine(Engine):
         self._store.flush()
 
     def close(self) -> None:
+        self._closing.set()
+        self._housekeeper.join()
         with suppress(OSError):  # On a full disk the log still has it all.
             self._store.flush()
+            self._logs.shorten()
         del self._store

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from pyoxigraph import NamedNode, Quad, Variable
 
+from quadkeep.model.layout import CurrentView
+from quadkeep.storage.graphs import GraphName
 from quadkeep.storage.nodes import Properties, nodes_in
 from quadkeep.storage.querying.job import Answer, QueryJob
 from quadkeep.storage.sparql import Parameter, Update, batches
@@ -25,23 +27,22 @@ class Revision(NamedTuple):
 class Engine(ABC):
     """A SPARQL engine. A read returns only what is durable, unless it is made within `writing`."""
 
-    @abstractmethod
-    def select(self, name: str, **parameters: Parameter) -> Rows:
-        """The rows of a fixed query on the named graphs."""
+    current_view: CurrentView
+    """What the store must hold for this engine to answer `view=current`."""
 
     @abstractmethod
-    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
-        """The rows of a fixed query whose default graph is the one that no view includes."""
+    def select(self, name: str, **parameters: Parameter) -> Rows:
+        """The rows of a fixed query."""
 
     def page(self, name: str, offset: int, limit: int, **parameters: Parameter) -> Rows:
         """Some rows of a fixed query that has `$offset` and `$limit`. SPARQL promises no order, so all are sorted."""
         rows = self.select(name, offset=0, limit=ALL_ROWS, **parameters)
         return sorted(rows, key=str)[offset : offset + limit]
 
-    def nodes(self, graph: NamedNode, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+    def nodes(self, graph: GraphName, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
         return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
 
-    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: NamedNode | None) -> Rows:
+    def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         """Each subject with each of its values, in one graph or else in the graph that has the subject's name."""
         where = graph or Variable("subject")
         return [
@@ -49,6 +50,10 @@ class Engine(ABC):
             for batch in batches(subjects)
             for row in self.select("values", subjects=batch, predicate=predicate, graph=where)
         ]
+
+    def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
+        """The one literal that each subject has for the property, where it has one."""
+        return {subject: text.value for subject, text in self.values(subjects, predicate, graph)}
 
     @abstractmethod
     def update(self, update: Update) -> None:

@@ -12,13 +12,14 @@ from contextlib import suppress
 from typing import NamedTuple
 from uuid import uuid4
 
-from pyoxigraph import Literal, Triple
+from pyoxigraph import Literal
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.endpoint import Endpoint, Rejected
 from quadkeep.storage.engines.engine import Revision
+from quadkeep.storage.nodes import line
 from quadkeep.storage.sparql import Update, fixed_query
 
 GRAPH = QK.NG_Writer
@@ -42,8 +43,8 @@ class FencingToken(NamedTuple):
         return Revision(self.commit, self.site)
 
     @property
-    def statement(self) -> Triple:
-        return Triple(_NODE, QK.commit, Literal(" ".join(self)))
+    def statement(self) -> str:
+        return line(_NODE, QK.commit, " ".join(self))
 
 
 class LeaseRecord(NamedTuple):
@@ -168,7 +169,7 @@ class Lease:
 
     def _write_heartbeat(self, *, is_alive: bool = True) -> None:
         """Replaces the heartbeat, or removes it. It needs no clock: another node only looks whether it changes."""
-        fresh = f"INSERT {{ GRAPH {GRAPH} {{ {Triple(_NODE, QK.pulse, Literal(uuid4().hex))} }} }}" if is_alive else ""
+        fresh = f"INSERT {{ GRAPH {GRAPH} {{ {line(_NODE, QK.pulse, uuid4().hex)} }} }}" if is_alive else ""
         self._endpoint.update(
             f"DELETE {{ GRAPH {GRAPH} {{ {_NODE} {QK.pulse} ?old }} }} {fresh} "
             f"WHERE {{ GRAPH {GRAPH} {{ {_NODE} {QK.commit} ?mark "

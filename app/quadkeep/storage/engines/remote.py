@@ -12,6 +12,7 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from quadkeep.errors import CannotStart, Malformed, Unavailable
+from quadkeep.model.layout import CurrentView
 from quadkeep.rdf.results import rows_in
 from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage.engines import lease, probes
@@ -27,6 +28,8 @@ _QUADS_AT_A_TIME = 10_000
 
 
 class RemoteEngine(Engine):
+    current_view = CurrentView.COPIED
+
     def __init__(self, settings: Settings, node: str, scratch: Path, pool: QueryPool) -> None:
         address = address_of(settings)
         self._endpoint, self._scratch, self._pool = Endpoint(address, _TIMEOUT_SECONDS), scratch, pool
@@ -54,10 +57,7 @@ class RemoteEngine(Engine):
         probes.require_datasets(self._endpoint, lease.GRAPH)
 
     def select(self, name: str, **parameters: Parameter) -> Rows:
-        return self._endpoint.select(fixed_query(name, **parameters))
-
-    def select_secret(self, name: str, **parameters: Parameter) -> Rows:
-        return self._endpoint.select(fixed_query(name, **parameters), Dataset((lease.SECRETS.value,), ()))
+        return self._endpoint.select(fixed_query(name, lease.SECRETS, **parameters))
 
     def update(self, update: Update) -> None:
         assert self._lease is not None, "A read-only node has no transactions."
@@ -113,7 +113,7 @@ class RemoteEngine(Engine):
             update = Update()
             for quad in batch:
                 graph: Any = quad.graph_name
-                update.insert(graph, [quad.triple])
+                update.insert(graph, [str(quad.triple)])
             self.update(update)
 
     def close(self) -> None:

@@ -12,7 +12,8 @@ from typing import IO
 from uuid import uuid4
 
 from quadkeep.settings import Settings
-from quadkeep.storage.data_folder import DataFolder, require_room, sync_path
+from quadkeep.storage.data_folder import DataFolder, require_room
+from quadkeep.storage.durability import sync_path
 from quadkeep.storage.files.tenancy import Tenancy
 
 _ALL = "*"

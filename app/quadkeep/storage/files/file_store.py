@@ -14,7 +14,7 @@ from fsspec.implementations.local import LocalFileSystem
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.storage.data_folder import sync_path
+from quadkeep.storage.durability import sync_path
 
 _MAX_READ_AHEAD = 16 * MEGABYTE
 

@@ -7,8 +7,6 @@ beside the live site has the same base URL and history, so a site is told apart 
 from hashlib import sha256
 from uuid import uuid4
 
-from pyoxigraph import Literal, Triple
-
 from quadkeep.errors import CannotStart
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.settings import Settings
@@ -16,6 +14,7 @@ from quadkeep.storage import graphs
 from quadkeep.storage.engines.endpoint import address_of
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.files.file_store import FileStore
+from quadkeep.storage.nodes import line
 from quadkeep.storage.sparql import Update
 
 NAME_HOLDER = graphs.internal("files")
@@ -29,7 +28,7 @@ class Tenancy:
     def __init__(self, settings: Settings, engine: Engine, *, has_resources: bool) -> None:
         """Finds the site's files, and marks them. Only a site that has no resources is free to move."""
         root = FileStore.of(settings)
-        stored = [name.value for (name,) in engine.select_secret("site-name", holder=NAME_HOLDER)]
+        stored = [name.value for _, name in engine.values([NAME_HOLDER], QK.name, graphs.PRIVATE)]
         if settings.read_only and not stored and not has_resources:
             raise CannotStart("The engine holds no repository yet. Start the writing node first.")
         name = min(stored, default=uuid4().hex)
@@ -88,6 +87,6 @@ def _marks(place: FileStore) -> list[str]:
 
 def _store_name(engine: Engine, name: str) -> None:
     update = Update()
-    update.insert(graphs.SECRETS, [Triple(NAME_HOLDER, QK.name, Literal(name))])
+    update.insert(graphs.PRIVATE, [line(NAME_HOLDER, QK.name, name)])
     engine.update(update)
     engine.sync()

@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from uuid import uuid4
 
-from quadkeep.storage.data_folder import sync_path
+from quadkeep.storage.durability import sync_path
 from quadkeep.storage.files.blobs import Blobs
 
 MAX_CHARACTERS = 5_000_000

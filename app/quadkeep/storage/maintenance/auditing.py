@@ -2,36 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from hashlib import sha256
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.content_models import Kind
-from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
-from quadkeep.rdf.vocabulary import QK
+from quadkeep.rdf.normal_forms import as_stored
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
-from quadkeep.storage.graphs import Graphs
-from quadkeep.storage.records.projection import as_stored, project, project_membership
-from quadkeep.storage.records.resource_records import resource_record
+from quadkeep.storage.graphs import Graphs, Lines
+from quadkeep.storage.querying import view_graphs
+from quadkeep.storage.records.projection import project, project_membership
+from quadkeep.storage.records.resource_records import INDEXES, resource_record
 from quadkeep.storage.records.site_records import merged_ontology
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import Transaction
-
-_INDEXES = (QK.queue, QK.key, QK.uses, QK.partOf)
 
 
 class Audit:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-
-    def versions(self, iri: NamedNode) -> Iterator[tuple[int, Description | None]]:
-        """Each stored version, with None for one that does not have its SHA-256."""
-        for number, digest, document in self._engine.select("version-texts", resource=iri):
-            is_intact = sha256(document.value.encode()).hexdigest() == digest.value
-            yield int(number.value), Description(iri, document.value) if is_intact else None
 
     def of_resource(self, resource: Resource, change: Transaction) -> tuple[Graphs, Graphs]:
         """The derived statements that are there, and those that should be."""
@@ -43,39 +34,51 @@ class Audit:
             member = change.load(membership.member)
             for graph, statements in project_membership(membership, resource, member, site).items():
                 implied[graph] = implied[graph] | statements
-        record = resource_record(resource, site.iris)
-        implied[graphs.METADATA] |= {statement for statement in record if statement.predicate in _INDEXES}
+        for graph, statements in resource_record(resource, site.iris).items():
+            implied[graph] = implied[graph] | statements
         found = self.about({resource.iri, *subjects_in(implied)}, site)
         # A migration leaves a tombstone under the IRI of an instance, whose statements are then its parent's.
         if not implied[resource.iri] and change.owners([resource.iri]):
             found = {}
-        return {**found, resource.iri: self._graph(resource.iri, site)}, dict(implied)
+        found = {**found, graphs.METADATA: self._shown_state(resource.iri, site)}
+        return {**found, resource.iri: self._graph(resource.iri, site)}, _normalised(implied, site)
 
     def of_ontology(self, site: Site) -> tuple[Graphs, Graphs]:
         return {graphs.ONTOLOGY: self._graph(graphs.ONTOLOGY, site)}, merged_ontology(site)
 
     def about(self, subjects: Iterable[NamedNode], site: Site) -> Graphs:
         """What the shared graphs and the indexes say of these subjects."""
-        found: dict[NamedNode, list[Triple]] = defaultdict(list)
+        found: Graphs = defaultdict(set)
         for batch in batches(subjects):
             for graph, subject, predicate, value in self._engine.select("quads-about", subjects=batch):
-                is_index = graph == graphs.METADATA and predicate in _INDEXES
-                if is_index or graph == graphs.PUBLISHED or graphs.is_view(graph, site.iris):
-                    found[graph].append(Triple(subject, predicate, value))
-        return {graph: as_stored(statements, site.iris) for graph, statements in found.items()}
+                if graphs.is_view(graph, site.iris):
+                    found[graph].add(f"{subject} {predicate} {value}")
+            for subject, predicate, value in self._engine.select("statements-about", subjects=batch):
+                if predicate in INDEXES:
+                    found[graphs.PRIVATE].add(f"{subject} {predicate} {value}")
+        return _normalised(found, site)
 
     def shared_subjects(self, site: Site) -> Iterator[NamedNode]:
-        """The subjects of the graphs that resources share: the published one, and those of the workspaces."""
-        shared = [graphs.PUBLISHED]
-        for workspace in site.workspaces:
-            shared += [graphs.for_members(workspace, site.iris), graphs.published_in(workspace, site.iris)]
-        for graph in shared:
+        """The subjects of the graphs that resources share."""
+        for graph in view_graphs.all_of(site.workspaces, site.iris):
             yield from (subject for (subject,) in self._engine.select("subjects-in", graph=graph))
 
-    def _graph(self, graph: NamedNode, site: Site) -> set[Triple]:
-        return as_stored((Triple(*row) for row in self._engine.select("graph", graph=graph)), site.iris)
+    def _shown_state(self, iri: NamedNode, site: Site) -> Lines:
+        rows = self._engine.select("statements-about", graph=graphs.METADATA, subjects=[iri])
+        return _stored((" ".join(map(str, row)) for row in rows), site)
+
+    def _graph(self, graph: NamedNode, site: Site) -> Lines:
+        return _stored((" ".join(map(str, row)) for row in self._engine.select("graph", graph=graph)), site)
 
 
 def subjects_in(statements: Graphs) -> set[NamedNode]:
-    subjects = {statement.subject for group in statements.values() for statement in group}
-    return {subject for subject in subjects if isinstance(subject, NamedNode)}
+    spelt = {statement.partition(" ")[0] for group in statements.values() for statement in group}
+    return {NamedNode(subject[1:-1]) for subject in spelt}
+
+
+def _normalised(statements: Graphs, site: Site) -> Graphs:
+    return {graph: _stored(group, site) for graph, group in statements.items()}
+
+
+def _stored(statements: Iterable[str], site: Site) -> Lines:
+    return as_stored("".join(f"{statement} .\n" for statement in statements), site.iris.blank_nodes)

@@ -1,11 +1,14 @@
-"""Brings a store of format version 1 up to version 2. Each step can be taken twice, so a kill loses nothing."""
+"""The second half of the upgrade from format version 1: it adds what that lacked, and corrects what it got wrong.
+
+Each step can be taken twice, so a kill loses nothing.
+"""
 
 import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.bibliographic.dublin_core import DublinCore, as_statements, built_in_source
 from quadkeep.model.existence import aware_of
@@ -19,12 +22,14 @@ from quadkeep.model.site import Site
 from quadkeep.model.views import public_view
 from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.engine import ALL_ROWS, Engine
 from quadkeep.storage.maintenance.auditing import Audit
 from quadkeep.storage.maintenance.first_dublin_core import first_dublin_core
+from quadkeep.storage.nodes import line
+from quadkeep.storage.progress import ProgressLog
 from quadkeep.storage.records import store_header
 from quadkeep.storage.records.keys import By, keys_of_names
-from quadkeep.storage.records.resource_records import resource_record
+from quadkeep.storage.records.resource_records import index_entries
 from quadkeep.storage.records.resources import LostVersion, Records
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.renaming import PublicState
@@ -34,20 +39,19 @@ log = logging.getLogger("quadkeep")
 
 
 def upgrade(engine: Engine, transaction: Callable[[], AbstractContextManager[Transaction]]) -> None:
-    engine.update(store_header.upgrading(is_under_way=True))
-    states = [status.iri for status in Status]
-    rows = engine.select("subjects-with", graph=graphs.METADATA, predicate=REPO.hasWorkflowState, values=states)
-    log.warning("Upgrading %s resources to format version %d.", f"{len(rows):,}", store_header.FORMAT_VERSION)
+    rows = engine.select("with-property", graph=graphs.METADATA, predicate=REPO.hasWorkflowState, limit=ALL_ROWS)
+    progress = ProgressLog("Upgrading, step 4 of 4, resources indexed", len(rows))
     # This comes first, since a commit deletes any other relation that it finds without an end.
     with transaction() as change:
         _set_aside_relations_without_an_end(change)
-    for batch in batches(iri for (iri,) in rows):
+    for batch in batches(iri for iri, _ in rows):
         with transaction() as change:
             for resource in _undamaged(change.records, batch):
                 _upgrade(resource, change, Audit(engine))
         # A commit of its own, since the one before settles which relations are public.
         with transaction() as change:
             _upgrade_dublin_core(_undamaged(change.records, batch), change)
+        progress.advance(len(batch))
     engine.update(store_header.upgrading(is_under_way=False))
     engine.sync()
 
@@ -76,15 +80,10 @@ def _upgrade(resource: Resource, change: Transaction, audit: Audit) -> None:
     # Saving a relation brings its audience up to date.
     if corrected != resource or (resource.is_relation and resource.status is not Status.DELETED):
         change.save(corrected)
-    record = resource_record(corrected, change.site.iris)
-    index = {statement for statement in record if statement.predicate in (QK.key, QK.uses)}
-    change.repairs.append(({}, {graphs.METADATA: index}))
+    index = index_entries(corrected, change.site.iris, corrected.iri)
+    change.repairs.append(({}, {graphs.PRIVATE: index}))
     if resource.origin:  # A property that was shown again did not reach what fixed surrogates inherit.
         change.repairs.append(audit.of_resource(resource, change))
-    if corrected.pid:  # Nothing says when it was assigned, so each memento goes on showing it.
-        events = change.records.history.nodes(resource.iri, QK.eventOf)
-        pids = {Triple(event, QK.pid, Literal(corrected.pid)) for event in events}
-        change.repairs.append(({}, {graphs.HISTORY: pids}))
     if resource.kind is Kind.CONTAINER:
         _mark_outside_members(resource, change)
     for user in (resource.created.by, resource.current.stamp.by):
@@ -102,8 +101,8 @@ def _upgrade_dublin_core(resources: list[Resource], change: Transaction) -> None
         view = public_view(resource, site)
         if view is None:
             continue
-        index = {Triple(resource.iri, QK.key, key) for key in keys_of_names(resource, view, site)}
-        change.repairs.append(({}, {graphs.METADATA: index}))
+        index = {line(resource.iri, QK.key, key) for key in keys_of_names(resource, view, site)}
+        change.repairs.append(({}, {graphs.PRIVATE: index}))
         source = built_in_source(resource, view, site)
         if source and _is_mapped_otherwise(source, dublin_core, site):
             change.outdated_records.add(resource.iri)

@@ -1,8 +1,10 @@
 """What passes between the server and a query worker."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from quadkeep.errors import OverLimit
 from quadkeep.rdf.formats import Syntax, TableFormat
@@ -22,11 +24,44 @@ def too_large(limit_mb: int) -> OverLimit:
     return OverLimit(f"The result is larger than the limit of {limit_mb} MB. Page it, or use /harvest.")
 
 
-@dataclass(frozen=True)
-class Dataset:
+class Cut(NamedTuple):
+    """A graph is to be read without the statements that another graph marks."""
+
+    marks: str
+    graph: str
+
+
+class Dataset(NamedTuple):
     default: tuple[str, ...]
     named: tuple[str, ...] | None
     """None stands for every named graph in the store."""
+    cuts: frozenset[Cut] = frozenset()
+
+
+class Replay(NamedTuple):
+    """A commit, for a clone."""
+
+    text: str
+    marks: Mapping[str, tuple[str, str]]
+    """For each graph of marks that it changes, the N-Triples that it deletes and those that it inserts."""
+
+
+class Snapshot(NamedTuple):
+    """The store at one moment: a checkpoint, and so many of the commits since. The list goes on growing."""
+
+    checkpoint: Path
+    commits: Sequence[Replay]
+    length: int
+
+
+class CatchUp(NamedTuple):
+    """Brings a worker's clone up to a snapshot."""
+
+    start: tuple[Path, Path] | None
+    """The checkpoint and the folder for a new clone, unless it goes on with the one that it has."""
+    commits: Sequence[Replay]
+    cuts: frozenset[Cut] | None
+    """None leaves them as they are."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +80,12 @@ class Fetched:
     is_rdf: bool
 
 
-Input = Path | str | Fetched | None
-"""What a worker gets with a job: a checkpoint, N-Triples or an answer. With None it only checks the query."""
+class OnClone(Enum):
+    ITS_OWN = auto()
+
+
+Input = OnClone | str | Fetched | None
+"""What a job runs on: the worker's clone, N-Triples or an answer. With None the worker only checks the query."""
 
 
 @dataclass(frozen=True)

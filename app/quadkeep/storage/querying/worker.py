@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 import time
-from functools import lru_cache
 from io import RawIOBase
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -32,28 +31,48 @@ from quadkeep.errors import Malformed, NotAcceptable, Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.writing import write_rdf
+from quadkeep.storage import memory
 from quadkeep.storage.isolation import forbid_connections
 from quadkeep.storage.querying.checks import NO_SERVICE, for_outside_engine, refuse_service
-from quadkeep.storage.querying.job import SMALL_ANSWER, Fetched, Input, Outgoing, QueryJob, Reply, too_large
+from quadkeep.storage.querying.clone import Clone
+from quadkeep.storage.querying.job import SMALL_ANSWER, CatchUp, Fetched, OnClone, Outgoing, QueryJob, Reply, too_large
 
 
 def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
     forbid_connections()  # Where this cannot be done, the server has said so at start-up.
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_DATA, (memory_mb << 20, memory_mb << 20))
-    resource.setrlimit(resource.RLIMIT_FSIZE, (result_mb << 20, result_mb << 20))
+    memory.limit_arenas()
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
     server = Connection(descriptor)
-    server.send("ready")
+    clone: Clone | None = None
     while True:
         try:
-            job, source, result = server.recv()
+            message = server.recv()
         except (EOFError, OSError):
             return
+        if message is None or isinstance(message, CatchUp):
+            clone = _caught_up(clone, message) if message else None
+            if clone is None:
+                memory.give_back()
+            server.send("ready")
+            continue
+        job, source, result = message
         # The server ends a slow query. This ends it where the server is gone and the query holds the interpreter.
         signal.setitimer(signal.ITIMER_REAL, job.seconds + 2)
-        server.send(_reply(job, source, result, result_mb))
+        server.send(_reply(job, clone if source is OnClone.ITS_OWN else source, result, result_mb))
         signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _caught_up(clone: Clone | None, order: CatchUp) -> Clone:
+    if order.start:
+        clone = Clone(*order.start)
+    assert clone is not None
+    for commit in order.commits:
+        clone.replay(commit)
+    if order.cuts is not None:
+        clone.cut(order.cuts)
+    return clone
 
 
 def _end_with_parent(parent: int) -> None:
@@ -65,17 +84,21 @@ def _end_with_parent(parent: int) -> None:
 class _Result(RawIOBase):
     """Where a result is written. A small one goes back with the reply. A larger one is left in a file."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: str, limit_mb: int) -> None:
         self.held: bytes | None = b""
         self._path = path
+        self._room = limit_mb << 20
         self._file: IO[bytes] | None = None
 
     def write(self, data: Any) -> int:
+        self._room -= len(data)
+        if self._room < 0:
+            raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
         if self.held is not None and len(self.held) + len(data) <= SMALL_ANSWER:
             self.held += data
             return len(data)
         if self._file is None:
-            self._file = self._path.open("wb")
+            self._file = Path(self._path).open("wb")  # noqa: SIM115
             self._file.write(self.held or b"")
             self.held = None
         return self._file.write(data)
@@ -86,13 +109,15 @@ class _Result(RawIOBase):
             file.close()
 
 
-def _reply(job: QueryJob, source: Input, result: Path, result_mb: int) -> Reply | Outgoing | Refusal:
+def _reply(
+    job: QueryJob, source: Clone | str | Fetched | None, result: str, result_mb: int
+) -> Reply | Outgoing | Refusal:
     try:
         if not isinstance(source, Fetched):
             refuse_service(job.text, job.base)
         if source is None:
             return for_outside_engine(job.text, job.base)
-        output: Any = _Result(result)
+        output: Any = _Result(result, result_mb)
         with output:
             result_format = _write(_results(job, source), job, output)
             return result_format, output.held
@@ -114,19 +139,14 @@ def _reply(job: QueryJob, source: Input, result: Path, result_mb: int) -> Reply 
         raise
 
 
-def _results(job: QueryJob, source: Path | str | Fetched) -> Any:
-    if isinstance(source, Path):
-        return _evaluate(job, _opened(source))
+def _results(job: QueryJob, source: Clone | str | Fetched) -> Any:
+    if isinstance(source, Clone):
+        return _evaluate(job, source.store)
     if isinstance(source, str):
         return _evaluate_on_text(job, source)
     if source.is_rdf:
         return (quad.triple for quad in parse(path=source.path, format=RdfFormat.N_TRIPLES))
     return parse_query_results(path=source.path, format=QueryResultsFormat.JSON)
-
-
-@lru_cache(maxsize=1)
-def _opened(checkpoint: Path) -> Store:
-    return Store.read_only(str(checkpoint))
 
 
 def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | QueryTriples:

@@ -44,11 +44,11 @@ def account_record(account: Account | None) -> Graphs:
             key.id,
             {QK.sha256: key.digest, RDFS.label: key.label, QK.created: key.created, QK.expires: key.expires},
         )
-    return {graphs.SECRETS: statements}
+    return {graphs.PRIVATE: statements}
 
 
 def read_accounts(engine: Engine) -> list[Account]:
-    nodes = nodes_in(engine.select_secret("accounts"))
+    nodes = nodes_in(engine.select("accounts"))
     parts_by_account: dict[NamedNode, list[Properties]] = defaultdict(list)
     for node in nodes.values():
         if QK.account in node:

@@ -2,23 +2,24 @@
 
 import json
 
-from pyoxigraph import Literal, NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.forms.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.nodes import line
 
 
 def attributes_record(iri: NamedNode, attributes: Attributes) -> Graphs:
     text = json.dumps(attributes, sort_keys=True)
-    return {graphs.SECRETS: {Triple(_node(iri), QK.attributes, Literal(text))} if attributes else set()}
+    return {graphs.PRIVATE: {line(_node(iri), QK.attributes, text)} if attributes else set()}
 
 
 def read_attributes(engine: Engine, iri: NamedNode) -> Attributes:
-    rows = engine.select_secret("attributes", node=_node(iri))
-    attributes: Attributes = json.loads(rows[0][0].value) if rows else {}
+    node = _node(iri)
+    attributes: Attributes = json.loads(engine.texts([node], QK.attributes, graphs.PRIVATE).get(node, "{}"))
     return attributes
 
 

@@ -1,32 +1,36 @@
 """The change log: a feed for the public, one for the members of each workspace, and one for relations.
 
-A feed's entries are numbered without gaps in the order of (time, IRI). Oxigraph has no range index, so "since T" is
-a search by number. Separate feeds keep all that the public sees still while drafts move.
+A feed's entries are in the order of (time, IRI), on pages that are numbered without gaps. A page is one literal.
+Oxigraph has no range index, so "since T" is a search by number. Separate feeds keep all that the public sees still
+while drafts move.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
-from quadkeep.model.resources.iris import Iris
-from quadkeep.rdf.terms import format_time, time_of
+from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
-from quadkeep.storage.nodes import describe
-from quadkeep.storage.records.restamps import datestamp_of, read_restamps
-from quadkeep.storage.records.tombstones import iri_of
-from quadkeep.storage.sparql import Update
+from quadkeep.storage.graphs import Lines
+from quadkeep.storage.nodes import describe, line
+from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.states import StoredState
+from quadkeep.storage.records.tombstones import archived_at
+from quadkeep.storage.sparql import Update, batches
 
 Feed = NamedNode
-PUBLIC = graphs.internal("feed", "public")
 
-_BATCH = 200
+PUBLIC = graphs.internal("feed", "public")
+PAGE_SIZE = 200
+
+_STATES_AT_A_TIME = 200
 _AFTER_EVERY_IRI = "\U0010ffff"
 
 
@@ -35,11 +39,14 @@ def feed_of(workspace: str) -> Feed:
     return graphs.internal("feed", "members", workspace)
 
 
-class Change(Enum):
-    PLAIN = QK.Change
-    READER_DEPENDENT = QK.LeaningChange
+class Change(StrEnum):
+    PLAIN = "change"
+    READER_DEPENDENT = "reader-dependent"
     """Of a resource whose view also depends on what else its reader may read."""
-    REMOVAL = QK.Removal
+    REMOVAL = "removal"
+
+
+_CHANGES = {change.value: change for change in Change}
 
 
 class Position(NamedTuple):
@@ -59,106 +66,135 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Head:
-    """The end of a feed: how many entries it has, and the time of the last."""
+    """The end of a feed: how many pages it has, and the time of the last entry."""
 
-    length: int
+    pages: int
     at: datetime
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
+    """It starts with its position, so entries sort as a feed has them."""
+
     at: datetime
-    record: NamedNode
-    """The node under which the resource is loaded. That is its IRI, unless another resource has taken that since."""
+    iri: str
     change: Change
     workspace: str
     created: datetime
-
-    @property
-    def iri(self) -> NamedNode:
-        return iri_of(self.record)
+    is_public: bool
+    until: datetime | None = None
+    """The time up to which it was read. A later entry for the same resource does not supersede it."""
 
     @property
     def position(self) -> Position:
-        return Position(self.at, self.iri.value)
+        return Position(self.at, self.iri)
 
 
-def append(update: Update, feed: Feed, head: Head | None, changes: Mapping[NamedNode, Change], at: datetime) -> Head:
-    """Adds an entry for each resource that one commit changed, and returns the feed's new head."""
-    length = head.length if head else 0
-    for number, iri in enumerate(sorted(changes, key=lambda iri: iri.value), start=length):
-        kind = changes[iri].value
-        entry = describe(_entry_node(feed, number), {QK.at: at, QK.entryFor: iri, QK.kind: kind})
-        update.insert(graphs.METADATA, entry)
-    new_head = Head(length + len(changes), at)
-    update.change({graphs.METADATA: _head_record(feed, head)}, {graphs.METADATA: _head_record(feed, new_head)})
+def append(update: Update, feed: Feed, head: Head | None, entries: Iterable[Entry]) -> Head:
+    """Adds the entries of one commit, and returns the feed's new head."""
+    in_order = sorted(entries)
+    first = head.pages if head else 0
+    pages = [page_line(feed, number, page) for number, page in enumerate(batches(in_order, PAGE_SIZE), first)]
+    new_head = Head(first + len(pages), in_order[-1].at)
+    update.change({graphs.METADATA: head_record(feed, head)}, {graphs.METADATA: {*head_record(feed, new_head), *pages}})
     return new_head
 
 
-def _head_record(feed: Feed, head: Head | None) -> set[Triple]:
-    return describe(feed, {RDF.type: QK.Feed, QK.head: f"{head.length} {format_time(head.at)}"}) if head else set()
+def page_line(feed: Feed, number: int, entries: Sequence[Entry]) -> str:
+    lines = [
+        "\t".join([format_time(entry.at), entry.iri, entry.change, entry.workspace, format_time(entry.created)])
+        for entry in entries
+    ]
+    return line(_page_node(feed, number), QK.entries, "\n".join(lines))
 
 
-def _entry_node(feed: Feed, number: int) -> NamedNode:
-    return NamedNode(f"{feed.value}:{number}")
+def head_record(feed: Feed, head: Head | None) -> Lines:
+    return describe(feed, {RDF.type: QK.Feed, QK.pages: f"{head.pages} {format_time(head.at)}"}) if head else set()
+
+
+def superseded_line(iri: NamedNode, at: datetime, *, is_public: bool) -> str:
+    """Records the time of an entry that is no longer the resource's last. Its state has only that of the last."""
+    return line(iri, _logged_before(is_public=is_public), format_time(at))
+
+
+def _logged_before(*, is_public: bool) -> NamedNode:
+    return QK.publishedBefore if is_public else QK.changedBefore
+
+
+def _page_node(feed: Feed, number: int) -> NamedNode:
+    return NamedNode(f"{feed.value}:page:{number}")
 
 
 class ChangeLog:
-    def __init__(self, engine: Engine, iris: Iris) -> None:
+    def __init__(self, engine: Engine, records: Records) -> None:
         self._engine = engine
-        self._iris = iris
+        self._records = records
 
     def heads(self) -> dict[Feed, Head]:
         heads = {}
         for feed, text in self._engine.select("log-heads"):
-            length, at = text.value.split()
-            heads[feed] = Head(int(length), datetime.fromisoformat(at))
+            pages, at = text.value.split()
+            heads[feed] = Head(int(pages), datetime.fromisoformat(at))
         return heads
 
     def read(self, feed: Feed, head: Head | None, after: Position | None, until: datetime) -> Iterator[Entry]:
-        """Each resource's last entry up to `until`, if that is past `after`. Later commits do not alter the answer."""
+        """The entries past `after` and up to `until`. A resource can have several, and `latest` picks its last."""
         if head is None or (after and after >= Position.past(head.at)):
             return
-        first = self._first_past(feed, head, after) if after else 0
-        for start in range(first, head.length, _BATCH):
-            numbers = range(start, min(start + _BATCH, head.length))
-            for entry, last_logged in self._entries(feed, numbers):
+        first, count = self._first_page_past(feed, head, after) if after else 0, 1
+        while numbers := range(first, min(first + count, head.pages)):
+            entries = self._entries(feed, numbers, until)
+            for entry in entries:
                 if entry.at > until:
                     return
-                is_last = last_logged == entry.at
-                if is_last or (last_logged > until and not self._is_superseded(feed, entry, until)):
+                if after is None or entry.position > after:
                     yield entry
+            # A page has one entry or many, so the next look-up goes by what this one gave.
+            first, count = numbers.stop, min(4 * count, max(1, PAGE_SIZE * len(numbers) // len(entries)))
 
-    def _entries(self, feed: Feed, numbers: range) -> list[tuple[Entry, datetime]]:
-        """These entries in order, each with the time of its resource's last entry in the feed."""
-        nodes = [_entry_node(feed, number) for number in numbers]
-        rows = self._engine.select("log-entries", entries=nodes, latest=QK.published if feed == PUBLIC else QK.changed)
-        restamps = read_restamps(self._engine, {row[1] for row in rows}) if feed == PUBLIC else {}
-        entries = []
-        for at, record, kind, last_logged, workspace, created in rows:
-            name = self._iris.workspace_name(workspace.value)
-            entry = Entry(time_of(at), record, Change(kind), name, time_of(created))
-            entries.append((entry, datestamp_of(time_of(last_logged), restamps.get(record))))
-        return sorted(entries, key=lambda pair: pair[0].position)
+    def latest(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, StoredState]]:
+        """Each resource's last entry, with its present state. Later commits do not alter which entries those are."""
+        for batch in batches(entries, _STATES_AT_A_TIME):
+            iris = [NamedNode(entry.iri) for entry in batch]
+            states = self._records.states(iris)
+            for entry, iri in zip(batch, iris, strict=True):
+                state = states[iri]
+                while (predecessor := state.predecessor) and entry.at <= archived_at(predecessor):
+                    state = self._records.states([predecessor])[predecessor]
+                if not self._is_superseded(entry, state):
+                    yield entry, state
 
-    def _is_superseded(self, feed: Feed, entry: Entry, until: datetime) -> bool:
-        """Whether the feed has a later entry for the same resource, up to `until`."""
-        rows = self._engine.select("log-entries-for", resource=entry.record)
-        return any(node.value.startswith(f"{feed.value}:") and entry.at < time_of(at) <= until for node, at in rows)
+    def _is_superseded(self, entry: Entry, state: StoredState) -> bool:
+        last = state.datestamp if entry.is_public else state.changed
+        if last is None or last == entry.at:
+            return False
+        if entry.until is None or last <= entry.until:
+            return True
+        earlier = self._engine.values([state.iri], _logged_before(is_public=entry.is_public), graphs.PRIVATE)
+        return any(entry.at < datetime.fromisoformat(at.value) <= entry.until for _, at in earlier)
 
-    def _first_past(self, feed: Feed, head: Head, after: Position) -> int:
-        """The number of the first entry past a position.
+    def _entries(self, feed: Feed, numbers: range, until: datetime | None = None) -> list[Entry]:
+        nodes = [_page_node(feed, number) for number in numbers]
+        pages = self._engine.texts(nodes, QK.entries, graphs.METADATA)
+        is_public, read_time = feed == PUBLIC, datetime.fromisoformat
+        rows = (row.split("\t") for node in nodes for row in pages[node].split("\n"))
+        return [
+            Entry(read_time(at), iri, _CHANGES[change], workspace, read_time(created), is_public, until)
+            for at, iri, change, workspace, created in rows
+        ]
+
+    def _first_page_past(self, feed: Feed, head: Head, after: Position) -> int:
+        """The number of the first page that ends past a position.
 
         An exponential search from the end, so the cost depends on the number of changes and not on the feed's length.
         """
-        low = high = head.length
+
+        def end_of(number: int) -> Position:
+            return self._entries(feed, range(number, number + 1))[-1].position
+
+        low = high = head.pages
         stride = 1
-        while low > 0 and self._position(feed, low - 1) > after:
+        while low > 0 and end_of(low - 1) > after:
             high = low - 1
             low = max(0, low - stride)
             stride *= 2
-        return bisect_right(range(head.length), after, low, high, key=lambda number: self._position(feed, number))
-
-    def _position(self, feed: Feed, number: int) -> Position:
-        (node,) = self._engine.nodes(graphs.METADATA, [_entry_node(feed, number)]).values()
-        return Position(node.time(QK.at), iri_of(node.iri(QK.entryFor)).value)
+        return bisect_right(range(head.pages), after, low, high, key=end_of)

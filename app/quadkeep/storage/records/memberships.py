@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.memberships import Membership, Span
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine, Rows
+from quadkeep.storage.graphs import Lines
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import batches
 
@@ -16,7 +17,7 @@ Pair = tuple[NamedNode, NamedNode]
 """A container and a member."""
 
 
-def membership_record(membership: Membership) -> set[Triple]:
+def membership_record(membership: Membership) -> Lines:
     """Each span is spelt `since-until@place`, with no `until` while it lasts, and a `!` for an outside member."""
     if not membership.spans:
         return set()

@@ -2,63 +2,67 @@
 
 from collections.abc import Iterable
 
-from pyoxigraph import BlankNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.audiences import THE_PUBLIC, UNRESTRICTED, Reader, members_of, workspaces_in
-from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.memberships import Membership
-from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.site import Site
-from quadkeep.model.views import is_public, public_view, view_for
-from quadkeep.rdf.terms import normalised
+from quadkeep.model.views import View, is_public, public_view, view_for
+from quadkeep.rdf.normal_forms import as_stored
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.graphs import Graphs
+from quadkeep.storage.graphs import Graphs, Lines
+from quadkeep.storage.nodes import line
 from quadkeep.storage.records.keys import keys_of_names
+from quadkeep.storage.records.views import Shown, spread
 
 
 def project(resource: Resource | None, site: Site) -> Graphs:
     if resource is None or resource.status is Status.DELETED:
         return {}
-    iris = site.iris
 
-    def seen_by(reader: Reader, earlier: tuple[Version, Status] | None = None) -> set[Triple]:
+    def seen_by(reader: Reader, earlier: tuple[Version, Status] | None = None) -> View | None:
         # What a surrogate inherits enters the graphs only as far as it is public.
-        view = view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
-        return as_stored(view.statements, iris) if view else set()
+        return view_for(reader, resource, site, earlier, origin_reader=THE_PUBLIC)
 
-    public = public_view(resource, site)
-    current, published = seen_by(UNRESTRICTED), as_stored(public.statements if public else (), iris)
-    projected: Graphs = {
-        resource.iri: {statement for statement in current if statement.predicate not in PROVENANCE},
-        graphs.PUBLISHED: published,
-    }
-    if public and (keys := keys_of_names(resource, public, site)):
-        projected[graphs.METADATA] = {Triple(resource.iri, QK.key, key) for key in keys}
+    def stored(view: View | None) -> Lines:
+        return as_stored(view.description.text + view.provenance_text, site.iris.blank_nodes) if view else set()
+
+    whole, public = seen_by(UNRESTRICTED), public_view(resource, site)
+    assert whole is not None
+    own = as_stored(whole.description.text, site.iris.blank_nodes)
+    published = stored(public)
     if resource.is_relation:
-        return projected | {
-            graphs.for_members(name, iris): seen_by(Reader.of(members_of(name)))
-            for name in workspaces_in(resource.audience)
-        }
-    if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
-        current |= seen_by(UNRESTRICTED, (resource.release, Status.RELEASED))
-    projected[graphs.published_in(resource.workspace, iris)] = published
-    projected[graphs.for_members(resource.workspace, iris)] = current - published
+        shown = [Shown("", published, published, published)]
+        for name in workspaces_in(resource.audience):
+            for_members = stored(seen_by(Reader.of(members_of(name))))
+            shown.append(Shown(name, set(), for_members, for_members))
+    else:
+        current = own | as_stored(whole.provenance_text, site.iris.blank_nodes)
+        for_members = current | published
+        if resource.release and resource.status in (Status.PENDING, Status.SUBMITTED):
+            for_members |= stored(seen_by(UNRESTRICTED, (resource.release, Status.RELEASED)))
+        shown = [Shown(resource.workspace, published, for_members, current)]
+
+    projected = _spread_all(shown, site)
+    projected[resource.iri] = own
+    if public and (keys := keys_of_names(resource, public, site)):
+        projected[graphs.PRIVATE] = {line(resource.iri, QK.key, key) for key in keys}
     return projected
 
 
 def project_membership(
     membership: Membership, container: Resource | None, member: Resource | None, site: Site
 ) -> Graphs:
-    """The `qk:member` statement, in the graph whose readers may read both sides.
+    """The `qk:member` statement, in the graphs whose readers may read both sides.
 
     No graph is read by just those who are in two workspaces, so a statement that only they may see is left out.
     """
     if container is None:
         return {}
-    iris, workspace = site.iris, container.workspace
+    workspace, statement = container.workspace, {line(container.iri, QK.member, membership.member)}
 
     def confined_to(version: Version) -> str | None:
         """The workspace whose members alone may see the member."""
@@ -66,32 +70,36 @@ def project_membership(
             return None
         return member.workspace
 
-    names = []
-    for_own_workspace = membership.is_current and confined_to(container.current) in (None, workspace)
-    if for_own_workspace:
-        names.append(container.iri)
+    current: Lines = set()
+    released: Lines = set()
+    published: Lines = set()
+    elsewhere = []
+    if membership.is_current and confined_to(container.current) in (None, workspace):
+        current = statement
     if container.release and membership.is_in_release_of(container) and not container.withdrawal:
         confinement = confined_to(container.release)
-        if not is_public(container, site):
-            for_own_workspace = for_own_workspace or confinement in (None, workspace)
-        elif confinement is None:
-            names += [graphs.PUBLISHED, graphs.published_in(workspace, iris)]
-            for_own_workspace = False
-        else:
-            names.append(graphs.for_members(confinement, iris))
-    if for_own_workspace:
-        names.append(graphs.for_members(workspace, iris))
-    return {name: {Triple(container.iri, QK.member, membership.member)} for name in names}
+        if confinement in (None, workspace):
+            released = statement
+        if is_public(container, site) and confinement is None:
+            published = statement
+        elif is_public(container, site) and confinement and confinement != workspace:
+            elsewhere.append(Shown(confinement, set(), statement, statement))
+
+    projected = _spread_all([Shown(workspace, published, current | released, current), *elsewhere], site)
+    if current:
+        projected[container.iri] = current
+    return projected
 
 
-def as_stored(statements: Iterable[Triple], iris: Iris) -> set[Triple]:
-    """Two spellings of a value are one quad in the store, so differences are taken between normal forms."""
-    stored = set()
-    for statement in statements:
-        subject, value = statement.subject, statement.object
-        kept = iris.name_of(value) if isinstance(value, BlankNode) else normalised(value)
-        if isinstance(subject, BlankNode):
-            stored.add(Triple(iris.name_of(subject), statement.predicate, kept))
-        else:
-            stored.add(statement if kept is value else Triple(subject, statement.predicate, kept))
-    return stored
+def in_documented_graphs(projected: Graphs) -> Graphs:
+    """Without the graphs that depend on the site's layout, a change of which is no change for readers."""
+    return {
+        graph: statements
+        for graph, statements in projected.items()
+        if isinstance(graph, NamedNode) and not graphs.is_derived(graph)
+    }
+
+
+def _spread_all(shown: Iterable[Shown], site: Site) -> Graphs:
+    """Each is of another workspace and at most one is public, so they share no graph."""
+    return {graph: statements for part in shown for graph, statements in spread(part, site).items()}

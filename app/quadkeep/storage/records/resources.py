@@ -1,25 +1,21 @@
 """Loads committed resources, and looks them up by part, link, key or work queue."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import datetime
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.forms.resource_maps import Attributes
-from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
-from quadkeep.model.resources.resource import Resource
-from quadkeep.rdf.terms import time_of
-from quadkeep.rdf.vocabulary import QK, RDF, REPO
+from quadkeep.model.resources.resource import Origin, Resource
+from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Engine
 from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
 from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key, sent_back_key
-from quadkeep.storage.records.resource_records import read_resource, version_keys
-from quadkeep.storage.records.restamps import datestamp_of, read_restamps
+from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
 
@@ -42,7 +38,32 @@ class Records:
 
     def load_all(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Resource]:
         """The resources among these IRIs, tombstones included."""
-        return {iri: resource for batch in batches(iris) for iri, resource in self._load(batch).items()}
+        return {iri: resource for batch in batches(iris) for iri, resource in self.of(self.states(batch)).items()}
+
+    def states(self, nodes: Iterable[NamedNode]) -> dict[NamedNode, StoredState]:
+        texts = self._engine.texts(nodes, QK.state, graphs.PRIVATE)
+        return {node: StoredState(node, iri_of(node), text) for node, text in texts.items()}
+
+    def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
+        """The resources that have these states, or that have moved on from them since they were read."""
+        while True:
+            keys = [(state.iri, number) for state in states.values() for number in state.live_versions]
+            documents = self.history.documents(keys)
+            lost = [key for key in keys if key not in documents]
+            if not lost:
+                break
+            # A commit between the two reads can remove a version. Then the state has changed too, so read again.
+            again = self.states(states)
+            if all(again[node].text == state.text for node, state in states.items()):
+                raise _lost(*lost[0])
+            states = again
+        origins = self._origins(states.values())
+        return {
+            node: state.resource(
+                {number: documents[state.iri, number] for number in state.live_versions}, origins.get(node)
+            )
+            for node, state in states.items()
+        }
 
     def lineage(self, iri: NamedNode) -> Iterator[Resource]:
         """The resource, and then the tombstones of those that had its IRI before, the latest first."""
@@ -53,21 +74,24 @@ class Records:
 
     def owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
         """The resource whose current version or release holds each part."""
-        return dict(self._engine.values(parts, QK.partOf, graphs.METADATA))
+        return dict(self._engine.values(parts, QK.partOf, graphs.PRIVATE))
 
     def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
         """The IRIs that are or were in use: True for a resource, False for a part."""
-        nodes = self._engine.nodes(graphs.METADATA, iris) if iris else {}
-        return {iri: REPO.hasWorkflowState in properties for iri, properties in nodes.items()}
+        nodes = self._engine.nodes(graphs.PRIVATE, iris) if iris else {}
+        return {iri: QK.state in properties for iri, properties in nodes.items()}
 
     def former_owners(self, parts: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each part with each resource that has removed it."""
-        return self._engine.values(parts, QK.wasPartOf, graphs.METADATA)
+        return self._engine.values(parts, QK.wasPartOf, graphs.PRIVATE)
 
-    def pointing_at(self, iri: NamedNode, predicate: NamedNode) -> list[NamedNode]:
-        """The store's own nodes that name the resource by this property."""
-        rows = self._engine.select("subjects-with", graph=graphs.METADATA, predicate=predicate, values=[iri])
-        return [node for (node,) in rows]
+    def former_parts(self, iri: NamedNode) -> list[NamedNode]:
+        rows = self._engine.select("subjects-with", graph=graphs.PRIVATE, predicate=QK.wasPartOf, values=[iri])
+        return [part for (part,) in rows]
+
+    def surrogates(self) -> list[NamedNode]:
+        rows = self._engine.select("with-property", graph=graphs.METADATA, predicate=QK.origin, limit=ALL_ROWS)
+        return [iri for iri, _ in rows]
 
     def some_linking_to(self, node: NamedNode, within: Iterable[NamedNode], limit: int) -> list[NamedNode]:
         """The resources behind up to `limit` subjects that link to the node in the graphs `within`."""
@@ -94,24 +118,6 @@ class Records:
         """Each resource with each of its types. An IRI that is no resource has no graph of its own, and so no type."""
         return self._engine.values(iris, RDF.type, None)
 
-    def origins(self, iris: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
-        """The origin of each surrogate among the IRIs."""
-        return dict(self._engine.values(iris, QK.origin, graphs.METADATA))
-
-    def kinds(self, iris: Collection[NamedNode]) -> dict[NamedNode, Kind]:
-        """The kind of each of these resources."""
-        stated = {iri: Kind(kind.value) for iri, kind in self._engine.values(iris, QK.kind, graphs.METADATA)}
-        return dict.fromkeys(iris, Kind.ITEM) | stated
-
-    def restamps(self, iris: Iterable[NamedNode]) -> dict[NamedNode, datetime]:
-        return read_restamps(self._engine, iris)
-
-    def datestamps(self, iris: Collection[NamedNode]) -> dict[NamedNode, datetime]:
-        """The time of each one's last entry in the public feed. What has never been public has none."""
-        restamps = self.restamps(iris)
-        published = self._engine.values(iris, QK.published, graphs.METADATA)
-        return {iri: datestamp_of(time_of(at), restamps.get(iri)) for iri, at in published}
-
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""
         iris = [iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)]
@@ -121,8 +127,8 @@ class Records:
         """Each key with each resource under it."""
         return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=ALL_ROWS)]
 
-    def in_workspace(self, workspace: str) -> list[NamedNode]:
-        return self.queued([workspace], LIVE_STATUSES, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=ALL_ROWS)
+    def in_workspace(self, workspace: str, statuses: Sequence[Status] = LIVE_STATUSES) -> list[NamedNode]:
+        return self.queued([workspace], statuses, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=ALL_ROWS)
 
     def claimed_by(self, user: NamedNode, workspaces: Sequence[str]) -> list[NamedNode]:
         """The resources that the user has claimed, in these workspaces and among the relations."""
@@ -153,21 +159,21 @@ class Records:
         rows = self._engine.page("queued", offset, limit, queues=queues, any_type=True, type_list=())
         return [iri for (iri,) in rows]
 
-    def _load(self, iris: list[NamedNode]) -> dict[NamedNode, Resource]:
-        previous = None
-        while True:
-            nodes = self._engine.nodes(graphs.METADATA, iris)
-            records = {node: record for node, record in nodes.items() if REPO.hasWorkflowState in record}
-            keys = {key for node, record in records.items() for key in version_keys(node, record)}
-            versions = self.history.versions(keys)
-            if len(versions) == len(keys):
-                break
-            # A commit between the two reads can remove a version. Then the records have changed too, so read again.
-            if records == previous:
-                iri, number = min(keys - versions.keys(), key=str)
-                raise LostVersion(f"The store has lost version {number} of {iri}.")
-            previous = records
-        origins = self.load_all({record.iri(QK.origin) for record in records.values() if QK.origin in record})
+    def _origins(self, states: Iterable[StoredState]) -> dict[NamedNode, Origin]:
+        """The origin of each surrogate among them."""
+        references = {state.node: (origin, state.origin_version) for state in states if (origin := state.origin)}
+        if not references:
+            return {}
+        resources = self.load_all({iri for iri, _ in references.values()})
+        fixed = {(iri, number) for iri, number in references.values() if number}
+        versions = self.history.versions(fixed)
+        if lost := fixed - versions.keys():
+            raise _lost(*min(lost, key=str))
         return {
-            node: read_resource(iri_of(node), record, versions, origins, self._iris) for node, record in records.items()
+            node: Origin(resources[iri], versions[iri, number] if number else None)
+            for node, (iri, number) in references.items()
         }
+
+
+def _lost(iri: NamedNode, number: int) -> LostVersion:
+    return LostVersion(f"The store has lost version {number} of {iri}.")

@@ -1,4 +1,4 @@
-"""How the store holds the site: its workspaces, accounts, ontologies, shapes, resource maps and look."""
+"""How the store holds the site: its workspaces, accounts, ontologies, shapes, resource maps, look and layout."""
 
 import json
 from base64 import b64decode, b64encode
@@ -9,11 +9,13 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.accounts import Workspace
 from quadkeep.model.forms.resource_maps import ResourceMap
+from quadkeep.model.layout import CurrentView, Layout, Republishing
 from quadkeep.model.look import Logo, Look
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.schema import Document, Folder, Schema
 from quadkeep.model.site import Site
+from quadkeep.rdf.normal_forms import as_stored
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
@@ -21,11 +23,12 @@ from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.nodes import Properties, Value, describe
 from quadkeep.storage.records.accounts import account_record, read_accounts
 from quadkeep.storage.records.keys import By
-from quadkeep.storage.records.projection import as_stored
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.sparql import Update
 
 _KINDS = {Folder.ONTOLOGIES: QK.OntologyDocument, Folder.SHAPES: QK.ShapesDocument}
+_LAYOUT = graphs.internal("site", "layout")
+_REPUBLISHING = graphs.internal("site", "republishing")
 
 
 def write_changes(update: Update, old: Site, new: Site) -> None:
@@ -45,6 +48,9 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
         )
     for kind in _differing(old.maps, new.maps):
         update.change(_map_record(kind, old.maps.get(kind)), _map_record(kind, new.maps.get(kind)))
+    update.change(_layout_record(old), _layout_record(new))
+    if old.republishing != new.republishing:
+        update.change(_republishing_record(old.republishing), _republishing_record(new.republishing))
     if old.look != new.look:
         update.change(_look_record(old.look), _look_record(new.look))
     for folder in Folder:
@@ -57,8 +63,8 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
 
 def merged_ontology(site: Site) -> Graphs:
     """One graph for all ontologies, since each further graph in a dataset slows every query."""
-    statements = (statement for document in site.schema.ontologies.values() for statement in document.statements)
-    return {graphs.ONTOLOGY: as_stored(statements, site.iris)}
+    text = "".join(document.text for document in site.schema.ontologies.values())
+    return {graphs.ONTOLOGY: as_stored(text, site.iris.blank_nodes)}
 
 
 def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> Iterable[str]:
@@ -120,7 +126,23 @@ def _look_record(look: Look) -> Graphs:
     return {graphs.DOCUMENTS: describe(graphs.internal("site", "look"), properties)}
 
 
+def _layout_record(site: Site) -> Graphs:
+    properties: dict[NamedNode, Value] = {
+        QK.currentView: str(site.layout.current_view),
+        QK.inferredTypes: site.layout.inferred_types,
+        QK.ontologiesChanged: site.ontologies_changed,
+    }
+    return {graphs.PRIVATE: describe(_LAYOUT, properties) if site.layout != Layout() else set()}
+
+
+def _republishing_record(republishing: Republishing | None) -> Graphs:
+    if republishing is None:
+        return {}
+    return {graphs.PRIVATE: describe(_REPUBLISHING, {QK.document: json.dumps(asdict(republishing), sort_keys=True)})}
+
+
 def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
+    layout = engine.nodes(graphs.PRIVATE, [_LAYOUT]).get(_LAYOUT, Properties())
     workspaces = _read_workspaces(engine, iris)
     models = _read_models_in_force(records)
     return Site(
@@ -131,7 +153,20 @@ def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
         maps=_read_maps(engine),
         former_users=_read_former_users(engine),
         look=_read_look(engine),
+        layout=Layout(CurrentView(layout.text(QK.currentView)), layout.flag(QK.inferredTypes)) if layout else Layout(),
+        ontologies_changed=layout.time(QK.ontologiesChanged) if QK.ontologiesChanged in layout else None,
+        republishing=_read_republishing(engine),
     )
+
+
+def _read_republishing(engine: Engine) -> Republishing | None:
+    for text in engine.texts([_REPUBLISHING], QK.document, graphs.PRIVATE).values():
+        fields = json.loads(text)
+        former = fields.pop("former_layout")
+        return Republishing(
+            former_layout=Layout(CurrentView(former["current_view"]), former["inferred_types"]), **fields
+        )
+    return None
 
 
 def _read_workspaces(engine: Engine, iris: Iris) -> list[Workspace]:

@@ -1,5 +1,6 @@
 """Where a tombstone goes when a new resource takes its IRI. Those who knew the old one must still hear that it left."""
 
+from datetime import datetime
 from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
@@ -21,3 +22,8 @@ def iri_of(record: NamedNode) -> NamedNode:
     if not record.value.startswith(_PREFIX):
         return record
     return NamedNode(unquote(record.value.rpartition(":")[2]))
+
+
+def archived_at(node: NamedNode) -> datetime:
+    """When the tombstone under this node last changed. No log entry of its resource is later."""
+    return datetime.fromisoformat(node.value.removeprefix(_PREFIX).rpartition(":")[0])

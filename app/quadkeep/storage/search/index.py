@@ -8,7 +8,7 @@ from pathlib import Path
 
 import tantivy
 
-from quadkeep.errors import IndexBehind, Unavailable
+from quadkeep.errors import BeingRepublished, IndexBehind, Unavailable
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.audiences import Reader
 from quadkeep.storage.search.fields import Key
@@ -21,6 +21,7 @@ from quadkeep.storage.transactions.transaction import State
 _QUIET_SECONDS = 3.0
 _MAX_LAG_SECONDS = 60.0
 _CROWDED_PATIENCE = 5.0
+_REPUBLISHING_PATIENCE = 30.0
 
 log = logging.getLogger("quadkeep")
 
@@ -58,6 +59,10 @@ class SearchIndex:
 
         A long rebuild must not use up the server's threads, so only so many callers can wait without a limit.
         """
+        try:
+            self._sources.waiting_room.wait(patience or _REPUBLISHING_PATIENCE)
+        except BeingRepublished:
+            raise IndexBehind from None
         latest = self._latest
         if latest and latest[0] is self._sources.state():
             return latest[1]

@@ -21,6 +21,7 @@ from quadkeep.storage.search.fields import ENTRY, LAYOUT, SCHEMA, Fields, Key, d
 from quadkeep.storage.search.finder import Finder
 from quadkeep.storage.search.queries import EVERYTHING, for_tantivy, having
 from quadkeep.storage.sparql import batches
+from quadkeep.storage.transactions.meanwhile import WaitingRoom
 from quadkeep.storage.transactions.transaction import State
 
 _PROGRESS = "urn:quadkeep:search-progress"
@@ -39,6 +40,7 @@ class Sources:
     changes: ChangeLog
     records: Records
     texts: Texts
+    waiting_room: WaitingRoom
 
 
 @dataclass(frozen=True)
@@ -114,11 +116,13 @@ class Indexer:
 
     def _outdated(self, state: State, progress: _Progress, indexed: Finder) -> Iterator[NamedNode]:
         """The resources that changed, those that have their names from one that did, and those under a new rule."""
+        changes = self._sources.changes
         for feed, head in state.heads.items():
             if feed.value in progress.heads:
                 reached = self._progress.heads.get(feed.value)
                 after = Position.past(datetime.fromisoformat(reached)) if reached else None
-                for batch in batches(entry.iri for entry in self._sources.changes.read(feed, head, after, head.at)):
+                latest = changes.latest(changes.read(feed, head, after, head.at))
+                for batch in batches(stored.iri for _, stored in latest):
                     yield from batch
                     named_by_these = having(Key.NAMES_FROM, indexed.known(Key.NAMES_FROM, [iri.value for iri in batch]))
                     yield from map(NamedNode, indexed.values(named_by_these, Key.URI))

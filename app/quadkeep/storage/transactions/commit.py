@@ -1,10 +1,11 @@
 """Turns a transaction into one SPARQL Update: the difference between the old state's graphs and the new one's."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import datetime
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.audiences import THE_PUBLIC
 from quadkeep.model.resources.content_models import Kind
@@ -15,17 +16,21 @@ from quadkeep.model.site import Site
 from quadkeep.model.views import is_public, origin_for, public_part, public_view
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
+from quadkeep.storage.nodes import line
 from quadkeep.storage.records import changelog, history, site_records
 from quadkeep.storage.records.attributes import attributes_record
-from quadkeep.storage.records.changelog import Change, Feed
+from quadkeep.storage.records.changelog import Change, Entry, Feed
+from quadkeep.storage.records.keys import By
 from quadkeep.storage.records.memberships import membership_record
-from quadkeep.storage.records.projection import project, project_membership
-from quadkeep.storage.records.resource_records import resource_record
-from quadkeep.storage.records.restamps import restamps_record
+from quadkeep.storage.records.projection import in_documented_graphs, project, project_membership
+from quadkeep.storage.records.resource_records import resource_record, state_record
+from quadkeep.storage.records.states import StoredState, spell_state
 from quadkeep.storage.records.tombstones import archive_node
-from quadkeep.storage.sparql import Update
-from quadkeep.storage.transactions.dependents import affected_memberships, include_dependents, reading_rules
-from quadkeep.storage.transactions.renaming import outdated_records
+from quadkeep.storage.sparql import Update, batches
+from quadkeep.storage.transactions.dependents import affected_memberships, include_dependents
+from quadkeep.storage.transactions.renaming import outdated_records, terms_read_otherwise
+from quadkeep.storage.transactions.site_changes import reading_rules, republishing_for, touched_by
+from quadkeep.storage.transactions.slices import Slice
 from quadkeep.storage.transactions.transaction import State, Transaction
 
 _READER_DEPENDENT = (Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
@@ -36,25 +41,61 @@ class Commit:
 
     def __init__(self, change: Transaction) -> None:
         self._change = change
-        self._old_site, self._site = change.before.site, change.site
+        self._old_site = change.before.site
         self._update = Update()
-        self._logged: dict[Feed, dict[NamedNode, Change]] = defaultdict(dict)
+        self._logged: dict[Feed, dict[NamedNode, Entry]] = defaultdict(dict)
+        self._states: dict[NamedNode, str] = {}
         self._changed_containers: dict[NamedNode, bool] = {}
         """The containers in which a member came into view or left it, each with whether the public feed must say so."""
+
+    @property
+    def _site(self) -> Site:
+        return self._change.site
 
     def prepare(self) -> tuple[Update, State]:
         """The update, and the state that holds once it is applied."""
         change = self._change
-        if self._site is not self._old_site:
-            site_records.write_changes(self._update, self._old_site, self._site)
+        touched, terms = self._write_site() if self._site is not self._old_site else ((), ())
         for found, implied in change.repairs:
             self._update.change(found, implied)
         for iri, attributes in change.saved_attributes.items():
             self._update.change(
                 attributes_record(iri, change.stored_attributes(iri)), attributes_record(iri, attributes)
             )
-        include_dependents(change)
-        for before, after in affected_memberships(change):
+        include_dependents(change, touched)
+        self._write_resources(affected_memberships(change))
+        self._move_datestamps(outdated_records(change, self._republished, terms) | change.outdated_records)
+        return self._finish()
+
+    def prepare_slice(self, taken: Slice) -> tuple[Update, State]:
+        """Like `prepare`, for a transaction that leads from the slice's former site to the one that is stored."""
+        change = self._change
+        include_dependents(change, taken.resources, taken.left_dependents if taken.leaves_dependents else None)
+        taken.left_memberships = [membership for membership, _ in affected_memberships(change)]
+        self._write_resources([(membership, membership) for membership in taken.memberships])
+        taken.left_records = outdated_records(change, self._republished, taken.terms)
+        return self._finish()
+
+    @property
+    def _republished(self) -> Collection[NamedNode]:
+        return self._logged.get(changelog.PUBLIC, {}).keys()
+
+    def _write_site(self) -> tuple[Collection[NamedNode], Collection[NamedNode]]:
+        """Returns the resources and terms that this commit must refresh. That is none if they are too many."""
+        change, old = self._change, self._old_site
+        if old.schema.ontologies is not self._site.schema.ontologies:
+            change.site = replace(self._site, ontologies_changed=change.now)
+        touched, terms = touched_by(old, self._site, change.records), terms_read_otherwise(old, self._site)
+        extent = len(touched) + len(change.records.keyed_pairs(map(By.NAME.key, terms)))
+        if republishing := republishing_for(old, self._site, extent):
+            change.site = replace(self._site, republishing=republishing)
+        site_records.write_changes(self._update, old, self._site)
+        return ((), ()) if republishing else (touched, terms)
+
+    def _write_resources(self, memberships: Sequence[tuple[Membership, Membership]]) -> None:
+        change = self._change
+        change.prefetch({side for old, _ in memberships for side in (old.container, old.member)})
+        for before, after in memberships:
             self._write_membership(before, after)
         unsaved_containers = [iri for iri in self._changed_containers if iri not in change.saved]
         for iri in [*change.saved, *unsaved_containers]:
@@ -65,13 +106,16 @@ class Commit:
                 new = replace(new, predecessor=self._archive_tombstone(old))
                 old = None
             self._write_resource(old, new)
-        republished = self._logged.get(changelog.PUBLIC, {}).keys()
-        if outdated := outdated_records(change, republished) | change.outdated_records:
-            self._move_datestamps(outdated)
-        heads = dict(change.before.heads)
-        for feed, entries in self._logged.items():
-            heads[feed] = changelog.append(self._update, feed, heads.get(feed), entries, change.now)
-        return self._update, State(self._site, heads)
+
+    def _finish(self) -> tuple[Update, State]:
+        change, heads = self._change, self._change.before.heads
+        for iri, state in self._states.items():
+            self._update.change(state_record(iri, change.stored_states.get(iri)), state_record(iri, state))
+        moved = {
+            feed: changelog.append(self._update, feed, heads.get(feed), entries.values())
+            for feed, entries in self._logged.items()
+        }
+        return self._update, State(self._site, {**heads, **moved})
 
     def _write_membership(self, old: Membership, new: Membership) -> None:
         change = self._change
@@ -83,7 +127,7 @@ class Commit:
             {**before, graphs.METADATA: membership_record(old)}, {**after, graphs.METADATA: membership_record(new)}
         )
         left_by_deletion = old.spans != new.spans and member is not None and member.status is Status.DELETED
-        if before != after or left_by_deletion:
+        if in_documented_graphs(before) != in_documented_graphs(after) or left_by_deletion:
             watched = self._graphs_behind_public_feed(container, old_member)
             for_public = any(before.get(graph) != after.get(graph) for graph in watched)
             self._changed_containers[old.container] = for_public or self._changed_containers.get(old.container, False)
@@ -100,45 +144,45 @@ class Commit:
         """Frees a tombstone's IRI for a new resource, and returns the node that has its record from now on."""
         iri, iris, records = tombstone.iri, self._site.iris, self._change.records
         node = archive_node(tombstone)
-        before = resource_record(tombstone, iris)
-        after = resource_record(replace(tombstone, pid=None), iris, node)
-        for predicate in (QK.entryFor, QK.wasPartOf):
-            for subject in records.pointing_at(iri, predicate):
-                before.add(Triple(subject, predicate, iri))
-                after.add(Triple(subject, predicate, node))
-        self._update.change({graphs.METADATA: before}, {graphs.METADATA: after})
-        self._delete_history(iri)  # Format version 1 kept the events of what was deleted.
+        archived = replace(tombstone, pid=None)
+        self._update.change(resource_record(tombstone, iris), resource_record(archived, iris, node))
+        self._update.change({}, state_record(node, spell_state(archived)))
+        for part in records.former_parts(iri):
+            self._update.change(
+                {graphs.PRIVATE: {line(part, QK.wasPartOf, iri)}}, {graphs.PRIVATE: {line(part, QK.wasPartOf, node)}}
+            )
+        self._update.delete_subject(graphs.HISTORY, iri)  # Format version 1 kept the events of what was deleted.
         return node
-
-    def _delete_history(self, iri: NamedNode) -> None:
-        for link in (QK.versionOf, QK.eventOf):
-            for node in self._change.records.history.nodes(iri, link):
-                self._update.delete_subject(graphs.HISTORY, node)
 
     def _write_resource(self, old: Resource | None, new: Resource) -> None:
         now, iris = self._change.now, self._site.iris
         has_changed = (
-            _visible_state(old, self._old_site) != _visible_state(new, self._site)
+            old is None
+            or _visible_state(old, self._old_site) != _visible_state(new, self._site)
             or new.iri in self._change.events
             or new.iri in self._changed_containers
         )
+        changed, published = new.changed, new.published
         if has_changed or self._site is not self._old_site:
             self._update.change(project(old, self._old_site), project(new, self._site))
             self._write_history(old, new)
             if self._changes_for_public(old, new):
                 has_changed = True
-                new = replace(new, published=now)
-                self._log(changelog.PUBLIC, new.iri, new.kind, is_there=is_public(new, self._site))
+                published = now
+                entry = self._entry(new, is_public=True, is_there=is_public(new, self._site))
+                self._log(new.iri, entry, old.datestamp if old else None)
         if has_changed:
-            new = replace(new, changed=now)
-            self._log(changelog.feed_of(new.workspace), new.iri, new.kind, is_there=new.status is not Status.DELETED)
-        self._update.change(
-            {graphs.METADATA: resource_record(old, iris)}, {graphs.METADATA: resource_record(new, iris)}
-        )
+            changed = now
+            entry = self._entry(new, is_public=False, is_there=new.status is not Status.DELETED)
+            self._log(new.iri, entry, old.changed if old else None)
+        if old is not new:
+            self._update.change(resource_record(old, iris), resource_record(new, iris))
+        self._states[new.iri] = spell_state(replace(new, changed=changed, published=published))
 
     def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
         """Whether the resource needs an entry in the public feed."""
-        old_view = public_view(old, self._old_site) if old else None
+        # A slice can meet a resource that is newer than the former site, and was never public under it.
+        old_view = public_view(old, self._old_site) if old and old.published else None
         new_view = public_view(new, self._site)
         if old is None or old_view is None:
             return new_view is not None
@@ -154,38 +198,52 @@ class Commit:
 
     def _move_datestamps(self, iris: Collection[NamedNode]) -> None:
         """Puts public resources into the public feed. No statement of theirs has changed, so they are not loaded."""
-        records, now = self._change.records, self._change.now
-        self._update.change(restamps_record(records.restamps(iris)), restamps_record(dict.fromkeys(iris, now)))
-        for iri, kind in records.kinds(iris).items():
-            self._log(changelog.PUBLIC, iri, kind, is_there=True)
+        change = self._change
+        for batch in batches(iri for iri in iris if iri not in self._republished):
+            for iri, stored in change.records.states(batch).items():
+                change.stored_states[iri] = stored.text
+                state = StoredState(iri, iri, self._states[iri]) if iri in self._states else stored
+                self._states[iri] = state.restamped(change.now)
+                entry = Entry(change.now, iri.value, _change_of(state.kind), state.workspace, state.created, True)
+                self._log(iri, entry, state.datestamp)
 
-    def _log(self, feed: Feed, iri: NamedNode, kind: Kind, *, is_there: bool) -> None:
-        entry = Change.READER_DEPENDENT if kind in _READER_DEPENDENT else Change.PLAIN
-        self._logged[feed][iri] = entry if is_there else Change.REMOVAL
+    def _entry(self, resource: Resource, *, is_public: bool, is_there: bool) -> Entry:
+        change = _change_of(resource.kind) if is_there else Change.REMOVAL
+        return Entry(self._change.now, resource.iri.value, change, resource.workspace, resource.created.at, is_public)
+
+    def _log(self, iri: NamedNode, entry: Entry, previous: datetime | None) -> None:
+        self._logged[changelog.PUBLIC if entry.is_public else changelog.feed_of(entry.workspace)][iri] = entry
+        if previous:
+            self._update.insert(graphs.PRIVATE, [changelog.superseded_line(iri, previous, is_public=entry.is_public)])
 
     def _write_history(self, old: Resource | None, new: Resource) -> None:
         update = self._update
         if old:
             removed = [part for part in old.parts - new.parts if isinstance(part, NamedNode)]
             former_parts = [part for part in removed if not self._becomes_resource(part)]
-            update.insert(graphs.METADATA, [Triple(part, QK.wasPartOf, new.iri) for part in former_parts])
-        if new.status is Status.DELETED:
-            self._delete_history(new.iri)
+            update.insert(graphs.PRIVATE, [line(part, QK.wasPartOf, new.iri) for part in former_parts])
+        is_deleted = new.status is Status.DELETED
+        if old and (is_deleted or (not new.versioned and old.current.number != new.current.number)):
+            for number in history.kept_versions(old):
+                update.delete_subject(graphs.HISTORY, history.version_node(new.iri, number))
+        if is_deleted:
+            update.delete_subject(graphs.HISTORY, new.iri)
             update.drop(new.iri)
             return
-        if old and not new.versioned and old.current.number != new.current.number:
-            oldest_kept = 1 if old.versioned else old.current.number
-            for number in range(oldest_kept, old.current.number + 1):
-                update.delete_subject(graphs.HISTORY, history.version_node(new.iri, number))
         latest_stored = old.current.number if old else 0
-        for version in (new.current, new.release):
-            if version and version.number > latest_stored:
-                update.insert(graphs.HISTORY, history.version_record(version))
-        for step, event in enumerate(self._change.events.get(new.iri, ())):
-            update.insert(graphs.HISTORY, history.event_record(new.iri, event, step))
+        live = {version.number: version for version in (new.current, new.release) if version}
+        for number, version in live.items():
+            if number > latest_stored:
+                update.insert(graphs.HISTORY, history.version_record(version.description, number, version.stamp))
+        if events := self._change.events.get(new.iri):
+            update.insert(graphs.HISTORY, [history.events_line(new.iri, events)])
 
     def _becomes_resource(self, part: NamedNode) -> bool:
         return part in self._change.saved and self._change.saved[part].status is not Status.DELETED
+
+
+def _change_of(kind: Kind) -> Change:
+    return Change.READER_DEPENDENT if kind in _READER_DEPENDENT else Change.PLAIN
 
 
 def _visible_state(resource: Resource | None, site: Site) -> object:

@@ -8,15 +8,17 @@
 | how a content model reads its resources         | those that have it, and their surrogates               |
 | an item's release, or who may read it           | its surrogates                                         |
 | who may know of a thing, or whether it is there | the relations that end at it, or else they are deleted |
+| a class's place in the hierarchy, or the layout | those whose stored views depend on that                |
 | a container's release, or who may read a member | the memberships between them                           |
 
-The dependents are found through `keys`. What is refreshed may have dependents in turn.
+The dependents are found through `keys`, and those of the site by `site_changes`.
+What is refreshed may have dependents in turn.
 
 When the public name of a resource or a term changes, the records that give it in their Dublin Core need a new datestamp
 and nothing else. They can be many, so `renaming` finds them without bringing them into the transaction.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,7 +26,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.existence import audience_of, aware_of, aware_of_instances, has_both_ends
 from quadkeep.model.resources.audiences import Audience, AudiencePeriod
-from quadkeep.model.resources.content_models import ContentModel, Kind
+from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.resource import Origin, Resource, Stamp
@@ -32,7 +34,6 @@ from quadkeep.model.site import Site
 from quadkeep.model.views import is_public
 from quadkeep.storage import graphs
 from quadkeep.storage.records.keys import By, keys_of_relations_at
-from quadkeep.storage.transactions.renaming import properties_read_otherwise
 from quadkeep.storage.transactions.transaction import Transaction
 
 _THE_REPOSITORY = graphs.internal("repository")
@@ -45,14 +46,18 @@ class _Snapshot(NamedTuple):
     site: Site
 
 
-def include_dependents(change: Transaction) -> None:
-    """Saves in the transaction each resource that its changes put out of date.
+def include_dependents(change: Transaction, touched: Collection[NamedNode], left: set[NamedNode] | None = None) -> None:
+    """Saves in the transaction each resource that its changes put out of date, starting from those `touched`.
 
     It works in rounds until nothing changes. Unlike in a graph walk, a resource can come up in several of them.
+    With `left`, the dependents of all but relations are added to that instead.
     """
-    due = {*change.saved, *_touched_by_site(change)}
+    due = {*change.saved, *touched}
+    layouts = change.before.site.layout, change.site.layout
+    concerns_drafts = layouts[0] != layouts[1] or layouts[1].inferred_types
     # Each resource as its dependents last saw it.
     last_seen: dict[NamedNode, _Snapshot] = {}
+    keys_left: set[NamedNode] = set()
     while due:
         change.prefetch(due)
         keys: set[NamedNode] = set()
@@ -61,43 +66,22 @@ def include_dependents(change: Transaction) -> None:
             assert resource is not None
             before = last_seen.get(iri) or _first_snapshot(change.stored(iri), resource, change)
             refreshed = _refreshed(resource, change)
-            # A commit derives each saved resource anew. The site has no bearing on an ordinary draft.
-            depends_on_site = resource.release is not None or resource.origin is not None
+            # A commit derives each saved resource anew. An ordinary draft has only its layout from the site.
+            depends_on_site = concerns_drafts or resource.release is not None or resource.origin is not None
             if refreshed is not resource or (depends_on_site and iri not in change.saved):
                 change.save(refreshed)
             last_seen[iri] = _Snapshot(refreshed, change.site)
-            keys.update(_keys_of_dependents(before, last_seen[iri]))
+            # A refreshed relation is stored as such, so its dependents could not be found again after a kill.
+            gathered = keys if left is None or resource.is_relation else keys_left
+            gathered.update(_keys_of_dependents(before, last_seen[iri]))
         due = change.keyed_any(keys)
-
-
-def reading_rules(model: ContentModel | None) -> object:
-    """A value to compare, with all in a content model that decides the default record and its Dublin Core."""
-    return (model.own_properties, model.dc_mapping) if model else None
+    if left is not None:
+        left |= change.keyed_any(keys_left)
 
 
 def _first_snapshot(stored: Resource | None, resource: Resource, change: Transaction) -> _Snapshot:
     """The resource as it was before the transaction, or as it is if the transaction made it."""
     return _Snapshot(stored, change.before.site) if stored else _Snapshot(resource, change.site)
-
-
-def _touched_by_site(change: Transaction) -> Iterator[NamedNode]:
-    """The resources that depend on the accounts, workspaces, ontologies or models that the transaction changes."""
-    old, new = change.before.site, change.site
-    if old is new:
-        return
-    ends = [old.user_iri(name) for name in old.accounts.keys() - new.accounts.keys()]
-    for name in old.workspaces:
-        if name not in new.workspaces or old.is_public(name) != new.is_public(name):
-            ends.append(new.iris.workspace(name))
-            yield from change.records.in_workspace(name)
-    keys = keys_of_relations_at(ends)
-    if old.schema.ontologies is not new.schema.ontologies:
-        hidden_or_shown = old.ontology.hidden_properties ^ new.ontology.hidden_properties
-        yield from change.records.using(hidden_or_shown | properties_read_otherwise(old.ontology, new.ontology))
-    for iri, model in old.schema.models.items():
-        if reading_rules(model) != reading_rules(new.schema.models.get(iri)):
-            keys.append(By.MODEL.key(iri))
-    yield from change.keyed_any(keys)
 
 
 def _keys_of_dependents(before: _Snapshot, after: _Snapshot) -> Iterator[NamedNode]:
@@ -166,7 +150,9 @@ def affected_memberships(change: Transaction) -> list[tuple[Membership, Membersh
         if new.status is Status.DELETED:
             deleted.add(iri)
         if old.kind is Kind.CONTAINER and (
-            iri in deleted or _release_state(old, old_site) != _release_state(new, site)
+            iri in deleted
+            or _release_state(old, old_site) != _release_state(new, site)
+            or old_site.layout != site.layout
         ):
             containers.append(iri)
         if iri in deleted or is_public(old, old_site) != is_public(new, site):
@@ -176,7 +162,6 @@ def affected_memberships(change: Transaction) -> list[tuple[Membership, Membersh
     found = (*records.of_containers(containers), *records.of_members(members))
     stored = {(membership.container, membership.member): membership for membership in found}
     stored |= {pair: records.between(pair) for pair in change.saved_memberships if pair not in stored}
-    change.prefetch({side for pair in stored for side in pair})
 
     def new_state(old: Membership) -> Membership:
         if old.container in deleted:

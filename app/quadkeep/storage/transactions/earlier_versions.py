@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Resource, Version
-from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.nodes import describe
+from quadkeep.storage.graphs import Lines
 from quadkeep.storage.records import history
 from quadkeep.storage.transactions.transaction import Transaction
 
@@ -17,12 +16,10 @@ def record_earlier_versions(change: Transaction, resource: Resource, known: Sequ
     A version that was not brought gets an empty record without a stamp. No reader is shown such a record, and it
     lets `verify` tell a version that was never here from one that the store has lost.
     """
-    statements = {statement for version in known for statement in history.version_record(version)}
-    nothing = Description(resource.iri)
+    statements: Lines = set()
+    for version in known:
+        statements |= history.version_record(version.description, version.number, version.stamp)
     for number in set(range(1, resource.current.number)) - {version.number for version in known}:
-        statements |= describe(
-            history.version_node(resource.iri, number),
-            {QK.versionOf: resource.iri, QK.version: number, QK.sha256: nothing.digest, QK.document: nothing.text},
-        )
+        statements |= history.version_record(Description(resource.iri), number, None)
     if statements:
         change.repairs.append(({}, {graphs.HISTORY: statements}))

@@ -41,17 +41,18 @@ class PublicState:
         return self.dublin_core.of(source) if source else []
 
 
-def outdated_records(change: Transaction, republished: Collection[NamedNode]) -> set[NamedNode]:
+def outdated_records(
+    change: Transaction, republished: Collection[NamedNode], terms: Collection[NamedNode]
+) -> set[NamedNode]:
     """The records that differ, besides those of the `republished` resources, whose public view the commit changes.
 
     Those that only give a changed name are not loaded: their key says that they are public, and that they give it.
     """
     old_site, site = change.before.site, change.site
     suspects: set[NamedNode] = set()
-    things = set(republished)
+    things = {*republished, *terms}
     if old_site.schema.ontologies is not site.schema.ontologies:
         suspects.update(change.saved)
-        things |= _terms_read_otherwise(old_site.ontology, site.ontology)
     if not things and not suspects:
         return set()
     givers, holders = _dependents(change, things | suspects)
@@ -77,8 +78,11 @@ def _naming_otherwise(old: Ontology, new: Ontology) -> set[NamedNode]:
     return {property_ for property_, _ in old.naming.rules.items() ^ new.naming.rules.items()}
 
 
-def _terms_read_otherwise(old: Ontology, new: Ontology) -> frozenset[NamedNode]:
+def terms_read_otherwise(old_site: Site, site: Site) -> frozenset[NamedNode]:
     """The terms whose names may have changed."""
+    if old_site.schema.ontologies is site.schema.ontologies:
+        return frozenset()
+    old, new = old_site.ontology, site.ontology
     subjects = {*old.statements.subjects, *new.statements.subjects}
     changed = {node for node in subjects if old.statements.about(node) != new.statements.about(node)}
     terms = set(changed)

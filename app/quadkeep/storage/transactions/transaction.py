@@ -22,6 +22,7 @@ from quadkeep.storage.records.changelog import Feed, Head
 from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
 from quadkeep.storage.records.memberships import Pair
 from quadkeep.storage.records.resources import Records
+from quadkeep.storage.sparql import batches
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
@@ -54,6 +55,8 @@ class Transaction:
         """What derived graphs wrongly hold, each with what they should."""
         self.outdated_records: set[NamedNode] = set()
         """Public resources that harvesters must fetch again, for a reason that the commit cannot see."""
+        self.stored_states: dict[NamedNode, str] = {}
+        """The literal of each resource that was loaded, by which the commit deletes it."""
         self._stored: dict[NamedNode, Resource | None] = {}
         self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
         # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
@@ -72,9 +75,10 @@ class Transaction:
 
     def prefetch(self, iris: Iterable[NamedNode]) -> None:
         if missing := [iri for iri in iris if iri not in self._stored]:
-            found = self.records.load_all(missing)
-            for iri in missing:
-                self._stored[iri] = found.get(iri)
+            for batch in batches(missing):
+                states = self.records.states(batch)
+                self._stored |= dict.fromkeys(batch) | self.records.of(states)
+                self.stored_states.update((iri, state.text) for iri, state in states.items())
 
     def save(self, resource: Resource, *events: Event) -> None:
         iri = resource.iri

@@ -10,7 +10,7 @@ from pyoxigraph import QueryBoolean, QueryResultsFormat
 
 from quadkeep.errors import Refusal
 from quadkeep.rdf.formats import Syntax, TableFormat
-from quadkeep.services.reading.querying import VIEWS, Scope
+from quadkeep.services.reading.querying import CURRENT_VIEW, VIEWS, Scope
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.assets import yasgui_folder
 from quadkeep.web.requests.arguments import arguments
@@ -23,17 +23,19 @@ _MAX_ROWS = 500
 
 @routes.route("/ui/sparql", methods=["GET", "POST"])
 def sparql() -> Response:
-    query, view = arguments().text("query"), arguments().choice("view", VIEWS, "user")
+    query = arguments().text("query")
+    scope = Scope(arguments().choice("view", VIEWS, CURRENT_VIEW), inferred=arguments().flag("inferred"))
     outcome: dict[str, Any] = {}
     try:
-        outcome = _run(query, view) if query else {}
+        outcome = _run(query, scope) if query else {}
     except Refusal as refusal:
         outcome = {"problem": problem_of(refusal), "declarations": _usual_declarations(refusal)}
     examples = repository().query_help.examples(caller())
     page = render_template(
         "sparql.html",
         query=query or examples.queries[0].text,
-        view=view,
+        scope=scope,
+        has_inferred_types=repository().querying.has_inferred_types,
         examples=examples,
         has_yasgui=(yasgui_folder() / "yasgui.min.js").exists(),
         limit=_MAX_ROWS,
@@ -56,8 +58,8 @@ def _usual_declarations(refusal: Refusal) -> str:
     return "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in missing.items() if iri)
 
 
-def _run(query: str, view: str) -> dict[str, Any]:
-    answer = repository().querying.query(caller(), query, Scope(view), TableFormat.JSON, Syntax.N_TRIPLES)
+def _run(query: str, scope: Scope) -> dict[str, Any]:
+    answer = repository().querying.query(caller(), query, scope, TableFormat.JSON, Syntax.N_TRIPLES)
     with answer.content as content:
         if isinstance(answer.format, Syntax):
             columns = ["subject", "predicate", "object"]

@@ -1,6 +1,7 @@
 """/harvest and /export."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flask import Blueprint, Response
 from pyoxigraph import NamedNode
@@ -14,7 +15,7 @@ from quadkeep.rdf.terms import format_time
 from quadkeep.services.harvesting.exporting import document_of
 from quadkeep.services.harvesting.harvest import Harvest
 from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
-from quadkeep.services.reading.querying import PUBLISHED_VIEWS, USER_VIEWS
+from quadkeep.services.reading.querying import CURRENT_VIEW, PUBLISHED_VIEWS, USER_VIEWS
 from quadkeep.web.answers.responses import link_to_next, streamed_response
 from quadkeep.web.requests.arguments import Arguments, arguments, parse_time
 from quadkeep.web.requests.context import caller, repository
@@ -31,7 +32,7 @@ def harvest() -> Response:
     given = arguments()
     full = given.choice("detail", ("identifier", "full"), "full") == "full"
     format = negotiate(_FULL_FORMATS if full else _IDENTIFIER_FORMATS)
-    result = repository().harvesting.harvest(caller(), _request(given))
+    result = repository().harvesting.harvest(caller(), replace(_request(given), inferred=given.flag("inferred")))
     pieces: Iterator[str]
     if isinstance(format, Syntax):
         pieces = (rewrite_stored(document_of(item), format, item.iri) for item in result.items)
@@ -66,7 +67,7 @@ def _request(given: Arguments) -> HarvestRequest:
     return HarvestRequest(
         since=start or after,
         inclusive=start is not None,
-        published_only=given.choice("view", (*USER_VIEWS, *PUBLISHED_VIEWS), "user") in PUBLISHED_VIEWS,
+        published_only=given.choice("view", (*USER_VIEWS, CURRENT_VIEW, *PUBLISHED_VIEWS), "user") in PUBLISHED_VIEWS,
         workspace=given.text("workspace"),
         limit=given.integer("limit"),
         resume=_cursor(text) if (text := given.text("resume")) else None,

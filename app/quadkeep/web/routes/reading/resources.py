@@ -47,16 +47,19 @@ def time_map() -> Response:
 def _disseminate(iri: NamedNode) -> Response:
     dissemination, version = repository().dissemination, arguments().integer("version")
     origin_version = arguments().integer("originVersion")
+    inferred = arguments().flag("inferred")
     negotiated = version is None and "Accept-Datetime" in request.headers
     try:
         if negotiated:
             chosen = _memento_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
             version, origin_version = chosen.version, chosen.named_origin_version
-        view = dissemination.read(caller(), iri, version, origin_version)
+        view = dissemination.read(caller(), iri, version, origin_version, inferred=inferred)
     except (NotFound, Gone):
         if (parent := dissemination.parent_of(caller(), iri)) is None:
             raise
-        address = link_to(parent, version=version, format=arguments().first("format"))
+        address = link_to(
+            parent, version=version, format=arguments().first("format"), inferred="true" if inferred else None
+        )
         return Response(status=303, headers={"Location": address})
     offers: list[Syntax | Page] = [*Syntax, Page.HTML]
     format = negotiate(offers)

@@ -27,7 +27,7 @@ def sparql() -> Response:
     if given.text("update") or request.mimetype == "application/sparql-update":
         raise Malformed(NO_UPDATES)
     graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
-    scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs)
+    scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs, given.flag("inferred"))
     if request.method != "POST" and given.text("query") is None:
         return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
     text = decode_text(given.body.read(), "The query") if given.body else given.required("query")

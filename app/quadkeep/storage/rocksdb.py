@@ -1,0 +1,56 @@
+"""What Oxigraph has no setting for in the RocksDB under it. This is the only module that knows RocksDB's files."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from quadkeep.storage.durability import sync_path
+
+_sync_file = getattr(os, "fdatasync", os.fsync)
+_KEPT_LOG_BYTES = 2 * 2**20
+
+
+class Logs:
+    """The write-ahead logs in a store's folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._synced: set[str] = set()
+
+    def sync(self) -> None:
+        """Oxigraph writes its log on commit but does not sync it, and `Store.flush` costs sixty times as much."""
+        names = self._names()
+        for name in names:
+            try:
+                descriptor = os.open(f"{self._folder}/{name}", os.O_RDONLY)
+            except FileNotFoundError:
+                continue  # RocksDB removes a log only after its content is synced elsewhere.
+            try:
+                _sync_file(descriptor)
+            finally:
+                os.close(descriptor)
+        if not names <= self._synced:
+            sync_path(self._folder)
+        self._synced = names
+
+    def shorten(self) -> None:
+        """RocksDB keeps spent logs at their full size, to write over. Call this only between a flush and any write."""
+        for name in self._names():
+            with suppress(FileNotFoundError):
+                if (self._folder / name).stat().st_size > _KEPT_LOG_BYTES:
+                    os.truncate(self._folder / name, _KEPT_LOG_BYTES)
+
+    def _names(self) -> set[str]:
+        return {name for name in os.listdir(self._folder) if name.endswith(".log")}  # noqa: PTH208
+
+
+def tables_in(folder: Path) -> set[str]:
+    return {file.name for file in folder.glob("*.sst")}
+
+
+def compact_in_spare_time() -> None:
+    """Gives RocksDB's compaction threads the lowest priority, on Linux. If they fall behind, RocksDB slows writes."""
+    for thread in Path("/proc/self/task").glob("*"):
+        with suppress(OSError):
+            if (thread / "comm").read_text().startswith("rocksdb:low"):
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), 19)
