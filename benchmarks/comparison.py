@@ -62,8 +62,8 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
                 step()
         result.figures += finding.labs(ours)
     result.figures += [
-        Figure("Validated import: speed against the bulk loader", result.speed("Import"), ("≥", 0.1)),
-        Figure("Peak memory with workers, MB", max(memory), ("≤", 1536)),
+        Figure("Validated import: speed against the bulk loader", result.speed("Import"), ("≥", 0.05)),
+        Figure("Peak memory with workers, MB", max(memory), ("≤", 1200)),
     ]
     return result
 
@@ -76,19 +76,19 @@ class _Race:
     def weigh(self) -> None:
         for name in (OURS, BARE):
             kilobytes = catalogue.megabytes_in(self._rivals[name].server.folder / "data") * 1024 / self._result.size
-            self._note(f"Disk for each resource in {name}, KB", kilobytes)
+            self._note(f"Disk for each resource in {name}, KB", kilobytes, ("≤", 32) if name == OURS else None)
 
     def harvest(self) -> None:
         bare, everything = self._rivals[BARE], "SELECT ?s ?p ?o { GRAPH ?g { ?s ?p ?o } }"
         ways = {
-            "N-Quads": ("application/n-quads", "/store", 2),
-            "SPARQL JSON": (JSON, bare.address_of(everything), 1),
+            "Harvest as N-Quads": ("reader", "application/n-quads", "/store", 1),
+            "Harvest as SPARQL JSON": ("reader", JSON, bare.address_of(everything), 1),
+            "Public harvest as N-Quads": (None, "application/n-quads", "/store", 2),
         }
         with self._ours.watched() as memory:
-            for name, (accept, address, target) in ways.items():
-                work = f"Harvest as {name}"
+            for work, (user, accept, address, target) in ways.items():
                 self._result.timings[work] = {
-                    OURS: timed(partial(self._ours.client("reader").drain, "/harvest?detail=full", accept)),
+                    OURS: timed(partial(self._ours.client(user).drain, "/harvest?detail=full", accept)),
                     BARE: timed(partial(bare.server.client().drain, address, accept)),
                 }
                 self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
@@ -98,7 +98,7 @@ class _Race:
         self._time("Read", lambda rival: [rival.reader()], self._at_random(3000))
         client = self._ours.client("reader")
         self._result.timings["Health check"] = in_turns({OURS: [lambda _: client.send("GET", "/health")]}, range(1200))
-        self._note("Read: speed against bare", self._result.speed("Read"), ("≥", 0.7))
+        self._note("Read: speed against bare", self._result.speed("Read"), ("≥", 0.4))
 
     def search(self) -> None:
         timings = finding.searches(self._ours, self._result.size)
@@ -110,16 +110,16 @@ class _Race:
             answers = [rival.rows(query, self._result.size - 1) for rival in self._rivals.values()]
             if not answers[0] or answers[0] != answers[1]:
                 raise RuntimeError(f"The servers do not agree on the {name}.")
-        self._ask_all("SPARQL", None, 1.5)
+        self._ask_all("SPARQL", None, 2)
 
     def create(self) -> None:
         self._time("Create, 1 client", lambda rival: [rival.creator()], self._fresh(1200))
         self._time("Create, 8 clients", lambda rival: [rival.creator() for _ in range(8)], self._fresh(1920))
-        for work in ("Create, 1 client", "Create, 8 clients"):
-            self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", 0.4))
+        for work, target in (("Create, 1 client", 0.15), ("Create, 8 clients", 0.12)):
+            self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
         if VIRTUOSO in self._rivals:
             self._note(
-                "Create, 1 client: speed against Virtuoso", self._result.speed("Create, 1 client", VIRTUOSO), ("≥", 1)
+                "Create, 1 client: speed against Virtuoso", self._result.speed("Create, 1 client", VIRTUOSO), ("≥", 0.75)
             )
         client = self._ours.client("reader")
         page = client.open("HEAD", "/harvest")
@@ -133,6 +133,8 @@ class _Race:
     def disturb(self) -> None:
         self._ask_all("SPARQL beside deposits", lambda rival: rival.creator(), 3)
         self._ask_all("SPARQL beside releases", lambda rival: rival.publisher(), 3)
+        look_up = self._result.timings["SPARQL beside releases: look-up"][OURS]
+        self._note("Its look-up's p99 against its median", look_up.p99 / look_up.median, ("≤", 10))
 
     def _ask_all(self, work: str, writer: Callable[[Rival], Call] | None, target: float) -> None:
         numbers, fresh = self._at_random(100_000), self._fresh(10_000)

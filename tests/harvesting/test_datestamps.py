@@ -162,8 +162,8 @@ def test_the_upgrade_indexes_names_and_moves_the_records_that_the_first_release_
     store = Store(str(server.data / "store"))
     store.update(
         PREFIXES
-        + """DELETE { ?s qk:key ?key }
-             WHERE { ?s qk:key ?key FILTER CONTAINS(STR(?key), ":key:name:") } ;
+        + """DELETE { ?key qk:lists ?s }
+             WHERE { ?key qk:lists ?s FILTER CONTAINS(STR(?key), ":key:name:") } ;
              WITH repo:NG_Metadata DELETE { ?s qk:formatVersion 2 } INSERT { ?s qk:formatVersion 1 }
              WHERE { ?s qk:formatVersion 2 }"""
     )

@@ -83,6 +83,14 @@ class Schema:
         return _ontology_of(tuple(self.ontologies.values()))
 
     @cached_property
+    def digest(self) -> str:
+        """Stands for the ontologies and the shapes."""
+        digests = [
+            f"{folder.value} {document.digest}" for folder in Folder for document in self.folder(folder).values()
+        ]
+        return sha256("\n".join(digests).encode()).hexdigest()
+
+    @cached_property
     def predicates(self) -> Mapping[NamedNode, str | None]:
         """The predicates of content relations, each with the name of its ontology unless it is built in."""
         predicates: dict[NamedNode, str | None] = {}

@@ -17,20 +17,13 @@ from quadkeep.model.resources.resource import Resource, Version
 from quadkeep.model.resources.surrogates import merged
 from quadkeep.model.site import Site
 from quadkeep.rdf.stored import read_stored
-from quadkeep.rdf.terms import time_literal
-from quadkeep.rdf.vocabulary import QK, REPO
+from quadkeep.rdf.terms import format_time
+from quadkeep.rdf.vocabulary import QK, REPO, XSD
 
-_PROVENANCE = (
-    QK.created,
-    QK.createdBy,
-    QK.modified,
-    QK.modifiedBy,
-    QK.version,
-    QK.workspace,
-    QK.pid,
-    REPO.hasWorkflowState,
+_CREATED, _CREATED_BY, _MODIFIED, _MODIFIED_BY, _VERSION, _WORKSPACE, _PID = (
+    str(QK[name]) for name in ("created", "createdBy", "modified", "modifiedBy", "version", "workspace", "pid")
 )
-_SPELT_PROVENANCE = [str(predicate) for predicate in _PROVENANCE]
+_STATE, _DATE_TIME, _INTEGER = str(REPO.hasWorkflowState), str(XSD.dateTime), str(XSD.integer)
 
 
 @dataclass(frozen=True)
@@ -158,17 +151,15 @@ def _digest(text: str) -> str:
 
 
 def _provenance(resource: Resource, version: Version, status: Status, site: Site) -> str:
-    values = (
-        time_literal(resource.created.at),
-        resource.created.by,
-        time_literal(version.stamp.at),
-        version.stamp.by,
-        Literal(version.number),
-        site.iris.workspace(resource.workspace) if resource.workspace else None,
-        Literal(resource.pid) if resource.pid else None,
-        status.iri,
-    )
-    subject = str(resource.iri)
-    return "".join(
-        [f"{subject} {name} {value!s} .\n" for name, value in zip(_SPELT_PROVENANCE, values, strict=True) if value]
+    """Times and numbers need no escaping, so they are spelt here. A harvest does this for each resource."""
+    subject, created, modified = str(resource.iri), resource.created, version.stamp
+    workspace = f"{subject} {_WORKSPACE} {site.iris.workspace(resource.workspace)!s} .\n" if resource.workspace else ""
+    pid = f"{subject} {_PID} {Literal(resource.pid)} .\n" if resource.pid else ""
+    return (
+        f'{subject} {_CREATED} "{format_time(created.at)}"^^{_DATE_TIME} .\n'
+        f"{subject} {_CREATED_BY} {created.by!s} .\n"
+        f'{subject} {_MODIFIED} "{format_time(modified.at)}"^^{_DATE_TIME} .\n'
+        f"{subject} {_MODIFIED_BY} {modified.by!s} .\n"
+        f'{subject} {_VERSION} "{version.number}"^^{_INTEGER} .\n'
+        f"{workspace}{pid}{subject} {_STATE} {status.iri!s} .\n"
     )

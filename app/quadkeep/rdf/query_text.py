@@ -20,6 +20,7 @@ _SHORT_ESCAPES = {'"': r"\"", "'": r"\'", "\\": r"\\", "\n": r"\n", "\r": r"\r"}
 _SERVICE = re.compile("service", re.IGNORECASE)
 _PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
+_WORDS_OF_INTEREST = re.compile("|".join(["FROM", *_UPDATES]))
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class QueryText:
 
     def __init__(self, text: str, base: str) -> None:
         self._base = base
-        tokens = _tokens(text)
+        tokens = _tokens(text) if _WORDS_OF_INTEREST.search(text.upper()) else []
         start = 0
         while start < len(tokens) and tokens[start].upper() in _PROLOGUE_LENGTHS:
             start += _PROLOGUE_LENGTHS[tokens[start].upper()]

@@ -8,7 +8,7 @@ import pyoxigraph
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, Triple
 
 from quadkeep.rdf.formats import Syntax
-from quadkeep.rdf.writing import write_rdf
+from quadkeep.rdf.writing import prefixes_in, write_rdf
 
 # Oxigraph's parsers give up on a term of 16 MB, and a version document in a backup is one term.
 _LONG = 2**22
@@ -25,13 +25,17 @@ def read_stored_quads(stream: BufferedIOBase) -> Iterator[Quad]:
         yield from _quads(lines)
 
 
-def rewrite_stored(text: str, syntax: Syntax, graph: NamedNode) -> str:
-    """Stored N-Triples in another syntax, as `write_rdf` gives it without prefixes."""
+def rewrite_stored(text: str, syntax: Syntax, graph: NamedNode, *, abbreviate: bool = False) -> str:
+    """Stored N-Triples in another syntax, as `write_rdf` gives it."""
     if syntax is Syntax.N_TRIPLES:
         return text
     if syntax is Syntax.N_QUADS:
         return text.replace(" .\n", f" {graph} .\n")
-    return write_rdf(read_stored(text), syntax, graph, abbreviate=False)
+    if syntax is Syntax.TURTLE and len(text) < _LONG // 4:
+        statements = pyoxigraph.parse(text, RdfFormat.N_TRIPLES, lenient=True)
+        prefixes = prefixes_in(text) if abbreviate else {}
+        return (pyoxigraph.serialize(statements, format=RdfFormat.TURTLE, prefixes=prefixes) or b"").decode()
+    return write_rdf(read_stored(text), syntax, graph, abbreviate=abbreviate)
 
 
 def _quads(lines: list[bytes]) -> Iterator[Quad]:

@@ -40,6 +40,7 @@ def local_name(term: Term) -> str:
     return re.split(r"[/#]", term.value.rstrip("/#"))[-1] if isinstance(term, NamedNode) else text_of(term)
 
 
+@lru_cache(maxsize=256)  # One commit spells its time many times over.
 def format_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 

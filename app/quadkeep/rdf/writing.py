@@ -19,6 +19,7 @@ _UNFIT_ELEMENT = re.compile(
     r"<(?:[\w-]+:|xmlns:[^ >]*|rdf:(?:li|about|resource|ID|nodeID|parseType|datatype|bagID|aboutEach(?:Prefix)?))[ >]"
 )
 _UNFIT_LABEL = re.compile(r'rdf:nodeID="(?:[0-9]|[^":]*:)')
+_STARTS_OF_IRIS = {name: f"<{namespace}" for name, namespace in PREFIXES.items()}
 
 
 def n_triples(statements: Sequence[Triple]) -> str:
@@ -31,14 +32,18 @@ def write_rdf(
     """The statements in their order. TriG and N-Quads put them in `graph`."""
     prefixes = {}
     if abbreviate and syntax in (Syntax.TURTLE, Syntax.TRIG, Syntax.RDF_XML):
-        plain = n_triples(statements)
-        prefixes = {name: str(namespace) for name, namespace in PREFIXES.items() if f"<{namespace}" in plain}
+        prefixes = prefixes_in(n_triples(statements))
     if graph and syntax in (Syntax.TRIG, Syntax.N_QUADS):
         quads = [Quad(statement.subject, statement.predicate, statement.object, graph) for statement in statements]
         return _serialise(quads, syntax, prefixes)
     if syntax is not Syntax.RDF_XML:
         return _serialise(statements, syntax, prefixes)
     return exact_in_xml(_rdf_xml(statements, prefixes))
+
+
+def prefixes_in(text: str) -> dict[str, str]:
+    """The usual prefixes that N-Triples could use."""
+    return {name: start[1:] for name, start in _STARTS_OF_IRIS.items() if start in text}
 
 
 def rdf_xml_fault(statement: Triple) -> str | None:

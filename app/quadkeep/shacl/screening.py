@@ -68,7 +68,10 @@ class _Compiler:
 
         def conforms(data: DataGraph, node: Term) -> bool:
             values = path(data, node) if path else {node}
-            return all(constraint(data, node, values) for constraint in constraints)
+            for constraint in constraints:  # noqa: SIM110  A generator would double the time of this, the inner loop.
+                if not constraint(data, node, values):
+                    return False
+            return True
 
         return conforms
 
@@ -94,6 +97,9 @@ class _Compiler:
             minimum = int(text_of(argument))
             qualifies = self.shape(self._only_value(shape, SH.qualifiedValueShape), depth)
             return lambda data, node, values: sum(qualifies(data, value) for value in values) >= minimum
+        if parameter in (SH.property, SH.node) and SH.path not in self._shapes.properties(shape):
+            own_screen = self.shape(argument, depth)
+            return lambda data, node, values: own_screen(data, node)  # A node shape's one value is the node.
         if screen := self._graph_screen(shape, parameter, argument, depth):
             return lambda data, node, values: all(screen(data, value) for value in values)
         test = self._term_test(parameter, argument)

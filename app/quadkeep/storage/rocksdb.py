@@ -20,7 +20,9 @@ class Logs:
     def sync(self) -> None:
         """Oxigraph writes its log on commit but does not sync it, and `Store.flush` costs sixty times as much."""
         names = self._names()
-        for name in names:
+        has_new_log = not names <= self._synced
+        # A log that has a successor is written to no more, so one sync after that has appeared is enough.
+        for name in names if has_new_log else [max(names, key=lambda name: int(name.removesuffix(".log")))]:
             try:
                 descriptor = os.open(f"{self._folder}/{name}", os.O_RDONLY)
             except FileNotFoundError:
@@ -29,7 +31,7 @@ class Logs:
                 _sync_file(descriptor)
             finally:
                 os.close(descriptor)
-        if not names <= self._synced:
+        if has_new_log:
             sync_path(self._folder)
         self._synced = names
 

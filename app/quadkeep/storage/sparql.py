@@ -114,7 +114,8 @@ class Update:
 
 
 def _n_triples(statements: Lines) -> str:
-    return " .\n".join(statements) + " .\n" if statements else ""
+    """Sorted, since RocksDB inserts a key faster next to the one before."""
+    return " .\n".join(sorted(statements)) + " .\n" if statements else ""
 
 
 def _blocks(graphs: Graphs) -> str:

@@ -15,7 +15,7 @@ from quadkeep.web.answers.streams import StreamLimiter
 from quadkeep.web.monitoring import Monitor
 from quadkeep.web.requests import sessions
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import authenticate, caller
+from quadkeep.web.requests.context import authenticate, caller, this_request
 from quadkeep.web.requests.languages import wanted_languages
 from quadkeep.web.requests.local_iris import IdentifierConverter
 from quadkeep.web.requests.mounting import ALIAS
@@ -80,7 +80,8 @@ def create_app(repository: Repository, threads: int) -> Flask:
 
 
 def _is_read() -> bool:
-    return request.method in ("GET", "HEAD", "OPTIONS") or request.path.removeprefix(ALIAS) in _READ_BY_POST
+    asked = this_request()
+    return asked.method in ("GET", "HEAD", "OPTIONS") or asked.path.removeprefix(ALIAS) in _READ_BY_POST
 
 
 def _before_request() -> None:
@@ -112,14 +113,16 @@ def _refuse_method_of_listing() -> None:
 def _after_request(response: Response) -> Response:
     Monitor.current().end(response)
     headers = response.headers
+    set_by_route = {name.lower(): value for name, value in headers}
     vary = "Accept, Authorization, Cookie"
-    if response.mimetype in ("text/html", "application/json"):  # These can have names, in the reader's language.
+    # These can have names, in the reader's language.
+    if set_by_route.get("content-type", "").partition(";")[0] in ("text/html", "application/json"):
         vary += ", Accept-Language"
-    if route_vary := headers.get("Vary"):
-        vary += f", {route_vary}"
-    headers["Vary"] = vary
-    headers.setdefault("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")
-    headers.setdefault("Content-Security-Policy", _POLICY)
+    headers["Vary"] = f"{vary}, {set_by_route['vary']}" if "vary" in set_by_route else vary
+    if "cache-control" not in set_by_route:
+        headers.add("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")
+    if "content-security-policy" not in set_by_route:
+        headers.add("Content-Security-Policy", _POLICY)
     headers["X-Content-Type-Options"] = "nosniff"
     sessions.keep_visit(response)
     if "arguments" in g:

@@ -1,13 +1,14 @@
 """The request log and the Prometheus metrics."""
 
 import logging
+from functools import cache, partial
 from time import perf_counter
 from urllib.parse import quote
 
-from flask import Response, current_app, g, request
+from flask import Request, Response, current_app, g
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 
-from quadkeep.web.requests.context import caller
+from quadkeep.web.requests.context import caller, this_request
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
 _METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")
@@ -29,6 +30,7 @@ class Monitor:
             buckets=_BUCKETS,
             registry=self.registry,
         )
+        self._metrics_of = cache(self._labelled)
 
     @staticmethod
     def current() -> "Monitor":
@@ -40,17 +42,20 @@ class Monitor:
 
     def end(self, response: Response) -> None:
         """Counts and logs the request, without its arguments and headers, which can hold secrets and drafts."""
-        seconds = perf_counter() - g.began
-        method = request.method if request.method in _METHODS else "other"
-        route = request.url_rule.rule if request.url_rule else "none"
-        self._count.labels(method, route, response.status_code).inc()
-        self._time.labels(route).observe(seconds)
+        record = partial(self._record, this_request(), caller().name, response.status_code, perf_counter() - g.began)
+        if response.is_sequence and not response.direct_passthrough:
+            response.call_on_close(record)  # The answer is sent by then.
+        else:
+            record()
+
+    def _record(self, asked: Request, user: str | None, status: int, seconds: float) -> None:
+        method = asked.method if asked.method in _METHODS else "other"
+        count, time = self._metrics_of(method, asked.url_rule.rule if asked.url_rule else "none", status)
+        count.inc()
+        time.observe(seconds)
         log.info(
-            "%s %s %s %s %d %.1f ms",
-            request.remote_addr,
-            caller().name or "-",
-            method,
-            quote(request.path),
-            response.status_code,
-            seconds * 1000,
+            "%s %s %s %s %d %.1f ms", asked.remote_addr, user or "-", method, quote(asked.path), status, seconds * 1000
         )
+
+    def _labelled(self, method: str, route: str, status: int) -> tuple[Counter, Histogram]:
+        return self._count.labels(method, route, status), self._time.labels(route)

@@ -34,6 +34,7 @@ class Ontology:
         self.statements = Statements(statements)
         self._stated_classes = Order(self.statements.named_links(RDFS.subClassOf))
         self._stated_properties = Order(self.statements.named_links(RDFS.subPropertyOf))
+        self._stated_above: dict[NamedNode, frozenset[NamedNode]] = {}
         self.terms = named(self.statements.subjects)
         """The IRIs that the ontologies say something about."""
         self.embedded_classes = named(self._stated_classes.below(self._classes_in(*_EMBEDDED_GROUPS)))
@@ -67,7 +68,14 @@ class Ontology:
         return named(self._stated_classes.below([class_]))
 
     def with_superclasses(self, classes: Iterable[NamedNode]) -> frozenset[NamedNode]:
-        return named(self._stated_classes.above(classes))
+        return frozenset().union(*map(self._with_stated_superclasses, classes))
+
+    def _with_stated_superclasses(self, class_: NamedNode) -> frozenset[NamedNode]:
+        if (above := self._stated_above.get(class_)) is None:
+            above = named(self._stated_classes.above([class_]))
+            if class_ in self.terms:  # Each write asks. Data can name any IRI as a type, so others are not remembered.
+                self._stated_above[class_] = above
+        return above
 
     # Names
 

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 from typing import Self
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.rdf.stored import read_stored
-from quadkeep.rdf.terms import Node, Term, subject_of, text_of
+from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.rdf.writing import n_triples
@@ -50,12 +50,18 @@ class Description:
     def statements(self) -> Sequence[Triple]:
         return read_stored(self.text)
 
+    @property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
     @cached_property
     def nodes(self) -> BySubject:
         return by_subject(self.statements)
 
     @cached_property
     def blank_nodes(self) -> frozenset[BlankNode]:
+        if "_:" not in self.text:
+            return frozenset()
         return frozenset(term for term in (*self.nodes, *self._objects) if isinstance(term, BlankNode))
 
     @cached_property
@@ -63,7 +69,7 @@ class Description:
         """The embedded instances."""
         return frozenset(node for node in self.nodes if isinstance(node, NamedNode) and node != self.iri)
 
-    @property
+    @cached_property
     def parts(self) -> frozenset[Node]:
         return self.instances | self.blank_nodes
 
@@ -99,7 +105,7 @@ class Description:
 
     def link(self, predicate: NamedNode, node: Node | None = None) -> NamedNode | None:
         """The IRI that the resource, or one of its nodes, has for a property."""
-        for value in self.values(node or self.iri, predicate):
+        for value in self.values(node or self.iri, predicate) if self.may_use(predicate) else ():
             if isinstance(value, NamedNode):
                 return value
         return None
@@ -117,6 +123,8 @@ class Description:
 
     def without(self, properties: Collection[NamedNode], parts: Collection[Node] = ()) -> "Description":
         """Less the statements of these properties, the links to these parts, and the nodes that only they reach."""
+        if not parts and (shorter := self._without_plain_values(frozenset(properties))):
+            return shorter
         kept: list[Triple] = []
         lost: list[Term] = []
         for statement in self.statements:
@@ -130,6 +138,23 @@ class Description:
             return Description._in_order(self.iri, kept)
         return Description.of(self.iri, reachable(self.iri, by_subject(kept)))
 
+    def _without_plain_values(self, properties: frozenset[NamedNode]) -> "Description | None":
+        """Works on the text, since a public harvest does this to each resource. None if a node might be cut off."""
+        spelt, kept = _spelt(properties), []
+        for line in self.lines:
+            _, predicate, value = line.split(" ", 2)
+            if predicate not in spelt:
+                kept.append(line)
+            elif not value.startswith('"') and f"\n{value.removesuffix('.')}" in f"\n{self.text}":
+                return None
+        text = "\n".join([*kept, ""])
+        return self if len(text) == len(self.text) else Description(self.iri, text)
+
+
+@lru_cache(maxsize=8)
+def _spelt(properties: frozenset[NamedNode]) -> frozenset[str]:
+    return frozenset(map(str, properties))
+
 
 def _types_first(statement: Triple) -> tuple[bool, str]:
     return statement.predicate != RDF.type, str(statement)
@@ -138,7 +163,7 @@ def _types_first(statement: Triple) -> tuple[bool, str]:
 def by_subject(statements: Iterable[Triple]) -> BySubject:
     nodes: dict[Node, list[Triple]] = defaultdict(list)
     for statement in statements:
-        nodes[subject_of(statement)].append(statement)
+        nodes[statement.subject].append(statement)  # type: ignore[index]
     return dict(nodes)
 
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
@@ -111,8 +112,11 @@ class Iris:
         return NamedNode(self.blank_nodes + node.value) if isinstance(node, BlankNode) else node
 
     def is_reserved(self, iri: NamedNode) -> bool:
-        own = tuple(self.base + path for path in _OWN_PATHS)
-        return iri.value.startswith((INTERNAL, DELETED, str(REPO), str(QK), *own)) or surrogate_behind(iri) is not None
+        return iri.value.startswith(self._reserved_starts) or surrogate_behind(iri) is not None
+
+    @cached_property
+    def _reserved_starts(self) -> tuple[str, ...]:
+        return (INTERNAL, DELETED, str(REPO), str(QK), *(self.base + path for path in _OWN_PATHS))
 
 
 def with_new_blank_nodes(statements: Sequence[Triple]) -> list[Triple]:

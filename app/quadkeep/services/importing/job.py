@@ -1,7 +1,7 @@
 """The course of an import."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -112,6 +112,10 @@ class Importing(Service):
         report.counts = staging.outcomes()
 
 
+class _Withheld(Exception):
+    """Drops the transaction in which a small import was tried out."""
+
+
 class _Import:
     def __init__(self, import_input: ImportInput, writing: Callable[..., AbstractContextManager[Writer]]) -> None:
         self._input, self._writing = import_input, writing
@@ -124,6 +128,8 @@ class _Import:
         total = self._staging.seal(by_graph=self._options.migrate)
         Splitter(self._staging, self._resources, self._report).split()
         self._prepare_workspaces(dry_run=True)
+        if 0 < total <= RESOURCES_AT_A_TIME and not (self._options.dry_run or self._options.migrate):
+            yield from self._check_and_write_at_once(total)
         while unchecked := self._staging.count(Verdict.UNCHECKED):
             done = total - unchecked
             for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
@@ -146,6 +152,19 @@ class _Import:
             yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
+
+    def _check_and_write_at_once(self, total: int) -> Iterator[Progress]:
+        """What fits one transaction is kept as it was tried out. If any of it is refused, this was only its check."""
+        yield Progress("Checking resources", 0, total)
+        with suppress(_Withheld), self._writing() as writer:
+            skipped = self._staging.count(Verdict.SKIP)
+            self._deposit_batch(writer, next(self._staging.roots(Verdict.UNCHECKED, total), []), Verdict.WRITE)
+            if self._report.must_abort or self._staging.count(Verdict.SKIP) > skipped:
+                raise _Withheld
+            self._staging.note_all_written()
+        self._report.abort_if_due()
+        if not self._staging.count(Verdict.WRITE):
+            yield Progress("Writing resources", total, total)
 
     def _prepare_workspaces(self, *, dry_run: bool) -> None:
         if self._options.migrate:

@@ -33,7 +33,11 @@ class StagedResources:
 
     def gather(self, root: Node) -> list[Triple]:
         """The statements of the root and its parts, as the input has them."""
-        return self._staging.gather(root, self._relation_classes)
+        statements = self._staging.gathered(root)
+        if statements is None:
+            statements = self._staging.gather(root, self._relation_classes)
+            self._staging.keep_gathered(root, statements)
+        return statements
 
     def transformed(self, root: NamedNode, statements: Sequence[Triple]) -> InputResource:
         """The resource that the statements describe, with new IRIs if the import mints them."""

@@ -18,7 +18,7 @@ def is_taken(change: Transaction, iri: NamedNode, kind: Kind) -> bool:
         return False
     if change.site.iris.is_random(iri) or change.owners([iri]):
         return True
-    users = [iri, *(owner for _, owner in change.records.former_owners([iri]))]
+    users = [iri, *(owner for _, owner in change.former_owners([iri]))]
     return any(_is_held(change, user, kind) for user in map(change.load, users) if user)
 
 

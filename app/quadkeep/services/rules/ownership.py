@@ -23,7 +23,7 @@ def ownership_faults(context: ValidationContext, resource: Resource, previous: R
             parent = context.visible_owner(node) or "another resource"
             yield Finding(node, f"This is a part of {parent} and cannot have a second parent. Copy it under a new IRI.")
     embedded = change.site.ontology.embedded_classes
-    for link, type_ in change.records.types_of(links):
+    for link, type_ in change.stored_types(links):
         if (
             type_ in embedded
             and link != resource.iri
@@ -53,7 +53,7 @@ def removed_instance_faults(
 def _removed_among(context: ValidationContext, iris: Collection[NamedNode]) -> Iterator[tuple[NamedNode, Resource]]:
     """Each that names nothing now, with a living resource that once held it."""
     change = context.change
-    for node, owner in change.records.former_owners(iris):
+    for node, owner in change.former_owners(iris):
         holder, namesake = change.load(owner), change.load(node)
         is_back = change.owners([node]) or (namesake and namesake.status is not Status.DELETED)
         if holder and holder.status is not Status.DELETED and not is_back:

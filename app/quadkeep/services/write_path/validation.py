@@ -4,6 +4,7 @@ import hmac
 import secrets
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from pyoxigraph import NamedNode, Triple
 
@@ -12,6 +13,7 @@ from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Resource
 from quadkeep.services.rules.conformance import content_findings
 from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.write_path.groundwork import Groundwork
 from quadkeep.shacl.validation import check_structure
 
 Incoming = Callable[[NamedNode], Sequence[Triple] | None]
@@ -48,6 +50,7 @@ class Validation:
         sent: Sequence[Triple],
         certificates: Collection[Certificate] = (),
         incoming: Incoming = nothing_incoming,
+        groundwork: Groundwork | None = None,
     ) -> None:
         self.earned: list[Certificate] = []
         """One for each check so far that found no violation."""
@@ -55,15 +58,20 @@ class Validation:
         self._site = context.change.site
         self._presented = certificates
         self._incoming = incoming
-        self._sent_digest = _sign(map(str, sent)).hex()
+        self._groundwork = groundwork
+        self._sent = sent
 
     def structure_findings(self, description: Description) -> list[Finding]:
         """The results of the built-in shapes."""
+        if self._groundwork and self._groundwork.draft.description is description:
+            return list(self._groundwork.structure_findings)
         certificate = self._certificate("structure", description.iri)
         return self._run(certificate, lambda: check_structure(description, self._site.schema))
 
     def content_findings(self, resource: Resource) -> list[Finding]:
         """The results of the site's shapes and the content model. The status says whether minimum counts apply."""
+        if self._groundwork and (findings := self._groundwork.content_findings_of(resource)) is not None:
+            return findings
         certificate = self._certificate("content", resource.iri, str(resource.status), *self._model_digests(resource))
         return self._run(
             certificate, lambda: content_findings(resource, self._context.access, self._site, self._linked)
@@ -76,11 +84,12 @@ class Validation:
         return findings
 
     def _certificate(self, check: str, iri: NamedNode, *conditions: str) -> Certificate:
-        schema = self._site.schema
         lines = [check, str(iri), str(self._context.access.user), self._sent_digest, *conditions]
-        lines += [f"ontology {document.digest}" for document in schema.ontologies.values()]
-        lines += [f"shapes {document.digest}" for document in schema.shapes.values()]
-        return Certificate(_sign(lines))
+        return Certificate(_sign([*lines, self._site.schema.digest]))
+
+    @cached_property
+    def _sent_digest(self) -> str:
+        return _sign(map(str, self._sent)).hex()
 
     def _model_digests(self, resource: Resource) -> list[str]:
         """Those of its own model and, for a surrogate, of its origin's, which says what is inherited."""

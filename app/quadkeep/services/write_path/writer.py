@@ -25,6 +25,7 @@ from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
 from quadkeep.services.rules.conformance import minimum_findings, refuse_violations
 from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.write_path.groundwork import Groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
 from quadkeep.services.write_path.validation import Certificate, Incoming, Validation, nothing_incoming
 from quadkeep.storage.store import Store
@@ -82,14 +83,17 @@ class Writer:
         *,
         certificates: Collection[Certificate] = (),
         incoming: Incoming = nothing_incoming,
+        groundwork: Groundwork | None = None,
     ) -> Outcome:
         site = self.change.site
         kind = declared_kind(iri, statements, site)
         name = self.access.require_creation(kind, workspace)
         if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
-        drafted = self.draft(iri, statements, None)
-        validation = Validation(self.context, statements, certificates, incoming)
+        if groundwork and not groundwork.is_for(iri, statements, site):
+            groundwork = None
+        drafted = groundwork.draft if groundwork else self.draft(iri, statements, None)
+        validation = Validation(self.context, statements, certificates, incoming, groundwork)
         outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation, uploads)
         attributes = {"collection": name, "type": main_type(drafted.description).value}
         self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in attributes.items() if value}})

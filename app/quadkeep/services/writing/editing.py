@@ -15,6 +15,7 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
 from quadkeep.services.service import Service
+from quadkeep.services.write_path.groundwork import lay_groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
 from quadkeep.services.writing.receipts import Receipt
 
@@ -52,8 +53,11 @@ class Editing(Service):
         dry_run: bool = False,
     ) -> Receipt:
         iri, statements, warnings = self._read(caller, iri, insert)
+        access, groundwork = self._access(caller), None
+        if access.role_in(workspace) >= Role.EDITOR and len(statements) <= self._settings.max_statements:
+            groundwork = lay_groundwork(iri, statements, access.site)
         with self._writing(caller, dry_run=dry_run) as writer:
-            outcome = writer.create(iri, statements, workspace)
+            outcome = writer.create(iri, statements, workspace, groundwork=groundwork)
             if guard.tags is not None:
                 raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
             return Receipt.of(outcome, writer, warnings)

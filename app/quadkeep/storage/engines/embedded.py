@@ -1,5 +1,6 @@
 """The embedded engine: Oxigraph on disk, in this process."""
 
+import json
 import logging
 import threading
 import time
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pyoxigraph
-from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
+from pyoxigraph import NamedNode, Quad, QueryResultsFormat, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
@@ -20,7 +21,6 @@ from quadkeep.storage.durability import Durability
 from quadkeep.storage.engines.checkpoints import Checkpoints
 from quadkeep.storage.engines.engine import Engine, Rows
 from quadkeep.storage.graphs import GraphName
-from quadkeep.storage.nodes import Properties
 from quadkeep.storage.querying.job import Answer, QueryJob, Replay, Snapshot
 from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.querying.view_graphs import holds_marks
@@ -33,6 +33,7 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
+_MANY_LOOK_UPS = 50
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
 
@@ -73,13 +74,15 @@ class EmbeddedEngine(Engine):
 
     # Parsing and planning a query costs more than the few look-ups that these two need.
 
-    def nodes(self, graph: GraphName, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
+    def about(self, graph: GraphName, subjects: Iterable[NamedNode]) -> Rows:
         match = self._store.quads_for_pattern
-        found = {}
-        for subject in subjects:
-            if properties := Properties([(quad.predicate, quad.object) for quad in match(subject, None, None, graph)]):
-                found[subject] = properties
-        return self._durable(found)
+        return self._durable(
+            [
+                (subject, quad.predicate, quad.object)
+                for subject in subjects
+                for quad in match(subject, None, None, graph)
+            ]
+        )
 
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         match = self._store.quads_for_pattern
@@ -90,6 +93,17 @@ class EmbeddedEngine(Engine):
                 for quad in match(subject, predicate, None, graph or subject)
             ]
         )
+
+    def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
+        wanted = list(subjects)
+        if len(wanted) < _MANY_LOOK_UPS:
+            return super().texts(wanted, predicate, graph)
+        # Oxigraph lets other threads run while it writes results, and not while Python steps through them.
+        solutions = self._store.query(fixed_query("values", subjects=wanted, predicate=predicate, graph=graph))
+        assert isinstance(solutions, QuerySolutions)
+        rows = json.loads(solutions.serialize(format=QueryResultsFormat.JSON) or b"")["results"]["bindings"]
+        texts = {row["subject"]["value"]: row["value"]["value"] for row in rows}
+        return self._durable({subject: text for subject in wanted if (text := texts.get(subject.value)) is not None})
 
     def _durable(self, found: _Found) -> _Found:
         """Each read ends here, since Oxigraph shows a commit before it is synced."""

@@ -40,7 +40,13 @@ class Engine(ABC):
         return sorted(rows, key=str)[offset : offset + limit]
 
     def nodes(self, graph: GraphName, subjects: Iterable[NamedNode]) -> dict[NamedNode, Properties]:
-        return nodes_in(self.select("statements-about", graph=graph, subjects=subjects))
+        return nodes_in(self.about(graph, subjects))
+
+    def about(self, graph: GraphName, subjects: Iterable[NamedNode]) -> Rows:
+        """All that one graph says about some subjects, as subject, predicate and object."""
+        return [
+            row for batch in batches(subjects) for row in self.select("statements-about", graph=graph, subjects=batch)
+        ]
 
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         """Each subject with each of its values, in one graph or else in the graph that has the subject's name."""

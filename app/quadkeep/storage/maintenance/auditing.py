@@ -6,15 +6,18 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.content_models import Kind
+from quadkeep.model.resources.iris import INTERNAL
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.rdf.normal_forms import as_stored
+from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.graphs import Graphs, Lines
 from quadkeep.storage.querying import view_graphs
+from quadkeep.storage.records.keys import listed_under
 from quadkeep.storage.records.projection import project, project_membership
-from quadkeep.storage.records.resource_records import INDEXES, resource_record
+from quadkeep.storage.records.resource_records import resource_record
 from quadkeep.storage.records.site_records import merged_ontology
 from quadkeep.storage.sparql import batches
 from quadkeep.storage.transactions.transaction import Transaction
@@ -53,9 +56,11 @@ class Audit:
             for graph, subject, predicate, value in self._engine.select("quads-about", subjects=batch):
                 if graphs.is_view(graph, site.iris):
                     found[graph].add(f"{subject} {predicate} {value}")
-            for subject, predicate, value in self._engine.select("statements-about", subjects=batch):
-                if predicate in INDEXES:
+            for subject, predicate, value in self._engine.about(graphs.PRIVATE, batch):
+                if predicate in (QK.uses, QK.partOf):
                     found[graphs.PRIVATE].add(f"{subject} {predicate} {value}")
+            for key, iri in self._engine.select("subjects-with", predicate=QK.lists, values=batch):
+                found[graphs.PRIVATE] |= listed_under([key], iri)
         return _normalised(found, site)
 
     def shared_subjects(self, site: Site) -> Iterator[NamedNode]:
@@ -64,7 +69,7 @@ class Audit:
             yield from (subject for (subject,) in self._engine.select("subjects-in", graph=graph))
 
     def _shown_state(self, iri: NamedNode, site: Site) -> Lines:
-        rows = self._engine.select("statements-about", graph=graphs.METADATA, subjects=[iri])
+        rows = self._engine.about(graphs.METADATA, [iri])
         return _stored((" ".join(map(str, row)) for row in rows), site)
 
     def _graph(self, graph: NamedNode, site: Site) -> Lines:
@@ -72,8 +77,9 @@ class Audit:
 
 
 def subjects_in(statements: Graphs) -> set[NamedNode]:
-    spelt = {statement.partition(" ")[0] for group in statements.values() for statement in group}
-    return {NamedNode(subject[1:-1]) for subject in spelt}
+    """The resources and parts that the statements are about. The store's own keys are left out."""
+    iris = {statement.partition(" ")[0][1:-1] for group in statements.values() for statement in group}
+    return {NamedNode(iri) for iri in iris if not iri.startswith(INTERNAL)}
 
 
 def _normalised(statements: Graphs, site: Site) -> Graphs:

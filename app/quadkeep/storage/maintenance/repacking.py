@@ -70,8 +70,11 @@ def _lines(rows: Iterable[Sequence[object]]) -> Lines:
 
 def _move_to_private_graph(engine: Engine, predicate: NamedNode) -> None:
     while rows := _having(engine, predicate, _QUADS_AT_A_TIME):
-        statements, update = _lines((subject, predicate, value) for subject, value in rows), Update()
-        update.change({graphs.METADATA: statements}, {graphs.PRIVATE: statements})
+        old = new = _lines((subject, predicate, value) for subject, value in rows)
+        if predicate in (QK.key, QK.queue):
+            new = _lines((key, QK.lists, iri) for iri, key in rows)
+        update = Update()
+        update.change({graphs.METADATA: old}, {graphs.PRIVATE: new})
         engine.update(update)
 
 

@@ -20,15 +20,14 @@ from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import public_view
-from quadkeep.rdf.vocabulary import QK, REPO
+from quadkeep.rdf.vocabulary import REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Engine
 from quadkeep.storage.maintenance.auditing import Audit
 from quadkeep.storage.maintenance.first_dublin_core import first_dublin_core
-from quadkeep.storage.nodes import line
 from quadkeep.storage.progress import ProgressLog
 from quadkeep.storage.records import store_header
-from quadkeep.storage.records.keys import By, keys_of_names
+from quadkeep.storage.records.keys import By, keys_of_names, listed_under
 from quadkeep.storage.records.resource_records import index_entries
 from quadkeep.storage.records.resources import LostVersion, Records
 from quadkeep.storage.sparql import batches
@@ -101,7 +100,7 @@ def _upgrade_dublin_core(resources: list[Resource], change: Transaction) -> None
         view = public_view(resource, site)
         if view is None:
             continue
-        index = {line(resource.iri, QK.key, key) for key in keys_of_names(resource, view, site)}
+        index = listed_under(keys_of_names(resource, view, site), resource.iri)
         change.repairs.append(({}, {graphs.PRIVATE: index}))
         source = built_in_source(resource, view, site)
         if source and _is_mapped_otherwise(source, dublin_core, site):

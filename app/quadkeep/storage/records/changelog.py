@@ -113,11 +113,11 @@ def head_record(feed: Feed, head: Head | None) -> Lines:
 
 def superseded_line(iri: NamedNode, at: datetime, *, is_public: bool) -> str:
     """Records the time of an entry that is no longer the resource's last. Its state has only that of the last."""
-    return line(iri, _logged_before(is_public=is_public), format_time(at))
+    return line(_superseded_node(iri, is_public=is_public), QK.at, format_time(at))
 
 
-def _logged_before(*, is_public: bool) -> NamedNode:
-    return QK.publishedBefore if is_public else QK.changedBefore
+def _superseded_node(iri: NamedNode, *, is_public: bool) -> NamedNode:
+    return graphs.internal("superseded", "public" if is_public else "members", graphs.key_of(iri))
 
 
 def _page_node(feed: Feed, number: int) -> NamedNode:
@@ -169,7 +169,7 @@ class ChangeLog:
             return False
         if entry.until is None or last <= entry.until:
             return True
-        earlier = self._engine.values([state.iri], _logged_before(is_public=entry.is_public), graphs.PRIVATE)
+        earlier = self._engine.values([_superseded_node(state.iri, is_public=entry.is_public)], QK.at, graphs.PRIVATE)
         return any(entry.at < datetime.fromisoformat(at.value) <= entry.until for _, at in earlier)
 
     def _entries(self, feed: Feed, numbers: range, until: datetime | None = None) -> list[Entry]:

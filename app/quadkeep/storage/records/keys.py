@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.bibliographic.dublin_core import built_in_source, label_links, named_links
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.iris import INTERNAL
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.relations import Relation, holding_links
 from quadkeep.model.resources.resource import Resource
@@ -20,6 +21,7 @@ from quadkeep.model.views import View
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
+from quadkeep.storage.graphs import Lines
 
 
 class By(StrEnum):
@@ -46,7 +48,13 @@ class By(StrEnum):
         if self is By.PID and text.lower().startswith("ark:"):
             # Hyphens, and the slash after the label, do not tell ARKs apart.
             text = "ark:" + text[len("ark:") :].strip("/").replace("-", "")
-        return graphs.internal("key", self, graphs.key_of(text))
+        return NamedNode(f"{INTERNAL}key:{self}:{graphs.key_of(text)}")
+
+
+def listed_under(keys: Iterable[NamedNode], iri: NamedNode) -> Lines:
+    """The key is the subject, so that what is said of a resource's own IRI is little however many keys it has."""
+    rest = f"{QK.lists} {iri}"
+    return {f"{key!s} {rest}" for key in keys}
 
 
 def keys_of(resource: Resource) -> Iterator[NamedNode]:
@@ -89,8 +97,8 @@ def keys_of_relations_at(ends: Iterable[NamedNode]) -> list[NamedNode]:
 
 def properties_of(resource: Resource) -> str:
     """The properties that it uses, as one text. Only a change of an ontology asks, so a write need not pay for keys."""
-    used = {statement.predicate for shown in _shown_descriptions(resource) for statement in shown.statements}
-    return "".join(sorted(map(str, used)))
+    used = {line.split(" ", 2)[1] for shown in _shown_descriptions(resource) for line in shown.lines}
+    return "".join(sorted(used))
 
 
 def _shown_descriptions(resource: Resource) -> list[Description]:

@@ -15,7 +15,7 @@ from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
 from quadkeep.storage.graphs import Graphs, Lines
 from quadkeep.storage.nodes import line
-from quadkeep.storage.records.keys import keys_of_names
+from quadkeep.storage.records.keys import keys_of_names, listed_under
 from quadkeep.storage.records.views import Shown, spread
 
 
@@ -49,7 +49,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
     projected = _spread_all(shown, site)
     projected[resource.iri] = own
     if public and (keys := keys_of_names(resource, public, site)):
-        projected[graphs.PRIVATE] = {line(resource.iri, QK.key, key) for key in keys}
+        projected[graphs.PRIVATE] = listed_under(keys, resource.iri)
     return projected
 
 

@@ -10,10 +10,8 @@ from quadkeep.rdf.vocabulary import QK, REPO
 from quadkeep.storage import graphs
 from quadkeep.storage.graphs import Graphs, Lines
 from quadkeep.storage.nodes import describe, line
-from quadkeep.storage.records.keys import keys_of, properties_of
+from quadkeep.storage.records.keys import keys_of, listed_under, properties_of
 from quadkeep.storage.records.queues import queues_of
-
-INDEXES = (QK.key, QK.queue, QK.uses, QK.partOf)
 
 
 def resource_record(resource: Resource | None, iris: Iris, node: NamedNode | None = None) -> Graphs:
@@ -55,9 +53,9 @@ def shown_state(resource: Resource, iris: Iris, node: NamedNode) -> Lines:
 
 
 def index_entries(resource: Resource, iris: Iris, node: NamedNode) -> Lines:
-    entries = {line(node, QK.key, key) for key in keys_of(resource)}
+    entries = listed_under(keys_of(resource), node)
     if resource.status is not Status.DELETED:
         entries.add(line(node, QK.uses, properties_of(resource)))
-        entries.update(line(node, QK.queue, queue) for queue in queues_of(resource))
+        entries |= listed_under(queues_of(resource), node)
         entries.update(line(iris.name_of(part), QK.partOf, node) for part in resource.parts)
     return entries

@@ -1,6 +1,8 @@
 """Loads committed resources, and looks them up by part, link, key or work queue."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from pyoxigraph import Literal, NamedNode
 
@@ -24,6 +26,18 @@ class LostVersion(Exception):
     """A resource's record names a version that is missing from the history, or damaged."""
 
 
+@dataclass
+class Use:
+    """What one IRI stands for in the store."""
+
+    is_resource: bool = False
+    """A tombstone counts."""
+    owner: NamedNode | None = None
+    """The resource whose current version or release holds it as a part."""
+    former_owners: list[NamedNode] = field(default_factory=list)
+    """Those that have removed it."""
+
+
 class Records:
     """Reads committed state."""
 
@@ -34,7 +48,7 @@ class Records:
         self.memberships = Memberships(engine)
 
     def load(self, iri: NamedNode) -> Resource | None:
-        return self.load_all([iri]).get(iri)
+        return self.of(self.states([iri])).get(iri)
 
     def load_all(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Resource]:
         """The resources among these IRIs, tombstones included."""
@@ -76,18 +90,21 @@ class Records:
         """The resource whose current version or release holds each part."""
         return dict(self._engine.values(parts, QK.partOf, graphs.PRIVATE))
 
-    def used(self, iris: Collection[NamedNode]) -> dict[NamedNode, bool]:
-        """The IRIs that are or were in use: True for a resource, False for a part."""
-        nodes = self._engine.nodes(graphs.PRIVATE, iris) if iris else {}
-        return {iri: QK.state in properties for iri, properties in nodes.items()}
-
-    def former_owners(self, parts: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
-        """Each part with each resource that has removed it."""
-        return self._engine.values(parts, QK.wasPartOf, graphs.PRIVATE)
+    def uses(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Use]:
+        """What each of the IRIs names or has named, if anything."""
+        uses: dict[NamedNode, Use] = defaultdict(Use)
+        for iri, predicate, value in self._engine.about(graphs.PRIVATE, iris):
+            if predicate == QK.state:
+                uses[iri].is_resource = True
+            elif predicate == QK.partOf:
+                uses[iri].owner = value
+            elif predicate == QK.wasPartOf:
+                uses[iri].former_owners.append(value)
+        return dict(uses)
 
     def former_parts(self, iri: NamedNode) -> list[NamedNode]:
         rows = self._engine.select("subjects-with", graph=graphs.PRIVATE, predicate=QK.wasPartOf, values=[iri])
-        return [part for (part,) in rows]
+        return [part for part, _ in rows]
 
     def surrogates(self) -> list[NamedNode]:
         rows = self._engine.select("with-property", graph=graphs.METADATA, predicate=QK.origin, limit=ALL_ROWS)
@@ -120,12 +137,12 @@ class Records:
 
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""
-        iris = [iri for _, iri in self._engine.select("keyed", keys=[key], limit=limit)]
+        iris = [iri for (iri,) in self._engine.select("keyed", key=key, limit=limit)]
         return iter(sorted(iris, key=str))
 
     def keyed_pairs(self, keys: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each key with each resource under it."""
-        return [row for batch in batches(keys) for row in self._engine.select("keyed", keys=batch, limit=ALL_ROWS)]
+        return self._engine.values(keys, QK.lists, graphs.PRIVATE)
 
     def in_workspace(self, workspace: str, statuses: Sequence[Status] = LIVE_STATUSES) -> list[NamedNode]:
         return self.queued([workspace], statuses, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=ALL_ROWS)

@@ -218,4 +218,4 @@ def _read_former_users(engine: Engine) -> dict[str, int]:
 
 def _nodes_of_type(engine: Engine, graph: NamedNode, kind: NamedNode) -> dict[NamedNode, Properties]:
     rows = engine.select("subjects-with", graph=graph, predicate=RDF.type, values=[kind])
-    return engine.nodes(graph, [subject for (subject,) in rows])
+    return engine.nodes(graph, [subject for subject, _ in rows])

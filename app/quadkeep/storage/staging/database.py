@@ -16,6 +16,7 @@ from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.rdf.walks import breadth_first
+from quadkeep.rdf.writing import n_triples
 from quadkeep.storage.staging.certificates import StagedCertificates
 from quadkeep.storage.staging.notes import StagedNotes
 
@@ -31,6 +32,7 @@ CREATE TABLE alias (name TEXT PRIMARY KEY, original TEXT) WITHOUT ROWID;
 CREATE TABLE place (subject TEXT, file INTEGER, graph TEXT);
 CREATE TABLE label (name TEXT, file INTEGER, as_subject INTEGER, PRIMARY KEY (name, file, as_subject)) WITHOUT ROWID;
 CREATE TABLE exported (name TEXT PRIMARY KEY, graph TEXT UNIQUE) WITHOUT ROWID;
+CREATE TABLE gathered (root TEXT PRIMARY KEY, text TEXT);
 CREATE TABLE flaw (subject TEXT, reason TEXT, UNIQUE (subject, reason));
 """
 
@@ -207,6 +209,13 @@ class Staging:
             statements_of[node] = self.about(node)
         return list(chain.from_iterable(statements_of.values()))
 
+    def keep_gathered(self, root: Node, statements: Sequence[Triple]) -> None:
+        self._database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (str(root), n_triples(statements)))
+
+    def gathered(self, root: Node) -> list[Triple] | None:
+        text = self._one("SELECT text FROM gathered WHERE root = ?", root)
+        return None if text is None else read_stored(text)
+
     def in_graph(self, graph: NamedNode) -> list[Triple]:
         """All about the subjects that the graph is the first to describe."""
         query = "SELECT line FROM node JOIN statement ON subject = name WHERE graph = ? ORDER BY statement.rowid"
@@ -282,6 +291,9 @@ class Staging:
 
     def decide(self, root: NamedNode, verdict: Verdict, outcome: str) -> None:
         self._database.execute("UPDATE node SET verdict = ?, outcome = ? WHERE name = ?", (verdict, outcome, str(root)))
+
+    def note_all_written(self) -> None:
+        self._database.execute("UPDATE node SET verdict = ? WHERE verdict = ?", (Verdict.DONE, Verdict.WRITE))
 
     def skip(self, root: Node) -> None:
         """Leaves a root out of the import. The roots that were checked against it must be checked again."""

@@ -21,7 +21,7 @@ from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.changelog import Feed, Head
 from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
 from quadkeep.storage.records.memberships import Pair
-from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.resources import Records, Use
 from quadkeep.storage.sparql import batches
 
 _Key = TypeVar("_Key")
@@ -58,7 +58,9 @@ class Transaction:
         self.stored_states: dict[NamedNode, str] = {}
         """The literal of each resource that was loaded, by which the commit deletes it."""
         self._stored: dict[NamedNode, Resource | None] = {}
+        self._uses: dict[NamedNode, Use | None] = {}
         self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
+        self._unindexed: set[NamedNode] = set()
         # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
         self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
@@ -70,7 +72,8 @@ class Transaction:
 
     def stored(self, iri: NamedNode) -> Resource | None:
         """The resource as it was before this transaction."""
-        self.prefetch([iri])
+        if iri not in self._stored:
+            self.prefetch([iri])
         return self._stored[iri]
 
     def prefetch(self, iris: Iterable[NamedNode]) -> None:
@@ -85,9 +88,8 @@ class Transaction:
         self._set(self.saved, iri, resource)
         if events:
             self._set(self.events, iri, (*self.events.get(iri, ()), *events))
-        self._set(self._keys, iri, frozenset(keys_of(resource)))
-        for key in self._keys[iri]:
-            self._keyed[key].add(iri)
+        self._unindexed.add(iri)
+        self._undo.append(partial(self._unindexed.add, iri))
         for part in resource.parts:
             self._holders[part].add(iri)
         if resource.kind is Kind.MODEL:
@@ -108,8 +110,17 @@ class Transaction:
 
     def owners(self, parts: Collection[NamedNode]) -> dict[NamedNode, NamedNode]:
         """The resource whose current version or release holds each part."""
-        stored = self.records.owners(parts).items()
-        return {part: owner for part, owner in stored if owner not in self.saved} | self._saved_owners(parts)
+        uses = self._uses_of(parts).items()
+        stored = {part: use.owner for part, use in uses if use.owner and use.owner not in self.saved}
+        return stored | self._saved_owners(parts)
+
+    def former_owners(self, parts: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each part with each resource that had removed it before this transaction."""
+        return [(part, owner) for part, use in self._uses_of(parts).items() for owner in use.former_owners]
+
+    def stored_types(self, iris: Collection[NamedNode]) -> list[tuple[NamedNode, ...]]:
+        """Each resource among the IRIs with each type that it had before this transaction."""
+        return self.records.types_of([iri for iri, use in self._uses_of(iris).items() if use.is_resource])
 
     def holder_of(self, part: NamedNode) -> Resource | None:
         owner = self.owners([part]).get(part)
@@ -119,7 +130,7 @@ class Transaction:
         """The IRIs that are or were in use: True for a resource, False for a part."""
         saved_parts = dict.fromkeys(self._saved_owners(iris), False)
         saved_resources = {iri: True for iri in iris if iri in self.saved}
-        return self.records.used(iris) | saved_parts | saved_resources
+        return {iri: use.is_resource for iri, use in self._uses_of(iris).items()} | saved_parts | saved_resources
 
     def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
@@ -198,6 +209,16 @@ class Transaction:
         saved = self.saved_memberships
         return [membership for membership in stored if (membership.container, membership.member) not in saved]
 
+    def _uses_of(self, iris: Collection[NamedNode]) -> dict[NamedNode, Use]:
+        """Several rules ask about the same IRIs, and many resources link to the same ones, so each is read once."""
+        if missing := [iri for iri in iris if iri not in self._uses]:
+            found = self.records.uses(missing)
+            for iri in missing:
+                use = self._uses[iri] = found.get(iri)
+                if use is None or not use.is_resource:
+                    self._stored.setdefault(iri, None)
+        return {iri: use for iri in iris if (use := self._uses[iri])}
+
     def _saved_owners(self, parts: Iterable[NamedNode]) -> dict[NamedNode, NamedNode]:
         owners = {}
         for part in parts:
@@ -212,6 +233,11 @@ class Transaction:
         return stored + [(key, iri) for key in keys for iri in self._saved_under(key)]
 
     def _saved_under(self, key: NamedNode) -> list[NamedNode]:
+        while self._unindexed:  # A resource is often saved several times before anyone asks.
+            iri = self._unindexed.pop()
+            self._keys[iri] = frozenset(keys_of(self.saved[iri]) if iri in self.saved else ())
+            for own_key in self._keys[iri]:
+                self._keyed[own_key].add(iri)
         return [iri for iri in self._keyed.get(key, ()) if key in self._keys.get(iri, ())]
 
     def _set(self, mapping: dict[_Key, _Value], key: _Key, value: _Value) -> None:

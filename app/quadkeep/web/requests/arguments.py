@@ -20,7 +20,7 @@ from quadkeep.rdf.terms import parse_iri
 from quadkeep.services.write_path.guards import Guard
 from quadkeep.settings import MEGABYTE
 from quadkeep.web.requests.bodies import Part, body_parts, check_size, decoded_body, url_encoded
-from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.context import caller, repository, this_request
 from quadkeep.web.requests.preconditions import guard_from_headers
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -45,17 +45,17 @@ class RouteOptions:
 
     @staticmethod
     def of(view: object) -> "RouteOptions":
-        return getattr(view, "route_options", RouteOptions())
+        return getattr(view, "route_options", None) or RouteOptions()
 
 
 def arguments() -> "Arguments":
     """The arguments of the current request, which are parsed on the first call."""
-    if "arguments" not in g:
+    found: Arguments | None = g.get("arguments")
+    if found is None:
         settings = repository().settings
         options = RouteOptions.of(current_app.view_functions.get(request.endpoint or ""))
         max_bytes = getattr(settings, options.max_mb) * MEGABYTE
-        g.arguments = Arguments(options, max_bytes, max_form_bytes=settings.max_body_mb * MEGABYTE)
-    found: Arguments = g.arguments
+        found = g.arguments = Arguments(options, max_bytes, max_form_bytes=settings.max_body_mb * MEGABYTE)
     return found
 
 
@@ -75,22 +75,30 @@ class Arguments:
     def __init__(self, route_options: RouteOptions, max_bytes: int, max_form_bytes: int) -> None:
         self.route_options = route_options
         self._max_bytes = max_bytes
-        check_size(request.content_length or 0, max_bytes)
+        asked = this_request()
+        size = asked.content_length or 0
+        check_size(size, max_bytes)
         # Without a login, a small gzipped body must not fill the disk before the route refuses it.
         max_unzipped = max_bytes if caller().name else min(max_bytes, max_form_bytes)
         with ExitStack() as files:
-            parts = list(url_encoded(request.query_string))
-            if not route_options.raw_body:
-                parts += body_parts(request, max_unzipped, max_form_bytes, files)
+            parts = list(url_encoded(asked.query_string))
+            if size and not route_options.raw_body:
+                parts += body_parts(asked, max_unzipped, max_form_bytes, files)
             self.sent = parts
             self.parts = [part for part in parts if not part.is_empty]
             self.files = files.pop_all()
+        self._by_spelling: dict[str, list[Part]] = {}
+        for part in self.parts:
+            if part.name:
+                self._by_spelling.setdefault(_normalised(part.name), []).append(part)
         self.body = next((part for part in self.parts if part.name is None), None)
 
     def texts(self, name: str) -> list[str]:
         return [decode_text(part.read(), f"The argument `{name}`") for part in self._named(name)]
 
     def text(self, name: str) -> str | None:
+        if _normalised(name) not in self._by_spelling:
+            return None
         values = self.texts(name)
         if len(set(values)) > 1:
             raise Malformed(f"The argument `{name}` is given more than once, with different values.")
@@ -201,11 +209,12 @@ class Arguments:
         return replace(guard, token=self.text("token"), workspace=self.text("workspace"), required=required)
 
     def _named(self, name: str) -> Sequence[Part]:
-        for part in self.parts:
+        alike = self._by_spelling.get(_normalised(name), ())
+        for part in alike:
             # Passing over `dryrun=true` would make a real write of a dry run.
-            if part.name and part.name != name and _normalised(part.name) == _normalised(name):
+            if part.name != name:
                 raise Malformed(f"There is no argument `{part.name}`. Did you mean `{name}`?")
-        return [part for part in self.parts if part.name == name]
+        return alike
 
 
 def _normalised(name: str) -> str:

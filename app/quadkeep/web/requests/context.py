@@ -1,14 +1,22 @@
 """The repository and the caller of the current request, and the addresses that answers link to."""
 
 from collections.abc import Iterable
+from functools import cache
 from urllib.parse import quote, unquote, urlencode, urlsplit
 
-from flask import current_app, g, request
+from flask import Request, current_app, g, request
+from flask.globals import request_ctx
 from pyoxigraph import NamedNode
+from werkzeug.datastructures import Authorization
 
 from quadkeep.errors import Unauthenticated
 from quadkeep.model.accounts import ANONYMOUS, Caller
 from quadkeep.services.repository import Repository
+
+
+def this_request() -> Request:
+    """The request itself. Each use of Flask's `request` looks it up anew, which adds up in what all requests run."""
+    return request_ctx.request
 
 
 def repository() -> Repository:
@@ -23,11 +31,12 @@ def caller() -> Caller:
 
 def authenticate() -> None:
     """Wrong credentials are refused on every route. Taking them for none would pass a part off as the whole."""
-    if "Authorization" not in request.headers:
+    asked = this_request()
+    if (header := asked.environ.get("HTTP_AUTHORIZATION")) is None:
         return
-    given = request.authorization
+    given = Authorization.from_header(header)
     if given and given.type == "basic":
-        g.caller = repository().logins.by_password(given.username or "", given.password or "", request.remote_addr)
+        g.caller = repository().logins.by_password(given.username or "", given.password or "", asked.remote_addr)
     elif given and given.type == "bearer" and given.token:
         g.caller = repository().logins.by_key(given.token)
     else:
@@ -41,8 +50,9 @@ def base_path() -> str:
 
 def path_as_sent(end: str) -> str:
     """The end of the request's path with the caller's own escapes, which tell %2F from /. `end` is it decoded."""
-    whole = request.environ.get("REQUEST_URI", "").partition("?")[0]
-    slashes_before = (request.root_path + request.path).removesuffix(end).count("/")
+    asked = this_request()
+    whole = asked.environ.get("REQUEST_URI", "").partition("?")[0]
+    slashes_before = (asked.root_path + asked.path).removesuffix(end).count("/")
     sent: str = whole.split("/", slashes_before)[-1]
     return sent if unquote(sent) == end else quote(end, "/:@!$&'()*+,;=")
 
@@ -55,12 +65,17 @@ def own_path() -> str:
 def link(path: str, arguments: Iterable[tuple[str, object]] = ()) -> str:
     """A URL on this server."""
     base = repository().iris.base
-    parts = urlsplit(base)
-    # Such a base URL is the first start's address, and the port may differ today. TLS or a path means a proxy.
-    if parts.hostname in ("127.0.0.1", "localhost", "::1") and parts.scheme == "http" and not parts.path:
+    if _is_first_address(base):
         base = request.host_url.rstrip("/")
-    query = urlencode(list(arguments))
-    return f"{base}{path}?{query}" if query else base + path
+    given = list(arguments)
+    return f"{base}{path}?{urlencode(given)}" if given else base + path
+
+
+@cache
+def _is_first_address(base: str) -> bool:
+    """Such a base URL is the first start's address, and the port may differ today. TLS or a path means a proxy."""
+    parts = urlsplit(base)
+    return parts.hostname in ("127.0.0.1", "localhost", "::1") and parts.scheme == "http" and not parts.path
 
 
 def link_to(iri: NamedNode, **arguments: object) -> str:

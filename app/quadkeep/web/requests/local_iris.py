@@ -13,6 +13,7 @@ from werkzeug.routing import PathConverter
 from quadkeep.errors import NotFound, Refusal
 from quadkeep.web.requests.context import caller, path_as_sent, repository
 
+_PLAIN = re.compile("[A-Za-z0-9._~/-]+")
 _ESCAPE = re.compile("%[0-9A-Fa-f]{2}")
 _ESCAPES_BEYOND_ASCII = re.compile("(?:%[89A-Fa-f][0-9A-Fa-f])+")
 
@@ -28,6 +29,8 @@ def spellings(identifier: str) -> list[NamedNode]:
     """The IRIs that the request's path can stand for, the closest first. `identifier` is its decoded end."""
     iris = repository().iris
     sent = path_as_sent(identifier)
+    if _PLAIN.fullmatch(sent):
+        return [NamedNode(f"{iris.base}/i/{sent}")]
     upper_case = _ESCAPE.sub(lambda escape: escape[0].upper(), sent)
     lower_case = _ESCAPE.sub(lambda escape: escape[0].lower(), sent)
     found = []

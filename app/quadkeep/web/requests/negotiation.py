@@ -36,7 +36,7 @@ _SHORT_NAMES = {
 
 
 def accepted() -> Ranges:
-    return _ranges(request.headers.get("Accept", ""))
+    return _ranges(request.environ.get("HTTP_ACCEPT", ""))
 
 
 @lru_cache(maxsize=64)
@@ -68,10 +68,13 @@ def ranked(offers: Iterable[_Format], ranges: Ranges) -> list[_Format]:
     return sorted(ranks, key=lambda offer: ranks[offer], reverse=True)
 
 
+_ranked_once = lru_cache(maxsize=256)(ranked)
+
+
 def choose(offers: Iterable[_Format]) -> _Format | None:
     """The offer that the caller likes most, less those that have failed to spell this request's answer."""
     failed = g.get("failed_formats", ())
-    choice = next((offer for offer in ranked(offers, wanted()) if offer not in failed), None)
+    choice = next((offer for offer in _ranked_once(tuple(offers), tuple(wanted())) if offer not in failed), None)
     g.setdefault("chosen_formats", set()).add(choice)
     return choice
 

@@ -8,9 +8,12 @@ from flask import Response, request
 from werkzeug.datastructures import ETags
 
 from quadkeep.errors import Stale
-from quadkeep.services.write_path.guards import ANY_TAG, Guard
+from quadkeep.services.write_path.guards import ANY_TAG, UNGUARDED, Guard
 
 PRECISE_LAST_MODIFIED = "X-Precise-Last-Modified"
+
+_WRITE_CONDITIONS = frozenset({"HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH", "HTTP_IF_UNMODIFIED_SINCE"})
+_CONDITIONS = _WRITE_CONDITIONS | {"HTTP_IF_MODIFIED_SINCE"}
 
 
 def tag_of(content: bytes) -> str:
@@ -18,10 +21,12 @@ def tag_of(content: bytes) -> str:
 
 
 def is_conditional_write() -> bool:
-    return any(name in request.headers for name in ("If-Match", "If-None-Match", "If-Unmodified-Since"))
+    return not _WRITE_CONDITIONS.isdisjoint(request.environ)
 
 
 def guard_from_headers() -> Guard:
+    if not is_conditional_write():
+        return UNGUARDED
     tags = _states(request.if_match) if "If-Match" in request.headers else None
     return Guard(
         tags=tags,
@@ -33,6 +38,8 @@ def guard_from_headers() -> Guard:
 
 def check_read(response: Response) -> None:
     """Refuses a GET or HEAD whose condition fails, or turns its answer into 304."""
+    if _CONDITIONS.isdisjoint(request.environ):
+        return
     headers, modified = request.headers, _modified(response)
     tag, is_weak = response.get_etag()
     if "If-Match" in headers:

@@ -16,7 +16,7 @@ _SESSION, _VISIT = "quadkeep_session", "quadkeep_visit"
 
 def resume_session() -> None:
     """A session that has ended leaves the visitor anonymous, since the pages show whether one is logged in."""
-    if "caller" not in g and (secret := request.cookies.get(_SESSION)):
+    if "HTTP_COOKIE" in request.environ and "caller" not in g and (secret := request.cookies.get(_SESSION)):
         try:
             g.caller, g.session = repository().logins.by_key(secret), secret
         except Unauthenticated:

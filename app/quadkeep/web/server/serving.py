@@ -4,6 +4,7 @@ import gc
 import json
 import os
 import socket
+import sys
 import tempfile
 import time
 from contextlib import ExitStack, closing
@@ -69,6 +70,8 @@ class Server:
         gc.collect()
         gc.freeze()
         gc.set_threshold(20_000, 20, 20)
+        # A short request gives up the interpreter several times, and by default waits 5 ms for it each time.
+        sys.setswitchinterval(0.001)
         while not self._is_stopping:
             self._waitress.poll(1)
             self._waitress.close_stalled_connections(STALL_SECONDS)

@@ -8,6 +8,8 @@ Check each of these when upgrading waitress:
 - `utilities.Error`: such a refusal is sent as a problem document, like the application's own.
 - `WSGITask`: waitress sends a header and its body in two writes, and ends a chunked answer to HEAD with a last chunk.
 - `HTTPChannel` and `channel_class`: the only way to install the parser and the task.
+- A channel's `service`, `received`, `readable` and `writable`, and what it calls of its `server`: one thread serves a
+  client's requests in a row. The dispatcher's `queue` shows whether others are waiting for a thread.
 - `map` and `wasyncore.poll2`: waitress's own `run` has no way to stop gracefully, so the caller drives the loop.
 - `pull_trigger`: wakes that loop from a signal handler or another thread.
 - `del_channel` and `socket`: stop accepting connections while the open ones are still served.
@@ -18,8 +20,10 @@ Check each of these when upgrading waitress:
 import copy
 import json
 import logging
+import select
 import socket
 import time
+from contextlib import suppress
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -38,6 +42,7 @@ from quadkeep.web.server.body_limits import BodyLimits
 
 # A little over the limit is let through, since a client that is cut off while it sends reads no answer.
 _MARGIN_MB = 16
+_LINGER_MS = 2
 
 
 class WaitressServer:
@@ -114,6 +119,80 @@ class _Task(WSGITask):
         super().finish()
 
 
+class _LingeringChannel(HTTPChannel):
+    """The thread that has answered waits a moment for the same client's next request, and serves that too.
+
+    Waitress would hand each request from its event loop to another thread and back, which takes as long as a read.
+    """
+
+    def __init__(self, server: Any, *arguments: Any, **options: Any) -> None:
+        self._dispatcher = server.task_dispatcher
+        self._is_held = False
+        super().__init__(_ServerOfOneChannel(server, self), *arguments, **options)  # type: ignore[arg-type]
+
+    def readable(self) -> bool:
+        return not self._is_held and super().readable()
+
+    def service(self) -> None:
+        server: Any = self.server
+        self._is_held = True
+        try:
+            while True:
+                server.has_task = False
+                super().service()
+                if not server.has_task and self._can_linger():
+                    self._receive_briefly()
+                if not server.has_task or self._dispatcher.queue:
+                    break
+        finally:
+            has_task = server.has_task  # Read first: once the channel is let go, another thread may set it.
+            self._is_held = False
+            if has_task:
+                server.add_task(self)
+            server.pull_trigger()
+
+    @property
+    def is_held(self) -> bool:
+        return self._is_held
+
+    def _can_linger(self) -> bool:
+        return self.connected and not (self.writable() or self._dispatcher.queue)
+
+    def _receive_briefly(self) -> None:
+        """Anything but data, such as the end of the connection, is left for the event loop to find."""
+        server: Any = self.server
+        connection: Any = self.socket
+        with suppress(OSError, ValueError, AttributeError):
+            waiting = select.poll()
+            waiting.register(connection, select.POLLIN)
+            for _ in range(2):  # Clients often send the header and the body apart.
+                if server.has_task or self.writable() or not waiting.poll(_LINGER_MS):
+                    return
+                self.last_activity = time.time()
+                self.received(connection.recv(self.adj.recv_bytes))
+
+
+class _ServerOfOneChannel:
+    """Stands for the server, and keeps a channel's calls from waking other threads while one holds the channel."""
+
+    def __init__(self, server: Any, channel: _LingeringChannel) -> None:
+        self._server, self._channel = server, channel
+        self.has_task = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._server, name)
+
+    def add_task(self, channel: _LingeringChannel) -> None:
+        if channel.is_held:
+            self.has_task = True
+        else:
+            self._server.add_task(channel)
+
+    def pull_trigger(self) -> None:
+        if self._channel.writable() or not self._channel.is_held:
+            self._server.pull_trigger()
+
+
 def _channel_class(limits: BodyLimits) -> type[HTTPChannel]:
     """Waitress makes the parsers itself, so `limits` reaches them through this closure."""
 
@@ -144,7 +223,7 @@ def _channel_class(limits: BodyLimits) -> type[HTTPChannel]:
                 return len(data)
             return consumed
 
-    class Channel(HTTPChannel):
+    class Channel(_LingeringChannel):
         parser_class = Parser
         task_class = _Task
 

@@ -10,8 +10,9 @@ from werkzeug.http import http_date
 from quadkeep.errors import Gone, NotFound
 from quadkeep.model.resources.mementos import Memento, find_memento
 from quadkeep.rdf.formats import Page, Syntax
+from quadkeep.rdf.stored import rewrite_stored
 from quadkeep.web.answers.links import LINK_FORMAT, memento_address, memento_links, signposts, timemap
-from quadkeep.web.answers.responses import page_instead, rdf_response, table_response, tag_rdf
+from quadkeep.web.answers.responses import content_type, page_instead, table_response, tag_rdf
 from quadkeep.web.pages.reading.resource import resource_page
 from quadkeep.web.requests.arguments import arguments, parse_time
 from quadkeep.web.requests.context import caller, link_to, repository
@@ -19,6 +20,8 @@ from quadkeep.web.requests.local_iris import known_spelling
 from quadkeep.web.requests.negotiation import negotiate
 
 routes = Blueprint("resources", __name__)
+
+_FORMATS: list[Syntax | Page] = [*Syntax, Page.HTML]
 
 
 @routes.get("/i/<identifier:identifier>")
@@ -45,10 +48,9 @@ def time_map() -> Response:
 
 
 def _disseminate(iri: NamedNode) -> Response:
-    dissemination, version = repository().dissemination, arguments().integer("version")
-    origin_version = arguments().integer("originVersion")
-    inferred = arguments().flag("inferred")
-    negotiated = version is None and "Accept-Datetime" in request.headers
+    dissemination, given = repository().dissemination, arguments()
+    version, origin_version, inferred = given.integer("version"), given.integer("originVersion"), given.flag("inferred")
+    negotiated = version is None and "HTTP_ACCEPT_DATETIME" in request.environ
     try:
         if negotiated:
             chosen = _memento_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
@@ -61,10 +63,9 @@ def _disseminate(iri: NamedNode) -> Response:
             parent, version=version, format=arguments().first("format"), inferred="true" if inferred else None
         )
         return Response(status=303, headers={"Location": address})
-    offers: list[Syntax | Page] = [*Syntax, Page.HTML]
-    format = negotiate(offers)
+    format = negotiate(_FORMATS)
     if isinstance(format, Syntax):
-        response = rdf_response(view.statements, iri, format)
+        response = Response(rewrite_stored(view.text, format, iri, abbreviate=True), content_type=content_type(format))
         tag_rdf(response, view.fingerprint, format)
     else:
         page = resource_page(view, version, origin_version)
@@ -75,9 +76,9 @@ def _disseminate(iri: NamedNode) -> Response:
     links = memento_links(iri)
     if format is Page.HTML:
         links += signposts(view, version, origin_version)
-    response.headers["Link"] = ", ".join(links)
+    response.headers.add("Link", ", ".join(links))
     if version is None or negotiated:
-        response.vary.add("Accept-Datetime")
+        response.headers.add("Vary", "Accept-Datetime")
     if version and (memento := find_memento(dissemination.mementos(caller(), iri), version, origin_version)):
         response.headers["Memento-Datetime"] = http_date(memento.at)
         response.content_location = memento_address(iri, memento)

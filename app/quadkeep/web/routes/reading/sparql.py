@@ -20,21 +20,26 @@ from quadkeep.web.requests.negotiation import choose
 
 routes = Blueprint("sparql", __name__)
 
+_TABLE_FORMATS, _SYNTAXES = list(TableFormat), list(Syntax)
+
 
 @routes.route("/sparql", methods=["GET", "POST"])
 def sparql() -> Response:
     given, querying = arguments(), repository().querying
-    if given.text("update") or request.mimetype == "application/sparql-update":
+    if given.text("update") or (request.method == "POST" and request.mimetype == "application/sparql-update"):
         raise Malformed(NO_UPDATES)
     graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
     scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs, given.flag("inferred"))
     if request.method != "POST" and given.text("query") is None:
         return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
     text = decode_text(given.body.read(), "The query") if given.body else given.required("query")
-    answer = querying.query(caller(), text, scope, choose(TableFormat), choose(Syntax), given.seconds("time"))
-    body = answer.content.read() if answer.is_small else wrap_file(request.environ, answer.content)
-    response = Response(body, direct_passthrough=True)
-    response.content_type, response.content_length = content_type(answer.format), answer.size
+    answer = querying.query(caller(), text, scope, choose(_TABLE_FORMATS), choose(_SYNTAXES), given.seconds("time"))
+    if answer.is_small:
+        response = Response(answer.content.read(), content_type=content_type(answer.format))
+    else:
+        body = wrap_file(request.environ, answer.content)
+        response = Response(body, content_type=content_type(answer.format), direct_passthrough=True)
+        response.content_length = answer.size
     if given.flag("download"):
         if isinstance(answer.format, Syntax):
             extension = answer.format.oxigraph.file_extension

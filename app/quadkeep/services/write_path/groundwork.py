@@ -1,0 +1,62 @@
+"""The part of a deposit's checks that reads nothing from the store, and so need not hold up other writers."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NoReturn
+
+from pyoxigraph import NamedNode, Triple
+
+from quadkeep.errors import VIOLATION, Finding, Refusal
+from quadkeep.model.editing.drafts import Draft, draft
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.resource import Resource
+from quadkeep.model.site import Site
+from quadkeep.rdf.vocabulary import QK
+from quadkeep.shacl.validation import check_content, check_structure
+
+
+class _NeedsTheStore(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    """Results that depend on nothing but these statements and this site. The writer uses them only for the same two."""
+
+    statements: Sequence[Triple]
+    site: Site
+    draft: Draft
+    structure_findings: Sequence[Finding]
+    content_findings: Sequence[Finding] | None
+    """None if a shape looks at a linked resource."""
+
+    def is_for(self, iri: NamedNode, statements: Sequence[Triple], site: Site) -> bool:
+        return statements is self.statements and site is self.site and iri == self.draft.description.iri
+
+    def content_findings_of(self, resource: Resource) -> list[Finding] | None:
+        is_the_draft = resource.current.description is self.draft.description and resource.status is Status.PENDING
+        return list(self.content_findings) if is_the_draft and self.content_findings is not None else None
+
+
+def lay_groundwork(iri: NamedNode, statements: Sequence[Triple], site: Site) -> Groundwork | None:
+    """None for a surrogate, and for what will be refused: the writer finds the refusal that comes first."""
+    try:
+        drafted = draft(iri, statements, None, site)
+    except Refusal:
+        return None
+    if drafted.description.may_use(QK.origin):
+        return None
+    structure = check_structure(drafted.description, site.schema)
+    if any(finding.severity == VIOLATION for finding in structure):
+        return None
+    asked = []
+
+    def look_up(linked: NamedNode) -> NoReturn:
+        asked.append(linked)  # In case pySHACL swallows the exception.
+        raise _NeedsTheStore
+
+    content = None
+    with suppress(_NeedsTheStore):
+        content = check_content(drafted.description, site.schema, look_up)
+    return Groundwork(statements, site, drafted, structure, None if asked else content)
