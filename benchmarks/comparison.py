@@ -119,7 +119,9 @@ class _Race:
             self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
         if VIRTUOSO in self._rivals:
             self._note(
-                "Create, 1 client: speed against Virtuoso", self._result.speed("Create, 1 client", VIRTUOSO), ("≥", 0.75)
+                "Create, 1 client: speed against Virtuoso",
+                self._result.speed("Create, 1 client", VIRTUOSO),
+                ("≥", 0.75),
             )
         client = self._ours.client("reader")
         page = client.open("HEAD", "/harvest")

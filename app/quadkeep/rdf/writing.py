@@ -49,13 +49,20 @@ def prefixes_in(text: str) -> dict[str, str]:
 def rdf_xml_fault(statement: Triple) -> str | None:
     """Why RDF/XML cannot spell the statement, if it cannot."""
     value = statement.object
-    if not _is_xml_name(statement.predicate):
+    if not _is_xml_name(str(statement.predicate)):
         return f"RDF/XML cannot spell the property {statement.predicate.value}"
     return _character_fault(value.value) if isinstance(value, Literal) else None
 
 
 def fits_rdf_xml(statements: Sequence[Triple]) -> bool:
     return not any(map(rdf_xml_fault, statements))
+
+
+def surely_fit_rdf_xml(text: str) -> bool:
+    """Judges stored N-Triples without parsing them, where each character that XML lacks is escaped."""
+    if "\\" in text or not (text.isascii() or NOT_IN_XML.search(text) is None):
+        return False
+    return all(map(_is_xml_name, {line.split(" ", 2)[1] for line in text.split("\n")[:-1]}))
 
 
 def exact_in_xml(text: str) -> str:
@@ -71,7 +78,8 @@ def _character_fault(text: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def _is_xml_name(predicate: NamedNode) -> bool:
+def _is_xml_name(spelt: str) -> bool:
+    predicate = NamedNode(spelt[1:-1])
     try:
         sample = _serialise([Triple(predicate, predicate, BlankNode("b"))], Syntax.RDF_XML, {})
     except OSError:

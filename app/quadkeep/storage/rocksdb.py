@@ -7,7 +7,7 @@ from pathlib import Path
 from quadkeep.storage.durability import sync_path
 
 _sync_file = getattr(os, "fdatasync", os.fsync)
-_KEPT_LOG_BYTES = 2 * 2**20
+_KEPT_LOG_BYTES = 2**19
 
 
 class Logs:

@@ -56,6 +56,7 @@ class Store:
         self._clock_lock = threading.Lock()
         self._load_lock = threading.Lock()
         self._transaction_time: datetime | None = None
+        self._synced_site: Site | None = None
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
@@ -116,7 +117,9 @@ class Store:
     @property
     def site(self) -> Site:
         """Read this after the resources that it is to judge, so that it is never older than they are."""
-        return self.state.site
+        # In a burst of writes the latest commit is rarely synced, and few commits change the site.
+        site = self._state.site
+        return site if site is self._synced_site else self.state.site
 
     @contextmanager
     def transaction(self, *, dry_run: bool = False) -> Iterator[Transaction]:
@@ -179,7 +182,10 @@ class Store:
                 self.breaker.require_closed()
                 yield
         finally:
+            site = self._state.site
             self.engine.sync()
+            if self.engine.is_in_process:
+                self._synced_site = site
 
     def horizon(self) -> datetime:
         """A time before which no further commit will appear. On the writing node it is about the present."""

@@ -1,6 +1,8 @@
 """The Flask application."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from flask import Flask, Response, current_app, g, request
 from flask.json.provider import DefaultJSONProvider
@@ -40,6 +42,9 @@ class _Json(DefaultJSONProvider):
 class _App(Flask):
     """Gives all routes the same preconditions, and the same fallback when a format cannot spell an answer."""
 
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        return func  # No view is a coroutine, and Flask would inspect each on each request.
+
     def dispatch_request(self) -> Response:
         if _is_read():
             return in_first_format_that_fits(self._answer)
@@ -48,12 +53,13 @@ class _App(Flask):
 
     def _answer(self) -> Response:
         response = self.make_response(super().dispatch_request())
+        method = this_request().method
         try:
-            if request.method in ("GET", "HEAD") and response.status_code in (200, 206):
+            if method in ("GET", "HEAD") and response.status_code in (200, 206):
                 tag_setting(response)
                 check_read(response)
             is_long = response.is_streamed and not response.direct_passthrough and response.mimetype != JSON_LINES
-            if is_long and request.method != "HEAD" and response.status_code != 304:
+            if is_long and method != "HEAD" and response.status_code != 304:
                 self.extensions["streams"].admit(response)
         except Exception:
             response.close()
@@ -92,14 +98,15 @@ def _before_request() -> None:
         g.caller = replace(caller(), languages=languages)
     if _is_read():
         return
-    if isinstance(request.routing_exception, NotFound):
+    asked = this_request()
+    if isinstance(asked.routing_exception, NotFound):
         _refuse_method_of_listing()
     require_own_origin()
-    if request.endpoint and request.method == "PUT" and "Content-Range" in request.headers:
+    if asked.endpoint and asked.method == "PUT" and "Content-Range" in asked.headers:
         raise Malformed("PUT replaces the whole, so it cannot have Content-Range. Send all of the content at once.")
-    if request.endpoint and (sessions.session_secret() or request.path == "/ui/login"):
+    if asked.endpoint and (sessions.session_secret() or asked.path == "/ui/login"):
         sessions.check_csrf_token()
-    if request.endpoint and arguments().flag("dry_run") and not arguments().route_options.dry_run:
+    if asked.endpoint and arguments().flag("dry_run") and not arguments().route_options.dry_run:
         raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
 
 

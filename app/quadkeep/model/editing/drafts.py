@@ -185,7 +185,7 @@ def _new_names(content: Sequence[Triple], nodes: BySubject, before: Description,
     A writer's own labels are never kept, since a label must be unique in the whole repository.
     """
     names: dict[BlankNode, Node] = {}
-    terms = (term for statement in content for term in (statement.subject, statement.object))
+    terms = [*nodes, *(statement.object for statement in content)]
     blank_nodes = {term for term in terms if isinstance(term, BlankNode)}
     for node in blank_nodes:
         if site.ontology.is_embedded(types_in(nodes.get(node, ()))):

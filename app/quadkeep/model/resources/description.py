@@ -1,5 +1,6 @@
 """What one version of a resource says."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -140,20 +141,22 @@ class Description:
 
     def _without_plain_values(self, properties: frozenset[NamedNode]) -> "Description | None":
         """Works on the text, since a public harvest does this to each resource. None if a node might be cut off."""
-        spelt, kept = _spelt(properties), []
-        for line in self.lines:
-            _, predicate, value = line.split(" ", 2)
-            if predicate not in spelt:
-                kept.append(line)
-            elif not value.startswith('"') and f"\n{value.removesuffix('.')}" in f"\n{self.text}":
+        text, kept, start = self.text, [], 0
+        for found in _as_predicate(properties).finditer(text) if properties else ():
+            begins, ends = text.rfind("\n", 0, found.start()) + 1, text.index("\n", found.end()) + 1
+            if text.index(" ", begins) != found.start():
+                continue  # It is an object, or in a literal.
+            value = text[found.end() : ends - 2]
+            if not value.startswith('"') and f"\n{value}" in f"\n{text}":
                 return None
-        text = "\n".join([*kept, ""])
-        return self if len(text) == len(self.text) else Description(self.iri, text)
+            kept.append(text[start:begins])
+            start = ends
+        return Description(self.iri, "".join([*kept, text[start:]])) if start else self
 
 
 @lru_cache(maxsize=8)
-def _spelt(properties: frozenset[NamedNode]) -> frozenset[str]:
-    return frozenset(map(str, properties))
+def _as_predicate(properties: frozenset[NamedNode]) -> re.Pattern[str]:
+    return re.compile(f" <(?:{'|'.join(sorted(re.escape(property_.value) for property_ in properties))})> ")
 
 
 def _types_first(statement: Triple) -> tuple[bool, str]:

@@ -9,6 +9,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from itertools import chain
 from typing import IO
 
@@ -138,6 +139,7 @@ def _declared_in(head: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith((b"utf-16", b"utf-32")) else None
 
 
+@lru_cache(maxsize=32)
 def _codec(encoding: str) -> str:
     try:
         io.TextIOWrapper(io.BytesIO(), encoding)  # Refuses codecs that are not for text, such as "zip".

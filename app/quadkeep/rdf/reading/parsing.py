@@ -211,7 +211,7 @@ def _syntax_of(head: bytes, source: Source) -> Syntax:
     if _JSON_START.match(head):
         return Syntax.JSON_LD
     said_quads = source.media_type in media_types(Syntax.N_QUADS) or (source.name or "").endswith((".nq", ".nq.gz"))
-    if not _ONLY_TURTLE.search(head) and (said_quads or _QUAD_LINE.search(head)):
+    if (said_quads or _QUAD_LINE.search(head)) and not _ONLY_TURTLE.search(head):
         return Syntax.N_QUADS
     return Syntax.N_QUADS if said_quads and _QUAD_LINE.search(head) else Syntax.TRIG
 

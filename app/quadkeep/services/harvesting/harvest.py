@@ -1,7 +1,6 @@
 """Reports of all that a caller may read, or of what changed in it."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice, takewhile
@@ -20,7 +19,6 @@ from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.sparql import batches
 
 _BATCH = 200
-_Batch = dict[NamedNode, Resource]
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,8 @@ class Harvesting(Service):
     def _items(self, reader: Caller, states: Iterator[StoredState], request: HarvestRequest) -> Iterator[Item]:
         """Resources are read as they are now. One that changed after the harvest began comes again in the next."""
         records = self._store.records
-        for resources in _read_ahead(
-            records.of({state.node: state for state in batch}) for batch in batches(states, _BATCH)
-        ):
+        for batch in batches(states, _BATCH):
+            resources = records.of({state.node: state for state in batch})
             access = self._access(reader)
             for resource in resources.values():
                 if view := access.view(resource):
@@ -71,21 +68,6 @@ class Harvesting(Service):
                     yield Item(resource, with_inferred_types(view, access.site) if request.inferred else view)
                 elif request.since is not None:
                     yield Item(resource, None)
-
-
-def _read_ahead(loads: Iterator[_Batch]) -> Iterator[_Batch]:
-    """From the second batch on, another thread reads the next one while the caller writes this one out."""
-    batch = next(loads, None)
-    if batch is None:
-        return
-    yield batch
-    if len(batch) < _BATCH:
-        return
-    with ThreadPoolExecutor(1, "harvest") as reader:
-        coming = reader.submit(next, loads, None)
-        while batch := coming.result():
-            coming = reader.submit(next, loads, None)
-            yield batch
 
 
 def _end_of_page(plan: Plan, limit: int) -> Position | None:

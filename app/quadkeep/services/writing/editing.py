@@ -14,6 +14,7 @@ from quadkeep.model.resources.resource import Token
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
+from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.groundwork import lay_groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
@@ -113,14 +114,15 @@ class Editing(Service):
         self, caller: Caller, iri: NamedNode | None, source: Source | None
     ) -> tuple[NamedNode, list[Triple], list[Finding]]:
         """The resource, the statements about it, and warnings. Parsing is done before the writer's turn begins."""
-        self._access(caller).require_login()
-        site = self._store.site
+        access = self._access(caller)
+        access.require_login()
+        site = access.site
         this = iri or site.iris.mint()
         warnings: list[Finding] = []
         statements = read_triples(source, this, warnings) if source else []
         if iri is None and source is None:
             raise Malformed("The argument `uri` is missing.")
         root = iri or root_of(statements, site)
-        if root != this and any(f"<{this.value}" in str(statement) for statement in statements):
+        if root != this and f"<{this.value}" in n_triples(statements):
             raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
         return root, statements, warnings

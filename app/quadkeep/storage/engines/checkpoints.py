@@ -7,8 +7,7 @@ site that is being queried.
 import shutil
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from uuid import uuid4
 
@@ -48,16 +47,23 @@ class Checkpoints:
             if self._tail_size > _LONGEST_TAIL:
                 self._latest, self._tail = None, []
 
-    @contextmanager
-    def snapshot(self, *, for_query: bool = True) -> Iterator[Snapshot | None]:
-        """One with each commit so far, whose files are kept until the block ends. For a query there always is one."""
-        while not (snapshot := self._borrow(for_query=for_query)) and for_query:
+    def borrow_for_query(self) -> Snapshot:
+        while not (snapshot := self.borrow()):
             self._renew(unless_there=True)
-        try:
-            yield snapshot
-        finally:
-            if snapshot:
-                self._give_back(snapshot.checkpoint)
+        self._was_read = True
+        return snapshot
+
+    def borrow(self) -> Snapshot | None:
+        """One with each commit so far, if there is a checkpoint. Its files are kept until it is given back."""
+        with self._lock:
+            if self._latest is None:
+                return None
+            self._readers[self._latest] += 1
+            return Snapshot(self._latest, self._tail, len(self._tail))
+
+    def give_back(self, snapshot: Snapshot) -> None:
+        with self._lock:
+            self._readers[snapshot.checkpoint] -= 1
 
     def tend(self, *, is_quiet: bool) -> None:
         """Renews the checkpoint if that is due. Under heavy writing that nobody queries, it is left to lapse."""
@@ -72,18 +78,6 @@ class Checkpoints:
         if is_due:
             self._renew(unless_there=False)
         self._remove_unused()
-
-    def _borrow(self, *, for_query: bool) -> Snapshot | None:
-        with self._lock:
-            if self._latest is None:
-                return None
-            self._was_read |= for_query
-            self._readers[self._latest] += 1
-            return Snapshot(self._latest, self._tail, len(self._tail))
-
-    def _give_back(self, checkpoint: Path) -> None:
-        with self._lock:
-            self._readers[checkpoint] -= 1
 
     def _renew(self, *, unless_there: bool) -> None:
         with self._renewing:

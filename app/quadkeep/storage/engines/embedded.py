@@ -1,6 +1,5 @@
 """The embedded engine: Oxigraph on disk, in this process."""
 
-import json
 import logging
 import threading
 import time
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pyoxigraph
-from pyoxigraph import NamedNode, Quad, QueryResultsFormat, QuerySolutions, RdfFormat
+from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
@@ -33,7 +32,6 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
-_MANY_LOOK_UPS = 50
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
 
@@ -41,6 +39,7 @@ log = logging.getLogger("quadkeep")
 
 
 class EmbeddedEngine(Engine):
+    is_in_process = True
     current_view = CurrentView.MARKED
 
     def __init__(self, settings: Settings, folder: DataFolder, pool: QueryPool) -> None:
@@ -94,17 +93,6 @@ class EmbeddedEngine(Engine):
             ]
         )
 
-    def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
-        wanted = list(subjects)
-        if len(wanted) < _MANY_LOOK_UPS:
-            return super().texts(wanted, predicate, graph)
-        # Oxigraph lets other threads run while it writes results, and not while Python steps through them.
-        solutions = self._store.query(fixed_query("values", subjects=wanted, predicate=predicate, graph=graph))
-        assert isinstance(solutions, QuerySolutions)
-        rows = json.loads(solutions.serialize(format=QueryResultsFormat.JSON) or b"")["results"]["bindings"]
-        texts = {row["subject"]["value"]: row["value"]["value"] for row in rows}
-        return self._durable({subject: text for subject in wanted if (text := texts.get(subject.value)) is not None})
-
     def _durable(self, found: _Found) -> _Found:
         """Each read ends here, since Oxigraph shows a commit before it is synced."""
         self._durability.cover_reads()
@@ -141,9 +129,11 @@ class EmbeddedEngine(Engine):
 
     @contextmanager
     def _snapshot(self) -> Iterator[Snapshot]:
-        with self._checkpoints.snapshot() as snapshot:
-            assert snapshot is not None
+        snapshot = self._checkpoints.borrow_for_query()
+        try:
             yield self._durable(snapshot)
+        finally:
+            self._checkpoints.give_back(snapshot)
 
     def _make_checkpoint(self, target: Path) -> None:
         self._store.backup(target)
@@ -170,9 +160,11 @@ class EmbeddedEngine(Engine):
             except OSError as error:
                 log.warning("The checkpoint for queries could not be renewed: %s", error)
                 self._closing.wait(60)
-            with self._checkpoints.snapshot(for_query=False) as snapshot:
-                if is_quiet or snapshot is None:
-                    self._pool.prepare_idle_workers(snapshot)
+            snapshot = self._checkpoints.borrow()
+            if is_quiet or snapshot is None:
+                self._pool.prepare_idle_workers(snapshot)
+            if snapshot:
+                self._checkpoints.give_back(snapshot)
 
     def _shed_weight(self, *, is_quiet: bool) -> None:
         with self._breaker.guarding():

@@ -27,6 +27,8 @@ class Revision(NamedTuple):
 class Engine(ABC):
     """A SPARQL engine. A read returns only what is durable, unless it is made within `writing`."""
 
+    is_in_process = False
+    """Whether nothing can change it without this process knowing."""
     current_view: CurrentView
     """What the store must hold for this engine to answer `view=current`."""
 

@@ -88,8 +88,7 @@ Input = OnClone | str | Fetched | None
 """What a job runs on: the worker's clone, N-Triples or an answer. With None the worker only checks the query."""
 
 
-@dataclass(frozen=True)
-class QueryJob:
+class QueryJob(NamedTuple):
     text: str
     base: str
     dataset: Dataset

@@ -1,11 +1,9 @@
 """Shares out callers' queries among the worker processes."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
-from queue import Empty, LifoQueue
 
 from quadkeep.errors import Unavailable
 from quadkeep.settings import Settings
@@ -22,24 +20,23 @@ class _Lane:
     def __init__(self, workers: list[Worker], max_waiting: int) -> None:
         self.workers = workers
         # The most recently used worker comes first, so a quiet server keeps only one process.
-        self._idle: LifoQueue[Worker] = LifoQueue()
-        for worker in workers:
-            self._idle.put(worker)
-        self._waiting = threading.BoundedSemaphore(max_waiting)
+        self._idle = list(workers)
+        self._changed = threading.Condition(threading.Lock())
+        self._places = max_waiting
 
-    @contextmanager
-    def worker(self, wait_seconds: float) -> Iterator[Worker | None]:
+    def take(self, wait_seconds: float) -> Worker | None:
         """An idle worker. None if none came free in time, or if too many requests are waiting already."""
-        worker = None
-        if self._waiting.acquire(blocking=False):
-            with suppress(Empty):
-                worker = self._idle.get(timeout=wait_seconds)
-            self._waiting.release()
-        try:
-            yield worker
-        finally:
-            if worker:
-                self._idle.put(worker)
+        with self._changed:
+            if not self._idle and self._places:
+                self._places -= 1
+                self._changed.wait_for(lambda: self._idle, wait_seconds)
+                self._places += 1
+            return self._idle.pop() if self._idle else None
+
+    def give_back(self, worker: Worker) -> None:
+        with self._changed:
+            self._idle.append(worker)
+            self._changed.notify()
 
 
 class QueryPool:
@@ -53,21 +50,21 @@ class QueryPool:
 
         While slow queries hold all workers, a spare one gives each newcomer a second, so quick ones get through.
         """
-        brief = replace(job, seconds=min(job.seconds, _QUICK_SECONDS))
+        brief = job._replace(seconds=min(job.seconds, _QUICK_SECONDS))
         for lane, wait_seconds, attempt in (
             (self._main, _FIRST_WAIT_SECONDS, job),
             (self._quick, self._wait_seconds, brief),
             (self._main, self._wait_seconds, job),
         ):
-            with lane.worker(wait_seconds) as worker:
-                if worker is None:
-                    continue
+            if worker := lane.take(wait_seconds):
                 try:
                     with source() as opened:
                         return worker.run(attempt, opened)
                 except TimedOut:
                     if attempt == job:
                         raise
+                finally:
+                    lane.give_back(worker)
         raise Unavailable("All query workers are busy. Try again shortly.")
 
     def prepare_idle_workers(self, snapshot: Snapshot | None) -> None:

@@ -14,7 +14,7 @@ _Origin = tuple[str, str, int]
 
 def require_own_origin() -> None:
     """Browsers send Sec-Fetch-Site only over HTTPS and loopback, and Origin everywhere. Programs send neither."""
-    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    site, origin = request.environ.get("HTTP_SEC_FETCH_SITE"), request.environ.get("HTTP_ORIGIN")
     if site in ("same-origin", "none"):
         return
     if site in ("cross-site", "same-site") or (origin is not None and not _is_own(_origin_of(origin))):

@@ -71,7 +71,7 @@ class Server:
         gc.freeze()
         gc.set_threshold(20_000, 20, 20)
         # A short request gives up the interpreter several times, and by default waits 5 ms for it each time.
-        sys.setswitchinterval(0.001)
+        sys.setswitchinterval(0.0005)
         while not self._is_stopping:
             self._waitress.poll(1)
             self._waitress.close_stalled_connections(STALL_SECONDS)

@@ -52,7 +52,7 @@ def sparql() -> Response:
 @routes.after_request
 def allow_other_origins(response: Response) -> Response:
     """Browsers send no credentials under the origin `*`, so other sites' pages can read only what is public."""
-    response.access_control_allow_origin = "*"
+    response.headers.add("Access-Control-Allow-Origin", "*")
     if request.method == "OPTIONS":
         response.headers["Access-Control-Allow-Methods"] = "GET, POST"
         response.headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
