@@ -30,7 +30,7 @@ def main(sizes: tuple[int, ...], data: Path, only: str | None, chart: Path) -> N
         report.draw(comparisons[-1], chart)
     if only != "comparison":
         with _scratch() as folder:
-            print(report.figures(growth.measure(Path(folder))))
+            print(report.figures(growth.measure(Path(folder), data / "eagle-i/ontology")))
 
 
 def _scratch() -> TemporaryDirectory[str]:

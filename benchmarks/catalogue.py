@@ -3,7 +3,10 @@
 import json
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from benchmarks import data
 from benchmarks.rivals import TURTLE
@@ -60,8 +63,19 @@ def wait_until_quiet(ours: Server, *others: Server) -> None:
     ours.client().send("GET", "/search?q=anything")
     deadline = time.monotonic() + 600
     for server in (ours, *others):
-        while server.process.cpu_percent(0.5) > 10 and time.monotonic() < deadline:
+        while _is_busy(server) and time.monotonic() < deadline:
             pass
+
+
+def _is_busy(server: Server) -> bool:
+    def seconds() -> float:
+        with suppress(psutil.Error):
+            return sum(sum(process.cpu_times()[:2]) for process in (server.process, *server.process.children()))
+        return 0
+
+    before = seconds()
+    time.sleep(0.5)
+    return abs(seconds() - before) > 0.05
 
 
 def megabytes_in(folder: Path) -> float:

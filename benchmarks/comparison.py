@@ -13,18 +13,18 @@ from pathlib import Path
 from random import Random
 from urllib.parse import urlencode
 
-from benchmarks import catalogue, finding, servers
-from benchmarks.rivals import JSON, Oxigraph, Quadkeep, Rival, Virtuoso
+from benchmarks import catalogue, data, finding, growth, servers
+from benchmarks.rivals import JSON, TURTLE, Oxigraph, Quadkeep, Rival, Virtuoso
 from benchmarks.timing import Call, Figure, Timing, in_turns, repeated, timed
 
-OURS, BARE, VIRTUOSO = "Quadkeep", "Oxigraph", "Virtuoso"
+OURS, FLOOR, BARE, VIRTUOSO = "Quadkeep", "Floor", "Oxigraph", "Virtuoso"
 QUERIES = {
     "look-up": "SELECT ?label ?size { $this rdfs:label ?label ; ex:size ?size }",
     "join": "SELECT ?label ?gene { ?s ex:keyword $topic ; rdfs:label ?label ; ex:insert ?part . ?part ex:gene ?gene }",
     "path": "SELECT ?ancestor { $this ex:derivedFrom+ ?ancestor }",
     "aggregate": "SELECT ?drug (COUNT(*) AS ?count) { ?s ex:resistance ?drug } GROUP BY ?drug",
 }
-_QUERY_SECONDS = 1.5
+_QUERY_ROUNDS, _QUERY_SECONDS = 3, 0.5
 
 
 @dataclass
@@ -35,6 +35,11 @@ class Comparison:
 
     def speed(self, work: str, against: str = BARE) -> float:
         return self.timings[work][OURS].rate / self.timings[work][against].rate
+
+    def note_speed(self, work: str, target: float) -> None:
+        self.figures.append(Figure(f"{work}: speed against bare", self.speed(work), ("≥", target)))
+        if FLOOR in self.timings[work]:
+            self.figures.append(Figure(f"{work}: time against the floor", 1 / self.speed(work, FLOOR)))
 
 
 def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
@@ -49,9 +54,14 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
         }
         if servers.has_virtuoso():
             rivals[VIRTUOSO] = Virtuoso(running.enter_context(servers.virtuoso(folder / VIRTUOSO, quads)))
+        floor = running.enter_context(servers.floor(folder / FLOOR, ontologies))
+        rivals[FLOOR] = Quadkeep(floor)
+        least = catalogue.import_released(floor, size)
+        floor.client().send("GET", "/health")  # Flushes it, as Quadkeep does by itself when writing pauses.
         catalogue.set_up(ours, ontologies)
+        catalogue.wait_until_quiet(ours, floor)
         with ours.watched() as memory:
-            result.timings["Import"] = {OURS: catalogue.import_released(ours, size), BARE: loading}
+            result.timings["Import"] = {OURS: catalogue.import_released(ours, size), FLOOR: least, BARE: loading}
             result.timings["First search after the import"] = {
                 OURS: timed(partial(ours.client().send, "GET", "/search?q=anything"))
             }
@@ -61,11 +71,15 @@ def compare(size: int, folder: Path, ontologies: Path) -> Comparison:
                 print(f"{size:,} resources: {step.__name__}", file=sys.stderr)
                 step()
         result.figures += finding.labs(ours)
-    result.figures += [
-        Figure("Validated import: speed against the bulk loader", result.speed("Import"), ("≥", 0.05)),
-        Figure("Peak memory with workers, MB", max(memory), ("≤", 1200)),
-    ]
+        result.figures += growth.republishing(ours, "Hiding a property that all use", partial(_hide_notes, ours))
+    result.note_speed("Import", 0.05)
+    result.figures.append(Figure("Peak memory with workers, MB", max(memory), ("≤", 1200)))
     return result
+
+
+def _hide_notes(ours: servers.Server) -> None:
+    hiding = f"{data.PREFIXES}ex:note app:inPropertyGroup app:PropertyGroup_AdminData ."
+    ours.client("admin").send("PUT", "/ontologies/hiding", hiding.encode(), TURTLE)
 
 
 class _Race:
@@ -74,7 +88,7 @@ class _Race:
         self._random, self._unused = Random(1), result.size
 
     def weigh(self) -> None:
-        for name in (OURS, BARE):
+        for name in (OURS, FLOOR, BARE):
             kilobytes = catalogue.megabytes_in(self._rivals[name].server.folder / "data") * 1024 / self._result.size
             self._note(f"Disk for each resource in {name}, KB", kilobytes, ("≤", 32) if name == OURS else None)
 
@@ -91,14 +105,17 @@ class _Race:
                     OURS: timed(partial(self._ours.client(user).drain, "/harvest?detail=full", accept)),
                     BARE: timed(partial(bare.server.client().drain, address, accept)),
                 }
-                self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
+                if user is None:
+                    floor = self._rivals[FLOOR].server.client()
+                    self._result.timings[work][FLOOR] = timed(partial(floor.drain, "/harvest"))
+                self._result.note_speed(work, target)
         self._note("Memory gained in the harvests, MB", max(memory) - memory[0], ("≤", 100))
 
     def read(self) -> None:
         self._time("Read", lambda rival: [rival.reader()], self._at_random(3000))
         client = self._ours.client("reader")
         self._result.timings["Health check"] = in_turns({OURS: [lambda _: client.send("GET", "/health")]}, range(1200))
-        self._note("Read: speed against bare", self._result.speed("Read"), ("≥", 0.4))
+        self._result.note_speed("Read", 0.4)
 
     def search(self) -> None:
         timings = finding.searches(self._ours, self._result.size)
@@ -108,7 +125,7 @@ class _Race:
     def query(self) -> None:
         for name, query in QUERIES.items():
             answers = [rival.rows(query, self._result.size - 1) for rival in self._rivals.values()]
-            if not answers[0] or answers[0] != answers[1]:
+            if not answers[0] or not answers[0] == answers[1] == answers[-1]:
                 raise RuntimeError(f"The servers do not agree on the {name}.")
         self._ask_all("SPARQL", None, 2)
 
@@ -116,7 +133,7 @@ class _Race:
         self._time("Create, 1 client", lambda rival: [rival.creator()], self._fresh(1200))
         self._time("Create, 8 clients", lambda rival: [rival.creator() for _ in range(8)], self._fresh(1920))
         for work, target in (("Create, 1 client", 0.15), ("Create, 8 clients", 0.12)):
-            self._note(f"{work}: speed against bare", self._result.speed(work), ("≥", target))
+            self._result.note_speed(work, target)
         if VIRTUOSO in self._rivals:
             self._note(
                 "Create, 1 client: speed against Virtuoso",
@@ -139,20 +156,19 @@ class _Race:
         self._note("Its look-up's p99 against its median", look_up.p99 / look_up.median, ("≤", 10))
 
     def _ask_all(self, work: str, writer: Callable[[Rival], Call] | None, target: float) -> None:
-        numbers, fresh = self._at_random(100_000), self._fresh(10_000)
-        for server, rival in self._rivals.items():
-            with _ten_times_a_second(writer(rival) if writer else None, fresh):
-                for name, query in QUERIES.items():
-                    timing, ask, remaining = Timing(), rival.asker(query), iter(numbers)
-                    ask(0)
-                    while timing.elapsed < _QUERY_SECONDS:
-                        began = time.perf_counter()
-                        ask(next(remaining))
-                        timing.seconds.append(time.perf_counter() - began)
-                        timing.elapsed += timing.seconds[-1]
-                    self._result.timings.setdefault(f"{work}: {name}", {})[server] = timing
-        slowness = statistics.geometric_mean(1 / self._result.speed(f"{work}: {name}") for name in QUERIES)
-        self._note(f"{work}: time against bare", slowness, ("≤", target))
+        """The servers take turns, so that a slow spell of the machine falls on all."""
+        numbers = self._at_random(100_000)
+        for name in QUERIES:
+            self._result.timings[f"{work}: {name}"] = {server: Timing() for server in self._rivals}
+        for _ in range(_QUERY_ROUNDS):
+            fresh = self._fresh(1000)
+            for server, rival in self._rivals.items():
+                with _ten_times_a_second(writer(rival) if writer else None, fresh):
+                    for name, query in QUERIES.items():
+                        _keep_asking(rival.asker(query), numbers, self._result.timings[f"{work}: {name}"][server])
+        for against, name, aim in ((BARE, "bare", ("≤", target)), (FLOOR, "the floor", None)):
+            slowness = (1 / self._result.speed(f"{work}: {query}", against) for query in QUERIES)
+            self._note(f"{work}: time against {name}", statistics.geometric_mean(slowness), aim)
 
     def _time(self, work: str, clients: Callable[[Rival], list[Call]], numbers: list[int]) -> None:
         self._result.timings[work] = in_turns({name: clients(rival) for name, rival in self._rivals.items()}, numbers)
@@ -166,6 +182,16 @@ class _Race:
     def _fresh(self, count: int) -> list[int]:
         self._unused += count
         return list(range(self._unused - count, self._unused))
+
+
+def _keep_asking(ask: Call, numbers: list[int], timing: Timing) -> None:
+    ask(0)
+    end = timing.elapsed + _QUERY_SECONDS
+    while timing.elapsed < end:
+        began = time.perf_counter()
+        ask(numbers[len(timing.seconds)])
+        timing.seconds.append(time.perf_counter() - began)
+        timing.elapsed += timing.seconds[-1]
 
 
 @contextmanager

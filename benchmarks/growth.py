@@ -1,11 +1,11 @@
-"""What large files, containers, fans of surrogates and imports cost in Quadkeep alone."""
+"""What large files, containers, fans of surrogates, imports and changes of the site cost in Quadkeep alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
 
-from benchmarks import servers
+from benchmarks import catalogue, servers
 from benchmarks.data import BASE, PREFIXES
 from benchmarks.rivals import FORM, TURTLE
 from benchmarks.servers import Client, Server
@@ -15,18 +15,44 @@ _PREFIXES = f"{PREFIXES}PREFIX qk: <https://w3id.org/quadkeep/ns#>\nPREFIX : <{B
 _MEMBERS = 10_000
 
 
-def measure(folder: Path) -> Iterator[Figure]:
-    seconds = []
-    for size in (10_000, 100_000):
-        with servers.quadkeep(folder / f"import-{size}") as server, server.watched() as memory:
-            seconds.append(_import(server.client("admin"), map(_small, range(size))).elapsed)
-    yield Figure("One import of 100,000 small resources, seconds", seconds[1])
-    yield Figure("Its time against one of 10,000", seconds[1] / seconds[0], ("≤", 12))
-    yield Figure("Its peak memory, MB", max(memory), ("≤", 1024))
+def measure(folder: Path, ontologies: Path) -> Iterator[Figure]:
+    with servers.quadkeep(folder / "import-10000") as server:
+        tenth = _import(server.client("admin"), map(_small, range(10_000)), "released").elapsed
+    with servers.quadkeep(folder / "import-100000") as server:
+        admin = server.client("admin")
+        with server.watched() as memory:
+            seconds = _import(admin, map(_small, range(100_000)), "released").elapsed
+        yield Figure("One import of 100,000 small resources, seconds", seconds)
+        yield Figure("Its time against one of 10,000", seconds / tenth, ("≤", 12))
+        yield Figure("Its peak memory, MB", max(memory), ("≤", 1024))
+        close = partial(admin.send, "PUT", "/admin/workspaces/default", b'{"public": false}')
+        yield from republishing(server, "Closing their workspace", close)
+    yield from _inferred_types(folder, ontologies)
     with servers.quadkeep(folder / "import-10000") as server:
         yield _file(server)
         yield _members(server.client("admin"))
         yield _surrogates(server.client("admin"))
+
+
+def republishing(server: Server, name: str, change: Callable[[], object]) -> Iterator[Figure]:
+    catalogue.wait_until_quiet(server)
+    with server.watched() as memory:
+        seconds = timed(change).elapsed
+        catalogue.wait_until_quiet(server)
+    yield Figure(f"{name}: seconds", seconds)
+    yield Figure(f"{name}: peak memory, MB", max(memory), ("≤", 1200))
+
+
+def _inferred_types(folder: Path, ontologies: Path) -> Iterator[Figure]:
+    seconds, megabytes = [], []
+    for setting in ("false", "true"):
+        with servers.quadkeep(folder / f"inferred-{setting}", QUADKEEP_INFERRED_TYPES=setting) as server:
+            catalogue.set_up(server, ontologies)
+            seconds.append(catalogue.import_released(server, 5000).elapsed)
+            catalogue.wait_until_quiet(server)
+            megabytes.append(catalogue.megabytes_in(server.folder / "data"))
+    yield Figure("Storing inferred types: time of an import against one without", seconds[1] / seconds[0])
+    yield Figure("Storing inferred types: more disk for each resource, KB", (megabytes[1] - megabytes[0]) * 1024 / 5000)
 
 
 def _small(number: int) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure as Chart
 
-from benchmarks.comparison import BARE, OURS, VIRTUOSO, Comparison
+from benchmarks.comparison import BARE, FLOOR, OURS, VIRTUOSO, Comparison
 from benchmarks.timing import Figure, Timing
 
 _MUST_NOT_GROW = ("Create, 1 client", "Read", "Harvest of 100 changes")
@@ -30,7 +30,7 @@ def figures(measured: Iterable[Figure]) -> str:
 
 
 def times(comparison: Comparison) -> str:
-    names = [name for name in (OURS, BARE, VIRTUOSO) if name in comparison.timings["Read"]]
+    names = [name for name in (OURS, FLOOR, BARE, VIRTUOSO) if name in comparison.timings["Read"]]
     rows = []
     for work, timings in comparison.timings.items():
         cells = [_time(timings.get(name)) for name in names]
@@ -40,16 +40,16 @@ def times(comparison: Comparison) -> str:
 
 def draw(comparison: Comparison, file: Path) -> None:
     works = [work for work, timings in comparison.timings.items() if BARE in timings and " beside " not in work]
-    chart = Chart(figsize=(8, 4.5), layout="constrained")
+    chart = Chart(figsize=(8, 5.5), layout="constrained")
     axes = chart.subplots()
-    for shift, name, colour in ((-0.2, OURS, "#0b5ed7"), (0.2, VIRTUOSO, "#adb5bd")):
+    for shift, name, colour in ((-0.28, OURS, "#0b5ed7"), (0, FLOOR, "#9ec5fe"), (0.28, VIRTUOSO, "#adb5bd")):
         speeds = {}
         for row, work in enumerate(works):
             timings = comparison.timings[work]
             if name in timings:
                 speeds[row + shift] = timings[name].rate / timings[BARE].rate
         if speeds:
-            bars = axes.barh(list(speeds), list(speeds.values()), 0.38, label=name, color=colour)
+            bars = axes.barh(list(speeds), list(speeds.values()), 0.27, label=name, color=colour)
             axes.bar_label(bars, fmt="{:.2g}", padding=3, fontsize=8)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_yticks(range(len(works)), works)

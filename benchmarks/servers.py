@@ -109,10 +109,20 @@ class Server:
 
 
 @contextmanager
-def quadkeep(folder: Path) -> Iterator[Server]:
+def quadkeep(folder: Path, **settings: str) -> Iterator[Server]:
     port = _free_port()
     command = [BIN / "quadkeep", "serve", "--data", "data", "--port", port, "--base-url", BASE]
-    with _running("Quadkeep", command, folder, port, "/health") as server:
+    with _running("Quadkeep", command, folder, port, "/health", settings) as server:
+        yield server
+
+
+@contextmanager
+def floor(folder: Path, ontologies: Path) -> Iterator[Server]:
+    port = _free_port()
+    command = [sys.executable, "-m", "benchmarks.floor", port, ontologies.absolute()]
+    checkout = Path(__file__).parents[1].absolute()
+    paths = os.pathsep.join([str(checkout), str(checkout / "app")])
+    with _running("The floor", command, folder, port, "/health", {"PYTHONPATH": paths}) as server:
         yield server
 
 
@@ -147,10 +157,17 @@ def virtuoso(folder: Path, quads: Path) -> Iterator[Server]:
 
 
 @contextmanager
-def _running(name: str, command: Sequence[object], folder: Path, port: int, ready: str) -> Iterator[Server]:
+def _running(
+    name: str,
+    command: Sequence[object],
+    folder: Path,
+    port: int,
+    ready: str,
+    variables: Mapping[str, str] | None = None,
+) -> Iterator[Server]:
     folder.mkdir(exist_ok=True)
     settings = {name: value for name, value in os.environ.items() if not name.startswith("QUADKEEP_")}
-    settings["QUADKEEP_ADMIN_PASSWORD"] = PASSWORD
+    settings |= {"QUADKEEP_ADMIN_PASSWORD": PASSWORD, **(variables or {})}
     with (folder / "output").open("ab") as output:
         process = subprocess.Popen(list(map(str, command)), cwd=folder, env=settings, stdout=output, stderr=output)
     try:

@@ -19,4 +19,8 @@ def pytest_generate_tests(metafunc):
 def test_a_random_history_agrees_with_the_model(number, tmp_path, monkeypatch):
     clock = Clock()
     monkeypatch.setattr("quadkeep.storage.store.wall_clock", clock.now)
+    if number % 2:  # Each change of the site is then republished in slices.
+        monkeypatch.setattr("quadkeep.storage.transactions.site_changes._MOST_IN_ONE_COMMIT", 0)
+        for size in ("_RESOURCES_AT_A_TIME", "_SMALL_THINGS_AT_A_TIME"):
+            monkeypatch.setattr(f"quadkeep.storage.transactions.republishing.{size}", 2)
     run_history(number, tmp_path, clock)

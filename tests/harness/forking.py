@@ -18,6 +18,7 @@ class Forked:
             self._process = _FORKS.Process(target=_run, args=(arguments, environment, writing), daemon=True)
             self._process.start()
             self.stdout = os.fdopen(os.dup(reading.fileno()))
+        self.pid = self._process.pid
         self.terminate, self.kill = self._process.terminate, self._process.kill
 
     def wait(self, timeout):

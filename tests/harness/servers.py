@@ -35,6 +35,10 @@ def wait_until(condition, seconds=30):
         time.sleep(0.02)
 
 
+def _as_variables(settings):
+    return {f"QUADKEEP_{name.upper()}": str(value) for name, value in settings.items()}
+
+
 class Helper:
     """A server of another project, such as `oxigraph serve`, on a loopback port."""
 
@@ -81,7 +85,7 @@ class Server:
             **({"store": self.engine.url} if self.engine else {}),
             **settings,
         }
-        self._environment = environ | {f"QUADKEEP_{name.upper()}": str(value) for name, value in settings.items()}
+        self._environment = environ | _as_variables(settings)
         self._arguments = ["serve", "--data", str(data), *flags, "--port", "0"]
         self.start()
 
@@ -116,8 +120,9 @@ class Server:
         if self.engine:
             self.engine.stop()
 
-    def restart(self, kill=False):
+    def restart(self, kill=False, **settings):
         self.stop(kill)
+        self._environment |= _as_variables(settings)
         self.start()
 
     def client(self, name=None, password=None, **options):

@@ -113,10 +113,20 @@ class Checks:
         agree("The list of claims", {(row["subject"], row["owner"]) for row in claimed}, expected)
 
     def _sparql(self, reader, client):
-        found = {expectations.fact(row["s"], row["p"], row["o"]) for row in client.select(_SPARQL)}
-        # The built-in ontology is in the dataset too, and has a title.
-        found = {fact for fact in found if not fact[0].startswith("https://w3id.org/")}
-        agree(f"SPARQL for {reader.name}", found, expectations.in_sparql(self._world, reader))
+        def facts(**arguments):
+            matches = [(row["s"], row["p"], row["o"]) for row in client.select(_SPARQL, **arguments)]
+            assert len(matches) == len(set(matches)), f"SPARQL for {reader.name} with {arguments} has a match twice."
+            # The built-in ontology is in the dataset too, and has a title.
+            return {expectations.fact(*match) for match in matches if not match[0].startswith("https://w3id.org/")}
+
+        agree(f"SPARQL for {reader.name}", facts(), expectations.in_sparql(self._world, reader))
+        across = expectations.memberships_across_workspaces(self._world)
+        expected = expectations.in_sparql(self._world, reader, current=True)
+        agree(f"view=current for {reader.name}", facts(view="current") - across, expected - across)
+        for view in ("user", "current") if self._site.infers else ():
+            stock = column(client.sparql("SELECT ?s { ?s a ex:Stock }", view=view, inferred=True), "s")
+            by_path = column(client.sparql("SELECT DISTINCT ?s { ?s a/rdfs:subClassOf ex:Stock }", view=view), "s")
+            assert sorted(stock) == sorted(by_path), f"inferred=true finds {stock} for {reader.name}, not {by_path}."
 
     def _search(self, reader, client):
         check_finding(self._history, reader, client, Catalogue(self._world, self._views[reader]))

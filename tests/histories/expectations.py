@@ -119,14 +119,15 @@ def refusals(world, reader, iri):
     return allowed
 
 
-def in_sparql(world, reader):
+def in_sparql(world, reader, current=False):
     """Members get the release beside a pending version. What is inherited is there only as far as it is public."""
     facts = set()
     for thing in world.live():
         if thing.kind is Kind.RELATION:
             facts |= _relation_in_sparql(world, reader, thing)
         elif shown := world.state_for(reader, thing):
-            for state in thing.states if reader.role_on(thing) and thing.status != "withdrawn" else [shown]:
+            has_both = reader.role_on(thing) and thing.status != "withdrawn" and not current
+            for state in thing.states if has_both else [shown]:
                 facts |= version(world, reader, thing, thing.as_of_now(state), origin_reader=PUBLIC)
     return facts - set(_memberships_that_no_graph_holds(world))
 
@@ -150,6 +151,18 @@ def _memberships_that_no_graph_holds(world):
                 is_apart = member.thing and not member.thing.is_open and member.thing.workspace != container.workspace
                 (left_out if is_apart and not is_published else held).add((container.iri, "qk:member", member.iri))
         yield from left_out - held
+
+
+def memberships_across_workspaces(world):
+    """Those of an unpublished member in another workspace's container with a pending edit. They follow its release."""
+    return {
+        (container.iri, "qk:member", member.iri)
+        for container in world.live(Kind.CONTAINER)
+        if len(container.states) > 1
+        for state in container.states
+        for member in state.members
+        if member.thing and not member.thing.is_open and member.thing.workspace != container.workspace
+    }
 
 
 def in_sitemap(world):

@@ -17,10 +17,10 @@ class NothingToDo(Exception):
 
 
 class History:
-    def __init__(self, random, folder, log):
+    def __init__(self, random, folder, log, infers):
         self.random, self.folder, self.log = random, folder, log
         self.world = World()
-        self.site = Site(folder / "site", log)
+        self.site = Site(folder / "site", log, infers)
         self.admin = self.site.admin
         self.words = []
         self.linked = []

@@ -29,7 +29,7 @@ def run_history(number, folder, clock):
     """A failure carries the steps that led to it, each with its writes."""
     log = [f"History {number}. Run it alone with QUADKEEP_HISTORIES={number}-{number}."]
     try:
-        with closing(History(Random(number), folder, log)) as history:
+        with closing(History(Random(number), folder, log, infers=number % 3 == 1)) as history:
             history.furnish()
             checks = Checks(history)
             weights = _draw_weights(history.random)

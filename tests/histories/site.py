@@ -21,16 +21,16 @@ _LASTING_ONTOLOGY = (
 
 
 class Site:
-    def __init__(self, folder, log):
+    def __init__(self, folder, log, infers=False):
         """Starts with an administrator and the part of the ontology that never changes. `log` gets each write."""
-        self._log = log
+        self._log, self.infers = log, infers
         with ExitStack() as opened:
             folder.mkdir()
             opened.callback(shutil.rmtree, folder)
             engine = Helper.oxigraph(folder / "engine") if Server.on_remote_engine else None
             if engine:
                 opened.callback(engine.stop)
-            settings = Settings(data=folder / "data", store=engine and engine.url)
+            settings = Settings(data=folder / "data", store=engine and engine.url, inferred_types=infers)
             repository = opened.enter_context(closing(Repository(settings, BASE)))
             self._transport = httpx.WSGITransport(create_app(repository, settings.threads))
             self._clients = {PUBLIC: self._client(PUBLIC.name, None)}

@@ -5,9 +5,11 @@ import gzip
 import json
 import re
 import shutil
+import subprocess
+import sys
 import tarfile
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from copy import deepcopy
 from hashlib import sha256
 from typing import NamedTuple
@@ -92,7 +94,13 @@ def form(request):
 
 @pytest.fixture(scope="module")
 def old_site(form, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(form)
+    with stored_as(form, tmp_path_factory.mktemp(form)) as (data, flags), closing(Server(data, *flags)) as server:
+        yield server
+
+
+@contextmanager
+def stored_as(form, folder):
+    """The data folder and the flags of the recorded site, which no server of today has opened yet."""
     data, flags = folder / "data", []
     with ExitStack() as running:
         if form == "backup":
@@ -108,7 +116,7 @@ def old_site(form, tmp_path_factory):
             headers = {"Content-Type": "application/n-quads"}
             ok(httpx.post(f"{engine.url}/store", content=quads, headers=headers, timeout=60, trust_env=False))
             flags = ["--store", engine.url]
-        yield running.enter_context(closing(Server(data, *flags)))
+        yield data, flags
 
 
 @pytest.fixture(scope="module")
@@ -201,3 +209,55 @@ def test_a_draft_that_was_sent_back_stays_so(recording, tmp_path):
         assert site.problems() == []
         ok(clients["editor"].push(iri("submitted"), "submit"))
         assert "Not yet." not in clients["editor"].get("/ui/search").text
+
+
+# The real command, which dies at once after each commit that no earlier run has made, and ends once it is upgraded.
+DYING_AFTER_EACH_COMMIT = """
+import hashlib, os, pathlib, sys
+from quadkeep.cli import main
+from quadkeep.storage.engines import embedded, remote
+from quadkeep.storage.maintenance import repacking
+from quadkeep.web.server.serving import Server
+
+made = pathlib.Path(sys.argv[sys.argv.index("--data") + 1]).with_name("commits")
+made.mkdir(exist_ok=True)
+repacking._RESOURCES_AT_A_TIME = 25
+
+def dying(update):
+    def update_and_die(engine, changes):
+        update(engine, changes)
+        note = made / hashlib.sha256(changes.text().encode()).hexdigest()
+        if not note.exists():
+            note.touch()
+            os._exit(9)
+    return update_and_die
+
+for engine in (embedded.EmbeddedEngine, remote.RemoteEngine):
+    engine.update = dying(engine.update)
+Server.run = lambda _: None
+main()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("killed_form", ["embedded", "outside"])
+def test_an_upgrade_that_is_killed_after_each_commit_shows_progress_and_loses_nothing(killed_form, recording, tmp_path):
+    with stored_as(killed_form, tmp_path) as (data, flags):
+        command = [sys.executable, "-c", DYING_AFTER_EACH_COMMIT, "serve", "--data", data, "--port", "0", *flags]
+        runs = []
+        while not runs or (runs[-1].returncode == 9 and len(runs) < 100):
+            runs.append(subprocess.run(command, capture_output=True, text=True, timeout=120, check=False))
+        assert (runs[-1].returncode, len(runs) > 15) == (0, True), runs[-1].stderr
+        assert all(f"step {step} of 4" in "".join(run.stderr for run in runs) for step in range(1, 5))
+        with closing(Server(data, *flags)) as site:
+            expected = corrected(recording["answers"] | recording["other_answers"].get(killed_form, {}))
+            assert differences(expected, ask_all(log_in(site, recording["credentials"]), expected)) == []
+            assert site.problems() == []
+
+
+@pytest.mark.usefixtures("first_answers")
+def test_its_pending_edits_show_alone_in_the_current_view(old_site, recording):
+    query = "SELECT ?s { ?s qk:version ?one, ?other FILTER (?one < ?other) }"
+    admin = log_in(old_site, recording["credentials"])["admin"]
+    assert admin.select(query) != []
+    assert admin.select(query, view="current") == []

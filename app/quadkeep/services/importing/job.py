@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import chain
 
 from pyoxigraph import NamedNode, Triple
 
@@ -30,6 +31,7 @@ from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Staging, Verdict
 
+_BULK = 100
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *ENDS}
 _REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
 _PROVENANCE_IGNORED = Finding(
@@ -105,10 +107,11 @@ class Importing(Service):
         workspace = access.workspace(report.options.workspace).name
         import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
         job = _Import(import_input, partial(self._writing, access.caller))
-        yield from Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
-        yield from job.check()
-        if not report.options.dry_run:
-            yield from job.write()
+        loading = Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
+        for progress in chain(loading, job.check(), () if report.options.dry_run else job.write()):
+            if (progress.total or 0) >= _BULK:
+                self._store.index.note_bulk_work()
+            yield progress
         report.counts = staging.outcomes()
 
 

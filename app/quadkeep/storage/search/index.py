@@ -51,6 +51,8 @@ class SearchIndex:
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="indexer")
         self._waiting = threading.Semaphore(max_waiting)
         self._latest: tuple[State, Snapshot] | None = None
+        self._lag = _QUIET_SECONDS
+        """For how long the index has been behind, and free to catch up."""
         self._watcher = threading.Thread(target=self._index_when_quiet, daemon=True)
         self._watcher.start()
 
@@ -78,6 +80,10 @@ class SearchIndex:
         finally:
             if has_place:
                 self._waiting.release()
+
+    def note_bulk_work(self) -> None:
+        """Puts off the indexing that nobody waits for. Side by side, it and an import take longer than in turn."""
+        self._lag = 0.0
 
     def rebuild(self) -> None:
         def from_nothing() -> None:
@@ -110,14 +116,15 @@ class SearchIndex:
     def _index_when_quiet(self) -> None:
         """Indexes when writing pauses, so that a burst of writes has the machine and the next search is quick."""
         previous = self._sources.state()
-        lag = 0.0
         while not self._closing.wait(_QUIET_SECONDS):
             try:
                 state = self._sources.state()
                 latest = self._latest
                 is_behind = latest is None or latest[0] is not state
-                lag = lag + _QUIET_SECONDS if is_behind else 0.0
-                if is_behind and (state is previous or lag >= _MAX_LAG_SECONDS):
+                is_quiet = state is previous and self._lag > 0
+                self._lag = self._lag + _QUIET_SECONDS if is_behind else 0.0
+                if is_behind and (is_quiet or self._lag >= _MAX_LAG_SECONDS):
+                    self._lag = 0.0
                     self._thread.submit(self._catch_up).result()
                 previous = state
             except (Unavailable, Interrupted):
