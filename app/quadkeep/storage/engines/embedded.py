@@ -155,16 +155,23 @@ class EmbeddedEngine(Engine):
             try:
                 self._shed_weight(is_quiet=is_quiet)
                 self._checkpoints.tend(is_quiet=is_quiet)
+                self._prepare_workers(is_quiet=is_quiet)
             except Unavailable:
                 return  # The disk has failed, and that has been logged.
             except OSError as error:
                 log.warning("The checkpoint for queries could not be renewed: %s", error)
                 self._closing.wait(60)
-            snapshot = self._checkpoints.borrow()
-            if is_quiet or snapshot is None:
-                self._pool.prepare_idle_workers(snapshot)
-            if snapshot:
-                self._checkpoints.give_back(snapshot)
+
+    def _prepare_workers(self, *, is_quiet: bool) -> None:
+        snapshot = self._checkpoints.borrow()
+        if snapshot is None:
+            self._pool.prepare_idle_workers(None)
+            return
+        try:
+            if is_quiet:
+                self._pool.prepare_idle_workers(self._durable(snapshot))
+        finally:
+            self._checkpoints.give_back(snapshot)
 
     def _shed_weight(self, *, is_quiet: bool) -> None:
         with self._breaker.guarding():
