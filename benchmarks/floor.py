@@ -1,8 +1,9 @@
 """The least work that would keep Quadkeep's guarantees, as a server to measure it against.
 
-It knows only the benchmark's resources. It has no accounts, workflow, errors, request log or search, and trusts its
-input. What is left: HTTP in Flask, parsing, the shapes, a look-up for each IRI that must be unused or have one parent,
-the documented graphs and a version document in one update, a sync, and queries in another process.
+It knows only the benchmark's resources, and has no workflow, errors, request log or search. Left are HTTP in Flask,
+a check of the login, parsing with a guard against deep nesting, the built-in shapes and the site's, a look-up for each
+IRI that must be unused or have one parent, one update, a sync, and queries in another process. The update has the
+documented graphs, the version with its SHA-256, and a quad for each entry in the change log, a work queue or an index.
 """
 
 import gc
@@ -12,27 +13,32 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
+from hashlib import sha256
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from flask import Flask, Response, request
+from flask import Flask, Response, abort, request
 from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, RdfFormat, Store, Triple
 
 from benchmarks import data
-from quadkeep.model.ontology.ontology import Ontology
+from benchmarks.servers import PASSWORD
+from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.resource import Stamp
+from quadkeep.model.schema import Document, Schema
+from quadkeep.rdf.reading.guards import check_turtle
 from quadkeep.rdf.reading.parsing import Source, read_triples
-from quadkeep.rdf.vocabulary import QK, RDF, REPO, XSD
+from quadkeep.rdf.vocabulary import QK, REPO, XSD
 from quadkeep.rdf.writing import n_triples
-from quadkeep.shacl.data_graph import DataGraph
-from quadkeep.shacl.shapes import Shapes
+from quadkeep.shacl.validation import check_content, check_structure
 from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
 from quadkeep.storage.sparql import batches
 from quadkeep.web.server.waitress_adapter import WaitressServer
 
 _HIDDEN = f" <{data.EX}freezer> "
-_INSERT = NamedNode(f"{data.EX}Insert")
+_STATEMENTS = len(data.statements(0))
+_PASSWORD_DIGEST = sha256(PASSWORD.encode()).digest()
 _MOST_BUFFERED = 12 * 2**20
 
 
@@ -43,8 +49,11 @@ class Floor:
         compact_in_spare_time()
         loaded = [statement for file in ontologies.iterdir() for statement in read_triples(Source.of_file(file))]
         self._store.load(n_triples(loaded), RdfFormat.N_TRIPLES, to_graph=QK.NG_Ontology)
-        self._ontology = Ontology([*loaded, *_parsed(data.ONTOLOGY)])
-        self._shapes = Shapes(_parsed(data.SHAPES))
+        stamp = Stamp(datetime.now(UTC), QK.nobody)
+        self._schema = Schema(
+            {"all": Document("all", n_triples([*loaded, *_parsed(data.ONTOLOGY)]), stamp)},
+            {"bench": Document("bench", n_triples(_parsed(data.SHAPES)), stamp)},
+        )
         self._writing = threading.Lock()
         self._buffered = 0
         self._in_order: list[NamedNode] = []
@@ -52,15 +61,18 @@ class Floor:
         self._unsent: list[str] = []
 
     def write(self, body: bytes, workspace: str, *, release: bool) -> None:
+        check_turtle(body)
         for batch in batches(_resources_in(_parsed(body)), 200):
-            if any(self._shapes.check(DataGraph(statements, self._ontology)) for statements in batch):
-                raise ValueError("A resource breaks the shape.")
-            blocks = [block for statements in batch for block in _blocks(statements, workspace, release=release)]
-            terms = {term for statements in batch for one in statements for term in (one.subject, one.object)}
+            if any(
+                check_structure(one, self._schema) or check_content(one, self._schema, lambda _: ()) for one in batch
+            ):
+                raise ValueError("A resource breaks a shape.")
+            blocks = [block for description in batch for block in _blocks(description, workspace, release=release)]
+            terms = {term for one in batch for term in (one.iri, *one.instances, *one.links)}
             with self._writing:
-                self._texts((term for term in terms if isinstance(term, NamedNode)), QK.partOf)
+                self._texts(terms, QK.partOf)
                 self._update(f"INSERT DATA {{ {''.join(blocks)} }}")
-                self._in_order += [statements[0].subject for statements in batch if release]  # type: ignore[misc]
+                self._in_order += [description.iri for description in batch if release]
             self._logs.sync()
 
     def settle(self) -> None:
@@ -111,13 +123,14 @@ def _parsed(turtle: str | bytes) -> list[Triple]:
     return [quad.triple for quad in pyoxigraph.parse(turtle, RdfFormat.TURTLE)]
 
 
-def _resources_in(statements: Sequence[Triple]) -> Iterator[Sequence[Triple]]:
-    size = len(data.statements(0))
-    return (statements[start : start + size] for start in range(0, len(statements), size))
+def _resources_in(statements: Sequence[Triple]) -> Iterator[Description]:
+    for own in batches(statements, _STATEMENTS):
+        assert isinstance(own[0].subject, NamedNode)
+        yield Description.of(own[0].subject, own)
 
 
-def _blocks(statements: Sequence[Triple], workspace: str, *, release: bool) -> list[str]:
-    iri, text, at = str(statements[0].subject), n_triples(statements), datetime.now(UTC).isoformat()
+def _blocks(description: Description, workspace: str, *, release: bool) -> list[str]:
+    iri, text, at = str(description.iri), description.text, datetime.now(UTC).isoformat()
     space, status = f"{data.BASE}/workspaces/{workspace}", REPO.WFS_Published if release else REPO.WFS_Draft
     provenance = _provenance(iri, at, space, status)
     graphs = {iri: text, str(REPO.NG_Metadata): f"{iri} {REPO.hasWorkflowState} {status} ."}
@@ -126,11 +139,15 @@ def _blocks(statements: Sequence[Triple], workspace: str, *, release: bool) -> l
         graphs[f"<{space}>"] = "".join(line for line in text.splitlines(keepends=True) if _HIDDEN in line)
     else:
         graphs[f"<{space}>"] = text + provenance
-    parts = (one.subject for one in statements if one.predicate == RDF.type and one.object == _INSERT)
+    feeds = (workspace, "public") if release else (workspace,)
     return [
         *(f"GRAPH {name} {{ {content} }}" for name, content in graphs.items()),
-        *(f"{part} {QK.partOf} {iri} ." for part in parts),
-        f'{iri} {QK.document} {pyoxigraph.Literal(text)} ; {QK.state} "{at} {space}" .',
+        *(f"{part} {QK.partOf} {iri} ." for part in description.instances),
+        *(f"{link} {QK.linkedFrom} {iri} ." for link in description.links),
+        *(f"<urn:feed:{feed}:{at}> {QK.entryFor} {iri} ." for feed in feeds),
+        f"<urn:queue:{workspace}:{release}> {QK.lists} {iri} .",
+        f'{iri} {QK.document} {pyoxigraph.Literal(text)} ; {QK.sha256} "{description.digest}" .',
+        f'{iri} {QK.state} "{at} {space}" .',
     ]
 
 
@@ -172,10 +189,16 @@ class _NoLimits:
 def _routes(floor: Floor) -> Flask:
     app = Flask(__name__)
 
+    @app.before_request
+    def check_login() -> None:
+        if (login := request.authorization) and sha256(str(login.password).encode()).digest() != _PASSWORD_DIGEST:
+            abort(401)
+
     @app.post("/<any(update, import):way>")
-    def write(way: str) -> str:
-        floor.write(request.get_data(), request.args["workspace"], release=way == "import")
-        return "{}"
+    def write(way: str) -> Response:
+        body = request.get_data()
+        floor.write(body, request.args["workspace"], release=way == "import")
+        return Response("{}", 201, {"Location": data.BASE, "ETag": f'"{sha256(body).hexdigest()[:32]}"'})
 
     @app.get("/health")
     def settle() -> str:

@@ -19,6 +19,7 @@ from quadkeep.services.repository import Repository
 from quadkeep.services.write_path.guards import UNGUARDED
 from quadkeep.settings import Settings
 
+PADDING = 200
 NEEDS_NAME = "sh:property [ sh:path ex:name ; sh:minCount 1 ]"
 
 
@@ -48,8 +49,12 @@ def release(repository, text):
 
 
 def checked_import(repository, text):
-    """An import that has checked its one batch, and has written nothing."""
-    job = repository.importing.run(OPERATOR, [source(text)], ImportOptions())
+    """An import that has checked the batch with these resources, and has written nothing.
+
+    It is padded, since one that fits a single transaction is checked and written at once.
+    """
+    padding = "".join(f"<{fresh_iri()}> a ex:Padding ." for _ in range(PADDING))
+    job = repository.importing.run(OPERATOR, [source(text + padding)], ImportOptions())
     next(progress for progress in job if progress.stage == "Checking resources")
     return job
 
@@ -97,4 +102,4 @@ def test_the_shapes_do_not_run_again_while_the_rules_are_the_same(repository):
     repository.editing.replace(OPERATOR, NamedNode(lab), source("<> a ex:Office ."), UNGUARDED)
     with pytest.raises(Invalid):
         repository.editing.create(OPERATOR, None, source(f"<> {statements}"), "default")
-    assert list(job)[-1].counts == {"created": 1}
+    assert list(job)[-1].counts == {"created": 1 + PADDING}

@@ -16,13 +16,15 @@ class Logs:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._synced: set[str] = set()
+        self._listed_at: int | None = None
+        """The folder's modification time, if any later change to it is sure to give another."""
 
     def sync(self) -> None:
         """Oxigraph writes its log on commit but does not sync it, and `Store.flush` costs sixty times as much."""
-        names = self._names()
+        names = self._synced if self._folder.stat().st_mtime_ns == self._listed_at else self._list()
         has_new_log = not names <= self._synced
         # A log that has a successor is written to no more, so one sync after that has appeared is enough.
-        for name in names if has_new_log else [max(names, key=lambda name: int(name.removesuffix(".log")))]:
+        for name in names if has_new_log else [_newest(names)]:
             try:
                 descriptor = os.open(f"{self._folder}/{name}", os.O_RDONLY)
             except FileNotFoundError:
@@ -42,8 +44,21 @@ class Logs:
                 if (self._folder / name).stat().st_size > _KEPT_LOG_BYTES:
                     os.truncate(self._folder / name, _KEPT_LOG_BYTES)
 
+    def _list(self) -> set[str]:
+        """File times are coarse. The folder's tells of each later change only once the clock has been seen past it."""
+        clock = 0
+        with suppress(FileNotFoundError):
+            clock = (self._folder / _newest(self._synced)).stat().st_mtime_ns if self._synced else 0
+        changed = self._folder.stat().st_mtime_ns
+        self._listed_at = changed if clock > changed else None
+        return self._names()
+
     def _names(self) -> set[str]:
         return {name for name in os.listdir(self._folder) if name.endswith(".log")}  # noqa: PTH208
+
+
+def _newest(logs: set[str]) -> str:
+    return max(logs, key=lambda name: int(name.removesuffix(".log")))
 
 
 def tables_in(folder: Path) -> set[str]:

@@ -11,7 +11,7 @@ from quadkeep.model.editing.comparison import says_the_same
 from quadkeep.model.editing.patches import ANYTHING, with_own_blank_nodes
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.description import BySubject, Description, by_subject, reached_from, types_in
-from quadkeep.model.resources.iris import new_blank_node, surrogate_behind
+from quadkeep.model.resources.iris import INHERITED_MARK, new_blank_node, surrogate_behind
 from quadkeep.model.resources.parts import PROVENANCE, Parts
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.resources.surrogates import without_inherited
@@ -30,6 +30,8 @@ _WRITABLE_NAMES = """
 """
 MIGRATE = "It dates from before that class became embedded. An administrator mends such data with `quadkeep migrate`."
 _MAINTAINED = PROVENANCE | {QK.member}
+_MARKS_OF_OWN_TERMS = (str(QK), str(REPO), INHERITED_MARK)
+"""Without any of these, a new resource has no term that `_term_faults` would refuse."""
 WRITABLE = frozenset(QK[name] for name in _WRITABLE_NAMES.split())
 
 
@@ -65,15 +67,14 @@ def draft(
             content.append(statement)
     nodes = by_subject(content)
     held = previous.parts - extracted if previous else frozenset()
-    findings = [
-        *_root_faults(iri, nodes, before, site),
-        *_node_faults(iri, nodes, held, site),
-        *_term_faults(nodes, held, iri),
-    ]
+    description = Description.of(iri, content)
+    findings = [*_root_faults(iri, nodes, before, site), *_node_faults(iri, nodes, held, site)]
+    if held or any(mark in description.text for mark in _MARKS_OF_OWN_TERMS):
+        findings += _term_faults(nodes, held, iri)
     if findings:
         raise Invalid(findings)
-    names = _new_names(content, nodes, before, site)
-    description = Description.of(iri, renamed(content, names))
+    if names := _new_names(content, nodes, before, site) if description.blank_nodes else {}:
+        description = Description.of(iri, renamed(content, names))
     minted = [name for name in names.values() if isinstance(name, NamedNode)]
     warnings = _warnings_on_provenance(
         [statement for statement in maintained if statement.predicate != QK.member], previous, site
@@ -111,11 +112,13 @@ def declared_kind(iri: NamedNode, statements: Iterable[Triple], site: Site) -> K
 def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     """The one subject that a document is about."""
     nodes = by_subject(statements)
-    linked = {statement.object for statement in statements if statement.object != statement.subject}
     named = [node for node in nodes if isinstance(node, NamedNode)]
     not_embedded = [node for node in named if not site.ontology.is_embedded(types_in(nodes[node]))]
     candidates = not_embedded or named
-    roots = candidates if len(candidates) == 1 else [node for node in candidates if node not in linked]
+    if len(candidates) == 1:
+        return candidates[0]
+    linked = {statement.object for statement in statements if statement.object != statement.subject}
+    roots = [node for node in candidates if node not in linked]
     if len(roots) == 1:
         return roots[0]
     if not named:

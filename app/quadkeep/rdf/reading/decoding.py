@@ -33,6 +33,7 @@ _SIGNATURES = (
     (rb"[^\0]\0", "utf-16-le"),
     (rb"\0[^\0]", "utf-16-be"),
 )
+_ANY_SIGNATURE = re.compile(b"|".join(signature for signature, _ in _SIGNATURES))
 _WESTERN = ("cp1252", "iso8859-1", "iso8859-15")
 _GARBLED_UTF_8 = re.compile(rb"\xc3\x83\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
 """What those make of an accented letter or a curly quote in UTF-8, itself in UTF-8."""
@@ -54,6 +55,9 @@ def decoded(
     head = next(_unzipped(stream, max_bytes), b"")
     refuse_by_signature(head[:_HEAD])
     encodings = _encodings_to_try(head, charset, fallback)
+    if encodings[0] == "utf-8" and _is_whole_and_plain(head, stream):
+        yield head
+        return
     with ExitStack() as opened:
         for encoding in encodings:
             texts = _with_unix_lines(_characters(_unzipped(stream, max_bytes), encoding))
@@ -66,6 +70,12 @@ def decoded(
         if doubt := _doubt_about(content, encoding):
             leniency.remark(doubt)
         yield content
+
+
+def _is_whole_and_plain(head: bytes, stream: IO[bytes]) -> bool:
+    """Whether it is a short ASCII text that decoding would leave as it is, as most deposits are."""
+    is_whole = len(head) < _CHUNK and stream.seek(0, io.SEEK_END) == len(head)
+    return is_whole and head.isascii() and b"\r" not in head and b"<?xml" not in head
 
 
 def place_in(text: Text, offset: int) -> dict[str, int]:
@@ -118,9 +128,8 @@ def _unzipped(stream: IO[bytes], max_bytes: int) -> Iterator[bytes]:
 
 def _encodings_to_try(head: bytes, charset: str | None, fallback: str | None) -> list[str]:
     """One request can carry files of several encodings, so the fallback comes after what a file says of itself."""
-    for signature, encoding in _SIGNATURES:
-        if re.match(signature, head):
-            return [encoding]
+    if _ANY_SIGNATURE.match(head):
+        return [next(encoding for signature, encoding in _SIGNATURES if re.match(signature, head))]
     own = _codec(charset or _declared_in(head) or "utf-8")
     if fallback is None:
         return [own]

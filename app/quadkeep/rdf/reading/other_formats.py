@@ -63,10 +63,11 @@ _BY_ROOT_NAMESPACE = {
     "": ("XML without namespaces", _CONVERT),
 }
 _OWL_XML = {("http://www.w3.org/2002/07/owl#", name) for name in ("IRI", "abbreviatedIRI", "ontologyIRI")}
+_ANY_SIGNATURE = re.compile(b"|".join(signature for signature, _, _ in _BY_SIGNATURE), re.DOTALL)
 
 
 def refuse_by_signature(head: bytes) -> None:
-    for signature, name, advice in _BY_SIGNATURE:
+    for signature, name, advice in _BY_SIGNATURE if _ANY_SIGNATURE.match(head) else ():
         if re.match(signature, head, re.DOTALL):
             raise _refusal(name, advice)
 

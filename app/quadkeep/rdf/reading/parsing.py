@@ -32,10 +32,11 @@ _MAX_WARNINGS = 100
 # A document without a base is parsed against this one, so that its relative IRIs can be found afterwards.
 _NO_BASE = "x-quadkeep://no-base/"
 _THIS = _NO_BASE + "this"
+_XML_START = re.compile(XML_START.encode())
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
 _NODE = rb"(?:<[^<>\n]*+>|_:[^\s<]++)[ \t]*+"
 _LITERAL = rb'"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++'
-_QUAD_LINE = re.compile(rb"^[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE), re.MULTILINE)
+_QUAD_LINE = re.compile(rb"\n[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
 _ONLY_TURTLE = re.compile(rb"^[ \t]*+(?:@?prefix\b|@?base\b)|\"\"\"|'''", re.MULTILINE | re.IGNORECASE)
 
 
@@ -206,14 +207,15 @@ def _read_with_oxigraph(text: Any, syntax: Syntax, base: str | None, *, lenient:
 
 def _syntax_of(head: bytes, source: Source) -> Syntax:
     """Goes by the content, since names and media types are often wrong. TriG includes Turtle and N-Triples."""
-    if re.match(XML_START.encode(), head):
+    if _XML_START.match(head):
         return Syntax.RDF_XML
     if _JSON_START.match(head):
         return Syntax.JSON_LD
     said_quads = source.media_type in media_types(Syntax.N_QUADS) or (source.name or "").endswith((".nq", ".nq.gz"))
-    if (said_quads or _QUAD_LINE.search(head)) and not _ONLY_TURTLE.search(head):
+    has_quads = _QUAD_LINE.search(b"\n" + head) is not None
+    if said_quads and has_quads:
         return Syntax.N_QUADS
-    return Syntax.N_QUADS if said_quads and _QUAD_LINE.search(head) else Syntax.TRIG
+    return Syntax.N_QUADS if (said_quads or has_quads) and not _ONLY_TURTLE.search(head) else Syntax.TRIG
 
 
 def _relative_to(this: NamedNode, quad: Quad) -> Quad:

@@ -5,7 +5,7 @@ import secrets
 import threading
 import time
 from functools import cached_property
-from hashlib import sha256
+from hashlib import blake2s, sha256
 from typing import NamedTuple
 
 from argon2 import PasswordHasher
@@ -61,7 +61,7 @@ class Logins(Service):
         failures = [at for at in self._failures.get(attempt, ()) if at > now - FAILURE_SECONDS]
         if len(failures) >= MAX_FAILURES:
             raise TooManyAttempts("Too many logins have failed for this name. Wait five minutes, or use a bearer key.")
-        proof = hmac.digest(self._pepper, f"{stored}\n{password}".encode(), "sha256")
+        proof = blake2s(f"{stored}\n{password}".encode(), key=self._pepper).digest()
         if not hmac.compare_digest(self._proven.get(name, b""), proof):
             try:
                 with _HASHING:

@@ -142,7 +142,6 @@ class EmbeddedEngine(Engine):
     def _flush(self) -> None:
         self._note_flush()
         self._store.flush()
-        memory.give_back()
 
     def _note_flush(self) -> None:
         self._has_long_logs |= self._buffered > MEGABYTE
@@ -182,6 +181,7 @@ class EmbeddedEngine(Engine):
                     self._flush()
                     self._logs.shorten()
                     self._has_long_logs = False
+                memory.give_back()
 
     def dump(self, output: Any) -> None:
         self._store.dump(output, RdfFormat.N_QUADS)

@@ -11,10 +11,11 @@ from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.nodes import line
 
+_to_json = json.JSONEncoder(sort_keys=True).encode
+
 
 def attributes_record(iri: NamedNode, attributes: Attributes) -> Graphs:
-    text = json.dumps(attributes, sort_keys=True)
-    return {graphs.PRIVATE: {line(_node(iri), QK.attributes, text)} if attributes else set()}
+    return {graphs.PRIVATE: {line(_node(iri), QK.attributes, _to_json(attributes))}} if attributes else {}
 
 
 def read_attributes(engine: Engine, iri: NamedNode) -> Attributes:

@@ -74,7 +74,7 @@ def include_dependents(change: Transaction, touched: Collection[NamedNode], left
             # A refreshed relation is stored as such, so its dependents could not be found again after a kill.
             gathered = keys if left is None or resource.is_relation else keys_left
             gathered.update(_keys_of_dependents(before, last_seen[iri]))
-        due = change.keyed_any(keys)
+        due = change.keyed_any(keys) if keys else set()
     if left is not None:
         left |= change.keyed_any(keys_left)
 
@@ -158,6 +158,8 @@ def affected_memberships(change: Transaction) -> list[tuple[Membership, Membersh
         if iri in deleted or is_public(old, old_site) != is_public(new, site):
             members.append(iri)
 
+    if not (containers or members or change.saved_memberships):
+        return []
     records = change.records.memberships
     found = (*records.of_containers(containers), *records.of_members(members))
     stored = {(membership.container, membership.member): membership for membership in found}

@@ -52,7 +52,7 @@ class Part:
 
 
 def content_codings(request: Request) -> list[str]:
-    listed = (name.strip().lower() for name in request.headers.get("Content-Encoding", "").split(","))
+    listed = (name.strip().lower() for name in request.environ.get("HTTP_CONTENT_ENCODING", "").split(","))
     return [name for name in listed if name not in ("", "identity")]
 
 
@@ -91,7 +91,7 @@ def body_parts(request: Request, max_bytes: int, max_form_bytes: int, files: Exi
         check_size(size, max_form_bytes)
         yield from url_encoded(head + stream.read())
         return
-    body = _spool(files)
+    body = io.BytesIO() if size <= _CHUNK else _spool(files)
     body.write(head)
     while chunk := stream.read(_CHUNK):
         body.write(chunk)
