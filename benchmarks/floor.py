@@ -1,13 +1,15 @@
 """The least work that would keep Quadkeep's guarantees, as a server to measure it against.
 
-It knows only the benchmark's resources, and has no workflow, errors, request log or search. Left are HTTP in Flask,
-a check of the login, parsing with a guard against deep nesting, the built-in shapes and the site's, a look-up for each
-IRI that must be unused or have one parent, one update, a sync, and queries in another process. The update has the
-documented graphs, the version with its SHA-256, and a quad for each entry in the change log, a work queue or an index.
+It knows only the benchmark's resources, and has no workflow, errors, request log or search. Left are HTTP in Flask, a
+check of the login, parsing with a guard against deep nesting, the rules on one resource and the site's shapes, a
+look-up for each IRI that must be unused or have one parent, a check for room, one update, a sync, and queries in
+another process. The update has the documented graphs, the version with its SHA-256, and a quad for each entry in the
+change log, a work queue or an index.
 """
 
 import gc
 import multiprocessing
+import shutil
 import socket
 import sys
 import threading
@@ -24,9 +26,12 @@ from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, RdfFormat, S
 
 from benchmarks import data
 from benchmarks.servers import PASSWORD
+from quadkeep.model.editing.drafts import draft
 from quadkeep.model.resources.description import Description
+from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.resource import Stamp
 from quadkeep.model.schema import Document, Schema
+from quadkeep.model.site import Site
 from quadkeep.rdf.reading.guards import check_turtle
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.vocabulary import QK, REPO, XSD
@@ -54,6 +59,7 @@ class Floor:
             {"all": Document("all", n_triples([*loaded, *_parsed(data.ONTOLOGY)]), stamp)},
             {"bench": Document("bench", n_triples(_parsed(data.SHAPES)), stamp)},
         )
+        self._site = Site(Iris(data.BASE), schema=self._schema)
         self._writing = threading.Lock()
         self._buffered = 0
         self._in_order: list[NamedNode] = []
@@ -62,7 +68,7 @@ class Floor:
 
     def write(self, body: bytes, workspace: str, *, release: bool) -> None:
         check_turtle(body)
-        for batch in batches(_resources_in(_parsed(body)), 200):
+        for batch in batches(self._resources_in(_parsed(body)), 200):
             if any(
                 check_structure(one, self._schema) or check_content(one, self._schema, lambda _: ()) for one in batch
             ):
@@ -105,11 +111,18 @@ class Floor:
         self._worker.send((commits, text))
         return self._worker.recv_bytes()
 
+    def _resources_in(self, statements: Sequence[Triple]) -> Iterator[Description]:
+        for own in batches(statements, _STATEMENTS):
+            assert isinstance(own[0].subject, NamedNode)
+            yield draft(own[0].subject, own, None, self._site).description
+
     def _texts(self, subjects: Iterable[NamedNode], predicate: NamedNode) -> list[str]:
         match, graph = self._store.quads_for_pattern, DefaultGraph()
         return [quad.object.value for node in subjects for quad in match(node, predicate, None, graph)]  # type: ignore[union-attr]
 
     def _update(self, text: str) -> None:
+        if shutil.disk_usage(self._folder).free < 20 * len(text):
+            raise OSError("The disk is full.")
         self._store.update(text)
         if self._worker:
             self._unsent.append(text)
@@ -121,12 +134,6 @@ class Floor:
 
 def _parsed(turtle: str | bytes) -> list[Triple]:
     return [quad.triple for quad in pyoxigraph.parse(turtle, RdfFormat.TURTLE)]
-
-
-def _resources_in(statements: Sequence[Triple]) -> Iterator[Description]:
-    for own in batches(statements, _STATEMENTS):
-        assert isinstance(own[0].subject, NamedNode)
-        yield Description.of(own[0].subject, own)
 
 
 def _blocks(description: Description, workspace: str, *, release: bool) -> list[str]:

@@ -26,6 +26,9 @@ def serve(demo: bool, **options: Any) -> None:
     from quadkeep.web.server.serving import Server
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    # Each request is logged, and the format has no use for these. The manual of `logging` advises all four.
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
+    logging._srcfile = None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         server = Server(settings_from(**options))

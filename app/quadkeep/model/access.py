@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
 
 from pyoxigraph import NamedNode
 
+from quadkeep.caching import cheaply_cached
 from quadkeep.errors import Forbidden, Gone, NotFound, Unauthenticated
 from quadkeep.model import views
 from quadkeep.model.accounts import ALL_RELATIONS, EVERY_WORKSPACE, Caller, Role, Workspace
@@ -51,14 +51,14 @@ class Access:
         self.account = site.accounts.get(caller.name or "")
         self.is_administrator = caller.operator or bool(self.account and self.account.administrator)
 
-    @property
+    @cheaply_cached
     def user(self) -> NamedNode:
         """The caller's IRI. Anonymous callers are told to log in."""
         if not self.caller.name or not (self.account or self.caller.operator):
             raise Unauthenticated("Log in first, with HTTP Basic or a bearer key.")
         return self.site.user_iri(self.caller.name)
 
-    @cached_property
+    @cheaply_cached
     def reader(self) -> Reader:
         if self.is_administrator:
             return UNRESTRICTED

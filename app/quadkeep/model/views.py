@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
 from hashlib import sha256
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from quadkeep.caching import cheaply_cached
 from quadkeep.model.ontology.inference import inferred_text
 from quadkeep.model.resources.audiences import EVERYONE, THE_PUBLIC, UNRESTRICTED, Reader
 from quadkeep.model.resources.description import Description
@@ -49,20 +49,20 @@ class View:
         members = "".join(f"{iri} {QK.member} {member} .\n" for member in self.members)
         return of_root + members + self.provenance_text + of_parts + self.inferred_text
 
-    @cached_property
+    @cheaply_cached
     def statements(self) -> Sequence[Triple]:
         return read_stored(self.text)
 
-    @cached_property
+    @cheaply_cached
     def provenance(self) -> Sequence[Triple]:
         return read_stored(self.provenance_text)
 
-    @cached_property
+    @cheaply_cached
     def tag(self) -> str:
         """A digest of the resource's own state. It is made from what the reader sees, and gives away no more."""
         return _digest(self.own.text + self.provenance_text)
 
-    @cached_property
+    @cheaply_cached
     def fingerprint(self) -> str:
         """The tag, with a suffix for what comes from other resources."""
         if self.description is self.own and not self.members and not self.inferred_text:

@@ -19,7 +19,8 @@ _UNFIT_ELEMENT = re.compile(
     r"<(?:[\w-]+:|xmlns:[^ >]*|rdf:(?:li|about|resource|ID|nodeID|parseType|datatype|bagID|aboutEach(?:Prefix)?))[ >]"
 )
 _UNFIT_LABEL = re.compile(r'rdf:nodeID="(?:[0-9]|[^":]*:)')
-_STARTS_OF_IRIS = {name: f"<{namespace}" for name, namespace in PREFIXES.items()}
+_NAMESPACES = {name: str(namespace) for name, namespace in PREFIXES.items()}
+_NAMESPACE = re.compile(f"<({'|'.join(map(re.escape, _NAMESPACES.values()))})")
 
 
 def n_triples(statements: Sequence[Triple]) -> str:
@@ -43,7 +44,8 @@ def write_rdf(
 
 def prefixes_in(text: str) -> dict[str, str]:
     """The usual prefixes that N-Triples could use."""
-    return {name: start[1:] for name, start in _STARTS_OF_IRIS.items() if start in text}
+    found = set(_NAMESPACE.findall(text))
+    return {name: namespace for name, namespace in _NAMESPACES.items() if namespace in found}
 
 
 def rdf_xml_fault(statement: Triple) -> str | None:

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 from pyoxigraph import NamedNode, Triple
 from rdflib.store import Store
 
+from quadkeep.caching import cheaply_cached
 from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import RDF, RDFS
@@ -54,7 +54,7 @@ class DataGraph:
             found.update(self.ontology.children_of(node))
         return found
 
-    @cached_property
+    @cheaply_cached
     def by_object(self) -> _Index:
         """The statements of the resource and of those that it links to, by object. No search goes further."""
         statements = list(self._statements)

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from hashlib import sha256
 from typing import Self
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
+from quadkeep.caching import cheaply_cached
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
@@ -47,7 +48,7 @@ class Description:
     def __hash__(self) -> int:
         return hash(self.text)
 
-    @cached_property
+    @cheaply_cached
     def statements(self) -> Sequence[Triple]:
         return read_stored(self.text)
 
@@ -55,31 +56,31 @@ class Description:
     def lines(self) -> list[str]:
         return self.text.split("\n")[:-1]
 
-    @cached_property
+    @cheaply_cached
     def nodes(self) -> BySubject:
         return by_subject(self.statements)
 
-    @cached_property
+    @cheaply_cached
     def blank_nodes(self) -> frozenset[BlankNode]:
         if "_:" not in self.text:
             return frozenset()
         return frozenset(term for term in (*self.nodes, *self._objects) if isinstance(term, BlankNode))
 
-    @cached_property
+    @cheaply_cached
     def instances(self) -> frozenset[NamedNode]:
         """The embedded instances."""
         return frozenset(node for node in self.nodes if isinstance(node, NamedNode) and node != self.iri)
 
-    @cached_property
+    @cheaply_cached
     def parts(self) -> frozenset[Node]:
         return self.instances | self.blank_nodes
 
-    @cached_property
+    @cheaply_cached
     def links(self) -> frozenset[NamedNode]:
         """The IRIs that it points to and does not describe."""
         return frozenset(term for term in self._objects if isinstance(term, NamedNode) and term not in self.nodes)
 
-    @cached_property
+    @cheaply_cached
     def _objects(self) -> frozenset[Term]:
         return frozenset(statement.object for statement in self.statements)
 

@@ -60,24 +60,19 @@ class Records:
 
     def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
         """The resources that have these states, or that have moved on from them since they were read."""
-        while True:
-            keys = [(state.iri, number) for state in states.values() for number in state.live_versions]
-            documents = self.history.documents(keys)
-            lost = [key for key in keys if key not in documents]
+        documents = self.history.documents(
+            (state.iri, number) for state in states.values() for number in state.live_versions
+        )
+        origins, resources = self._origins(states.values()), {}
+        for node, state in states.items():
+            lost = [number for number in state.live_versions if (state.iri, number) not in documents]
             if not lost:
-                break
-            # A commit between the two reads can remove a version. Then the state has changed too, so read again.
-            again = self.states(states)
-            if all(again[node].text == state.text for node, state in states.items()):
-                raise _lost(*lost[0])
-            states = again
-        origins = self._origins(states.values())
-        return {
-            node: state.resource(
-                {number: documents[state.iri, number] for number in state.live_versions}, origins.get(node)
-            )
-            for node, state in states.items()
-        }
+                resources[node] = state.resource(documents, origins.get(node))
+            elif (again := self.states([node]))[node].text != state.text:
+                resources |= self.of(again)  # A commit between the two reads has removed the version.
+            else:
+                raise _lost(state.iri, min(lost))
+        return resources
 
     def lineage(self, iri: NamedNode) -> Iterator[Resource]:
         """The resource, and then the tombstones of those that had its IRI before, the latest first."""

@@ -119,20 +119,25 @@ class StoredState:
     def restamped(self, at: datetime) -> str:
         return _to_json(self._fields | {"restamped": format_time(at)})
 
-    def resource(self, documents: Mapping[int, str], origin: Origin | None) -> Resource:
+    def resource(self, documents: Mapping[tuple[NamedNode, int], str], origin: Origin | None) -> Resource:
         """The inverse of `spell_state`."""
         fields, iri = self._fields, self.iri
         created = read_stamp(fields["created"])
         modified = read_stamp(fields["modified"]) if "modified" in fields else created
         number, released = fields["version"], fields.get("release")
-        current = Version(number, modified, Description(iri, documents.get(number, "")))
+        status = _STATUSES[fields["status"]]
+        current = Version(
+            number, modified, Description(iri, "" if status is Status.DELETED else documents[iri, number])
+        )
         release = current if released else None
         if released and released != number:
-            release = Version(released, read_stamp(fields["releaseModified"]), Description(iri, documents[released]))
+            release = Version(
+                released, read_stamp(fields["releaseModified"]), Description(iri, documents[iri, released])
+            )
         return Resource(
             iri,
             fields.get("workspace", ""),
-            _STATUSES[fields["status"]],
+            status,
             created,
             current,
             datetime.fromisoformat(fields["changed"]),
