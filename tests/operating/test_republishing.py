@@ -8,11 +8,12 @@ import pytest
 from harness import column, fresh_iri, ok, refused, slow_cases, values, wait_until
 
 # The real command with slices of two. While a file `hold` exists, it stops before the slice that the file numbers.
+# While a file `pause` names a resource, its readers stop between reading its state and judging it.
 IN_SMALL_SLICES = """
 import itertools, pathlib, sys, time
 from quadkeep.cli import main
 from quadkeep.storage.search import index
-from quadkeep.storage.transactions import commit, republishing, site_changes
+from quadkeep.storage.transactions import commit, meanwhile, republishing, site_changes
 
 site_changes._MOST_IN_ONE_COMMIT = republishing._RESOURCES_AT_A_TIME = republishing._SMALL_THINGS_AT_A_TIME = 2
 index._REPUBLISHING_PATIENCE = 0.1
@@ -27,6 +28,15 @@ def gated(self, taken):
     return prepare_slice(self, taken)
 
 commit.Commit.prepare_slice = gated
+pause, resources_of = hold.with_name("pause"), meanwhile.ReadersRecords.of
+
+def paused(self, states):
+    while pause.exists() and any(node.value == pause.read_text() for node in states):
+        pause.with_name("paused").touch()
+        time.sleep(0.01)
+    return resources_of(self, states)
+
+meanwhile.ReadersRecords.of = paused
 main()
 """
 HIDING = "ex:phone app:inPropertyGroup app:PropertyGroup_AdminData ."
@@ -92,6 +102,25 @@ def test_nothing_shows_meanwhile_and_reads_go_on(site, change):
     assert patient_query.result() is False
     assert server.editor.status(write.result()) == "Draft"
     assert_all_has_followed(site)
+
+
+@pytest.mark.parametrize("change", ["close", *slow_cases("hide")])
+def test_a_harvest_that_is_running_when_it_ends_shows_nothing_either(site, change):
+    hold = hold_before(site, 0)
+    pause = hold.with_name("pause")
+    with ThreadPoolExecutor(2) as pool:
+        changing = pool.submit(CHANGES[change], site.server.admin)
+        try:
+            wait_until(hold.with_name("held").exists)
+            pause.write_text(site.relation)
+            harvest = pool.submit(site.server.anonymous.get, "/harvest")
+            wait_until(hold.with_name("paused").exists)
+            hold.unlink()
+            ok(changing.result(timeout=30))
+        finally:
+            hold.unlink(missing_ok=True)
+            pause.write_text("")
+    assert "numbat" not in ok(harvest.result()).text
 
 
 @pytest.mark.slow

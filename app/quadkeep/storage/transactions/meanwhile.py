@@ -36,11 +36,16 @@ class ReadersRecords(Records):
     def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
         resources = super().of(states)
         relations = {node: resource for node, resource in resources.items() if resource.is_relation}
-        if relations and (change := self.site.republishing) and change.narrows:
+        if not relations:
+            return resources
+        if (change := self.site.republishing) and change.narrows:
             for node, relation in relations.items():
                 if relation.status is not Status.DELETED:
                     resources[node] = replace(relation, audience=all_of(relation.audience, audience_of(relation, self)))
-        return resources
+            return resources
+        # It may have ended since the states were read, so only an audience that is read from here on can be trusted.
+        moved_on = {node: state for node, state in self.states(relations).items() if state.text != states[node].text}
+        return resources | super().of(moved_on) if moved_on else resources
 
     def holder_of(self, part: NamedNode) -> Resource | None:
         owner = self.owners([part]).get(part)
