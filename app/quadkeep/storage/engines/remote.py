@@ -15,6 +15,7 @@ from quadkeep.errors import CannotStart, Malformed, Unavailable
 from quadkeep.model.layout import CurrentView
 from quadkeep.rdf.results import rows_in
 from quadkeep.settings import MEGABYTE, Settings
+from quadkeep.storage import graphs
 from quadkeep.storage.engines import lease, probes
 from quadkeep.storage.engines.endpoint import RESULTS, Endpoint, Rejected, address_of
 from quadkeep.storage.engines.engine import Engine, Revision, Rows
@@ -72,8 +73,13 @@ class RemoteEngine(Engine):
     def answer(self, job: QueryJob) -> Answer:
         named = job.dataset.named
         if named is None:
-            # The protocol cannot say "all named graphs" beside a default graph, so they are listed.
-            named = tuple(graph.value for (graph,) in self.select("graphs"))
+            # The protocol cannot say "all named graphs" beside a default graph, so they are listed. The copies that
+            # other views need would only repeat statements, and would make the answer depend on the engine.
+            named = tuple(
+                graph.value
+                for (graph,) in self.select("graphs")
+                if not graphs.is_derived(graph) or graph.value in job.dataset.default
+            )
         dataset = Dataset(_without_hidden(job.dataset.default), _without_hidden(named))
         return self._pool.run(job, lambda: nullcontext(partial(self._fetch, dataset)))
 
