@@ -197,7 +197,7 @@ def test_a_backup_gets_the_views_of_the_engine_that_it_is_restored_into(server, 
     quadkeep("restore", tmp_path / "backup", "--data", tmp_path / "data-0", "--store", engine.url, check=True)
     copy, arguments = start("--store", engine.url), {"view": "current", "inferred": True}
     assert queried(copy.client("reader"), [uri], **arguments) == queried(server.reader, [uri], **arguments)
-    assert copy.problems() == []
+    assert (copy.snapshot(), copy.problems()) == (server.snapshot(), [])
 
 
 @pytest.mark.slow

@@ -69,13 +69,10 @@ class Update:
         """Removes a graph that the deletes leave empty, in an engine that would keep its name."""
         self._dropped.append(graph)
 
-    def changes_to(self, is_wanted: Callable[[NamedNode], bool]) -> dict[str, tuple[str, str]]:
-        """What it deletes from and inserts into some of the graphs that it changes, as N-Triples."""
-        return {
-            graph.value: (_n_triples(self._deletes.get(graph, set())), _n_triples(self._inserts.get(graph, set())))
-            for graph in self._deletes.keys() | self._inserts.keys()
-            if isinstance(graph, NamedNode) and is_wanted(graph)
-        }
+    def changes_to(self, graph: GraphName, is_wanted: Callable[[str], bool]) -> tuple[str, str]:
+        """Some of the statements that it deletes from a graph, and some of those that it inserts, as N-Triples."""
+        deleted, inserted = self._deletes.get(graph, ()), self._inserts.get(graph, ())
+        return _n_triples(set(filter(is_wanted, deleted))), _n_triples(set(filter(is_wanted, inserted)))
 
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())

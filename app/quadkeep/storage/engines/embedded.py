@@ -14,7 +14,7 @@ from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
 from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.storage import memory
+from quadkeep.storage import graphs, memory
 from quadkeep.storage.data_folder import DataFolder, require_room
 from quadkeep.storage.durability import Durability
 from quadkeep.storage.engines.checkpoints import Checkpoints
@@ -22,7 +22,7 @@ from quadkeep.storage.engines.engine import Engine, Rows
 from quadkeep.storage.graphs import GraphName
 from quadkeep.storage.querying.job import Answer, QueryJob, Replay, Snapshot
 from quadkeep.storage.querying.pool import QueryPool
-from quadkeep.storage.querying.view_graphs import holds_marks
+from quadkeep.storage.querying.view_graphs import is_mark
 from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
@@ -113,7 +113,7 @@ class EmbeddedEngine(Engine):
             self._buffered += len(text)
             self._last_update = time.monotonic()
             if self._checkpoints.is_following:
-                self._checkpoints.note_commit(Replay(text, update.changes_to(holds_marks)))
+                self._checkpoints.note_commit(Replay(text, *update.changes_to(graphs.PRIVATE, is_mark)))
 
     def sync(self) -> None:
         self._durability.sync()

@@ -15,13 +15,13 @@ from quadkeep.errors import CannotStart, Malformed, Unavailable
 from quadkeep.model.layout import CurrentView
 from quadkeep.rdf.results import rows_in
 from quadkeep.settings import MEGABYTE, Settings
-from quadkeep.storage import graphs
 from quadkeep.storage.engines import lease, probes
 from quadkeep.storage.engines.endpoint import RESULTS, Endpoint, Rejected, address_of
 from quadkeep.storage.engines.engine import Engine, Revision, Rows
 from quadkeep.storage.engines.lease import Lease, read_lease
 from quadkeep.storage.querying.job import Answer, Dataset, Outgoing, QueryJob, too_large
 from quadkeep.storage.querying.pool import QueryPool
+from quadkeep.storage.querying.view_graphs import is_copy
 from quadkeep.storage.sparql import Parameter, Update, fixed_query
 
 _TIMEOUT_SECONDS = 300
@@ -75,11 +75,8 @@ class RemoteEngine(Engine):
         if named is None:
             # The protocol cannot say "all named graphs" beside a default graph, so they are listed. The copies that
             # other views need would only repeat statements, and would make the answer depend on the engine.
-            named = tuple(
-                graph.value
-                for (graph,) in self.select("graphs")
-                if not graphs.is_derived(graph) or graph.value in job.dataset.default
-            )
+            listed = (graph for (graph,) in self.select("graphs"))
+            named = tuple(graph.value for graph in listed if not is_copy(graph) or graph.value in job.dataset.default)
         dataset = Dataset(_without_hidden(job.dataset.default), _without_hidden(named))
         return self._pool.run(job, lambda: nullcontext(partial(self._fetch, dataset)))
 

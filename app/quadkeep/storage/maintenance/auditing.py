@@ -12,7 +12,7 @@ from quadkeep.model.site import Site
 from quadkeep.rdf.normal_forms import as_stored
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.engine import ALL_ROWS, Engine
 from quadkeep.storage.graphs import Graphs, Lines
 from quadkeep.storage.querying import view_graphs
 from quadkeep.storage.records.keys import listed_under
@@ -57,16 +57,20 @@ class Audit:
                 if graphs.is_view(graph, site.iris):
                     found[graph].add(f"{subject} {predicate} {value}")
             for subject, predicate, value in self._engine.about(graphs.PRIVATE, batch):
-                if predicate in (QK.uses, QK.partOf):
-                    found[graphs.PRIVATE].add(f"{subject} {predicate} {value}")
+                statement = f"{subject} {predicate} {value}"
+                if predicate in (QK.uses, QK.partOf) or view_graphs.is_mark(statement):
+                    found[graphs.PRIVATE].add(statement)
             for key, iri in self._engine.select("subjects-with", predicate=QK.lists, values=batch):
                 found[graphs.PRIVATE] |= listed_under([key], iri)
         return _normalised(found, site)
 
     def shared_subjects(self, site: Site) -> Iterator[NamedNode]:
-        """The subjects of the graphs that resources share."""
+        """The subjects of the graphs that resources share, and of marks."""
         for graph in view_graphs.all_of(site.workspaces, site.iris):
             yield from (subject for (subject,) in self._engine.select("subjects-in", graph=graph))
+        for marks in view_graphs.all_marks(site.workspaces):
+            rows = self._engine.select("with-property", graph=graphs.PRIVATE, predicate=marks, limit=ALL_ROWS)
+            yield from (subject for subject, _ in rows)
 
     def _shown_state(self, iri: NamedNode, site: Site) -> Lines:
         rows = self._engine.about(graphs.METADATA, [iri])

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 import pyoxigraph
-from pyoxigraph import NamedNode
+from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, Triple
 
+from quadkeep.rdf.stored import read_stored
 from quadkeep.storage import memory
 from quadkeep.storage.querying.job import Cut, Replay
 from quadkeep.storage.rocksdb import compact_in_spare_time
@@ -29,12 +31,9 @@ class Clone:
 
     def replay(self, commit: Replay) -> None:
         """Keeps the cuts in force: what loses its mark comes back, and what gains one goes."""
-        moved = [(cut.graph, *commit.marks[cut.marks]) for cut in self._cuts if cut.marks in commit.marks]
-        for graph, unmarked, _ in moved:
-            self._apply("INSERT", graph, unmarked)
+        self._apply_to_cuts("INSERT", commit.deleted_marks)
         self._update(commit.text)
-        for graph, _, marked in moved:
-            self._apply("DELETE", graph, marked)
+        self._apply_to_cuts("DELETE", commit.inserted_marks)
 
     def cut(self, cuts: frozenset[Cut]) -> None:
         """Makes these the only statements that are left out. Two cuts can overlap, so all is put back first."""
@@ -45,12 +44,19 @@ class Clone:
 
     def _apply_marked(self, verb: str, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
-            marked = self.store.quads_for_pattern(None, None, None, NamedNode(cut.marks))
-            for batch in batches(marked, _STATEMENTS_AT_A_TIME):
-                self._apply(verb, cut.graph, "".join(f"{quad.triple} .\n" for quad in batch))
+            self._apply(verb, cut.graph, self.store.quads_for_pattern(None, NamedNode(cut.marks), None, DefaultGraph()))
 
-    def _apply(self, verb: str, graph: str, statements: str) -> None:
-        if statements:
+    def _apply_to_cuts(self, verb: str, marks: str) -> None:
+        if marks and self._cuts:
+            by_property = defaultdict(list)
+            for mark in read_stored(marks):
+                by_property[mark.predicate.value].append(mark)
+            for cut in self._cuts:
+                self._apply(verb, cut.graph, by_property[cut.marks])
+
+    def _apply(self, verb: str, graph: str, marks: Iterable[Quad | Triple]) -> None:
+        for batch in batches(marks, _STATEMENTS_AT_A_TIME):
+            statements = "".join(f"{mark.object.value} .\n" for mark in batch if isinstance(mark.object, Literal))
             self._update(f"{verb} DATA {{ GRAPH {NamedNode(graph)} {{ {statements} }} }}")
 
     def _update(self, text: str) -> None:

@@ -12,7 +12,7 @@ from quadkeep.rdf.query_text import GraphChoice
 from quadkeep.storage import graphs
 from quadkeep.storage.querying import view_graphs
 from quadkeep.storage.querying.job import Cut, Dataset
-from quadkeep.storage.querying.view_graphs import CURRENT, CURRENT_INFERRED, USER, Part, Variant
+from quadkeep.storage.querying.view_graphs import CURRENT, USER, Part, Variant
 
 _Names = tuple[str, ...]
 
@@ -83,10 +83,7 @@ def _from_copies(own: _Names, others: _Names, variant: Variant, iris: Iris) -> D
         names += of_each(own, Part.PUBLISHED) + of_each(own, Part.MEMBERS)
     if variant.inferred:
         names += of_each(others, Part.PUBLISHED_INFERRED)
-        if variant.current:
-            names += [view_graphs.copy(CURRENT_INFERRED, workspace) for workspace in own]
-        else:
-            names += of_each(own, Part.MEMBERS_INFERRED)
+        names += [view_graphs.copy(variant, workspace) for workspace in own]
     return _of([*names, graphs.ONTOLOGY])
 
 

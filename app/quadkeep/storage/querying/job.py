@@ -1,6 +1,6 @@
 """What passes between the server and a query worker."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
@@ -25,7 +25,7 @@ def too_large(limit_mb: int) -> OverLimit:
 
 
 class Cut(NamedTuple):
-    """A graph is to be read without the statements that another graph marks."""
+    """A graph is to be read without the statements that a property marks."""
 
     marks: str
     graph: str
@@ -42,8 +42,9 @@ class Replay(NamedTuple):
     """A commit, for a clone."""
 
     text: str
-    marks: Mapping[str, tuple[str, str]]
-    """For each graph of marks that it changes, the N-Triples that it deletes and those that it inserts."""
+    deleted_marks: str
+    """As N-Triples, like the inserted ones."""
+    inserted_marks: str
 
 
 class Snapshot(NamedTuple):

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
-from pyoxigraph import NamedNode
+from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.resources.iris import Iris
 from quadkeep.storage import graphs
 
-_MARKS = graphs.derived("marks", "").value
+_MARKS = "<" + graphs.derived("marks", "").value
+_COPIES = graphs.derived("copy", "").value
 
 
 class Part(StrEnum):
@@ -41,6 +42,9 @@ CURRENT = Variant(current=True)
 USER_INFERRED = Variant(inferred=True)
 CURRENT_INFERRED = Variant(current=True, inferred=True)
 
+_EXACT = (CURRENT, USER_INFERRED, CURRENT_INFERRED)
+_OF_RELATIONS = {graphs.derived(part, "") for part in Part}
+
 
 def of_whole_site(part: Part) -> NamedNode | None:
     """What is public is also kept in one graph for all workspaces, since each graph in a dataset slows a query."""
@@ -58,13 +62,22 @@ def of_workspace(part: Part, workspace: str, iris: Iris) -> NamedNode:
 
 
 def copy(variant: Variant, workspace: str) -> NamedNode:
-    """A workspace's current versions, or the types that are inferred from those."""
-    return graphs.derived(variant.name, workspace)
+    """A workspace's current versions, or the types that are inferred from all that its members see in that variant."""
+    return graphs.derived("copy", variant.name, workspace)
 
 
 def marks(variant: Variant, part: Part, workspace: str) -> NamedNode:
-    """The statements of one part that the workspace's members must not get in that variant."""
+    """The property that marks the statements of one part that the workspace's members must not get in that variant."""
     return graphs.derived("marks", variant.name, part, workspace)
+
+
+def mark(marks: NamedNode, statement: str) -> str:
+    """A line for the private graph. It quotes the statement, so that no query matches the statement twice."""
+    return f"{statement.partition(' ')[0]} {marks} {Literal(statement)}"
+
+
+def is_mark(line: str) -> bool:
+    return line.startswith(_MARKS, line.index(" ") + 1)
 
 
 def all_of(workspaces: Iterable[str], iris: Iris) -> Iterator[NamedNode]:
@@ -72,10 +85,14 @@ def all_of(workspaces: Iterable[str], iris: Iris) -> Iterator[NamedNode]:
     yield from filter(None, map(of_whole_site, Part))
     for workspace in ("", *workspaces):
         yield from (of_workspace(part, workspace, iris) for part in Part)
-        yield from (copy(variant, workspace) for variant in (CURRENT, CURRENT_INFERRED))
-        for variant in (CURRENT, USER_INFERRED, CURRENT_INFERRED):
-            yield from (marks(variant, part, workspace) for part in variant.parts)
+        yield from (copy(variant, workspace) for variant in _EXACT)
 
 
-def holds_marks(graph: NamedNode) -> bool:
-    return graph.value.startswith(_MARKS)
+def all_marks(workspaces: Iterable[str]) -> Iterator[NamedNode]:
+    for workspace in workspaces:
+        yield from (marks(variant, part, workspace) for variant in _EXACT for part in variant.parts)
+
+
+def is_copy(graph: NamedNode) -> bool:
+    """Whether only an outside engine has this graph."""
+    return graph.value.startswith(_COPIES) or graph in _OF_RELATIONS

@@ -49,7 +49,7 @@ def project(resource: Resource | None, site: Site) -> Graphs:
     projected = _spread_all(shown, site)
     projected[resource.iri] = own
     if public and (keys := keys_of_names(resource, public, site)):
-        projected[graphs.PRIVATE] = listed_under(keys, resource.iri)
+        projected[graphs.PRIVATE] = projected.get(graphs.PRIVATE, set()) | listed_under(keys, resource.iri)
     return projected
 
 
@@ -101,5 +101,8 @@ def in_documented_graphs(projected: Graphs) -> Graphs:
 
 
 def _spread_all(shown: Iterable[Shown], site: Site) -> Graphs:
-    """Each is of another workspace and at most one is public, so they share no graph."""
-    return {graph: statements for part in shown for graph, statements in spread(part, site).items()}
+    spread_out: Graphs = {}
+    for part in shown:
+        for graph, statements in spread(part, site).items():
+            spread_out[graph] = spread_out[graph] | statements if graph in spread_out else statements
+    return spread_out

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from pyoxigraph import NamedNode
-
 from quadkeep.model.layout import CurrentView
 from quadkeep.model.ontology.inference import inferred_lines
 from quadkeep.model.site import Site
+from quadkeep.storage import graphs
 from quadkeep.storage.graphs import Graphs, Lines
 from quadkeep.storage.querying import view_graphs
 from quadkeep.storage.querying.view_graphs import CURRENT, CURRENT_INFERRED, USER_INFERRED, Part, Variant
@@ -27,15 +26,13 @@ def spread(shown: Shown, site: Site) -> Graphs:
     parts = {Part.PUBLISHED: shown.public, Part.MEMBERS: shown.members - shown.public}
     if layout.inferred_types:
         parts[Part.PUBLISHED_INFERRED] = inferred_lines(shown.public, site.ontology)
-        parts[Part.MEMBERS_INFERRED] = inferred_lines(shown.members, site.ontology)
+        parts[Part.MEMBERS_INFERRED] = inferred_lines(shown.members, site.ontology) - parts[Part.PUBLISHED_INFERRED]
 
-    extras: dict[NamedNode, Lines] = {}
+    extras: Graphs = {}
     if layout.current_view is CurrentView.COPIED:
         extras = _copies(shown, site)
     elif layout.current_view is CurrentView.MARKED:
-        if layout.inferred_types:
-            parts[Part.MEMBERS_INFERRED] -= parts[Part.PUBLISHED_INFERRED]
-        extras = _marks(shown, parts, site)
+        extras = {graphs.PRIVATE: _marks(shown, parts, site)}
 
     spread_out: Graphs = {graph: statements for graph, statements in extras.items() if statements}
     for part, statements in parts.items():
@@ -49,16 +46,17 @@ def spread(shown: Shown, site: Site) -> Graphs:
     return spread_out
 
 
-def _copies(shown: Shown, site: Site) -> dict[NamedNode, Lines]:
+def _copies(shown: Shown, site: Site) -> Graphs:
     if not shown.workspace:
         return {}
-    copies = {view_graphs.copy(CURRENT, shown.workspace): shown.current}
+    copies: Graphs = {view_graphs.copy(CURRENT, shown.workspace): shown.current}
     if site.layout.inferred_types:
         copies[view_graphs.copy(CURRENT_INFERRED, shown.workspace)] = inferred_lines(shown.current, site.ontology)
+        copies[view_graphs.copy(USER_INFERRED, shown.workspace)] = inferred_lines(shown.members, site.ontology)
     return copies
 
 
-def _marks(shown: Shown, parts: dict[Part, Lines], site: Site) -> dict[NamedNode, Lines]:
+def _marks(shown: Shown, parts: dict[Part, Lines], site: Site) -> Lines:
     """For each variant of the members' view, what each part has that the variant must lack, or has already."""
     wanted: dict[Variant, Lines] = {}
     if shown.current != shown.members:
@@ -68,9 +66,10 @@ def _marks(shown: Shown, parts: dict[Part, Lines], site: Site) -> dict[NamedNode
     if site.layout.inferred_types and wanted:
         wanted[CURRENT_INFERRED] = shown.current | inferred_lines(shown.current, site.ontology)
 
-    marks = {}
+    marks: Lines = set()
     for variant, missing in wanted.items():
         for part in variant.parts:
-            marks[view_graphs.marks(variant, part, shown.workspace)] = parts[part] - missing
+            marked_by = view_graphs.marks(variant, part, shown.workspace)
+            marks.update(view_graphs.mark(marked_by, statement) for statement in parts[part] - missing)
             missing = missing - parts[part]
     return marks
