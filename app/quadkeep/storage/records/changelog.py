@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode
@@ -31,6 +32,7 @@ PUBLIC = graphs.internal("feed", "public")
 PAGE_SIZE = 200
 
 _STATES_AT_A_TIME = 200
+_MOST_REMEMBERED = 10_000
 _AFTER_EVERY_IRI = "\U0010ffff"
 
 
@@ -153,24 +155,26 @@ class ChangeLog:
 
     def latest(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, StoredState]]:
         """Each resource's last entry, with its present state. Later commits do not alter which entries those are."""
+        # Without this, a resource that changes meanwhile would have its whole past read for each of its entries.
+        last_by = lru_cache(_MOST_REMEMBERED)(self._last_superseded_by)
         for batch in batches(entries, _STATES_AT_A_TIME):
             iris = [NamedNode(entry.iri) for entry in batch]
-            states = self._records.states(iris)
+            states = self._records.states(dict.fromkeys(iris))
             for entry, iri in zip(batch, iris, strict=True):
                 state = states[iri]
                 while (predecessor := state.predecessor) and entry.at <= archived_at(predecessor):
                     state = self._records.states([predecessor])[predecessor]
-                if not self._is_superseded(entry, state):
+                last = state.datestamp if entry.is_public else state.changed
+                if last is None or last == entry.at:
                     yield entry, state
+                elif entry.until and last > entry.until:
+                    last = last_by(_superseded_node(state.iri, is_public=entry.is_public), entry.until)
+                    if last is None or last <= entry.at:
+                        yield entry, state
 
-    def _is_superseded(self, entry: Entry, state: StoredState) -> bool:
-        last = state.datestamp if entry.is_public else state.changed
-        if last is None or last == entry.at:
-            return False
-        if entry.until is None or last <= entry.until:
-            return True
-        earlier = self._engine.values([_superseded_node(state.iri, is_public=entry.is_public)], QK.at, graphs.PRIVATE)
-        return any(entry.at < datetime.fromisoformat(at.value) <= entry.until for _, at in earlier)
+    def _last_superseded_by(self, node: NamedNode, until: datetime) -> datetime | None:
+        times = (datetime.fromisoformat(at.value) for _, at in self._engine.values([node], QK.at, graphs.PRIVATE))
+        return max((at for at in times if at <= until), default=None)
 
     def _entries(self, feed: Feed, numbers: range, until: datetime | None = None) -> list[Entry]:
         nodes = [_page_node(feed, number) for number in numbers]
