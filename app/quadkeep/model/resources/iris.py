@@ -19,14 +19,15 @@ DELETED = "info:/deleted#"
 INHERITED_MARK = "inherited-"
 _INHERITED = re.compile(rf"(.+)[#-]{INHERITED_MARK}[0-9a-f]{{32}}")
 _RANDOM_UUID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
-_NAME = r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}"
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}")
+_PLAIN_ID = re.compile(r"\w[\w.~-]*", re.ASCII)
 _GENID = "/.well-known/genid/"
 _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
 
 
 def check_name(name: str, what: str) -> str:
     """Refuses a name of a user, workspace or document that cannot stand in an IRI, a path or Basic credentials."""
-    if not re.fullmatch(_NAME, name):
+    if not _NAME.fullmatch(name):
         raise Malformed(
             f"{name!r} cannot name a {what}. Use up to 100 letters, digits and . _ - @. Start with a letter or digit."
         )
@@ -37,7 +38,7 @@ def plain_name(text: str) -> str | None:
     """A name that `check_name` takes, such as `Etudes-2` for `Études (2)`. None if a letter would have to go."""
     unaccented = "".join(part for part in unicodedata.normalize("NFKD", text) if not unicodedata.combining(part))
     name = re.sub(r"[^\w.@-]+", "-", unaccented).lstrip("-_.@").rstrip("-")
-    return name if re.fullmatch(_NAME, name) else None
+    return name if _NAME.fullmatch(name) else None
 
 
 def new_blank_node() -> BlankNode:
@@ -61,7 +62,7 @@ class Iris:
     base: str
 
     def mint(self, identifier: UUID | None = None) -> NamedNode:
-        return self.local(str(identifier or uuid4()))
+        return NamedNode(f"{self.base}/i/{identifier or uuid4()}")
 
     def local(self, identifier: str, *, escaped: bool = False) -> NamedNode:
         """The IRI at `/i/<identifier>`. Characters beyond ASCII stand in it as they are, unless `escaped`."""
@@ -75,7 +76,7 @@ class Iris:
     def local_id(self, iri: NamedNode) -> str | None:
         """The `<id>` under which `/i/<id>` serves the IRI, if it has a plain one."""
         identifier = iri.value.removeprefix(f"{self.base}/i/")
-        return identifier if re.fullmatch(r"\w[\w.~-]*", identifier, re.ASCII) else None
+        return identifier if _PLAIN_ID.fullmatch(identifier) else None
 
     def address(self, path: str, **arguments: object) -> str:
         return f"{self.base}{path}?{urlencode(arguments)}" if arguments else self.base + path

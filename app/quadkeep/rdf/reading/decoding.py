@@ -105,7 +105,7 @@ def gathered(chunks: Iterator[bytes]) -> Iterator[Text]:
 def decode_text(content: bytes, what: str) -> str:
     """A short text that must be UTF-8, such as an argument."""
     try:
-        return content.decode("utf-8-sig")
+        return content.decode().removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         raise Malformed(f"{what} is not UTF-8: it has the byte 0x{content[error.start]:02X}.") from None
 

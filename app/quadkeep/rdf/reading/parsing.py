@@ -88,32 +88,43 @@ def read_triples(source: Source, this: NamedNode | None = None, warnings: list[F
     leniency = STRICT if warnings is None else Leniency(warn)
     limit = source.max_statements
     most_to_read = limit + 1 if limit else limit  # One more than the limit shows that it is passed.
-    quads = list(islice(read_quads(source, this, leniency=leniency), most_to_read))
+    this = None if source.base else this
+    quads = list(islice(_read_quads(source, _THIS if this else None, leniency), most_to_read))
     if limit and len(quads) > limit:
         raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
     named_graphs = {quad.graph_name for quad in quads} - {DefaultGraph()}
     names = sorted(map(str, named_graphs))
     if len(names) > 1:
         leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
-    return [quad.triple for quad in quads]
-
-
-def read_quads(source: Source, this: NamedNode | None = None, *, leniency: Leniency = STRICT) -> Iterator[Quad]:
-    leniency = leniency.naming(source.name) if source.name else leniency
-    this = None if source.base else this
+    statements = [quad.triple for quad in quads]
+    if this is None or "<x-quadkeep:" not in n_triples(statements):
+        return statements
     try:
-        base = None
-        if source.base:
-            base = parse_iri(source.base, "base").value
-        elif this:
-            base = _THIS
-        with decoded(source.stream, source.max_bytes, source.charset, source.encoding, leniency) as text:
-            for quad in _parse(text, source, base, leniency):
-                yield _relative_to(this, quad) if this and "<x-quadkeep:" in str(quad) else quad
+        return [_relative_to(this, statement) for statement in statements]
     except Refusal as refusal:
-        message = str(refusal).replace(_THIS, "").replace(_NO_BASE, "")
-        refusal.args = (f"{source.name}: {message}" if source.name else message,)
+        _reword(refusal, source)
         raise
+
+
+def read_quads(source: Source, *, leniency: Leniency = STRICT) -> Iterator[Quad]:
+    return _read_quads(source, None, leniency)
+
+
+def _read_quads(source: Source, default_base: str | None, leniency: Leniency) -> Iterator[Quad]:
+    leniency = leniency.naming(source.name) if source.name else leniency
+    try:
+        base = parse_iri(source.base, "base").value if source.base else default_base
+        with decoded(source.stream, source.max_bytes, source.charset, source.encoding, leniency) as text:
+            yield from _parse(text, source, base, leniency)
+    except Refusal as refusal:
+        _reword(refusal, source)
+        raise
+
+
+def _reword(refusal: Refusal, source: Source) -> None:
+    """Makes it name the document, and spell relative IRIs as they were sent."""
+    message = str(refusal).replace(_THIS, "").replace(_NO_BASE, "")
+    refusal.args = (f"{source.name}: {message}" if source.name else message,)
 
 
 def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> Iterator[Quad]:
@@ -218,7 +229,7 @@ def _syntax_of(head: bytes, source: Source) -> Syntax:
     return Syntax.N_QUADS if (said_quads or has_quads) and not _ONLY_TURTLE.search(head) else Syntax.TRIG
 
 
-def _relative_to(this: NamedNode, quad: Quad) -> Quad:
+def _relative_to(this: NamedNode, statement: Triple) -> Triple:
     def resolve(term: Any) -> Any:
         named = term.datatype if isinstance(term, Literal) else term
         if not (isinstance(named, NamedNode) and named.value.startswith("x-quadkeep:")):
@@ -228,7 +239,7 @@ def _relative_to(this: NamedNode, quad: Quad) -> Quad:
             raise Malformed(f"The IRI <{named.value}> is relative. {BASE_HINT}")
         return NamedNode(this.value.partition("#")[0] + mark + fragment) if mark else this
 
-    return Quad(resolve(quad.subject), resolve(quad.predicate), resolve(quad.object), quad.graph_name)
+    return Triple(resolve(statement.subject), resolve(statement.predicate), resolve(statement.object))
 
 
 def _explained(error: SyntaxError, syntax: Syntax, leniency: Leniency) -> Malformed:

@@ -36,7 +36,7 @@ class Clone:
         self._apply_to_cuts("DELETE", commit.inserted_marks)
 
     def cut(self, cuts: frozenset[Cut]) -> None:
-        """Makes these the only statements that are left out. Two cuts can overlap, so all is put back first."""
+        """Leaves out just these statements. An old cut and a new one can overlap, so the old ends first."""
         if cuts != self._cuts:
             self._apply_marked("INSERT", self._cuts - cuts)
             self._apply_marked("DELETE", cuts - self._cuts)

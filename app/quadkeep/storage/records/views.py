@@ -24,15 +24,17 @@ class Shown(NamedTuple):
 def spread(shown: Shown, site: Site) -> Graphs:
     workspace, layout = shown.workspace, site.layout
     parts = {Part.PUBLISHED: shown.public, Part.MEMBERS: shown.members - shown.public}
+    inferred = None
     if layout.inferred_types:
-        parts[Part.PUBLISHED_INFERRED] = inferred_lines(shown.public, site.ontology)
-        parts[Part.MEMBERS_INFERRED] = inferred_lines(shown.members, site.ontology) - parts[Part.PUBLISHED_INFERRED]
+        inferred = _inferred_from(shown, site)
+        parts[Part.PUBLISHED_INFERRED] = inferred.public
+        parts[Part.MEMBERS_INFERRED] = inferred.members - inferred.public
 
     extras: Graphs = {}
     if layout.current_view is CurrentView.COPIED:
-        extras = _copies(shown, site)
+        extras = _copies(shown, inferred)
     elif layout.current_view is CurrentView.MARKED:
-        extras = {graphs.PRIVATE: _marks(shown, parts, site)}
+        extras = {graphs.PRIVATE: _marks(shown, inferred, parts)}
 
     spread_out: Graphs = {graph: statements for graph, statements in extras.items() if statements}
     for part, statements in parts.items():
@@ -46,25 +48,35 @@ def spread(shown: Shown, site: Site) -> Graphs:
     return spread_out
 
 
-def _copies(shown: Shown, site: Site) -> Graphs:
+def _inferred_from(shown: Shown, site: Site) -> Shown:
+    """The further types that each of its three sets implies. They are often the same set."""
+    members = inferred_lines(shown.members, site.ontology)
+    public, current = (
+        members if lines == shown.members else inferred_lines(lines, site.ontology)
+        for lines in (shown.public, shown.current)
+    )
+    return Shown(shown.workspace, public, members, current)
+
+
+def _copies(shown: Shown, inferred: Shown | None) -> Graphs:
     if not shown.workspace:
         return {}
     copies: Graphs = {view_graphs.copy(CURRENT, shown.workspace): shown.current}
-    if site.layout.inferred_types:
-        copies[view_graphs.copy(CURRENT_INFERRED, shown.workspace)] = inferred_lines(shown.current, site.ontology)
-        copies[view_graphs.copy(USER_INFERRED, shown.workspace)] = inferred_lines(shown.members, site.ontology)
+    if inferred:
+        copies[view_graphs.copy(CURRENT_INFERRED, shown.workspace)] = inferred.current
+        copies[view_graphs.copy(USER_INFERRED, shown.workspace)] = inferred.members
     return copies
 
 
-def _marks(shown: Shown, parts: dict[Part, Lines], site: Site) -> Lines:
+def _marks(shown: Shown, inferred: Shown | None, parts: dict[Part, Lines]) -> Lines:
     """For each variant of the members' view, what each part has that the variant must lack, or has already."""
     wanted: dict[Variant, Lines] = {}
     if shown.current != shown.members:
         wanted[CURRENT] = shown.current
-    if site.layout.inferred_types and shown.members != shown.public:
-        wanted[USER_INFERRED] = shown.members | inferred_lines(shown.members, site.ontology)
-    if site.layout.inferred_types and wanted:
-        wanted[CURRENT_INFERRED] = shown.current | inferred_lines(shown.current, site.ontology)
+    if inferred and shown.members != shown.public:
+        wanted[USER_INFERRED] = shown.members | inferred.members
+    if inferred and wanted:
+        wanted[CURRENT_INFERRED] = shown.current | inferred.current
 
     marks: Lines = set()
     for variant, missing in wanted.items():
