@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import Server, fresh_iri, ok, refused, wait_until
+from harness import Server, fresh_iri, ok, refused, values, wait_until
 
 pytestmark = pytest.mark.embedded
 
@@ -113,3 +113,53 @@ def test_a_failed_commit_or_sync_of_a_file_stops_writes_and_not_reads(faulty, ga
     refused(faulty.admin.upload(uri, "f", uri.encode()), 500)
     refused(faulty.admin.download(uri, "f"), 404)
     assert_stopped_until_a_restart(faulty, uri)
+
+
+def deposits_behind_a_held_commit(server, requests, *, then_fail=False):
+    """The answers to requests that have queued up together."""
+    for name in ("held-return", "fail-update"):
+        server.switch(name).unlink(missing_ok=True)
+    server.switch("hold-return").touch()
+    with ThreadPoolExecutor(len(requests) + 1) as pool:
+        first = pool.submit(server.admin.create)
+        wait_until(server.switch("held-return").exists)
+        answers = []
+        for request in requests:
+            answers.append(pool.submit(request))
+            time.sleep(0.2)  # Nothing outside the server shows that a request has reached the queue.
+        if then_fail:
+            server.switch("fail-update").touch()
+        server.switch("hold-return").unlink()
+    first.result()
+    return [answer.result() for answer in answers]
+
+
+def test_deposits_that_share_a_commit_are_judged_one_by_one(faulty):
+    admin, editor = faulty.admin, faulty.user(default="editor")
+    ok(editor.get("/whoami"))
+    taken, guarded, other = fresh_iri(), fresh_iri(), fresh_iri()
+    conditional = {"content": f"<{guarded}> a <x:Thing> .", "headers": {"If-Match": '"old"'}}
+    answers = deposits_behind_a_held_commit(
+        faulty,
+        [
+            lambda: editor.deposit(f"<{taken}> a ex:Thing ; ex:n 1 ."),
+            lambda: admin.deposit(f"<{taken}> a ex:Thing ; ex:n 2 ."),
+            lambda: admin.post("/update", **conditional),
+            lambda: admin.deposit(f"<{other}> a ex:Thing ."),
+        ],
+    )
+    assert [answer.status_code for answer in answers] == [201, 409, 412, 201]
+    first, last = admin.read(taken), admin.read(other)
+    assert (values(first, "ex:n"), admin.fetch(guarded).status_code) == (["1"], 404)
+    assert values(first, "qk:created") == values(last, "qk:created")
+    assert values(first, "qk:createdBy") != values(last, "qk:createdBy")
+    assert faulty.problems() == []
+
+
+def test_all_that_share_a_commit_hear_of_its_failure(faulty):
+    uri, lost = faulty.admin.create(), fresh_iri()
+    same_deposit = [lambda: faulty.admin.deposit(f"<{lost}> a ex:Thing .")] * 2
+    answers = deposits_behind_a_held_commit(faulty, same_deposit, then_fail=True)
+    assert [answer.status_code for answer in answers] == [500, 500]
+    assert_stopped_until_a_restart(faulty, uri)
+    refused(faulty.admin.fetch(lost), 404)

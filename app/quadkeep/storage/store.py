@@ -1,10 +1,11 @@
 """The store, with its one writer."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from typing import TypeVar
 
 from pyoxigraph import NamedNode, Triple
 
@@ -35,8 +36,11 @@ from quadkeep.storage.sparql import Update
 from quadkeep.storage.transactions.commit import Commit
 from quadkeep.storage.transactions.meanwhile import ReadersRecords, WaitingRoom
 from quadkeep.storage.transactions.republishing import Republisher
+from quadkeep.storage.transactions.sharing import SharedCommits
 from quadkeep.storage.transactions.slices import Slice
 from quadkeep.storage.transactions.transaction import State, Transaction
+
+_Result = TypeVar("_Result")
 
 
 def wall_clock() -> datetime:
@@ -57,6 +61,7 @@ class Store:
         self._load_lock = threading.Lock()
         self._transaction_time: datetime | None = None
         self._synced_site: Site | None = None
+        self._shared_commits = SharedCommits(self.transaction)
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
@@ -134,6 +139,13 @@ class Store:
             with self._committing(None) as change:
                 yield change
             self._republish(change.before.site)
+
+    def in_shared_transaction(self, work: Callable[[Transaction], _Result]) -> _Result:
+        """For a small write that leaves the site alone. Another thread may run it, in one commit with others."""
+        if self._state.site.republishing:  # Each that waits for the end of that needs a place of its own.
+            with self.transaction() as change:
+                return work(change)
+        return self._shared_commits.run(work)
 
     def lay_out(self, inferred_types: bool | None) -> None:
         """Makes the store hold what its engine needs for SPARQL's views. For None, inferred types stay as they are."""

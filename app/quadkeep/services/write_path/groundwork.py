@@ -8,12 +8,15 @@ from typing import NoReturn
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import VIOLATION, Finding, Refusal
-from quadkeep.model.editing.drafts import Draft, draft
+from quadkeep.model.editing.drafts import Draft, declared_kind, draft
+from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.shacl.validation import check_content, check_structure
+
+_LONGEST_LIGHT_TEXT = 100_000
 
 
 class _NeedsTheStore(Exception):
@@ -26,10 +29,18 @@ class Groundwork:
 
     statements: Sequence[Triple]
     site: Site
+    kind: Kind
     draft: Draft
     structure_findings: Sequence[Finding]
     content_findings: Sequence[Finding] | None
     """None if a shape looks at a linked resource."""
+
+    @property
+    def is_light(self) -> bool:
+        """Whether it is a small item with no shapes left to run, which can share a commit and hold nobody up."""
+        description = self.draft.description
+        is_small = len(description.text) <= _LONGEST_LIGHT_TEXT
+        return is_small and self.kind is Kind.ITEM and self.content_findings is not None
 
     def is_for(self, iri: NamedNode, statements: Sequence[Triple], site: Site) -> bool:
         return statements is self.statements and site is self.site and iri == self.draft.description.iri
@@ -59,4 +70,6 @@ def lay_groundwork(iri: NamedNode, statements: Sequence[Triple], site: Site) -> 
     content = None
     with suppress(_NeedsTheStore):
         content = check_content(drafted.description, site.schema, look_up)
-    return Groundwork(statements, site, drafted, structure, None if asked else content)
+    return Groundwork(
+        statements, site, declared_kind(iri, statements, site), drafted, structure, None if asked else content
+    )

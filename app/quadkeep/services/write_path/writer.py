@@ -86,12 +86,12 @@ class Writer:
         groundwork: Groundwork | None = None,
     ) -> Outcome:
         site = self.change.site
-        kind = declared_kind(iri, statements, site)
+        if groundwork and not groundwork.is_for(iri, statements, site):
+            groundwork = None
+        kind = groundwork.kind if groundwork else declared_kind(iri, statements, site)
         name = self.access.require_creation(kind, workspace)
         if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
-        if groundwork and not groundwork.is_for(iri, statements, site):
-            groundwork = None
         drafted = groundwork.draft if groundwork else self.draft(iri, statements, None)
         validation = Validation(self.context, statements, certificates, incoming, groundwork)
         outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation, uploads)

@@ -18,6 +18,7 @@ from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.groundwork import lay_groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
+from quadkeep.services.write_path.writer import Writer
 from quadkeep.services.writing.receipts import Receipt
 
 MAX_NEW_IRIS = 10_000
@@ -57,11 +58,17 @@ class Editing(Service):
         access, groundwork = self._access(caller), None
         if access.role_in(workspace) >= Role.EDITOR and len(statements) <= self._settings.max_statements:
             groundwork = lay_groundwork(iri, statements, access.site)
-        with self._writing(caller, dry_run=dry_run) as writer:
+
+        def write(writer: Writer) -> Receipt:
             outcome = writer.create(iri, statements, workspace, groundwork=groundwork)
             if guard.tags is not None:
                 raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
             return Receipt.of(outcome, writer, warnings)
+
+        if groundwork and groundwork.is_light and not dry_run:
+            return self._store.in_shared_transaction(lambda change: write(Writer(caller, change, self._store)))
+        with self._writing(caller, dry_run=dry_run) as writer:
+            return write(writer)
 
     def replace(
         self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,6 +34,7 @@ _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
+_RIGHT_OF_WAY_SECONDS = 0.005
 
 log = logging.getLogger("quadkeep")
 
@@ -54,6 +55,9 @@ class EmbeddedEngine(Engine):
         self._durability = Durability(self._logs.sync, folder.breaker)
         self._updating = threading.Lock()
         self._checkpoints = Checkpoints(folder.scratch, self._folder, self._make_checkpoint, self._updating)
+        self._interpreter_is_free = threading.Event()
+        """Clear while the one writer runs Python code, and set while it waits for Oxigraph."""
+        self._interpreter_is_free.set()
         self._buffered = 0
         self._has_long_logs = False
         self._last_update = time.monotonic()
@@ -109,6 +113,7 @@ class EmbeddedEngine(Engine):
             with self._durability.committing():
                 if self._buffered > _FLUSH_AT_ONCE:
                     self._flush()
+                self._interpreter_is_free.set()
                 self._store.update(text)
             self._buffered += len(text)
             self._last_update = time.monotonic()
@@ -117,12 +122,20 @@ class EmbeddedEngine(Engine):
 
     def sync(self) -> None:
         self._durability.sync()
+        # All writers wait for the next one. This thread's answer can be made while that one's update runs.
+        self._interpreter_is_free.wait(_RIGHT_OF_WAY_SECONDS)
 
     def cover_reads(self) -> None:
         self._durability.cover_reads()
 
-    def writing(self) -> AbstractContextManager[None]:
-        return self._durability.deferred()
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        self._interpreter_is_free.clear()
+        try:
+            with self._durability.deferred():
+                yield
+        finally:
+            self._interpreter_is_free.set()
 
     def answer(self, job: QueryJob) -> Answer:
         return self._pool.run(job, self._snapshot)
