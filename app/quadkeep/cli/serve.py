@@ -26,9 +26,6 @@ def serve(demo: bool, **options: Any) -> None:
     from quadkeep.web.server.serving import Server
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    # Each request is logged, and the format has no use for these. The manual of `logging` advises all four.
-    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
-    logging._srcfile = None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         server = Server(settings_from(**options))
@@ -47,9 +44,7 @@ def serve(demo: bool, **options: Any) -> None:
             click.echo(f"Warning: {warning}", err=True)
         minting = "" if repository.iris.base == server.address else f", with the base URL {repository.iris.base}"
         click.echo(f"Quadkeep is serving {repository.settings.data} at {server.address}{minting}")
-        logging.getLogger("quadkeep.requests").setLevel(
-            logging.INFO if repository.settings.log_requests else logging.WARNING
-        )
+        server.monitor.logs_requests = repository.settings.log_requests
         for stop in (signal.SIGTERM, signal.SIGINT):
             signal.signal(stop, lambda *_: server.stop())
         server.run()

@@ -1,8 +1,9 @@
 """The request log and the Prometheus metrics."""
 
-import logging
+import os
+from contextlib import suppress
 from functools import cache, partial
-from time import perf_counter
+from time import localtime, perf_counter, strftime, time
 from urllib.parse import quote
 
 from flask import Request, Response, current_app, g
@@ -12,12 +13,12 @@ from quadkeep.web.requests.context import caller, this_request
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
 _METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")
-
-log = logging.getLogger("quadkeep.requests")
+_STANDARD_ERROR = 2
 
 
 class Monitor:
     def __init__(self) -> None:
+        self.logs_requests = False
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self._count = Counter(
@@ -50,12 +51,19 @@ class Monitor:
 
     def _record(self, asked: Request, user: str | None, status: int, seconds: float) -> None:
         method = asked.method if asked.method in _METHODS else "other"
-        count, time = self._metrics_of(method, asked.url_rule.rule if asked.url_rule else "none", status)
+        count, duration = self._metrics_of(method, asked.url_rule.rule if asked.url_rule else "none", status)
         count.inc()
-        time.observe(seconds)
-        log.info(
-            "%s %s %s %s %d %.1f ms", asked.remote_addr, user or "-", method, quote(asked.path), status, seconds * 1000
-        )
+        duration.observe(seconds)
+        if self.logs_requests:
+            _log(f"{asked.remote_addr} {user or '-'} {method} {quote(asked.path)} {status} {seconds * 1000:.1f} ms")
 
     def _labelled(self, method: str, route: str, status: int) -> tuple[Counter, Histogram]:
         return self._count.labels(method, route, status), self._time.labels(route)
+
+
+def _log(message: str) -> None:
+    """Writes a line like those of `logging`, which would add a tenth to the time of a read."""
+    now = time()
+    stamp = f"{strftime('%Y-%m-%d %H:%M:%S', localtime(now))},{int(now % 1 * 1000):03}"
+    with suppress(OSError):
+        os.write(_STANDARD_ERROR, f"{stamp} INFO {message}\n".encode())

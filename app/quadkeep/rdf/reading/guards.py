@@ -50,6 +50,11 @@ def check_turtle(text: Text) -> None:
         check_depth(depth)
 
 
+def may_have_rdf_12(turtle: Text) -> bool:
+    """Only False is sure. These begin a triple term, a reifier, an annotation and a direction."""
+    return any(turtle.find(sign, 0) >= 0 for sign in (b"<<", b"~", b"{|", b"--"))
+
+
 def check_turtle_terms_end(text: Text) -> None:
     """Refuses an IRI or a string that is not closed.
 

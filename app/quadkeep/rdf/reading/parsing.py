@@ -209,7 +209,12 @@ def _role_in(quad: Quad, term: str) -> str:
 def _read_with_oxigraph(text: Any, syntax: Syntax, base: str | None, *, lenient: bool = False) -> Iterator[Quad]:
     if isinstance(text, mmap):
         text.seek(0)
-    for quad in pyoxigraph.parse(text, syntax.oxigraph, base_iri=base, lenient=lenient):
+    quads = pyoxigraph.parse(text, syntax.oxigraph, base_iri=base, lenient=lenient)
+    return _without_rdf_12(quads) if syntax is Syntax.JSON_LD or guards.may_have_rdf_12(text) else quads
+
+
+def _without_rdf_12(quads: Iterator[Quad]) -> Iterator[Quad]:
+    for quad in quads:
         value = quad.object
         if isinstance(value, Triple) or (isinstance(value, Literal) and value.direction):
             raise Malformed(f"{quad.subject} {quad.predicate}: {guards.NO_RDF_12}")

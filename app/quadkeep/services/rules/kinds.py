@@ -26,6 +26,8 @@ def classified(context: ValidationContext, resource: Resource, previous: Resourc
     versioned = model.versioned if model else kind is not Kind.RELATION
     if previous is None:
         origin, tags_with_term = _origin(context, description), _tags_with_term(context, description, kind)
+        if kind is Kind.ITEM and versioned:
+            return resource  # As most are, and as `Resource.new` has made it.
         return replace(resource, kind=kind, versioned=versioned, origin=origin, tags_with_term=tags_with_term)
     if _reference(description) != _reference(previous.current.description):
         raise Invalid(

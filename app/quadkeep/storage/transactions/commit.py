@@ -177,7 +177,9 @@ class Commit:
             self._log(new.iri, entry, old.changed if old else None)
         if old is not new:
             self._update.change(resource_record(old, iris), resource_record(new, iris))
-        self._states[new.iri] = spell_state(replace(new, changed=changed, published=published))
+        if (changed, published) != (new.changed, new.published):
+            new = replace(new, changed=changed, published=published)
+        self._states[new.iri] = spell_state(new)
 
     def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
         """Whether the resource needs an entry in the public feed."""

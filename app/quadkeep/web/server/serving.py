@@ -16,6 +16,7 @@ from quadkeep.services.repository import Repository
 from quadkeep.settings import Settings
 from quadkeep.web.answers.responses import log
 from quadkeep.web.app import create_app
+from quadkeep.web.monitoring import Monitor
 from quadkeep.web.oai.answers import admin_emails
 from quadkeep.web.requests.mounting import mounted
 from quadkeep.web.server.body_limits import BodyLimits
@@ -53,7 +54,9 @@ class Server:
                     "such as name@example.org.",
                     settings.admin_email,
                 )
-            application = mounted(create_app(self.repository, settings.threads), self.repository.iris.base)
+            app = create_app(self.repository, settings.threads)
+            self.monitor: Monitor = app.extensions["monitor"]
+            application = mounted(app, self.repository.iris.base)
             self._waitress = WaitressServer(application, listener, settings.threads, BodyLimits(self.repository))
             _write_contact_file(settings.data, self.address, self.repository.logins.operator_key)
             self._opened = opened.pop_all()
