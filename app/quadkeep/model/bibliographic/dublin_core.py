@@ -84,6 +84,9 @@ def built_in_source(resource: Resource, public: View, site: Site) -> Description
 
 def named_links(source: Description, site: Site) -> set[NamedNode]:
     """The IRIs outside the description whose names its Dublin Core gives."""
+    places = site.ontology.dublin_core
+    if not any(places[property_][0] in _GIVEN_BY_NAME for property_ in source.properties & places.keys()):
+        return set()
     return {
         term
         for entry in _entries(source, site)
@@ -96,6 +99,8 @@ def named_links(source: Description, site: Site) -> set[NamedNode]:
 def label_links(description: Description, site: Site) -> set[NamedNode]:
     """The IRIs outside the description that hold a name of the resource or of a part, as SKOS-XL labels do."""
     links_to_names = site.ontology.naming.links_to_names
+    if description.properties.isdisjoint(links_to_names):
+        return set()
     targets = (statement.object for statement in description.statements if statement.predicate in links_to_names)
     return {target for target in targets if isinstance(target, NamedNode) and target not in description.nodes}
 

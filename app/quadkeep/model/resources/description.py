@@ -57,6 +57,11 @@ class Description:
         return self.text.split("\n")[:-1]
 
     @cheaply_cached
+    def properties(self) -> frozenset[NamedNode]:
+        """Those that it uses, found without parsing."""
+        return frozenset(map(_property_spelt, {line.split(" ", 2)[1] for line in self.lines}))
+
+    @cheaply_cached
     def nodes(self) -> BySubject:
         return by_subject(self.statements)
 
@@ -153,6 +158,11 @@ class Description:
             kept.append(text[start:begins])
             start = ends
         return Description(self.iri, "".join([*kept, text[start:]])) if start else self
+
+
+@lru_cache(maxsize=4096)
+def _property_spelt(text: str) -> NamedNode:
+    return NamedNode(text[1:-1])
 
 
 @lru_cache(maxsize=8)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from pyoxigraph import NamedNode
 
@@ -99,6 +99,13 @@ class Resource:
     @classmethod
     def new(cls, description: Description, workspace: str, stamp: Stamp) -> Self:
         return cls(description.iri, workspace, Status.PENDING, stamp, Version(1, stamp, description), stamp.at)
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields changed. `dataclasses.replace` takes ten times as long, several times in a write."""
+        copy = object.__new__(type(self))
+        copy.__dict__.update(self.__dict__, **changes)
+        assert len(copy.__dict__) == len(self.__dict__), f"One of these is no field: {changes.keys()}"
+        return copy
 
     @property
     def is_relation(self) -> bool:
@@ -199,8 +206,7 @@ class Resource:
         return Event(transition, stamp, self.current.number, comment, self.pid)
 
     def after(self, event: Event) -> Self:
-        return replace(
-            self,
+        return self.but(
             status=event.transition.target,
             release=self.current if event.transition is Transition.RELEASE else self.release,
             withdrawal=event if event.transition is Transition.WITHDRAW else None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 from uuid import NAMESPACE_URL, uuid5
 
@@ -27,12 +28,16 @@ class StagedResources:
         self._workspace = workspace
         self._options = options
         self._relation_classes = site.ontology.with_subclasses(QK.Relation)
+        self._recently_gathered = lru_cache(RESOURCES_AT_A_TIME)(self._gather)
 
     def get(self, root: NamedNode) -> InputResource:
         return self.transformed(root, self.gather(root))
 
     def gather(self, root: Node) -> list[Triple]:
         """The statements of the root and its parts, as the input has them."""
+        return list(self._recently_gathered(root))
+
+    def _gather(self, root: Node) -> list[Triple]:
         statements = self._staging.gathered(root)
         if statements is None:
             statements = self._staging.gather(root, self._relation_classes)

@@ -1,7 +1,5 @@
 """Settles what kind of resource a description makes, from its content model and its origin."""
 
-from dataclasses import replace
-
 from quadkeep.errors import Finding, Invalid
 from quadkeep.model.editing.drafts import declared_kind
 from quadkeep.model.resources.content_models import ContentModel, Kind
@@ -26,9 +24,7 @@ def classified(context: ValidationContext, resource: Resource, previous: Resourc
     versioned = model.versioned if model else kind is not Kind.RELATION
     if previous is None:
         origin, tags_with_term = _origin(context, description), _tags_with_term(context, description, kind)
-        if kind is Kind.ITEM and versioned:
-            return resource  # As most are, and as `Resource.new` has made it.
-        return replace(resource, kind=kind, versioned=versioned, origin=origin, tags_with_term=tags_with_term)
+        return resource.but(kind=kind, versioned=versioned, origin=origin, tags_with_term=tags_with_term)
     if _reference(description) != _reference(previous.current.description):
         raise Invalid(
             [Finding(resource.iri, "The origin is set when a surrogate is made, and cannot be changed.", QK.origin)]
@@ -37,7 +33,7 @@ def classified(context: ValidationContext, resource: Resource, previous: Resourc
         raise Invalid([Finding(resource.iri, f"This is a {previous.kind}, and cannot become a {kind}.")])
     if resource.model != previous.model:
         _check_change_of_model(context, previous, is_alike=(kind, versioned) == (previous.kind, previous.versioned))
-    return replace(resource, kind=kind, versioned=versioned)
+    return resource.but(kind=kind, versioned=versioned)
 
 
 def _tags_with_term(context: ValidationContext, description: Description, kind: Kind) -> bool:

@@ -1,16 +1,17 @@
 """Runs the shapes on a write, and certifies what passes, so that a write that was tried out is not validated twice."""
 
-import hmac
 import secrets
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import blake2b
 
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import VIOLATION, Finding
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Resource
+from quadkeep.rdf.writing import n_triples
 from quadkeep.services.rules.conformance import content_findings
 from quadkeep.services.rules.context import ValidationContext
 from quadkeep.services.write_path.groundwork import Groundwork
@@ -89,7 +90,7 @@ class Validation:
 
     @cached_property
     def _sent_digest(self) -> str:
-        return _sign(map(str, self._sent)).hex()
+        return _sign([n_triples(self._sent)]).hex()
 
     def _model_digests(self, resource: Resource) -> list[str]:
         """Those of its own model and, for a surrogate, of its origin's, which says what is inherited."""
@@ -106,4 +107,4 @@ class Validation:
 
 
 def _sign(lines: Iterable[str]) -> bytes:
-    return hmac.digest(_KEY, "\n".join(lines).encode(), "sha256")
+    return blake2b("\n".join(lines).encode(), key=_KEY, digest_size=32).digest()

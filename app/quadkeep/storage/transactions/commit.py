@@ -177,17 +177,15 @@ class Commit:
             self._log(new.iri, entry, old.changed if old else None)
         if old is not new:
             self._update.change(resource_record(old, iris), resource_record(new, iris))
-        if (changed, published) != (new.changed, new.published):
-            new = replace(new, changed=changed, published=published)
-        self._states[new.iri] = spell_state(new)
+        self._states[new.iri] = spell_state(new.but(changed=changed, published=published))
 
     def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
         """Whether the resource needs an entry in the public feed."""
         # A slice can meet a resource that is newer than the former site, and was never public under it.
         old_view = public_view(old, self._old_site) if old and old.published else None
-        new_view = public_view(new, self._site)
         if old is None or old_view is None:
-            return new_view is not None
+            return is_public(new, self._site)
+        new_view = public_view(new, self._site)
         if new_view is None:
             return True
         return (
