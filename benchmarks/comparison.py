@@ -13,6 +13,8 @@ from pathlib import Path
 from random import Random
 from urllib.parse import urlencode
 
+from pyoxigraph import RdfFormat, parse
+
 from benchmarks import catalogue, data, finding, growth, servers
 from benchmarks.rivals import JSON, TURTLE, Oxigraph, Quadkeep, Rival, Virtuoso
 from benchmarks.timing import Call, Figure, Timing, in_turns, repeated, timed
@@ -82,6 +84,12 @@ def _hide_notes(ours: servers.Server) -> None:
     ours.client("admin").send("PUT", "/ontologies/hiding", hiding.encode(), TURTLE)
 
 
+def _outline_of_a_read(server: servers.Server) -> tuple[list[str], list[str]]:
+    """The names of its headers, and the property of each of its statements."""
+    answer = server.client("reader").open("GET", "/i/r1", headers={"Accept": "text/turtle"})
+    return sorted(answer.headers), sorted(quad.predicate.value for quad in parse(answer.read(), RdfFormat.TURTLE))
+
+
 class _Race:
     def __init__(self, rivals: dict[str, Rival], result: Comparison) -> None:
         self._rivals, self._result, self._ours = rivals, result, rivals[OURS].server
@@ -112,6 +120,8 @@ class _Race:
         self._note("Memory gained in the harvests, MB", max(memory) - memory[0], ("≤", 100))
 
     def read(self) -> None:
+        if _outline_of_a_read(self._ours) != _outline_of_a_read(self._rivals[FLOOR].server):
+            raise RuntimeError("The floor does not give what a read must.")
         self._time("Read", lambda rival: [rival.reader()], self._at_random(3000))
         client = self._ours.client("reader")
         self._result.timings["Health check"] = in_turns({OURS: [lambda _: client.send("GET", "/health")]}, range(1200))

@@ -4,7 +4,7 @@ It knows only the benchmark's resources, and has no workflow, errors, request lo
 check of the login, parsing with a guard against deep nesting, the rules on one resource and the site's shapes, a
 look-up for each IRI that must be unused or have one parent, a check for room, one update, a sync, and queries in
 another process. The update has the documented graphs, the version with its SHA-256, and a quad for each entry in the
-change log, a work queue or an index.
+change log, a work queue or an index. A read gives the statements and the headers that Quadkeep's does.
 """
 
 import gc
@@ -23,6 +23,7 @@ from typing import Any
 import pyoxigraph
 from flask import Flask, Response, abort, request
 from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, RdfFormat, Store, Triple
+from werkzeug.http import http_date
 
 from benchmarks import data
 from benchmarks.servers import PASSWORD
@@ -45,6 +46,12 @@ _HIDDEN = f" <{data.EX}freezer> "
 _STATEMENTS = len(data.statements(0))
 _PASSWORD_DIGEST = sha256(PASSWORD.encode()).digest()
 _MOST_BUFFERED = 12 * 2**20
+_PRIVATE_AND_INERT = {
+    "Vary": "Accept, Authorization, Cookie, Accept-Datetime",
+    "Cache-Control": "private, no-cache",
+    "Content-Security-Policy": "default-src 'none'",
+    "X-Content-Type-Options": "nosniff",
+}
 
 
 class Floor:
@@ -85,9 +92,18 @@ class Floor:
         self._store.flush()
         self._logs.shorten()
 
-    def read(self, iri: NamedNode) -> bytes:
-        (text,) = self._texts([iri], QK.document)
-        return pyoxigraph.serialize(pyoxigraph.parse(text, RdfFormat.N_TRIPLES), format=RdfFormat.TURTLE) or b""
+    def read(self, iri: NamedNode) -> Response:
+        (state,), (text,) = self._texts([iri], QK.state), self._texts([iri], QK.document)
+        at, workspace = state.split()
+        text += _provenance(str(iri), at, workspace, REPO.WFS_Published)
+        statements = pyoxigraph.parse(text, RdfFormat.N_TRIPLES, lenient=True)
+        headers = {
+            "ETag": f'"{sha256(text.encode()).hexdigest()[:32]}"',
+            "Last-Modified": http_date(datetime.fromisoformat(at)),
+            "Link": f'{iri}; rel="original timegate", <{data.BASE}/timemap?uri={iri.value}>; rel="timemap"',
+            **_PRIVATE_AND_INERT,
+        }
+        return Response(pyoxigraph.serialize(statements, format=RdfFormat.TURTLE), 200, headers, "text/turtle")
 
     def public_harvest(self) -> Iterator[bytes]:
         for batch in batches(self._in_order, 200):

@@ -45,7 +45,10 @@ class RouteOptions:
 
     @staticmethod
     def of(view: object) -> "RouteOptions":
-        return getattr(view, "route_options", None) or RouteOptions()
+        return getattr(view, "route_options", _USUAL_OPTIONS)
+
+
+_USUAL_OPTIONS = RouteOptions()
 
 
 def arguments() -> "Arguments":
@@ -76,17 +79,17 @@ class Arguments:
         self.route_options = route_options
         self._max_bytes = max_bytes
         asked = this_request()
-        size = asked.content_length or 0
+        size = (asked.content_length or 0) if "CONTENT_LENGTH" in asked.environ else 0
         check_size(size, max_bytes)
         # Without a login, a small gzipped body must not fill the disk before the route refuses it.
         max_unzipped = max_bytes if caller().name else min(max_bytes, max_form_bytes)
-        with ExitStack() as files:
-            parts = list(url_encoded(asked.query_string))
-            if size and not route_options.raw_body:
-                parts += body_parts(asked, max_unzipped, max_form_bytes, files)
-            self.sent = parts
-            self.parts = [part for part in parts if not part.is_empty]
-            self.files = files.pop_all()
+        self.sent = list(url_encoded(asked.query_string))
+        self.files = ExitStack()
+        if size and not route_options.raw_body:
+            with ExitStack() as files:
+                self.sent += body_parts(asked, max_unzipped, max_form_bytes, files)
+                self.files = files.pop_all()
+        self.parts = [part for part in self.sent if not part.is_empty]
         self._by_spelling: dict[str, list[Part]] = {}
         for part in self.parts:
             if part.name:
