@@ -5,7 +5,11 @@ from enum import Enum
 from pyoxigraph import RdfFormat
 
 
-class Syntax(Enum):
+class _Format(Enum):
+    __hash__ = object.__hash__  # Enum's own is Python code, and each request looks a list of formats up in a cache.
+
+
+class Syntax(_Format):
     """An RDF syntax. The first is the default."""
 
     TURTLE = "text/turtle"
@@ -21,7 +25,7 @@ class Syntax(Enum):
         return found
 
 
-class TableFormat(Enum):
+class TableFormat(_Format):
     """A format of SPARQL results. The first is the default."""
 
     JSON = "application/sparql-results+json"
@@ -30,7 +34,7 @@ class TableFormat(Enum):
     TSV = "text/tab-separated-values"
 
 
-class Page(Enum):
+class Page(_Format):
     HTML = "text/html"
 
 

@@ -17,7 +17,7 @@ from quadkeep.web.answers.streams import StreamLimiter
 from quadkeep.web.monitoring import Monitor
 from quadkeep.web.requests import sessions
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import authenticate, caller, this_request
+from quadkeep.web.requests.context import authenticate, caller, request_globals, this_request
 from quadkeep.web.requests.languages import wanted_languages
 from quadkeep.web.requests.local_iris import IdentifierConverter
 from quadkeep.web.requests.mounting import ALIAS
@@ -125,14 +125,18 @@ def _after_request(response: Response) -> Response:
     # These can have names, in the reader's language.
     if set_by_route.get("content-type", "").partition(";")[0] in ("text/html", "application/json"):
         vary += ", Accept-Language"
-    headers["Vary"] = f"{vary}, {set_by_route['vary']}" if "vary" in set_by_route else vary
+    if "vary" in set_by_route:
+        headers["Vary"] = f"{vary}, {set_by_route['vary']}"
+    else:
+        headers.add("Vary", vary)
     if "cache-control" not in set_by_route:
         headers.add("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")
     if "content-security-policy" not in set_by_route:
         headers.add("Content-Security-Policy", _POLICY)
-    headers["X-Content-Type-Options"] = "nosniff"
+    if "x-content-type-options" not in set_by_route:
+        headers.add("X-Content-Type-Options", "nosniff")
     sessions.keep_visit(response)
-    if "arguments" in g:
+    if (given := request_globals().get("arguments")) and given.may_hold_files:
         # A streamed answer may still be reading the request's files.
-        response.call_on_close(g.arguments.files.close)
+        response.call_on_close(given.files.close)
     return response

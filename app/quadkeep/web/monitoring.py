@@ -6,10 +6,10 @@ from functools import cache, partial
 from time import localtime, perf_counter, strftime, time
 from urllib.parse import quote
 
-from flask import Request, Response, current_app, g
+from flask import Request, Response
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 
-from quadkeep.web.requests.context import caller, this_request
+from quadkeep.web.requests.context import caller, request_globals, this_app, this_request
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
 _METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")
@@ -35,15 +35,16 @@ class Monitor:
 
     @staticmethod
     def current() -> "Monitor":
-        found: Monitor = current_app.extensions["monitor"]
+        found: Monitor = this_app().extensions["monitor"]
         return found
 
     def begin(self) -> None:
-        g.began = perf_counter()
+        request_globals().began = perf_counter()
 
     def end(self, response: Response) -> None:
         """Counts and logs the request, without its arguments and headers, which can hold secrets and drafts."""
-        record = partial(self._record, this_request(), caller().name, response.status_code, perf_counter() - g.began)
+        seconds = perf_counter() - request_globals().began
+        record = partial(self._record, this_request(), caller().name, response.status_code, seconds)
         if response.is_sequence and not response.direct_passthrough:
             response.call_on_close(record)  # The answer is sent by then.
         else:

@@ -1,5 +1,6 @@
 """Typed links about a resource: Memento (RFC 7089) and FAIR Signposting."""
 
+import re
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
@@ -21,13 +22,15 @@ _MAX_FILE_LINKS = 10
 _MAX_LINKS_OF_A_RELATION = 3
 _IRI_LENGTH_LIMIT = 300
 
+_SAFE_IN_ADDRESS = "%/:?#[]@!$&()*+,;=~"
+_PLAIN_ADDRESS = re.compile(rf"[\w.{re.escape(_SAFE_IN_ADDRESS)}-]*", re.ASCII)
 _DESCRIPTION_SYNTAXES = (Syntax.TURTLE, Syntax.JSON_LD, Syntax.RDF_XML)
 _PREDICATE_OF_RELATION = {"type": RDF.type, "author": DCTERMS.creator, "license": DCTERMS.license}
 
 
 def typed_link(target: str, relation: str, **attributes: str) -> str:
     """One link as a Link header or a TimeMap spells it (RFC 8288)."""
-    address = quote(target, safe="%/:?#[]@!$&()*+,;=~")
+    address = target if _PLAIN_ADDRESS.fullmatch(target) else quote(target, safe=_SAFE_IN_ADDRESS)
     parameters = "".join(f'; {name}="{value}"' for name, value in attributes.items())
     return f'<{address}>; rel="{relation}"{parameters}'
 
@@ -87,7 +90,7 @@ def _original_link(iri: NamedNode) -> str:
 
 
 def _timemap_address(iri: NamedNode) -> str:
-    return link("/timemap", [("uri", iri.value)])
+    return link(f"/timemap?uri={quote(iri.value, safe='')}")
 
 
 def _citation_address(view: View) -> str:

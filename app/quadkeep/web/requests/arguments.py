@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from typing import TypeVar
 
-from flask import current_app, g, request
+from flask import request
 from pydantic import BaseModel, ValidationError
 from pyoxigraph import NamedNode
 
@@ -20,7 +20,7 @@ from quadkeep.rdf.terms import parse_iri
 from quadkeep.services.write_path.guards import Guard
 from quadkeep.settings import MEGABYTE
 from quadkeep.web.requests.bodies import Part, body_parts, check_size, decoded_body, url_encoded
-from quadkeep.web.requests.context import caller, repository, this_request
+from quadkeep.web.requests.context import caller, repository, request_globals, this_app, this_request
 from quadkeep.web.requests.preconditions import guard_from_headers
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -53,12 +53,13 @@ _USUAL_OPTIONS = RouteOptions()
 
 def arguments() -> "Arguments":
     """The arguments of the current request, which are parsed on the first call."""
-    found: Arguments | None = g.get("arguments")
+    kept = request_globals()
+    found: Arguments | None = kept.get("arguments")
     if found is None:
         settings = repository().settings
-        options = RouteOptions.of(current_app.view_functions.get(request.endpoint or ""))
+        options = RouteOptions.of(this_app().view_functions.get(this_request().endpoint or ""))
         max_bytes = getattr(settings, options.max_mb) * MEGABYTE
-        found = g.arguments = Arguments(options, max_bytes, max_form_bytes=settings.max_body_mb * MEGABYTE)
+        found = kept.arguments = Arguments(options, max_bytes, max_form_bytes=settings.max_body_mb * MEGABYTE)
     return found
 
 
@@ -85,6 +86,7 @@ class Arguments:
         max_unzipped = max_bytes if caller().name else min(max_bytes, max_form_bytes)
         self.sent = list(url_encoded(asked.query_string))
         self.files = ExitStack()
+        self.may_hold_files = size > 0
         if size and not route_options.raw_body:
             with ExitStack() as files:
                 self.sent += body_parts(asked, max_unzipped, max_form_bytes, files)

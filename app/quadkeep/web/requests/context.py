@@ -1,11 +1,11 @@
 """The repository and the caller of the current request, and the addresses that answers link to."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 from urllib.parse import quote, unquote, urlencode, urlsplit
 
-from flask import Request, current_app, g, request
-from flask.globals import request_ctx
+from flask import Flask, Request, current_app, g, request
 from pyoxigraph import NamedNode
 from werkzeug.datastructures import Authorization
 
@@ -13,19 +13,19 @@ from quadkeep.errors import Unauthenticated
 from quadkeep.model.accounts import ANONYMOUS, Caller
 from quadkeep.services.repository import Repository
 
-
-def this_request() -> Request:
-    """The request itself. Each use of Flask's `request` looks it up anew, which adds up in what all requests run."""
-    return request_ctx.request
+# Each use of Flask's proxies looks its object up anew, which adds up in the code that all requests run.
+this_request: Callable[[], Request] = request._get_current_object  # type: ignore[attr-defined]
+this_app: Callable[[], Flask] = current_app._get_current_object  # type: ignore[attr-defined]
+request_globals: Callable[[], Any] = g._get_current_object
 
 
 def repository() -> Repository:
-    found: Repository = current_app.extensions["quadkeep"]
+    found: Repository = this_app().extensions["quadkeep"]
     return found
 
 
 def caller() -> Caller:
-    found: Caller = g.get("caller", ANONYMOUS)
+    found: Caller = request_globals().get("caller", ANONYMOUS)
     return found
 
 

@@ -3,11 +3,11 @@
 import re
 from functools import lru_cache
 
-from flask import request
 from werkzeug.datastructures import LanguageAccept
 from werkzeug.http import parse_accept_header
 
 from quadkeep.errors import Malformed
+from quadkeep.web.requests.context import this_request
 
 _TAG = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 _MAX_LANGUAGES = 10
@@ -15,6 +15,7 @@ _MAX_LANGUAGES = 10
 
 def wanted_languages() -> tuple[str, ...]:
     """That of `lang` in the query string, and then those of `Accept-Language`."""
+    request = this_request()
     accepted = _accepted(request.environ.get("HTTP_ACCEPT_LANGUAGE", ""))
     if b"lang=" not in request.query_string or not (named := request.args.get("lang")):
         return accepted

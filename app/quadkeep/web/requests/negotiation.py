@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
 from typing import TypeVar
 
-from flask import Response, g, request
+from flask import Response, request
 from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
 from quadkeep.errors import NotAcceptable, Unspellable
 from quadkeep.rdf.formats import Format, Page, Syntax, TableFormat, media_types
 from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.context import request_globals, this_request
 
 _Format = TypeVar("_Format", bound=Format)
 
@@ -36,7 +37,7 @@ _SHORT_NAMES = {
 
 
 def accepted() -> Ranges:
-    return _ranges(request.environ.get("HTTP_ACCEPT", ""))
+    return _ranges(this_request().environ.get("HTTP_ACCEPT", ""))
 
 
 @lru_cache(maxsize=64)
@@ -73,9 +74,10 @@ _ranked_once = lru_cache(maxsize=256)(ranked)
 
 def choose(offers: Iterable[_Format]) -> _Format | None:
     """The offer that the caller likes most, less those that have failed to spell this request's answer."""
-    failed = g.get("failed_formats", ())
+    kept = request_globals()
+    failed = kept.get("failed_formats", ())
     choice = next((offer for offer in _ranked_once(tuple(offers), tuple(wanted())) if offer not in failed), None)
-    g.setdefault("chosen_formats", set()).add(choice)
+    kept.setdefault("chosen_formats", set()).add(choice)
     return choice
 
 
@@ -88,15 +90,16 @@ def negotiate(offers: Sequence[_Format]) -> _Format:
 def in_first_format_that_fits(answer: Callable[[], Response]) -> Response:
     """Makes the answer to a read, and makes it again in the next format for as long as one cannot spell it."""
     first_failure: Unspellable | None = None
-    g.failed_formats, g.chosen_formats = set(), set()
+    kept = request_globals()
+    kept.failed_formats, kept.chosen_formats = set(), set()
     while True:
         try:
             return answer()
         except Unspellable as failure:
             first_failure = first_failure or failure
-            if g.chosen_formats <= g.failed_formats:
+            if kept.chosen_formats <= kept.failed_formats:
                 raise first_failure from None
-            g.failed_formats |= g.chosen_formats
+            kept.failed_formats |= kept.chosen_formats
         except NotAcceptable as none_left:
             raise first_failure or none_left from None
 

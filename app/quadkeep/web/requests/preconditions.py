@@ -9,6 +9,7 @@ from werkzeug.datastructures import ETags
 
 from quadkeep.errors import Stale
 from quadkeep.services.write_path.guards import ANY_TAG, UNGUARDED, Guard
+from quadkeep.web.requests.context import this_request
 
 PRECISE_LAST_MODIFIED = "X-Precise-Last-Modified"
 
@@ -21,7 +22,7 @@ def tag_of(content: bytes) -> str:
 
 
 def is_conditional_write() -> bool:
-    return not _WRITE_CONDITIONS.isdisjoint(request.environ)
+    return not _WRITE_CONDITIONS.isdisjoint(this_request().environ)
 
 
 def guard_from_headers() -> Guard:
@@ -38,7 +39,7 @@ def guard_from_headers() -> Guard:
 
 def check_read(response: Response) -> None:
     """Refuses a GET or HEAD whose condition fails, or turns its answer into 304."""
-    if _CONDITIONS.isdisjoint(request.environ):
+    if _CONDITIONS.isdisjoint(this_request().environ):
         return
     headers, modified = request.headers, _modified(response)
     tag, is_weak = response.get_etag()

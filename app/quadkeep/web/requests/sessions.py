@@ -9,14 +9,14 @@ from flask import Response, g, request
 from quadkeep.errors import Forbidden, Unauthenticated
 from quadkeep.services.administration.users import SESSION_LENGTH
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import base_path, repository
+from quadkeep.web.requests.context import base_path, repository, request_globals, this_request
 
 _SESSION, _VISIT = "quadkeep_session", "quadkeep_visit"
 
 
 def resume_session() -> None:
     """A session that has ended leaves the visitor anonymous, since the pages show whether one is logged in."""
-    if "HTTP_COOKIE" in request.environ and "caller" not in g and (secret := request.cookies.get(_SESSION)):
+    if "HTTP_COOKIE" in this_request().environ and "caller" not in g and (secret := request.cookies.get(_SESSION)):
         try:
             g.caller, g.session = repository().logins.by_key(secret), secret
         except Unauthenticated:
@@ -44,7 +44,7 @@ def csrf_token() -> str:
 
 
 def keep_visit(response: Response) -> None:
-    if "visit" in g and g.visit != request.cookies.get(_VISIT):
+    if "visit" in request_globals() and g.visit != request.cookies.get(_VISIT):
         _set_cookie(response, _VISIT, g.visit, None)
 
 

@@ -12,7 +12,7 @@ from flask import Response, current_app, request
 from quadkeep.errors import NotFound
 from quadkeep.model.schema import Folder
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.context import caller, repository, this_request
 from quadkeep.web.requests.preconditions import check_write, guard_from_headers, is_conditional_write, tag_of
 
 _GUARDED = ("curating", "editing.update", "editing_pages", "files", "members", "parts", "workflow.push")
@@ -46,7 +46,7 @@ def tag_setting(response: Response) -> None:
 
 def _is_among(names: tuple[str, ...]) -> bool:
     """Whether the route, or its blueprint, has one of the names."""
-    endpoint = (request.endpoint or "").removeprefix("repository-")
+    endpoint = (this_request().endpoint or "").removeprefix("repository-")
     return endpoint in names or endpoint.partition(".")[0] in names
 
 

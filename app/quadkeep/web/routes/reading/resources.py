@@ -15,7 +15,7 @@ from quadkeep.web.answers.links import LINK_FORMAT, memento_address, memento_lin
 from quadkeep.web.answers.responses import content_type, page_instead, table_response, tag_rdf
 from quadkeep.web.pages.reading.resource import resource_page
 from quadkeep.web.requests.arguments import arguments, parse_time
-from quadkeep.web.requests.context import caller, link_to, repository
+from quadkeep.web.requests.context import caller, link_to, repository, this_request
 from quadkeep.web.requests.local_iris import known_spelling
 from quadkeep.web.requests.negotiation import negotiate
 
@@ -50,7 +50,7 @@ def time_map() -> Response:
 def _disseminate(iri: NamedNode) -> Response:
     dissemination, given = repository().dissemination, arguments()
     version, origin_version, inferred = given.integer("version"), given.integer("originVersion"), given.flag("inferred")
-    negotiated = version is None and "HTTP_ACCEPT_DATETIME" in request.environ
+    negotiated = version is None and "HTTP_ACCEPT_DATETIME" in this_request().environ
     try:
         if negotiated:
             chosen = _memento_at(iri, parse_time(request.headers["Accept-Datetime"], "Accept-Datetime"))
