@@ -108,7 +108,8 @@ def stored_as(form, folder):
             assert result.returncode == 0, result.stderr
         else:
             with tarfile.open(FOLDER / f"{form}.tar.xz") as archive:
-                archive.extractall(data, filter="data")
+                archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 brought it.
+                    archive.extractall(data)
         if form == "outside":
             engine = Helper.oxigraph(folder / "engine")
             running.callback(engine.stop)

@@ -8,7 +8,9 @@ from itertools import pairwise
 import pyoxigraph
 from pyoxigraph import NamedNode, RdfFormat
 
-_TOKEN = re.compile(
+from quadkeep.rdf.patterns import possessive
+
+_TOKEN = possessive(
     r"#[^\r\n]*+|(<[^<>\"{}|^`\x00-\x20]*+>"
     r'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'
     r"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?"

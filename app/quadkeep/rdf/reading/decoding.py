@@ -14,6 +14,7 @@ from itertools import chain
 from typing import IO
 
 from quadkeep.errors import Malformed, OverLimit
+from quadkeep.rdf.patterns import possessive
 from quadkeep.rdf.reading.leniency import Leniency
 from quadkeep.rdf.reading.other_formats import refuse_by_signature
 
@@ -41,6 +42,7 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 XML_START = r"""\s*+(?:<[?!]|(?:<[^\s<>/]++>\s*+)*+<[^\s<>/]++\s++[^\s<>=]++\s*+=\s*+["'])"""
 """Turtle can start with < too, but has no attributes, and RDF/XML needs one for its namespace."""
+_XML_START = possessive(XML_START)
 
 
 class _WrongEncoding(Malformed):
@@ -193,7 +195,7 @@ def _with_unix_lines(texts: Iterator[str]) -> Iterator[str]:
     head = next(texts, "").removeprefix("\ufeff")
     head = _XML_DECLARATION.sub(lambda found: re.sub(r"\S", " ", found[0]), head)  # Spaces keep each place as it is.
     # Where lines end in a bare LF, a CR is content. XML has no such CR: it writes one as &#13;.
-    if not re.match(XML_START, head) and head.count("\n") > head.count("\r\n"):
+    if not _XML_START.match(head) and head.count("\n") > head.count("\r\n"):
         yield from chain([head], texts)
         return
     lines = io.IncrementalNewlineDecoder(None, translate=True)

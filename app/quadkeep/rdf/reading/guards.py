@@ -4,22 +4,23 @@ import re
 from collections.abc import Iterator
 
 from quadkeep.errors import Malformed, OverLimit
+from quadkeep.rdf.patterns import possessive
 from quadkeep.rdf.reading.decoding import Text, place_in
 
 MAX_NESTING = 200
 
-_NEXT_JSON_BRACKET = re.compile(rb'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)*+(?:([\[{])|([\]}])|\Z)', re.DOTALL)
+_NEXT_JSON_BRACKET = possessive(rb'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)*+(?:([\[{])|([\]}])|\Z)', re.DOTALL)
 _COMMENT_ESCAPE_OR_LONG_STRING = (
     rb"#[^\r\n]*+|\\.?"
     rb'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?'
     rb"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?"
 )
-_NEXT_TURTLE_BRACKET = re.compile(
+_NEXT_TURTLE_BRACKET = possessive(
     rb"""(?:[^<#"'\\()\[\]]++|<(?!<)[^>]*+>?|%s|"(?:[^"\\\r\n]++|\\.)*+"?|'(?:[^'\\\r\n]++|\\.)*+'?)*+"""
     rb"(?:(<<)|([(\[])|([)\]])|\Z)" % _COMMENT_ESCAPE_OR_LONG_STRING,
     re.DOTALL,
 )
-_CLOSED_TURTLE_TERMS = re.compile(
+_CLOSED_TURTLE_TERMS = possessive(
     rb"""(?:[^<#"'\\]++|<(?:[^>\s]++|\s++(?!<))*+>|%s|"(?:[^"\\\r\n]++|\\.)*+"|'(?:[^'\\\r\n]++|\\.)*+')*+"""
     % _COMMENT_ESCAPE_OR_LONG_STRING,
     re.DOTALL,

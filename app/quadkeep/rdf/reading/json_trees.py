@@ -8,11 +8,12 @@ from itertools import count, pairwise
 from typing import Any
 
 from quadkeep.errors import Malformed
+from quadkeep.rdf.patterns import possessive
 from quadkeep.rdf.reading.decoding import Text, place_in
 from quadkeep.rdf.reading.guards import ends_of_json_members
 
 _PIECE = 2**16
-_NUMBER_TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+"|(-?\d[\d.eE+-]*+)', re.DOTALL)
+_NUMBER_TOKEN = possessive(rb'"(?:[^"\\]++|\\.)*+"|(-?\d[\d.eE+-]*+)', re.DOTALL)
 
 JsonPath = tuple[str | int, ...]
 

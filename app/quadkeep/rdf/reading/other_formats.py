@@ -3,6 +3,7 @@
 import re
 
 from quadkeep.errors import Malformed
+from quadkeep.rdf.patterns import possessive
 
 _UNPACK = "Unpack it, and send the RDF files in it. Only gzip is unpacked here."
 _SAVE_OWL = "Save it as RDF/XML or Turtle, in Protégé with File > Save as."
@@ -75,7 +76,7 @@ def refuse_by_signature(head: bytes) -> None:
 def refuse_other_text(head: bytes) -> None:
     """For a text that could not be read as RDF. Some of these patterns would also match RDF that can."""
     for start, name, advice in _BY_START:
-        if re.match(start, head):
+        if possessive(start).match(head):
             raise _refusal(name, advice)
 
 

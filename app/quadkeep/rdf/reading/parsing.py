@@ -16,6 +16,7 @@ from pyoxigraph import DefaultGraph, Literal, NamedNode, Quad, Triple
 
 from quadkeep.errors import WARNING, Finding, Malformed, OverLimit, Refusal
 from quadkeep.rdf.formats import Syntax, media_types
+from quadkeep.rdf.patterns import possessive
 from quadkeep.rdf.reading import guards
 from quadkeep.rdf.reading.decoding import XML_START, Text, decoded, gathered, place_in
 from quadkeep.rdf.reading.json_ld import check_json_ld
@@ -32,11 +33,11 @@ _MAX_WARNINGS = 100
 # A document without a base is parsed against this one, so that its relative IRIs can be found afterwards.
 _NO_BASE = "x-quadkeep://no-base/"
 _THIS = _NO_BASE + "this"
-_XML_START = re.compile(XML_START.encode())
+_XML_START = possessive(XML_START.encode())
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
 _NODE = rb"(?:<[^<>\n]*+>|_:[^\s<]++)[ \t]*+"
 _LITERAL = rb'"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++'
-_QUAD_LINE = re.compile(rb"\n[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
+_QUAD_LINE = possessive(rb"\n[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
 _ONLY_TURTLE = re.compile(rb"^[ \t]*+(?:@?prefix\b|@?base\b)|\"\"\"|'''", re.MULTILINE | re.IGNORECASE)
 
 
