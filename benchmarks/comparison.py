@@ -84,6 +84,10 @@ def _hide_notes(ours: servers.Server) -> None:
     ours.client("admin").send("PUT", "/ontologies/hiding", hiding.encode(), TURTLE)
 
 
+def _drainer(server: servers.Server, user: str | None, address: str, accept: str) -> Call:
+    return lambda _: server.client(user).drain(address, accept)
+
+
 def _outline_of_a_read(server: servers.Server) -> tuple[list[str], list[str]]:
     """The names of its headers, and the property of each of its statements."""
     answer = server.client("reader").open("GET", "/i/r1", headers={"Accept": "text/turtle"})
@@ -109,20 +113,18 @@ class _Race:
         }
         with self._ours.watched() as memory:
             for work, (user, accept, address, target) in ways.items():
-                self._result.timings[work] = {
-                    OURS: timed(partial(self._ours.client(user).drain, "/harvest?detail=full", accept)),
-                    BARE: timed(partial(bare.server.client().drain, address, accept)),
-                }
+                asked = {OURS: (user, "/harvest?detail=full"), BARE: (None, address)}
                 if user is None:
-                    floor = self._rivals[FLOOR].server.client()
-                    self._result.timings[work][FLOOR] = timed(partial(floor.drain, "/harvest"))
+                    asked[FLOOR] = None, "/harvest"
+                calls = {name: [_drainer(self._rivals[name].server, *asked[name], accept)] for name in asked}
+                self._result.timings[work] = in_turns(calls, range(4), rounds=3)
                 self._result.note_speed(work, target)
         self._note("Memory gained in the harvests, MB", max(memory) - memory[0], ("≤", 100))
 
     def read(self) -> None:
         if _outline_of_a_read(self._ours) != _outline_of_a_read(self._rivals[FLOOR].server):
             raise RuntimeError("The floor does not give what a read must.")
-        self._time("Read", lambda rival: [rival.reader()], self._at_random(3000))
+        self._time("Read", lambda rival: [rival.reader()], self._at_random(6000), rounds=59)
         client = self._ours.client("reader")
         self._result.timings["Health check"] = in_turns({OURS: [lambda _: client.send("GET", "/health")]}, range(1200))
         self._result.note_speed("Read", 0.4)
@@ -140,8 +142,8 @@ class _Race:
         self._ask_all("SPARQL", None, 2)
 
     def create(self) -> None:
-        self._time("Create, 1 client", lambda rival: [rival.creator()], self._fresh(1200))
-        self._time("Create, 8 clients", lambda rival: [rival.creator() for _ in range(8)], self._fresh(1920))
+        self._time("Create, 1 client", lambda rival: [rival.creator()], self._fresh(1200), rounds=29)
+        self._time("Create, 8 clients", lambda rival: [rival.creator() for _ in range(8)], self._fresh(1920), rounds=11)
         for work, target in (("Create, 1 client", 0.15), ("Create, 8 clients", 0.12)):
             self._result.note_speed(work, target)
         if VIRTUOSO in self._rivals:
@@ -180,8 +182,9 @@ class _Race:
             slowness = (1 / self._result.speed(f"{work}: {query}", against) for query in QUERIES)
             self._note(f"{work}: time against {name}", statistics.geometric_mean(slowness), aim)
 
-    def _time(self, work: str, clients: Callable[[Rival], list[Call]], numbers: list[int]) -> None:
-        self._result.timings[work] = in_turns({name: clients(rival) for name, rival in self._rivals.items()}, numbers)
+    def _time(self, work: str, clients: Callable[[Rival], list[Call]], numbers: list[int], rounds: int) -> None:
+        calls = {name: clients(rival) for name, rival in self._rivals.items()}
+        self._result.timings[work] = in_turns(calls, numbers, rounds)
 
     def _note(self, name: str, value: float, target: tuple[str, float] | None = None) -> None:
         self._result.figures.append(Figure(name, value, target))

@@ -10,7 +10,6 @@ from time import perf_counter
 Call = Callable[[int], object]
 """Does the piece of work that has this number."""
 
-_ROUNDS = 5
 _HOLDS = {"≥": operator.ge, "≤": operator.le}
 
 
@@ -64,10 +63,10 @@ def repeated(clients: Sequence[Call], numbers: Sequence[int], into: Timing | Non
     return timing
 
 
-def in_turns(rivals: Mapping[str, Sequence[Call]], numbers: Sequence[int]) -> dict[str, Timing]:
+def in_turns(rivals: Mapping[str, Sequence[Call]], numbers: Sequence[int], rounds: int = 5) -> dict[str, Timing]:
     """The servers take turns, so that a slow spell of the machine falls on all. The first round only warms them up."""
     timings = {name: Timing() for name in rivals}
-    for turn in range(_ROUNDS + 1):
+    for turn in range(rounds + 1):
         for name, clients in rivals.items():
-            repeated(clients, numbers[turn :: _ROUNDS + 1], timings[name] if turn else None)
+            repeated(clients, numbers[turn :: rounds + 1], timings[name] if turn else None)
     return timings

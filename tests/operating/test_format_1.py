@@ -109,7 +109,7 @@ def stored_as(form, folder):
         else:
             with tarfile.open(FOLDER / f"{form}.tar.xz") as archive:
                 archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 brought it.
-                    archive.extractall(data)
+                archive.extractall(data)
         if form == "outside":
             engine = Helper.oxigraph(folder / "engine")
             running.callback(engine.stop)

@@ -38,7 +38,8 @@ def test_an_owner_edits_a_map_verifies_and_downloads_a_backup_that_restores(star
         assert barriers(page) == {}, path
 
     with tarfile.open(download.value.path()) as archive:
-        archive.extractall(tmp_path / "backup", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python 3.11.4 brought it.
+        archive.extractall(tmp_path / "backup")
     quadkeep("restore", tmp_path / "backup", "--data", tmp_path / "restored", check=True)
     restored = Server(tmp_path / "restored")
     try:
