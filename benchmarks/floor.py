@@ -69,7 +69,8 @@ class Floor:
         self._site = Site(Iris(data.BASE), schema=self._schema)
         self._writing = threading.Lock()
         self._buffered = 0
-        self._in_order: list[NamedNode] = []
+        self._released: dict[NamedNode, tuple[str, str]] = {}
+        """The time and the workspace of each release, in order."""
         self._worker: Connection | None = None
         self._unsent: list[str] = []
 
@@ -85,7 +86,9 @@ class Floor:
             with self._writing:
                 self._texts(terms, QK.partOf)
                 self._update(f"INSERT DATA {{ {''.join(blocks)} }}")
-                self._in_order += [description.iri for description in batch if release]
+                if release:
+                    state = datetime.now(UTC).isoformat(), f"{data.BASE}/workspaces/{workspace}"
+                    self._released |= dict.fromkeys((description.iri for description in batch), state)
             self._logs.sync()
 
     def settle(self) -> None:
@@ -93,8 +96,7 @@ class Floor:
         self._logs.shorten()
 
     def read(self, iri: NamedNode) -> Response:
-        (state,), (text,) = self._texts([iri], QK.state), self._texts([iri], QK.document)
-        at, workspace = state.split()
+        (at, workspace), (text,) = self._released[iri], self._texts([iri], QK.document)
         text += _provenance(str(iri), at, workspace, REPO.WFS_Published)
         statements = pyoxigraph.parse(text, RdfFormat.N_TRIPLES, lenient=True)
         headers = {
@@ -106,12 +108,10 @@ class Floor:
         return Response(pyoxigraph.serialize(statements, format=RdfFormat.TURTLE), 200, headers, "text/turtle")
 
     def public_harvest(self) -> Iterator[bytes]:
-        for batch in batches(self._in_order, 200):
+        for batch in batches(self._released, 200):
             pieces = []
-            for iri, state, text in zip(
-                batch, self._texts(batch, QK.state), self._texts(batch, QK.document), strict=True
-            ):
-                at, workspace = state.split()
+            for iri, text in zip(batch, self._texts(batch, QK.document), strict=True):
+                at, workspace = self._released[iri]
                 shown = _without_hidden(text) + _provenance(str(iri), at, workspace, REPO.WFS_Published)
                 pieces.append(shown.replace(" .\n", f" {iri} .\n"))
             yield "".join(pieces).encode()

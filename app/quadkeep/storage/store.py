@@ -30,6 +30,7 @@ from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.records import site_records, store_header
 from quadkeep.storage.records.changelog import PUBLIC, ChangeLog
 from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.search.index import SearchIndex
 from quadkeep.storage.search.indexing import Sources
 from quadkeep.storage.sparql import Update
@@ -73,8 +74,9 @@ class Store:
                 raise CannotStart(
                     f"This store's base URL is {self.iris.base}. It is part of its IRIs and cannot be changed."
                 )
-            self._stored = Records(self.engine, self.iris)
-            self.records = ReadersRecords(self.engine, self.iris, lambda: self.site)
+            self._state_cache = StateCache(self.engine)
+            self._stored = Records(self.engine, self.iris, self._state_cache)
+            self.records = ReadersRecords(self.engine, self.iris, self._state_cache, lambda: self.site)
             self.log = ChangeLog(self.engine, self.records)
             self.waiting_room = WaitingRoom(lambda: self.site, settings.threads // 4)
             needs_upgrade = store_header.needs_upgrade(self.engine)
@@ -82,6 +84,7 @@ class Store:
                 raise CannotStart("The store has an older format. Start the writing node first, which upgrades it.")
             if needs_upgrade:
                 repack(self.engine, self.iris)
+            self._state_cache.fill()
             self._revision = self.engine.revision()
             self._last_commit = self.founded
             self._load(with_site=True)
@@ -175,9 +178,11 @@ class Store:
             change = Transaction(self._stored, State(taken.former, state.heads) if taken else state, now)
             change.site = state.site
             yield change
-            update, state = Commit(change).prepare_slice(taken) if taken else Commit(change).prepare()
+            commit = Commit(change)
+            update, state = commit.prepare_slice(taken) if taken else commit.prepare()
             if update:
-                self.engine.update(update)
+                with self._state_cache.replacing(commit.states):
+                    self.engine.update(update)
                 self._state = state
         finally:
             with self._clock_lock:

@@ -27,6 +27,7 @@ from quadkeep.storage.records import changelog, history, store_header
 from quadkeep.storage.records.changelog import PAGE_SIZE, PUBLIC, Change, Entry, Feed, Head
 from quadkeep.storage.records.resource_records import shown_state, state_record
 from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.records.states import spell_state
 from quadkeep.storage.sparql import Update, batches
 
@@ -57,7 +58,7 @@ def repack(engine: Engine, iris: Iris) -> None:
         "Upgrading, step 3 of 4, changes packed", sum(int(head.value.split()[0]) for _, head in heads)
     )
     for feed, head in heads:
-        _pack_feed(engine, Records(engine, iris), feed, head, progress)
+        _pack_feed(engine, Records(engine, iris, StateCache(engine)), feed, head, progress)
 
 
 def _having(engine: Engine, predicate: NamedNode, limit: int = ALL_ROWS) -> list[tuple[Any, ...]]:

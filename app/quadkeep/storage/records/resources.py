@@ -17,6 +17,7 @@ from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
 from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key, sent_back_key
+from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
@@ -41,8 +42,9 @@ class Use:
 class Records:
     """Reads committed state."""
 
-    def __init__(self, engine: Engine, iris: Iris) -> None:
+    def __init__(self, engine: Engine, iris: Iris, state_cache: StateCache) -> None:
         self._engine = engine
+        self._state_cache = state_cache
         self._iris = iris
         self.history = History(engine)
         self.memberships = Memberships(engine)
@@ -55,7 +57,7 @@ class Records:
         return {iri: resource for batch in batches(iris) for iri, resource in self.of(self.states(batch)).items()}
 
     def states(self, nodes: Iterable[NamedNode]) -> dict[NamedNode, StoredState]:
-        texts = self._engine.texts(nodes, QK.state, graphs.PRIVATE)
+        texts = self._state_cache.texts(nodes)
         return {node: StoredState(node, iri_of(node), text) for node, text in texts.items()}
 
     def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:

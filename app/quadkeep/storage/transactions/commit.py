@@ -44,7 +44,8 @@ class Commit:
         self._old_site = change.before.site
         self._update = Update()
         self._logged: dict[Feed, dict[NamedNode, Entry]] = defaultdict(dict)
-        self._states: dict[NamedNode, str] = {}
+        self.states: dict[NamedNode, str] = {}
+        """The new literal of each resource that it writes."""
         self._changed_containers: dict[NamedNode, bool] = {}
         """The containers in which a member came into view or left it, each with whether the public feed must say so."""
 
@@ -109,7 +110,7 @@ class Commit:
 
     def _finish(self) -> tuple[Update, State]:
         change, heads = self._change, self._change.before.heads
-        for iri, state in self._states.items():
+        for iri, state in self.states.items():
             self._update.change(state_record(iri, change.stored_states.get(iri)), state_record(iri, state))
         moved = {
             feed: changelog.append(self._update, feed, heads.get(feed), entries.values())
@@ -177,7 +178,7 @@ class Commit:
             self._log(new.iri, entry, old.changed if old else None)
         if old is not new:
             self._update.change(resource_record(old, iris), resource_record(new, iris))
-        self._states[new.iri] = spell_state(new.but(changed=changed, published=published))
+        self.states[new.iri] = spell_state(new.but(changed=changed, published=published))
 
     def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
         """Whether the resource needs an entry in the public feed."""
@@ -202,8 +203,8 @@ class Commit:
         for batch in batches(iri for iri in iris if iri not in self._republished):
             for iri, stored in change.records.states(batch).items():
                 change.stored_states[iri] = stored.text
-                state = StoredState(iri, iri, self._states[iri]) if iri in self._states else stored
-                self._states[iri] = state.restamped(change.now)
+                state = StoredState(iri, iri, self.states[iri]) if iri in self.states else stored
+                self.states[iri] = state.restamped(change.now)
                 entry = Entry(change.now, iri.value, _change_of(state.kind), state.workspace, state.created, True)
                 self._log(iri, entry, state.datestamp)
 

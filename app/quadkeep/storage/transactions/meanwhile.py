@@ -17,6 +17,7 @@ from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.records.states import StoredState
 
 _POLL_SECONDS = 0.05
@@ -25,8 +26,8 @@ _POLL_SECONDS = 0.05
 class ReadersRecords(Records):
     """A relation's audience is stored, so until its turn has come it is worked out on each read."""
 
-    def __init__(self, engine: Engine, iris: Iris, site: Callable[[], Site]) -> None:
-        super().__init__(engine, iris)
+    def __init__(self, engine: Engine, iris: Iris, state_cache: StateCache, site: Callable[[], Site]) -> None:
+        super().__init__(engine, iris, state_cache)
         self._site = site
 
     @property
