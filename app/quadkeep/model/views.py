@@ -1,7 +1,7 @@
 """What a reader sees of a resource. Dissemination, harvests, search and the SPARQL graphs all start here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 
@@ -19,6 +19,7 @@ from quadkeep.model.site import Site
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import format_time
 from quadkeep.rdf.vocabulary import QK, REPO, XSD
+from quadkeep.values import value
 
 _CREATED, _CREATED_BY, _MODIFIED, _MODIFIED_BY, _VERSION, _WORKSPACE, _PID = (
     str(QK[name]) for name in ("created", "createdBy", "modified", "modifiedBy", "version", "workspace", "pid")
@@ -26,7 +27,7 @@ _CREATED, _CREATED_BY, _MODIFIED, _MODIFIED_BY, _VERSION, _WORKSPACE, _PID = (
 _STATE, _DATE_TIME, _INTEGER = str(REPO.hasWorkflowState), str(XSD.dateTime), str(XSD.integer)
 
 
-@dataclass(frozen=True)
+@value
 class View:
     """One version of a resource, as one reader sees it."""
 
@@ -46,8 +47,8 @@ class View:
         """All of it as N-Triples, put together without parsing. The resource's own statements come first."""
         iri = self.description.iri
         of_root, of_parts = self.description.split_after_root()
-        members = "".join(f"{iri} {QK.member} {member} .\n" for member in self.members)
-        return of_root + members + self.provenance_text + of_parts + self.inferred_text
+        members = "".join(f"{iri} {QK.member} {member} .\n" for member in self.members) if self.members else ""
+        return f"{of_root}{members}{self.provenance_text}{of_parts}{self.inferred_text}"
 
     @cheaply_cached
     def statements(self) -> Sequence[Triple]:

@@ -19,6 +19,7 @@ _NORMAL = (
     rf'|(?:0|[1-9]\d{{0,8}})\.\d{{0,8}}[1-9]"\^\^<{_XSD}decimal>'
 )
 _is_normal = re.compile(f'"(?:{_NORMAL})', re.ASCII).fullmatch
+_normal_values = re.compile(f'> "(?:{_NORMAL}) \\.\n', re.ASCII).findall
 _LONGEST_REMEMBERED = 200
 
 
@@ -27,6 +28,8 @@ def as_stored(text: str, blank_nodes_under: str) -> set[str]:
     lines = text.split(" .\n")[:-1]
     if "_:" in text:
         lines = [_with_iris(line, blank_nodes_under) if "_:" in line else line for line in lines]
+    if text.count(_TYPED) == len(_normal_values(text)):
+        return set(lines)
     return {_with_normal_value(line) if _TYPED in line else line for line in lines}
 
 

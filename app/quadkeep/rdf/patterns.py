@@ -1,6 +1,9 @@
-"""Regular expressions with possessive groups, which scan users' text in linear time and constant memory."""
+"""Builds regular expressions that scan users' text in linear time and constant memory."""
 
 import re
+from collections.abc import Collection
+from itertools import groupby
+from os.path import commonprefix
 from typing import AnyStr
 
 _END_OF_POSSESSIVE_GROUP = re.compile(r"(?<!\\)\)(?=[*+]\+)")
@@ -15,6 +18,16 @@ def possessive(pattern: AnyStr, flags: int = 0) -> re.Pattern[AnyStr]:
     if isinstance(pattern, str):
         return re.compile(_mended(pattern), flags)
     return re.compile(_mended(pattern.decode("latin-1")).encode("latin-1"), flags)
+
+
+def any_text_of(texts: Collection[str]) -> str:
+    """A pattern for the longest of the texts that fits. It reads a start that they share once, as IRIs need."""
+    start = commonprefix(list(texts))  # noqa: RUF071  These are no paths.
+    rests = sorted((text.removeprefix(start) for text in set(texts)), reverse=True)
+    if len(rests) < 2:
+        return re.escape(start)
+    branches = [any_text_of(list(alike)) for _, alike in groupby(rests, key=lambda rest: rest[:1])]
+    return f"{re.escape(start)}(?:{'|'.join(branches)})"
 
 
 def _mended(pattern: str) -> str:

@@ -1,7 +1,7 @@
 """Writes RDF documents."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from uuid import uuid4
 
@@ -10,6 +10,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple
 
 from quadkeep.errors import Unspellable
 from quadkeep.rdf.formats import Syntax
+from quadkeep.rdf.patterns import any_text_of
 from quadkeep.rdf.terms import renamed
 from quadkeep.rdf.vocabulary import PREFIXES, RDF
 
@@ -20,7 +21,8 @@ _UNFIT_ELEMENT = re.compile(
 )
 _UNFIT_LABEL = re.compile(r'rdf:nodeID="(?:[0-9]|[^":]*:)')
 _NAMESPACES = {name: str(namespace) for name, namespace in PREFIXES.items()}
-_NAMESPACE = re.compile(f"<({'|'.join(map(re.escape, _NAMESPACES.values()))})")
+_PREFIX_OF = {namespace: name for name, namespace in _NAMESPACES.items()}
+_NAMESPACE = re.compile(f"<({any_text_of(_PREFIX_OF)})")
 
 
 def n_triples(statements: Sequence[Triple]) -> str:
@@ -44,8 +46,7 @@ def write_rdf(
 
 def prefixes_in(text: str) -> dict[str, str]:
     """The usual prefixes that N-Triples could use."""
-    found = set(_NAMESPACE.findall(text))
-    return {name: namespace for name, namespace in _NAMESPACES.items() if namespace in found}
+    return {_PREFIX_OF[namespace]: namespace for namespace in set(_NAMESPACE.findall(text))}
 
 
 def rdf_xml_fault(statement: Triple) -> str | None:
@@ -60,11 +61,11 @@ def fits_rdf_xml(statements: Sequence[Triple]) -> bool:
     return not any(map(rdf_xml_fault, statements))
 
 
-def surely_fit_rdf_xml(text: str) -> bool:
+def surely_fit_rdf_xml(text: str, spelt_properties: Iterable[str]) -> bool:
     """Judges stored N-Triples without parsing them, where each character that XML lacks is escaped."""
     if "\\" in text or not (text.isascii() or NOT_IN_XML.search(text) is None):
         return False
-    return all(map(_is_xml_name, {line.split(" ", 2)[1] for line in text.split("\n")[:-1]}))
+    return all(map(_is_xml_name, spelt_properties))
 
 
 def exact_in_xml(text: str) -> str:

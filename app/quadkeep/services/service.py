@@ -8,6 +8,7 @@ from quadkeep.model.accounts import Caller
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.store import Store
+from quadkeep.storage.transactions.pipeline import Pipeline
 from quadkeep.storage.transactions.transaction import Transaction
 
 
@@ -23,9 +24,9 @@ class Service:
         return Languages(self._settings.language, caller.languages)
 
     @contextmanager
-    def _writing(self, caller: Caller, *, dry_run: bool = False) -> Iterator[Writer]:
+    def _writing(self, caller: Caller, *, dry_run: bool = False, pipeline: Pipeline | None = None) -> Iterator[Writer]:
         self._access(caller).require_login()
-        with self._store.transaction(dry_run=dry_run) as change:
+        with self._store.transaction(dry_run=dry_run, pipeline=pipeline) as change:
             yield Writer(caller, change, self._store)
 
     @contextmanager

@@ -9,6 +9,7 @@ from rdflib.store import Store
 
 from quadkeep.caching import cheaply_cached
 from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.resources.description import Description, Index, by_predicate, by_subject
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import RDF, RDFS
 from quadkeep.shacl.terms import from_rdflib, to_rdflib
@@ -16,31 +17,30 @@ from quadkeep.shacl.terms import from_rdflib, to_rdflib
 Lookup = Callable[[NamedNode], Iterable[Triple]]
 """Gives the statements of a resource as the writer may read them, or none."""
 
-_Index = dict[Term, dict[Term, list[Term]]]
 _IN_ONTOLOGY = {RDF.type, RDFS.subClassOf}
 
 
 class DataGraph:
     """A resource, the class hierarchy, and the resources that can be reached from it."""
 
-    def __init__(self, statements: Iterable[Triple], ontology: Ontology, lookup: Lookup = lambda _: ()) -> None:
+    def __init__(self, own: Description | Iterable[Triple], ontology: Ontology, lookup: Lookup = lambda _: ()) -> None:
         self.ontology = ontology
         self._lookup = lookup
-        self._statements = list(statements)
-        self._by_subject: _Index = {}
-        self._add(self._statements)
-        self.own: Mapping[Term, Mapping[Term, list[Term]]] = dict(self._by_subject)
+        self.own: Mapping[Term, Mapping[Term, list[Term]]] = own.index if isinstance(own, Description) else _index(own)
         """The values of each property of the resource's own nodes."""
+        self._by_subject = dict(self.own)
 
     def properties(self, node: Term) -> Mapping[Term, list[Term]]:
         if node not in self._by_subject and isinstance(node, NamedNode):
             self._by_subject[node] = {}
-            self._add(self._lookup(node))
+            for subject, properties in _index(self._lookup(node)).items():
+                if not self._by_subject.get(subject):
+                    self._by_subject[subject] = properties
         return self._by_subject.get(node, {})
 
     def values(self, node: Term, predicate: Term) -> set[Term]:
-        if not isinstance(node, NamedNode) or predicate not in _IN_ONTOLOGY:
-            return set(self.properties(node).get(predicate, ()))
+        if predicate not in _IN_ONTOLOGY or not isinstance(node, NamedNode):
+            return set((self._by_subject.get(node) or self.properties(node)).get(predicate, ()))
         if predicate == RDF.type:
             return {*self.properties(node).get(predicate, ()), *self.ontology.types_of(node)}
         # A class that the ontologies place is not looked for among the resources.
@@ -55,22 +55,21 @@ class DataGraph:
         return found
 
     @cheaply_cached
-    def by_object(self) -> _Index:
+    def by_object(self) -> Index:
         """The statements of the resource and of those that it links to, by object. No search goes further."""
-        statements = list(self._statements)
-        for value in {statement.object for statement in self._statements}:
-            if isinstance(value, NamedNode) and value not in self.own:
-                statements += self._lookup(value)
-        index: _Index = defaultdict(lambda: defaultdict(list))
-        for statement in statements:
-            index[statement.object][statement.predicate].append(statement.subject)
+        index: Index = defaultdict(lambda: defaultdict(list))
+        for subject, properties in self.own.items():
+            for predicate, values in properties.items():
+                for value in values:
+                    index[value][predicate].append(subject)
+        for linked in [value for value in index if isinstance(value, NamedNode) and value not in self.own]:
+            for statement in self._lookup(linked):
+                index[statement.object][statement.predicate].append(statement.subject)
         return index
 
-    def _add(self, statements: Iterable[Triple]) -> None:
-        for statement in statements:
-            self._by_subject.setdefault(statement.subject, {}).setdefault(statement.predicate, []).append(
-                statement.object
-            )
+
+def _index(statements: Iterable[Triple]) -> Index:
+    return {node: by_predicate(own) for node, own in by_subject(statements).items()}
 
 
 class RdflibStore(Store):

@@ -17,6 +17,11 @@ TermTest = Callable[[Term], bool]
 _STRINGS = (XSD.string, RDF.langString)
 _INTEGERS = {XSD.integer, XSD.int, XSD.long, XSD.nonNegativeInteger, XSD.positiveInteger}
 _PARSED_DATATYPES = {*_INTEGERS, XSD.decimal, XSD.double, XSD.float, XSD.boolean, XSD.date, XSD.dateTime, XSD.anyURI}
+_PLAINLY_SPELT = {
+    XSD.integer: re.compile(r"-?[0-9]{1,18}").fullmatch,
+    XSD.decimal: re.compile(r"-?[0-9]{1,18}\.[0-9]{1,18}").fullmatch,
+    XSD.date: re.compile(r"[12][0-9]{3}-(0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])").fullmatch,
+}
 _TOO_LONG_TO_CACHE = 200
 _NODE_KINDS = {"IRI": NamedNode, "BlankNode": BlankNode, "Literal": Literal}
 _VALUE_BOUNDS = {
@@ -96,6 +101,8 @@ def _is_text(term: Term) -> bool:
 def _is_well_typed(literal: Literal) -> bool:
     datatype = literal.datatype
     if datatype in _STRINGS:
+        return True
+    if (is_plain := _PLAINLY_SPELT.get(datatype)) and is_plain(literal.value):
         return True
     return datatype in _PARSED_DATATYPES and len(literal.value) < _TOO_LONG_TO_CACHE and _has_value(literal)
 

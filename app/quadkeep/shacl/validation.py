@@ -25,8 +25,8 @@ _STRUCTURE = ("parts.ttl", "content-models.ttl", "tables-of-contents.ttl", "surr
 
 def check_structure(description: Description, schema: Schema) -> list[Finding]:
     """The results of the shapes in `shapes/`, on which the repository's other rules rely."""
-    findings = _built_in(*_STRUCTURE).check(DataGraph(description.statements, schema.ontology))
-    if description.instances:
+    findings = _built_in(*_STRUCTURE).check(DataGraph(description, schema.ontology))
+    if not _has_only_leaves(description):
         outline = DataGraph(_outline(description), schema.ontology)
         for finding in _built_in("embedded-instances.ttl").check(outline):
             findings.append(replace(finding, path=RDF.type if finding.path == QK.assertedType else None))
@@ -37,11 +37,11 @@ def check_content(description: Description, schema: Schema, lookup: Lookup) -> l
     """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
     model = schema.model_of(description)
     documents = _documents(schema)
-    data = DataGraph(description.statements, schema.ontology, lookup)
+    data = DataGraph(description, schema.ontology, lookup)
     findings = _site_shapes(documents).shapes.check(data)
     checks: list[tuple[Node, Node]] = []
     other_profiles = set()
-    for record in schema.parts_of(description).named_records.values():
+    for record in schema.parts_of(description).named_records.values() if description.may_use(QK.record) else ():
         if profile := description.link(QK.profile, record):
             checks.append((profile, record))
             if model is None or profile not in model.profiles:
@@ -60,7 +60,7 @@ def check_minimums(description: Description, schema: Schema) -> list[Finding]:
     if model is None:
         return []
     shapes = _model_shapes(model, frozenset(), _documents(schema))
-    return shapes.apply([(minimum_shape(model), description.iri)], DataGraph(description.statements, schema.ontology))
+    return shapes.apply([(minimum_shape(model), description.iri)], DataGraph(description, schema.ontology))
 
 
 def faults_in_model(model: ContentModel, schema: Schema) -> list[Finding]:
@@ -140,6 +140,15 @@ def _built_in(*names: str) -> Shapes:
     for name in names:
         statements += read_triples(Source.of_file(bundled.SHAPES / name))
     return Shapes(statements)
+
+
+def _has_only_leaves(description: Description) -> bool:
+    """Whether each instance has one type, and the resource itself as its one parent. Those shapes ask no more."""
+    instances = description.instances
+    if not instances:
+        return True
+    has_one_type = all(len(description.values(instance, RDF.type)) == 1 for instance in instances)
+    return has_one_type and set(parent_links(description)) == {(description.iri, instance) for instance in instances}
 
 
 def _outline(description: Description) -> Iterator[Triple]:

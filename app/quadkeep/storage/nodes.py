@@ -14,18 +14,14 @@ Value = NamedNode | datetime | str | int | None
 
 
 def line(subject: NamedNode, predicate: NamedNode, value: NamedNode | datetime | str | int) -> str:
-    return f"{subject!s} {predicate!s} {_term(value)!s}"
+    if isinstance(value, datetime):
+        return f"{subject!s} {predicate!s} {time_literal(value)!s}"
+    return f"{subject!s} {predicate!s} {value if isinstance(value, NamedNode) else Literal(value)!s}"
 
 
 def describe(subject: NamedNode, properties: dict[NamedNode, Value]) -> set[str]:
     """A statement for each property that has a value."""
     return {line(subject, name, value) for name, value in properties.items() if value is not None}
-
-
-def _term(value: NamedNode | datetime | str | int) -> NamedNode | Literal:
-    if isinstance(value, datetime):
-        return time_literal(value)
-    return value if isinstance(value, NamedNode) else Literal(value)
 
 
 class Properties(dict[NamedNode, Term]):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from string import Template
 from typing import TypeVar
 
@@ -73,6 +73,12 @@ class Update:
         """Some of the statements that it deletes from a graph, and some of those that it inserts, as N-Triples."""
         deleted, inserted = self._deletes.get(graph, ()), self._inserts.get(graph, ())
         return _n_triples(set(filter(is_wanted, deleted))), _n_triples(set(filter(is_wanted, inserted)))
+
+    def subjects(self) -> set[str]:
+        """Those of all statements that it deletes or inserts, in angle brackets."""
+        statements = chain(*self._deletes.values(), *self._inserts.values())
+        whole = map(str, chain(*self._deleted_subjects.values()))
+        return {statement[: statement.index(" ")] for statement in statements}.union(whole)
 
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())

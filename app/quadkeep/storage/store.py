@@ -1,10 +1,11 @@
 """The store, with its one writer."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
+from functools import partial
 from typing import TypeVar
 
 from pyoxigraph import NamedNode, Triple
@@ -34,8 +35,10 @@ from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.search.index import SearchIndex
 from quadkeep.storage.search.indexing import Sources
 from quadkeep.storage.sparql import Update
+from quadkeep.storage.transactions.clock import CommitClock
 from quadkeep.storage.transactions.commit import Commit
 from quadkeep.storage.transactions.meanwhile import ReadersRecords, WaitingRoom
+from quadkeep.storage.transactions.pipeline import Pipeline
 from quadkeep.storage.transactions.republishing import Republisher
 from quadkeep.storage.transactions.sharing import SharedCommits
 from quadkeep.storage.transactions.slices import Slice
@@ -58,9 +61,9 @@ class Store:
         memory.limit_arenas()
         self.settings = settings
         self._write_lock = threading.Lock()
-        self._clock_lock = threading.Lock()
         self._load_lock = threading.Lock()
-        self._transaction_time: datetime | None = None
+        self._ahead: Pipeline | None = None
+        """The one whose commit may still be under way."""
         self._synced_site: Site | None = None
         self._shared_commits = SharedCommits(self.transaction)
         self._is_open = True
@@ -86,7 +89,7 @@ class Store:
                 repack(self.engine, self.iris)
             self._state_cache.fill()
             self._revision = self.engine.revision()
-            self._last_commit = self.founded
+            self._clock = CommitClock(self.founded, wall_clock)
             self._load(with_site=True)
             tenancy = Tenancy(settings, self.engine, has_resources=bool(self._state.heads))
             self.blobs = Blobs(settings, folder, tenancy)
@@ -130,18 +133,31 @@ class Store:
         return site if site is self._synced_site else self.state.site
 
     @contextmanager
-    def transaction(self, *, dry_run: bool = False) -> Iterator[Transaction]:
-        """Commits and syncs when the block ends, unless it raises. A dry run commits nothing and holds no one up."""
+    def transaction(self, *, dry_run: bool = False, pipeline: Pipeline | None = None) -> Iterator[Transaction]:
+        """Commits and syncs when the block ends, unless it raises. A dry run commits nothing and holds no one up.
+
+        In a pipeline, the commit is sure only once the pipeline's next transaction has ended, or the pipeline has.
+        """
         if dry_run:
-            yield Transaction(self._stored, self.state, self._next_commit_time())
+            yield Transaction(self._stored, self.state, self._clock.next_time())
             return
         if self.settings.read_only:
             raise Forbidden("This node is read-only. Send changes to the writing node.")
-        with self.waiting_room.place() if self._state.site.republishing else nullcontext(), self._writers_turn():
+        place = self.waiting_room.place() if self._state.site.republishing else nullcontext()
+        with place, self._writers_turn(pipeline):
             self._republish(former=None)  # What a kill or a full disk broke off.
-            with self._committing(None) as change:
+            with self._committing(None, pipeline) as change:
                 yield change
             self._republish(change.before.site)
+
+    @contextmanager
+    def pipeline(self) -> Iterator[Pipeline]:
+        """For a job of many large transactions. Other writers get their turn between them."""
+        try:
+            with closing(Pipeline(self.engine, self.iris, self._state_cache)) as pipeline:
+                yield pipeline
+        finally:
+            self.engine.sync()
 
     def in_shared_transaction(self, work: Callable[[Transaction], _Result]) -> _Result:
         """For a small write that leaves the site alone. Another thread may run it, in one commit with others."""
@@ -166,34 +182,55 @@ class Store:
             Republisher(self.engine, self._stored, site, former, self._committing).run()
 
     @contextmanager
-    def _committing(self, taken: Slice | None) -> Iterator[Transaction]:
+    def _committing(self, taken: Slice | None, pipeline: Pipeline | None = None) -> Iterator[Transaction]:
         if not self._is_open:
             raise Unavailable("The server is shutting down.")
-        state = self.state
+        ahead = self._ahead
+        records, state = (ahead.records, ahead.state) if ahead and ahead.state else (self._stored, self.state)
         with self._load_lock:
             self.engine.caught_up()
-        with self._clock_lock:
-            self._transaction_time = now = self._next_commit_time()
+        now, is_handed_over = self._clock.open(), False
         try:
-            change = Transaction(self._stored, State(taken.former, state.heads) if taken else state, now)
+            change = Transaction(records, State(taken.former, state.heads) if taken else state, now)
             change.site = state.site
             yield change
             commit = Commit(change)
-            update, state = commit.prepare_slice(taken) if taken else commit.prepare()
-            if update:
-                with self._state_cache.replacing(commit.states):
-                    self.engine.update(update)
-                self._state = state
+            update, after = commit.prepare_slice(taken) if taken else commit.prepare()
+            if pipeline:
+                pipeline.require_applied()
+            self._ahead = None
+            if not update:
+                return
+            apply, is_handed_over = partial(self._apply, update, commit.states, after, now), True
+            if pipeline and self.engine.is_in_process and after.site is state.site:
+                pipeline.start(apply, update, after)
+                self._ahead = pipeline
+            else:
+                apply()
         finally:
-            with self._clock_lock:
-                self._transaction_time = None
-                self._last_commit = max(self._last_commit, now)
+            if not is_handed_over:
+                self._clock.close(now)
+
+    def _apply(self, update: Update, states: Mapping[NamedNode, str], after: State, time: datetime) -> None:
+        try:
+            with self._state_cache.replacing(states):
+                self.engine.update(update)
+            self._state = after
+        finally:
+            self._clock.close(time)
+
+    def _wait_for_pipeline(self) -> None:
+        if self._ahead:
+            self._ahead.wait()
+            self._ahead = None
 
     @contextmanager
-    def _writers_turn(self) -> Iterator[None]:
+    def _writers_turn(self, pipeline: Pipeline | None) -> Iterator[None]:
         """Holds the write lock. Syncs even if nothing was written, since a refusal also tells of earlier commits."""
         try:
             with self._write_lock, self.engine.writing():
+                if self._ahead is not pipeline:
+                    self._wait_for_pipeline()
                 if not self._is_open:
                     raise Unavailable("The server is shutting down.")
                 self.breaker.require_closed()
@@ -209,9 +246,7 @@ class Store:
         if self.settings.read_only:
             head = self.state.heads.get(PUBLIC)
             return head.at if head else self.founded
-        with self._clock_lock:
-            self._last_commit = max(self._last_commit, wall_clock())
-            return self._transaction_time or self._last_commit
+        return self._clock.horizon()
 
     def construct(self, query: str, this: NamedNode, data: str) -> list[Triple]:
         """Runs a CONSTRUCT query of a user's on some N-Triples, in a worker. `$this` is bound if the query has it."""
@@ -230,6 +265,7 @@ class Store:
     def close(self) -> None:
         self._is_open = False  # Set first, so that republishing stops after its present slice.
         with self._write_lock:
+            self._wait_for_pipeline()
             self._opened.close()
 
     def _load(self, *, with_site: bool) -> None:
@@ -245,10 +281,7 @@ class Store:
             at for account in site.accounts.values() for times in account.membership_changes.values() for at in times
         )
         reclassified = site.ontologies_changed or self.founded
-        self._last_commit = max([self._last_commit, reclassified, *moves, *(head.at for head in heads.values())])
-
-    def _next_commit_time(self) -> datetime:
-        return max(wall_clock(), self._last_commit + timedelta(microseconds=1))
+        self._clock.advance_to(max([reclassified, *moves, *(head.at for head in heads.values())]))
 
     def _create(self, first_base_url: str) -> tuple[Iris, datetime]:
         if self.settings.read_only:

@@ -130,11 +130,12 @@ def _after_request(response: Response) -> Response:
     else:
         headers.add("Vary", vary)
     if "cache-control" not in set_by_route:
-        headers.add("Cache-Control", "private, no-cache" if caller().name or "visit" in g else "no-cache")
+        headers.add(
+            "Cache-Control", "private, no-cache" if caller().name or "visit" in request_globals() else "no-cache"
+        )
     if "content-security-policy" not in set_by_route:
         headers.add("Content-Security-Policy", _POLICY)
-    if "x-content-type-options" not in set_by_route:
-        headers.add("X-Content-Type-Options", "nosniff")
+    headers.add("X-Content-Type-Options", "nosniff")
     sessions.keep_visit(response)
     if (given := request_globals().get("arguments")) and given.may_hold_files:
         # A streamed answer may still be reading the request's files.

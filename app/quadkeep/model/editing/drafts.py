@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import chain
+from operator import attrgetter
+from typing import cast
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
@@ -10,7 +13,7 @@ from quadkeep.errors import WARNING, Finding, Invalid, Malformed
 from quadkeep.model.editing.comparison import says_the_same
 from quadkeep.model.editing.patches import ANYTHING, with_own_blank_nodes
 from quadkeep.model.resources.content_models import Kind
-from quadkeep.model.resources.description import BySubject, Description, by_subject, reached_from, types_in
+from quadkeep.model.resources.description import BySubject, Description, reached_from, types_in
 from quadkeep.model.resources.iris import INHERITED_MARK, new_blank_node, surrogate_behind
 from quadkeep.model.resources.parts import PROVENANCE, Parts
 from quadkeep.model.resources.resource import Resource
@@ -30,6 +33,7 @@ _WRITABLE_NAMES = """
 """
 MIGRATE = "It dates from before that class became embedded. An administrator mends such data with `quadkeep migrate`."
 _MAINTAINED = PROVENANCE | {QK.member}
+_TELL_KIND = frozenset({RDF.type, QK.origin})
 _MARKS_OF_OWN_TERMS = (str(QK), str(REPO), INHERITED_MARK)
 """Without any of these, a new resource has no term that `_term_faults` would refuse."""
 WRITABLE = frozenset(QK[name] for name in _WRITABLE_NAMES.split())
@@ -65,10 +69,10 @@ def draft(
             maintained.append(statement)
         else:
             content.append(statement)
-    nodes = by_subject(content)
     held = previous.parts - extracted if previous else frozenset()
     description = Description.of(iri, content)
-    findings = [*_root_faults(iri, nodes, before, site), *_node_faults(iri, nodes, held, site)]
+    nodes = description.nodes
+    findings = [*_root_faults(description, before, site), *_node_faults(description, held, site)]
     if held or any(mark in description.text for mark in _MARKS_OF_OWN_TERMS):
         findings += _term_faults(nodes, held, iri)
     if findings:
@@ -89,7 +93,7 @@ def own_statements(
     iri: NamedNode, sent: Sequence[Triple], previous: Resource | None, site: Site
 ) -> tuple[Sequence[Triple], list[Triple]]:
     """What was sent for a surrogate, less the parts that are marked as inherited; and those parts."""
-    if not (previous and previous.origin) and not any(statement.predicate == QK.origin for statement in sent):
+    if not (previous and previous.origin) and QK.origin not in map(attrgetter("predicate"), sent):
         return sent, []
     description = Description.of(iri, sent)
     model = site.schema.model_of(description)
@@ -100,21 +104,30 @@ def own_statements(
 
 def declared_kind(iri: NamedNode, statements: Iterable[Triple], site: Site) -> Kind:
     """What its own statements make of a resource. Its content model can still make an item a container."""
-    own = [statement for statement in statements if statement.subject == iri]
-    classes = site.ontology.with_superclasses(types_in(own))
+    telling = [statement for statement in statements if statement.predicate in _TELL_KIND and statement.subject == iri]
+    return _kind(types_in(telling), any(statement.predicate == QK.origin for statement in telling), site)
+
+
+def kind_described(description: Description, site: Site) -> Kind:
+    """Like `declared_kind`."""
+    return _kind(description.types(description.iri), bool(description.values(description.iri, QK.origin)), site)
+
+
+def _kind(types: Iterable[NamedNode], has_origin: bool, site: Site) -> Kind:
+    classes = site.ontology.with_superclasses(types)
     if QK.ContentModel in classes:
         return Kind.MODEL
     if QK.Relation in classes:
         return Kind.RELATION
-    return Kind.SURROGATE if any(statement.predicate == QK.origin for statement in own) else Kind.ITEM
+    return Kind.SURROGATE if has_origin else Kind.ITEM
 
 
 def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     """The one subject that a document is about."""
-    nodes = by_subject(statements)
-    named = [node for node in nodes if isinstance(node, NamedNode)]
-    not_embedded = [node for node in named if not site.ontology.is_embedded(types_in(nodes[node]))]
-    candidates = not_embedded or named
+    named = [node for node in dict.fromkeys(map(attrgetter("subject"), statements)) if isinstance(node, NamedNode)]
+    type_, classes = RDF.type, site.ontology.embedded_classes
+    embedded = {each.subject for each in statements if each.predicate == type_ and each.object in classes}
+    candidates = [node for node in named if node not in embedded] or named
     if len(candidates) == 1:
         return candidates[0]
     linked = {statement.object for statement in statements if statement.object != statement.subject}
@@ -127,8 +140,9 @@ def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     raise Malformed(f"The RDF has no single root subject: {listed}. Name it with `uri`, or send several to /import.")
 
 
-def _root_faults(iri: NamedNode, nodes: BySubject, before: Description, site: Site) -> Iterator[Finding]:
-    types = types_in(nodes.get(iri, ()))
+def _root_faults(description: Description, before: Description, site: Site) -> Iterator[Finding]:
+    iri = description.iri
+    types = description.types(iri)
     if site.iris.is_reserved(iri):
         yield Finding(iri, "The repository uses this IRI itself. Choose another, or get one from /new.")
     if not types:
@@ -138,14 +152,15 @@ def _root_faults(iri: NamedNode, nodes: BySubject, before: Description, site: Si
         yield Finding(iri, f"{type_} is an embedded class, so this node needs a parent. {advice}", RDF.type, type_)
 
 
-def _node_faults(iri: NamedNode, nodes: BySubject, held: frozenset[Node], site: Site) -> Iterator[Finding]:
-    reached = set(reached_from(iri, nodes))
+def _node_faults(description: Description, held: frozenset[Node], site: Site) -> Iterator[Finding]:
+    iri, nodes = description.iri, description.nodes
+    reached = set(reached_from(iri, nodes)) if description.blank_nodes else set()
     for node, statements in nodes.items():
         if node == iri:
             continue
         if isinstance(node, NamedNode) and site.iris.is_reserved(node):
             yield Finding(node, "The repository uses this IRI itself. Choose another, or send a blank node.")
-        elif site.ontology.is_embedded(types_in(statements)):
+        elif site.ontology.is_embedded(description.types(node)):
             continue  # The shapes in shapes/embedded-instances.ttl speak for these.
         elif isinstance(node, NamedNode) and node in held:
             message = (
@@ -211,12 +226,14 @@ def _warnings_on_provenance(provenance: Sequence[Triple], previous: Resource | N
 def parent_links(description: Description) -> Iterator[tuple[NamedNode, NamedNode]]:
     """Each named node with each embedded instance that it links to, directly or through blank nodes."""
 
-    def blank_objects(node: Node) -> list[Node]:
-        return [link.object for link in description.nodes.get(node, ()) if isinstance(link.object, BlankNode)]
+    def objects(node: Term) -> Iterator[Term]:
+        return chain.from_iterable(description.index.get(node, {}).values())
 
-    for holder in (description.iri, *description.instances):
-        starts: list[Node] = [holder]
-        for node in breadth_first(starts, blank_objects):
-            for link in description.nodes.get(node, ()):
-                if isinstance(link.object, NamedNode) and link.object in description.instances:
-                    yield holder, link.object
+    def blank_objects(node: Term) -> Iterator[Term]:
+        return filter(description.blank_nodes.__contains__, objects(node))
+
+    instances = description.instances
+    for holder in (description.iri, *instances):
+        starts: list[Term] = [holder]
+        for node in breadth_first(starts, blank_objects) if description.blank_nodes else starts:
+            yield from ((holder, cast(NamedNode, value)) for value in filter(instances.__contains__, objects(node)))

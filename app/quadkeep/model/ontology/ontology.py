@@ -56,7 +56,7 @@ class Ontology:
         return not self.embedded_classes.isdisjoint(types)
 
     def types_of(self, term: NamedNode) -> Iterable[NamedNode]:
-        return set(self.statements.iris(term, RDF.type))
+        return set(self.statements.iris(term, RDF.type)) if term in self.terms else ()
 
     def parents_of(self, class_: NamedNode) -> Iterable[NamedNode]:
         return named(self._stated_classes.parents(class_))

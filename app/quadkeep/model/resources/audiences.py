@@ -72,7 +72,7 @@ class Reader:
         return principal in self.principals or principal.startswith(self.wildcards)
 
     def is_in(self, audience: Audience) -> bool:
-        return all(any(map(self.holds, choice)) for choice in audience)
+        return not audience or all(any(map(self.holds, choice)) for choice in audience)
 
 
 THE_PUBLIC = Reader()

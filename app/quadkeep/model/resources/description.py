@@ -5,11 +5,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from hashlib import sha256
+from itertools import chain
+from operator import attrgetter
 from typing import Self
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
 from quadkeep.caching import cheaply_cached
+from quadkeep.rdf.patterns import any_text_of
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF
@@ -17,6 +20,13 @@ from quadkeep.rdf.walks import breadth_first
 from quadkeep.rdf.writing import n_triples
 
 BySubject = Mapping[Node, Sequence[Triple]]
+Index = dict[Term, dict[Term, list[Term]]]
+"""The values of each property of each subject."""
+
+_TYPE = RDF.type
+_SPELT_TYPE = f"{RDF.type} "
+_object_of = attrgetter("object")
+_PREDICATES = re.compile(r"\n[^ ]+ ([^ ]+)")
 
 
 class Description:
@@ -32,9 +42,13 @@ class Description:
     @classmethod
     def of(cls, iri: NamedNode, statements: Iterable[Triple]) -> Self:
         """Puts statements in order. Those that `iri` does not reach come last."""
-        nodes = by_subject(sorted(set(statements), key=_types_first))
-        order = dict.fromkeys([*reached_from(iri, nodes), *nodes])  # Each node once, where it first comes.
-        return cls._in_order(iri, [statement for node in order for statement in nodes.get(node, ())])
+        spelt = {str(statement): statement for statement in statements}
+        nodes = by_subject(map(spelt.__getitem__, sorted(sorted(spelt), key=_states_no_type)))
+        order = dict.fromkeys([*reached_from(iri, nodes), *nodes]) if len(nodes) > 1 else nodes
+        ordered = {node: nodes[node] for node in order if node in nodes}
+        description = cls._in_order(iri, list(chain.from_iterable(ordered.values())))
+        description.__dict__["nodes"] = ordered
+        return description
 
     @classmethod
     def _in_order(cls, iri: NamedNode, statements: list[Triple]) -> Self:
@@ -57,13 +71,22 @@ class Description:
         return self.text.split("\n")[:-1]
 
     @cheaply_cached
+    def spelt_properties(self) -> frozenset[str]:
+        """Those that it uses, in angle brackets. They are found without parsing."""
+        return frozenset(_PREDICATES.findall("\n" + self.text))
+
+    @cheaply_cached
     def properties(self) -> frozenset[NamedNode]:
-        """Those that it uses, found without parsing."""
-        return frozenset(map(_property_spelt, {line.split(" ", 2)[1] for line in self.lines}))
+        return frozenset(map(_property_spelt, self.spelt_properties))
 
     @cheaply_cached
     def nodes(self) -> BySubject:
         return by_subject(self.statements)
+
+    @cheaply_cached
+    def index(self) -> Index:
+        """Each read of a statement's term makes a copy, so the rules of a write share this. None may change it."""
+        return {node: by_predicate(statements) for node, statements in self.nodes.items()}
 
     @cheaply_cached
     def blank_nodes(self) -> frozenset[BlankNode]:
@@ -83,11 +106,11 @@ class Description:
     @cheaply_cached
     def links(self) -> frozenset[NamedNode]:
         """The IRIs that it points to and does not describe."""
-        return frozenset(term for term in self._objects if isinstance(term, NamedNode) and term not in self.nodes)
+        return frozenset([term for term in self._objects if isinstance(term, NamedNode)]).difference(self.nodes)
 
     @cheaply_cached
-    def _objects(self) -> frozenset[Term]:
-        return frozenset(statement.object for statement in self.statements)
+    def _objects(self) -> list[Term]:
+        return list(chain.from_iterable(chain.from_iterable(map(dict.values, self.index.values()))))
 
     @property
     def digest(self) -> str:
@@ -108,7 +131,11 @@ class Description:
         return text[:end], text[end:]
 
     def values(self, node: Node, predicate: NamedNode) -> list[Term]:
-        return [statement.object for statement in self.nodes.get(node, ()) if statement.predicate == predicate]
+        properties = self.index.get(node)
+        return list(properties.get(predicate, ())) if properties else []
+
+    def types(self, node: Node) -> set[NamedNode]:
+        return {type_ for type_ in self.values(node, _TYPE) if isinstance(type_, NamedNode)}
 
     def link(self, predicate: NamedNode, node: Node | None = None) -> NamedNode | None:
         """The IRI that the resource, or one of its nodes, has for a property."""
@@ -167,11 +194,11 @@ def _property_spelt(text: str) -> NamedNode:
 
 @lru_cache(maxsize=8)
 def _as_predicate(properties: frozenset[NamedNode]) -> re.Pattern[str]:
-    return re.compile(f" <(?:{'|'.join(sorted(re.escape(property_.value) for property_ in properties))})> ")
+    return re.compile(f" {any_text_of([str(property_) for property_ in properties])} ")
 
 
-def _types_first(statement: Triple) -> tuple[bool, str]:
-    return statement.predicate != RDF.type, str(statement)
+def _states_no_type(line: str) -> bool:
+    return not line.startswith(_SPELT_TYPE, line.index(" ") + 1)
 
 
 def by_subject(statements: Iterable[Triple]) -> BySubject:
@@ -181,14 +208,18 @@ def by_subject(statements: Iterable[Triple]) -> BySubject:
     return dict(nodes)
 
 
+def by_predicate(statements: Iterable[Triple]) -> dict[Term, list[Term]]:
+    values: dict[Term, list[Term]] = {}
+    for statement in statements:
+        values.setdefault(statement.predicate, []).append(statement.object)
+    return values
+
+
 def reached_from(start: Node, nodes: BySubject) -> list[Node]:
     """The start, then the described nodes that its links lead to, the nearest first."""
 
     def described_objects(node: Node) -> Iterator[Node]:
-        for statement in nodes.get(node, ()):
-            target = statement.object
-            if isinstance(target, (NamedNode, BlankNode)) and target in nodes:
-                yield target
+        return filter(nodes.__contains__, map(_object_of, nodes.get(node, ())))
 
     return list(breadth_first([start], described_objects))
 
@@ -202,11 +233,10 @@ def types_in(statements: Iterable[Triple]) -> set[NamedNode]:
     return {
         statement.object
         for statement in statements
-        if statement.predicate == RDF.type and isinstance(statement.object, NamedNode)
+        if statement.predicate == _TYPE and isinstance(statement.object, NamedNode)
     }
 
 
 def main_type(description: Description) -> NamedNode:
     """One type to stand for the resource."""
-    types = types_in(description.nodes[description.iri])
-    return min(types, key=lambda type_: (type_ == OWL.NamedIndividual, type_.value))
+    return min(description.types(description.iri), key=lambda type_: (type_ == OWL.NamedIndividual, type_.value))

@@ -14,11 +14,11 @@ class _Named(Enum):
 
     @property
     def iri(self) -> NamedNode:
-        iri: NamedNode = self.value
+        iri: NamedNode = self._value_  # `value` is a slow property, and each view asks.
         return iri
 
     def __str__(self) -> str:
-        return self.name.lower()
+        return self._name_.lower()
 
     @classmethod
     def named(cls, name_or_iri: str) -> Self:

@@ -26,7 +26,7 @@ class Parts:
         self._iri = description.iri
         self._root = description.nodes.get(description.iri, ())
         self._own_properties = {RDF.type, *(model.own_properties if model else ())}
-        if QK.Relation in types_in(self._root):
+        if QK.Relation in description.values(self._iri, RDF.type):
             self._own_properties |= {RDF.subject, RDF.predicate, RDF.object}
 
     def is_property(self, predicate: NamedNode) -> bool:

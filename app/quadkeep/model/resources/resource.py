@@ -14,15 +14,16 @@ from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.values import value
 
 
-@dataclass(frozen=True)
+@value
 class Stamp:
     at: datetime
     by: NamedNode
 
 
-@dataclass(frozen=True)
+@value
 class Version:
     number: int
     stamp: Stamp
@@ -59,7 +60,7 @@ class Origin:
         return version
 
 
-@dataclass(frozen=True)
+@value
 class Resource:
     iri: NamedNode
     workspace: str

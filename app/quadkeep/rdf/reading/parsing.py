@@ -3,11 +3,12 @@
 import io
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from mmap import mmap
+from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any, Self
 
@@ -81,7 +82,22 @@ def read_triples(source: Source, this: NamedNode | None = None, warnings: list[F
 
     What makes no statement is added to `warnings`. Without that list, the document is refused for it.
     """
+    statements = _read_whole(source, _THIS if this else None, warnings)
+    return _resolved(statements, this, source) if this and _are_relative(statements, source) else statements
 
+
+def read_triples_about_new(
+    source: Source, mint: Callable[[], NamedNode], warnings: list[Finding]
+) -> tuple[list[Triple], NamedNode | None]:
+    """Like `read_triples`, with an IRI that is minted only if the document is relative to one. Gives that too."""
+    statements = _read_whole(source, _THIS, warnings)
+    if not _are_relative(statements, source):
+        return statements, None
+    this = mint()
+    return _resolved(statements, this, source), this
+
+
+def _read_whole(source: Source, default_base: str | None, warnings: list[Finding] | None) -> list[Triple]:
     def warn(message: str) -> None:
         if warnings is not None and len(warnings) < _MAX_WARNINGS:
             warnings.append(Finding(None, message, severity=WARNING))
@@ -89,17 +105,20 @@ def read_triples(source: Source, this: NamedNode | None = None, warnings: list[F
     leniency = STRICT if warnings is None else Leniency(warn)
     limit = source.max_statements
     most_to_read = limit + 1 if limit else limit  # One more than the limit shows that it is passed.
-    this = None if source.base else this
-    quads = list(islice(_read_quads(source, _THIS if this else None, leniency), most_to_read))
+    quads = list(islice(_read_quads(source, default_base, leniency), most_to_read))
     if limit and len(quads) > limit:
         raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
-    named_graphs = {quad.graph_name for quad in quads} - {DefaultGraph()}
-    names = sorted(map(str, named_graphs))
+    names = sorted(map(str, set(map(attrgetter("graph_name"), quads)) - {DefaultGraph()}))
     if len(names) > 1:
         leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
-    statements = [quad.triple for quad in quads]
-    if this is None or "<x-quadkeep:" not in n_triples(statements):
-        return statements
+    return list(map(attrgetter("triple"), quads))
+
+
+def _are_relative(statements: Sequence[Triple], source: Source) -> bool:
+    return not source.base and "<x-quadkeep:" in n_triples(statements)
+
+
+def _resolved(statements: Sequence[Triple], this: NamedNode, source: Source) -> list[Triple]:
     try:
         return [_relative_to(this, statement) for statement in statements]
     except Refusal as refusal:

@@ -17,11 +17,12 @@ from quadkeep.services.service import Service
 from quadkeep.storage.records.changelog import Position
 from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.sparql import batches
+from quadkeep.values import value
 
 _BATCH = 200
 
 
-@dataclass(frozen=True)
+@value
 class Item:
     resource: Resource
     view: View | None

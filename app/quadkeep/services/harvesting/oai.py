@@ -13,6 +13,7 @@ from quadkeep.services.harvesting.plan import Cursor, HarvestRequest
 from quadkeep.services.reading.dublin_core import dublin_core_statements
 from quadkeep.services.reading.presenting import Opened, with_members
 from quadkeep.services.service import Service
+from quadkeep.values import value
 
 PAGE = 100
 
@@ -25,7 +26,7 @@ class Selection:
     resume: Cursor | None = None
 
 
-@dataclass(frozen=True)
+@value
 class DatedItem(Item):
     datestamp: datetime
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from pyoxigraph import NamedNode, Triple
 
@@ -206,6 +207,8 @@ class Deposit:
     def _set_members(self) -> None:
         """The order of the input is the order of the members."""
         writer, container = self.writer, self.writer.open(self.given.iri)
+        if container.kind is not Kind.CONTAINER and not self.given.members:
+            return
         members = [member for member in self.given.members if isinstance(member, NamedNode)]
         if len(members) < len(self.given.members):
             raise Invalid([Finding(container.iri, "A member is named by its IRI.", QK.member)])
@@ -216,7 +219,7 @@ class Deposit:
 
     def _without_absent_files(self, statements: Sequence[Triple], existing: Resource | None) -> Sequence[Triple]:
         """RDF carries a file's description but not its bytes, and only an upload may set a hash."""
-        if not any(statement.predicate == QK.sha256 for statement in statements):
+        if QK.sha256 not in map(attrgetter("predicate"), statements):
             return statements
         sent = Description.of(self.given.iri, statements)
         held = files_in(existing.current.description) if existing else []

@@ -30,8 +30,11 @@ from quadkeep.services.service import Service
 from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.storage.staging.database import Staging, Verdict
+from quadkeep.storage.transactions.pipeline import Pipeline
 
 _BULK = 100
+# Nothing else runs while the first batch is made and the last is applied, so smaller ones keep both cores busier.
+_WRITTEN_AT_A_TIME = 100
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *ENDS}
 _REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
 _PROVENANCE_IGNORED = Finding(
@@ -108,7 +111,7 @@ class Importing(Service):
         import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
         job = _Import(import_input, partial(self._writing, access.caller))
         loading = Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
-        for progress in chain(loading, job.check(), () if report.options.dry_run else job.write()):
+        for progress in chain(loading, job.check(), () if report.options.dry_run else job.write(self._store.pipeline)):
             if (progress.total or 0) >= _BULK:
                 self._store.index.note_bulk_work()
             yield progress
@@ -143,15 +146,19 @@ class _Import:
             self._report.abort_if_due()
         self._report.abort_if_due()
 
-    def write(self) -> Iterator[Progress]:
+    def write(self, open_pipeline: Callable[[], AbstractContextManager[Pipeline]]) -> Iterator[Progress]:
         """One transaction for each batch, between which other writers get their turn."""
         self._prepare_workspaces(dry_run=False)
         done, total = 0, self._staging.count(Verdict.WRITE)
-        for roots in self._staging.roots(Verdict.WRITE, RESOURCES_AT_A_TIME):
-            with self._writing() as writer:
-                deposited = self._deposit_batch(writer, roots, Verdict.DONE)
-                self._report.abort_if_due(done)
-            done += deposited
+        if total:
+            with open_pipeline() as pipeline:
+                for roots in self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME):
+                    with self._writing(pipeline=pipeline) as writer:
+                        deposited = self._deposit_batch(writer, roots, Verdict.DONE)
+                        self._report.abort_if_due(done)
+                    if done:  # Only the batches before this one are sure to be written.
+                        yield Progress("Writing resources", min(done, total), total)
+                    done += deposited
             yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")

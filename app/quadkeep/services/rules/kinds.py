@@ -1,7 +1,7 @@
 """Settles what kind of resource a description makes, from its content model and its origin."""
 
 from quadkeep.errors import Finding, Invalid
-from quadkeep.model.editing.drafts import declared_kind
+from quadkeep.model.editing.drafts import kind_described
 from quadkeep.model.resources.content_models import ContentModel, Kind
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Origin, Resource
@@ -14,7 +14,7 @@ _SET_BY_MODEL = (Kind.ITEM, Kind.CONTAINER, Kind.TABLE_OF_CONTENTS)
 def classified(context: ValidationContext, resource: Resource, previous: Resource | None) -> Resource:
     description = resource.current.description
     model = _model(context, resource, previous)
-    kind = declared_kind(resource.iri, description.statements, context.change.site)
+    kind = kind_described(description, context.change.site)
     if model and kind is Kind.SURROGATE and model.kind is not Kind.ITEM:
         raise Invalid(
             [Finding(resource.iri, "A surrogate is an item, and needs a model for items.", QK.contentModel, model.iri)]
@@ -80,9 +80,9 @@ def _reference(description: Description) -> object:
 
 
 def _origin(context: ValidationContext, description: Description) -> Origin | None:
-    iri, number = description.link(QK.origin), description.number(QK.originVersion)
-    if iri is None:
+    if (iri := description.link(QK.origin)) is None:
         return None
+    number = description.number(QK.originVersion)
     origin = context.readable(iri)
     if origin is None:
         message = NOT_READABLE

@@ -8,7 +8,7 @@ from typing import NoReturn
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import VIOLATION, Finding, Refusal
-from quadkeep.model.editing.drafts import Draft, declared_kind, draft
+from quadkeep.model.editing.drafts import Draft, draft, kind_described
 from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.resource import Resource
@@ -70,6 +70,5 @@ def lay_groundwork(iri: NamedNode, statements: Sequence[Triple], site: Site) -> 
     content = None
     with suppress(_NeedsTheStore):
         content = check_content(drafted.description, site.schema, look_up)
-    return Groundwork(
-        statements, site, declared_kind(iri, statements, site), drafted, structure, None if asked else content
-    )
+    kind = kind_described(drafted.description, site)
+    return Groundwork(statements, site, kind, drafted, structure, None if asked else content)

@@ -11,10 +11,9 @@ from quadkeep.model.editing.drafts import root_of
 from quadkeep.model.editing.patches import patched
 from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.resources.resource import Token
-from quadkeep.rdf.reading.parsing import Source, read_triples
+from quadkeep.rdf.reading.parsing import Source, read_triples, read_triples_about_new
 from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
-from quadkeep.rdf.writing import n_triples
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.groundwork import lay_groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
@@ -123,13 +122,13 @@ class Editing(Service):
         """The resource, the statements about it, and warnings. Parsing is done before the writer's turn begins."""
         access = self._access(caller)
         access.require_login()
-        site = access.site
-        this = iri or site.iris.mint()
         warnings: list[Finding] = []
-        statements = read_triples(source, this, warnings) if source else []
-        if iri is None and source is None:
+        if iri:
+            return iri, read_triples(source, iri, warnings) if source else [], warnings
+        if source is None:
             raise Malformed("The argument `uri` is missing.")
-        root = iri or root_of(statements, site)
-        if root != this and f"<{this.value}" in n_triples(statements):
+        statements, minted = read_triples_about_new(source, access.site.iris.mint, warnings)
+        root = root_of(statements, access.site)
+        if minted and root != minted:
             raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
         return root, statements, warnings

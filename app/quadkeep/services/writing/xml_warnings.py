@@ -9,7 +9,7 @@ _EFFECT = "so this resource cannot be read as RDF/XML or harvested in OAI-PMH's 
 
 def xml_warnings(description: Description) -> list[Finding]:
     """One for each property at fault."""
-    if surely_fit_rdf_xml(description.text):
+    if surely_fit_rdf_xml(description.text, description.spelt_properties):
         return []
     warnings = {
         statement.predicate: Finding(statement.subject, f"{fault}, {_EFFECT}", statement.predicate, severity=WARNING)

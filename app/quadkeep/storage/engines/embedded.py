@@ -13,6 +13,7 @@ from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
+from quadkeep.rdf.terms import text_of
 from quadkeep.settings import MEGABYTE, Settings
 from quadkeep.storage import graphs, memory
 from quadkeep.storage.data_folder import DataFolder, require_room
@@ -32,6 +33,8 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
+# An insert slows down as the buffers outgrow the processor's caches. Bulk work gains more from having fewer tables.
+FLUSH_AFTER_COMMITS = 250
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
 _RIGHT_OF_WAY_SECONDS = 0.005
@@ -58,7 +61,7 @@ class EmbeddedEngine(Engine):
         self._interpreter_is_free = threading.Event()
         """Clear while the one writer runs Python code, and set while it waits for Oxigraph."""
         self._interpreter_is_free.set()
-        self._buffered = 0
+        self._buffered = self._buffered_commits = 0
         self._has_long_logs = False
         self._last_update = time.monotonic()
         self._closing = threading.Event()
@@ -75,7 +78,7 @@ class EmbeddedEngine(Engine):
         """Oxigraph walks its indexes in the order of their keys, so a page need not read the rest."""
         return self.select(name, offset=offset, limit=limit, **parameters)
 
-    # Parsing and planning a query costs more than the few look-ups that these two need.
+    # Parsing and planning a query costs more than the few look-ups that these need.
 
     def about(self, graph: GraphName, subjects: Iterable[NamedNode]) -> Rows:
         match = self._store.quads_for_pattern
@@ -97,6 +100,12 @@ class EmbeddedEngine(Engine):
             ]
         )
 
+    def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
+        """It stops at the first quad. To find that there is no second, RocksDB may have to read another block."""
+        match = self._store.quads_for_pattern
+        found = [(subject, next(match(subject, predicate, None, graph), None)) for subject in subjects]
+        return self._durable({subject: text_of(quad.object) for subject, quad in found if quad is not None})
+
     def _durable(self, found: _Found) -> _Found:
         """Each read ends here, since Oxigraph shows a commit before it is synced."""
         self._durability.cover_reads()
@@ -116,6 +125,7 @@ class EmbeddedEngine(Engine):
                 self._interpreter_is_free.set()
                 self._store.update(text)
             self._buffered += len(text)
+            self._buffered_commits += 1
             self._last_update = time.monotonic()
             if self._checkpoints.is_following:
                 self._checkpoints.note_commit(Replay(text, *update.changes_to(graphs.PRIVATE, is_mark)))
@@ -158,7 +168,7 @@ class EmbeddedEngine(Engine):
 
     def _note_flush(self) -> None:
         self._has_long_logs |= self._buffered > MEGABYTE
-        self._buffered = 0
+        self._buffered = self._buffered_commits = 0
 
     def _keep_house(self) -> None:
         """Does in the background what would otherwise hold up a write or a query."""
@@ -187,7 +197,7 @@ class EmbeddedEngine(Engine):
 
     def _shed_weight(self, *, is_quiet: bool) -> None:
         with self._breaker.guarding():
-            if self._buffered > _FLUSH_IN_BACKGROUND:
+            if self._buffered > _FLUSH_IN_BACKGROUND or self._buffered_commits > FLUSH_AFTER_COMMITS:
                 self._flush()
             elif is_quiet and self._has_long_logs:
                 with self._updating:

@@ -24,13 +24,8 @@ class Revision(NamedTuple):
     site: str
 
 
-class Engine(ABC):
-    """A SPARQL engine. A read returns only what is durable, unless it is made within `writing`."""
-
-    is_in_process = False
-    """Whether nothing can change it without this process knowing."""
-    current_view: CurrentView
-    """What the store must hold for this engine to answer `view=current`."""
+class Reads(ABC):
+    """The repository's own look-ups in an engine."""
 
     @abstractmethod
     def select(self, name: str, **parameters: Parameter) -> Rows:
@@ -63,6 +58,15 @@ class Engine(ABC):
         """The one literal that each subject has for the property, where it has one."""
         return {subject: text.value for subject, text in self.values(subjects, predicate, graph)}
 
+
+class Engine(Reads):
+    """A SPARQL engine. A read returns only what is durable, unless it is made within `writing`."""
+
+    is_in_process = False
+    """Whether nothing can change it without this process knowing."""
+    current_view: CurrentView
+    """What the store must hold for this engine to answer `view=current`."""
+
     @abstractmethod
     def update(self, update: Update) -> None:
         """Applies all of it or none. The caller makes sure that only one runs at a time."""
@@ -71,7 +75,7 @@ class Engine(ABC):
     def sync(self) -> None:
         """Returns once each update so far is durable."""
 
-    def cover_reads(self) -> None:  # noqa: B027
+    def cover_reads(self) -> None:
         """Returns once all that this thread has learnt of updates, by any way, is durable."""
 
     def writing(self) -> AbstractContextManager[None]:
@@ -86,7 +90,7 @@ class Engine(ABC):
     def revision(self) -> Revision | None:
         """The revision that the engine is at. None if this process knows of every commit."""
 
-    def caught_up(self) -> None:  # noqa: B027
+    def caught_up(self) -> None:
         """The writer has read the state of the last `revision`, and need not be told of it again."""
 
     @abstractmethod

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.forms.resource_maps import Attributes
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.engine import Reads
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.nodes import line
 
@@ -18,7 +18,7 @@ def attributes_record(iri: NamedNode, attributes: Attributes) -> Graphs:
     return {graphs.PRIVATE: {line(_node(iri), QK.attributes, _to_json(attributes))}} if attributes else {}
 
 
-def read_attributes(engine: Engine, iri: NamedNode) -> Attributes:
+def read_attributes(engine: Reads, iri: NamedNode) -> Attributes:
     node = _node(iri)
     attributes: Attributes = json.loads(engine.texts([node], QK.attributes, graphs.PRIVATE).get(node, "{}"))
     return attributes

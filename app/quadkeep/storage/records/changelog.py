@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from pyoxigraph import NamedNode
@@ -20,8 +21,9 @@ from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.graphs import Lines
-from quadkeep.storage.nodes import describe, line
+from quadkeep.storage.nodes import line
 from quadkeep.storage.records.resources import Records
+from quadkeep.storage.records.spent_pages import SpentPages
 from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.records.tombstones import archived_at
 from quadkeep.storage.sparql import Update, batches
@@ -36,6 +38,7 @@ _MOST_REMEMBERED = 10_000
 _AFTER_EVERY_IRI = "\U0010ffff"
 
 
+@lru_cache(maxsize=4096)
 def feed_of(workspace: str) -> Feed:
     """The feed for a workspace's members. Relations, which have no workspace, share that of the empty name."""
     return graphs.internal("feed", "members", workspace)
@@ -85,6 +88,8 @@ class Entry(NamedTuple):
     is_public: bool
     until: datetime | None = None
     """The time up to which it was read. A later entry for the same resource does not supersede it."""
+    own_page: int | None = None
+    """The number of the page that it was read from, if it is alone there."""
 
     @property
     def position(self) -> Position:
@@ -97,7 +102,8 @@ def append(update: Update, feed: Feed, head: Head | None, entries: Iterable[Entr
     first = head.pages if head else 0
     pages = [page_line(feed, number, page) for number, page in enumerate(batches(in_order, PAGE_SIZE), first)]
     new_head = Head(first + len(pages), in_order[-1].at)
-    update.change({graphs.METADATA: head_record(feed, head)}, {graphs.METADATA: {*head_record(feed, new_head), *pages}})
+    old, new = ({_end_line(feed, head)}, {_end_line(feed, new_head)}) if head else (set(), head_record(feed, new_head))
+    update.change({graphs.METADATA: old}, {graphs.METADATA: new.union(pages)})
     return new_head
 
 
@@ -110,7 +116,11 @@ def page_line(feed: Feed, number: int, entries: Sequence[Entry]) -> str:
 
 
 def head_record(feed: Feed, head: Head | None) -> Lines:
-    return describe(feed, {RDF.type: QK.Feed, QK.pages: f"{head.pages} {format_time(head.at)}"}) if head else set()
+    return {line(feed, RDF.type, QK.Feed), _end_line(feed, head)} if head else set()
+
+
+def _end_line(feed: Feed, head: Head) -> str:
+    return line(feed, QK.pages, f"{head.pages} {format_time(head.at)}")
 
 
 def superseded_line(iri: NamedNode, at: datetime, *, is_public: bool) -> str:
@@ -130,6 +140,7 @@ class ChangeLog:
     def __init__(self, engine: Engine, records: Records) -> None:
         self._engine = engine
         self._records = records
+        self._spent = SpentPages()
 
     def heads(self) -> dict[Feed, Head]:
         heads = {}
@@ -139,11 +150,12 @@ class ChangeLog:
         return heads
 
     def read(self, feed: Feed, head: Head | None, after: Position | None, until: datetime) -> Iterator[Entry]:
-        """The entries past `after` and up to `until`. A resource can have several, and `latest` picks its last."""
+        """The entries past `after` and up to `until`. Some may be superseded, which `latest` leaves out."""
         if head is None or (after and after >= Position.past(head.at)):
             return
         first, count = self._first_page_past(feed, head, after) if after else 0, 1
-        while numbers := range(first, min(first + count, head.pages)):
+        remaining = self._spent.others(feed, range(first, head.pages), until)
+        while numbers := list(islice(remaining, count)):
             entries = self._entries(feed, numbers, until)
             for entry in entries:
                 if entry.at > until:
@@ -151,7 +163,7 @@ class ChangeLog:
                 if after is None or entry.position > after:
                     yield entry
             # A page has one entry or many, so the next look-up goes by what this one gave.
-            first, count = numbers.stop, min(4 * count, max(1, PAGE_SIZE * len(numbers) // len(entries)))
+            count = min(4 * count, max(1, PAGE_SIZE * len(numbers) // len(entries)))
 
     def latest(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, StoredState]]:
         """Each resource's last entry, with its present state. Later commits do not alter which entries those are."""
@@ -171,20 +183,32 @@ class ChangeLog:
                     last = last_by(_superseded_node(state.iri, is_public=entry.is_public), entry.until)
                     if last is None or last <= entry.at:
                         yield entry, state
+                    else:
+                        self._note_superseded(entry, last)
+                elif last > entry.at:
+                    self._note_superseded(entry, last)
+
+    def _note_superseded(self, entry: Entry, by: datetime) -> None:
+        if entry.own_page is not None:
+            self._spent.note(PUBLIC if entry.is_public else feed_of(entry.workspace), entry.own_page, by)
 
     def _last_superseded_by(self, node: NamedNode, until: datetime) -> datetime | None:
         times = (datetime.fromisoformat(at.value) for _, at in self._engine.values([node], QK.at, graphs.PRIVATE))
         return max((at for at in times if at <= until), default=None)
 
-    def _entries(self, feed: Feed, numbers: range, until: datetime | None = None) -> list[Entry]:
+    def _entries(self, feed: Feed, numbers: Sequence[int], until: datetime | None = None) -> list[Entry]:
         nodes = [_page_node(feed, number) for number in numbers]
         pages = self._engine.texts(nodes, QK.entries, graphs.METADATA)
         is_public, read_time = feed == PUBLIC, datetime.fromisoformat
-        rows = (row.split("\t") for node in nodes for row in pages[node].split("\n"))
-        return [
-            Entry(read_time(at), iri, _CHANGES[change], workspace, read_time(created), is_public, until)
-            for at, iri, change, workspace, created in rows
-        ]
+        entries = []
+        for number, node in zip(numbers, nodes, strict=True):
+            rows = [row.split("\t") for row in pages[node].split("\n")]
+            own_page = number if len(rows) == 1 else None
+            entries += [
+                Entry(read_time(at), iri, _CHANGES[change], workspace, read_time(created), is_public, until, own_page)
+                for at, iri, change, workspace, created in rows
+            ]
+        return entries
 
     def _first_page_past(self, feed: Feed, head: Head, after: Position) -> int:
         """The number of the first page that ends past a position.
@@ -193,7 +217,7 @@ class ChangeLog:
         """
 
         def end_of(number: int) -> Position:
-            return self._entries(feed, range(number, number + 1))[-1].position
+            return self._entries(feed, [number])[-1].position
 
         low = high = head.pages
         stride = 1

@@ -11,10 +11,10 @@ from quadkeep.model.resources.lifecycle import Transition
 from quadkeep.model.resources.resource import Event, Resource, Stamp, Version, VersionNote
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.engine import Reads
 from quadkeep.storage.graphs import Lines
 from quadkeep.storage.nodes import line
-from quadkeep.storage.records.states import read_stamp, spell_stamp
+from quadkeep.storage.records.states import compact_json, read_stamp, spell_stamp
 from quadkeep.storage.sparql import batches
 
 VersionKey = tuple[NamedNode, int]
@@ -46,11 +46,11 @@ def events_line(iri: NamedNode, events: Sequence[Event]) -> str:
     spelt = [
         [str(event.transition), spell_stamp(event.stamp), event.version, event.comment, event.pid] for event in events
     ]
-    return line(iri, QK.transitions, json.dumps(spelt, ensure_ascii=False, separators=(",", ":")))
+    return line(iri, QK.transitions, compact_json(spelt))
 
 
 class History:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Reads) -> None:
         self._engine = engine
 
     def documents(self, keys: Iterable[VersionKey]) -> dict[VersionKey, str]:

@@ -6,6 +6,7 @@ and the old version that a fixed surrogate inherits. `dependents` says when a re
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from functools import lru_cache
 
 from pyoxigraph import NamedNode
 
@@ -48,7 +49,12 @@ class By(StrEnum):
         if self is By.PID and text.lower().startswith("ark:"):
             # Hyphens, and the slash after the label, do not tell ARKs apart.
             text = "ark:" + text[len("ark:") :].strip("/").replace("-", "")
-        return NamedNode(f"{INTERNAL}key:{self}:{graphs.key_of(text)}")
+        return _key(self, text)
+
+
+@lru_cache(maxsize=4096)  # Many resources link to the same few classes and labs.
+def _key(by: By, text: str) -> NamedNode:
+    return NamedNode(f"{INTERNAL}key:{by}:{graphs.key_of(text)}")
 
 
 def listed_under(keys: Iterable[NamedNode], iri: NamedNode) -> Lines:
@@ -65,7 +71,7 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
     if resource.kind in (Kind.MODEL, Kind.RELATION):
         yield By.KIND.key(resource.kind)
     for description in resource.live_descriptions:
-        yield from map(By.LINK.key, holding_links(description, resource.kind))
+        yield from [_key(By.LINK, link.value) for link in holding_links(description, resource.kind)]
     for description in _shown_descriptions(resource):
         for by, predicate in ((By.MODEL, QK.contentModel), (By.CONTENTS_OF, QK.contentsOf)):
             if target := description.link(predicate):
@@ -97,8 +103,7 @@ def keys_of_relations_at(ends: Iterable[NamedNode]) -> list[NamedNode]:
 
 def properties_of(resource: Resource) -> str:
     """The properties that it uses, as one text. Only a change of an ontology asks, so a write need not pay for keys."""
-    used = {line.split(" ", 2)[1] for shown in _shown_descriptions(resource) for line in shown.lines}
-    return "".join(sorted(used))
+    return "".join(sorted(set().union(*(shown.spelt_properties for shown in _shown_descriptions(resource)))))
 
 
 def _shown_descriptions(resource: Resource) -> list[Description]:

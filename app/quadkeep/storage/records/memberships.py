@@ -8,7 +8,7 @@ from pyoxigraph import NamedNode
 from quadkeep.model.resources.memberships import Membership, Span
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import Engine, Rows
+from quadkeep.storage.engines.engine import Reads, Rows
 from quadkeep.storage.graphs import Lines
 from quadkeep.storage.nodes import describe
 from quadkeep.storage.sparql import batches
@@ -42,7 +42,7 @@ def _read_spans(text: str) -> tuple[Span, ...]:
 
 
 class Memberships:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Reads) -> None:
         self._engine = engine
 
     def between(self, pair: Pair) -> Membership:

@@ -1,5 +1,7 @@
 """The work queues: one key for each workspace, status and claim, so that a listing reads only what it lists."""
 
+from functools import lru_cache
+
 from pyoxigraph import NamedNode
 
 from quadkeep.model.resources.lifecycle import Status
@@ -12,6 +14,7 @@ Claim = NamedNode | bool
 CLAIMED, UNCLAIMED = True, False
 
 
+@lru_cache(maxsize=4096)
 def queue_key(workspace: str, status: Status, claim: Claim) -> NamedNode:
     if isinstance(claim, NamedNode):
         return graphs.internal("queue", workspace, status, graphs.key_of(claim))

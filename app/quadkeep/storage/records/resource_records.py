@@ -26,7 +26,7 @@ def resource_record(resource: Resource | None, iris: Iris, node: NamedNode | Non
 
 
 def state_record(node: NamedNode, state: str | None) -> Graphs:
-    return {graphs.PRIVATE: describe(node, {QK.state: state})}
+    return {graphs.PRIVATE: {line(node, QK.state, state)}} if state else {}
 
 
 def shown_state(resource: Resource, iris: Iris, node: NamedNode) -> Lines:

@@ -12,7 +12,7 @@ from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
 from quadkeep.model.resources.resource import Origin, Resource
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
-from quadkeep.storage.engines.engine import ALL_ROWS, Engine
+from quadkeep.storage.engines.engine import ALL_ROWS, Reads
 from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
@@ -42,7 +42,7 @@ class Use:
 class Records:
     """Reads committed state."""
 
-    def __init__(self, engine: Engine, iris: Iris, state_cache: StateCache) -> None:
+    def __init__(self, engine: Reads, iris: Iris, state_cache: StateCache) -> None:
         self._engine = engine
         self._state_cache = state_cache
         self._iris = iris
@@ -62,18 +62,15 @@ class Records:
 
     def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
         """The resources that have these states, or that have moved on from them since they were read."""
-        documents = self.history.documents(
-            (state.iri, number) for state in states.values() for number in state.live_versions
-        )
+        documents = self.history.documents([key for state in states.values() for key in state.live_versions])
         origins, resources = self._origins(states.values()), {}
         for node, state in states.items():
-            lost = [number for number in state.live_versions if (state.iri, number) not in documents]
-            if not lost:
-                resources[node] = state.resource(documents, origins.get(node))
+            if resource := state.resource(documents, origins.get(node) if origins else None):
+                resources[node] = resource
             elif (again := self.states([node]))[node].text != state.text:
                 resources |= self.of(again)  # A commit between the two reads has removed the version.
             else:
-                raise _lost(state.iri, min(lost))
+                raise _lost(state.iri, min(key[1] for key in state.live_versions if key not in documents))
         return resources
 
     def lineage(self, iri: NamedNode) -> Iterator[Resource]:

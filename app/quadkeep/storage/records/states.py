@@ -15,8 +15,11 @@ from quadkeep.model.resources.lifecycle import Status, Transition
 from quadkeep.model.resources.resource import Event, Origin, Resource, Stamp, Token, Version
 from quadkeep.rdf.terms import format_time
 
+Documents = Mapping[tuple[NamedNode, int], str]
+"""The text of versions, by their resource and number."""
+
 _STATUSES = {str(status): status for status in Status}
-_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+compact_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _from_json = json.JSONDecoder().raw_decode
 _user = lru_cache(maxsize=1024)(NamedNode)
 
@@ -52,13 +55,14 @@ def spell_state(resource: Resource) -> str:
         "predecessor": resource.predecessor and resource.predecessor.value,
         "sentBackTo": [user.value for user in resource.sent_back_to],
     }
-    return _to_json({name: value for name, value in fields.items() if value})
+    return compact_json({name: value for name, value in fields.items() if value})
 
 
 def spell_stamp(stamp: Stamp) -> str:
     return f"{format_time(stamp.at)} {stamp.by.value}"
 
 
+@lru_cache(maxsize=256)  # The resources of one commit share theirs.
 def read_stamp(text: str) -> Stamp:
     at, by = text.split(" ")
     return Stamp(datetime.fromisoformat(at), _user(by))
@@ -100,40 +104,43 @@ class StoredState:
 
     @property
     def predecessor(self) -> NamedNode | None:
-        return _read_iri(self._fields.get("predecessor"))
+        return _read_iri(self._fields["predecessor"]) if "predecessor" in self._fields else None
 
     @property
     def origin(self) -> NamedNode | None:
-        return _read_iri(self._fields.get("origin"))
+        return _read_iri(self._fields["origin"]) if "origin" in self._fields else None
 
     @property
     def origin_version(self) -> int | None:
         return self._fields.get("originVersion")
 
     @property
-    def live_versions(self) -> set[int]:
-        """The numbers of the documents that `resource` needs."""
+    def live_versions(self) -> list[tuple[NamedNode, int]]:
+        """The keys of the documents that `resource` needs."""
         fields = self._fields
-        return set() if fields["status"] == "deleted" else {fields["version"], fields.get("release", fields["version"])}
+        if fields["status"] == "deleted":
+            return []
+        current, release = fields["version"], fields.get("release")
+        return [(self.iri, current), (self.iri, release)] if release and release != current else [(self.iri, current)]
 
     def restamped(self, at: datetime) -> str:
-        return _to_json(self._fields | {"restamped": format_time(at)})
+        return compact_json(self._fields | {"restamped": format_time(at)})
 
-    def resource(self, documents: Mapping[tuple[NamedNode, int], str], origin: Origin | None) -> Resource:
-        """The inverse of `spell_state`."""
+    def resource(self, documents: Documents, origin: Origin | None) -> Resource | None:
+        """The inverse of `spell_state`. None if one of its documents is missing."""
         fields, iri = self._fields, self.iri
         created = read_stamp(fields["created"])
         modified = read_stamp(fields["modified"]) if "modified" in fields else created
         number, released = fields["version"], fields.get("release")
         status = _STATUSES[fields["status"]]
-        current = Version(
-            number, modified, Description(iri, "" if status is Status.DELETED else documents[iri, number])
-        )
+        if (text := "" if status is Status.DELETED else documents.get((iri, number))) is None:
+            return None
+        current = Version(number, modified, Description(iri, text))
         release = current if released else None
         if released and released != number:
-            release = Version(
-                released, read_stamp(fields["releaseModified"]), Description(iri, documents[iri, released])
-            )
+            if (text := documents.get((iri, released))) is None:
+                return None
+            release = Version(released, read_stamp(fields["releaseModified"]), Description(iri, text))
         return Resource(
             iri,
             fields.get("workspace", ""),

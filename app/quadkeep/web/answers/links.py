@@ -24,6 +24,7 @@ _IRI_LENGTH_LIMIT = 300
 
 _SAFE_IN_ADDRESS = "%/:?#[]@!$&()*+,;=~"
 _PLAIN_ADDRESS = re.compile(rf"[\w.{re.escape(_SAFE_IN_ADDRESS)}-]*", re.ASCII)
+_ASCII_ESCAPES = [quote(chr(code), safe="") for code in range(128)]
 _DESCRIPTION_SYNTAXES = (Syntax.TURTLE, Syntax.JSON_LD, Syntax.RDF_XML)
 _PREDICATE_OF_RELATION = {"type": RDF.type, "author": DCTERMS.creator, "license": DCTERMS.license}
 
@@ -90,7 +91,11 @@ def _original_link(iri: NamedNode) -> str:
 
 
 def _timemap_address(iri: NamedNode) -> str:
-    return link(f"/timemap?uri={quote(iri.value, safe='')}")
+    return link(f"/timemap?uri={_escaped(iri.value)}")
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_ASCII_ESCAPES) if text.isascii() else quote(text, safe="")
 
 
 def _citation_address(view: View) -> str:

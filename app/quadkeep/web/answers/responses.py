@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Generator, Iterable, Iterator, Sequence
 
 from flask import Response, jsonify, request
+from pydantic_core import to_json
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Finding, Refusal
@@ -14,11 +15,12 @@ from quadkeep.rdf.terms import text_of
 from quadkeep.rdf.writing import write_rdf
 from quadkeep.services.writing.cascades import reports_as_json
 from quadkeep.services.writing.receipts import Receipt
+from quadkeep.web.answers.whole import WholeResponse
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import link
 from quadkeep.web.requests.negotiation import is_browser, negotiate, takes_gzip
 
-_CHUNK = 2**16
+_CHUNK = 2**18
 _MAX_PAGE = 10_000
 
 log = logging.getLogger("quadkeep")
@@ -88,7 +90,10 @@ def receipt_json(receipt: Receipt, *, dry_run: bool = False) -> dict[str, object
 
 
 def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
-    response = jsonify(receipt_json(receipt, dry_run=dry_run))
+    body = receipt_json(receipt, dry_run=dry_run)
+    # Python's own encoder is slow when it indents, but it alone can spell any text that a warning may quote.
+    is_plain = not receipt.warnings and not receipt.members and receipt.iri.value.isascii()
+    response = WholeResponse(to_json(body, indent=2) + b"\n", "application/json") if is_plain else jsonify(body)
     if receipt.tag and not dry_run:
         response.set_etag(receipt.tag)
     return response

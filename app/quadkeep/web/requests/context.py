@@ -36,9 +36,10 @@ def authenticate() -> None:
         return
     given = Authorization.from_header(header)
     if given and given.type == "basic":
-        g.caller = repository().logins.by_password(given.username or "", given.password or "", asked.remote_addr)
+        name, password = given.parameters["username"] or "", given.parameters["password"] or ""
+        request_globals().caller = repository().logins.by_password(name, password, asked.remote_addr)
     elif given and given.type == "bearer" and given.token:
-        g.caller = repository().logins.by_key(given.token)
+        request_globals().caller = repository().logins.by_key(given.token)
     else:
         raise Unauthenticated("The Authorization header is neither HTTP Basic nor a bearer key.")
 

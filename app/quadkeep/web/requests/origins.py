@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 from flask import request
 
 from quadkeep.errors import Forbidden
-from quadkeep.web.requests.context import link, repository
+from quadkeep.web.requests.context import link, repository, this_request
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
@@ -14,7 +14,8 @@ _Origin = tuple[str, str, int]
 
 def require_own_origin() -> None:
     """Browsers send Sec-Fetch-Site only over HTTPS and loopback, and Origin everywhere. Programs send neither."""
-    site, origin = request.environ.get("HTTP_SEC_FETCH_SITE"), request.environ.get("HTTP_ORIGIN")
+    environ = this_request().environ
+    site, origin = environ.get("HTTP_SEC_FETCH_SITE"), environ.get("HTTP_ORIGIN")
     if site in ("same-origin", "none"):
         return
     if site in ("cross-site", "same-site") or (origin is not None and not _is_own(_origin_of(origin))):

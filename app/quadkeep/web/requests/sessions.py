@@ -24,7 +24,7 @@ def resume_session() -> None:
 
 
 def session_secret() -> str | None:
-    secret: str | None = g.get("session")
+    secret: str | None = request_globals().get("session")
     return secret
 
 

@@ -7,6 +7,7 @@ Check each of these when upgrading waitress:
   refuse a request by its headers.
 - `utilities.Error`: such a refusal is sent as a problem document, like the application's own.
 - `WSGITask`: waitress sends a header and its body in two writes, and ends a chunked answer to HEAD with a last chunk.
+  The subclass also builds the header of the commonest kind of answer, from `response_headers` and `start_time`.
 - `HTTPChannel` and `channel_class`: the only way to install the parser and the task.
 - A channel's `service`, `received`, `readable` and `writable`, and what it calls of its `server`: one thread serves a
   client's requests in a row. The dispatcher's `queue` shows whether others are waiting for a thread.
@@ -24,6 +25,8 @@ import select
 import socket
 import time
 from contextlib import suppress
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -32,7 +35,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 from waitress.task import WSGITask
-from waitress.utilities import Error
+from waitress.utilities import Error, build_http_date
 
 from quadkeep.errors import OverLimit, Refusal
 from quadkeep.settings import MEGABYTE
@@ -43,6 +46,8 @@ from quadkeep.web.server.body_limits import BodyLimits
 # A little over the limit is let through, since a client that is cut off while it sends reads no answer.
 _MARGIN_MB = 16
 _LINGER_MS = 2
+_SERVER = "Quadkeep"
+_http_date = lru_cache(maxsize=1)(build_http_date)
 
 
 class WaitressServer:
@@ -61,7 +66,7 @@ class WaitressServer:
             recv_bytes=2**18,
             outbuf_high_watermark=2 * streams.BUFFER,
             outbuf_overflow=4 * streams.BUFFER,
-            ident="Quadkeep",
+            ident=_SERVER,
         )
         server.channel_class = _channel_class(limits)
         self._server = server
@@ -102,14 +107,27 @@ class _ProblemError(Error):
 
 
 class _Task(WSGITask):
+    request: Any
+
     def write(self, data: bytes) -> None:
         """Sends a whole body in one piece with its header, which saves a system call and a turn of the loop."""
         if self.complete and not self.wrote_header and self.has_body and len(data) == self.content_length:
-            self.channel.write_soon(self.build_response_header() + data)
+            self.channel.write_soon(self._header_of_whole_body() + data)
             self.wrote_header = True
             self.content_bytes_written = len(data)
         else:
             super().write(data)
+
+    def _header_of_whole_body(self) -> bytes:
+        """What waitress would build, which is simple as long as the connection stays open."""
+        headers = [(_capitalised(name), value) for name, value in self.response_headers]
+        names = dict(headers)
+        is_kept_open = self.version == "1.1" and self.request.headers.get("CONNECTION", "").lower() != "close"
+        if not is_kept_open or "Content-Length" not in names or "Date" in names or "Server" in names:
+            return self.build_response_header()
+        headers += [("Server", _SERVER), ("Date", _http_date(int(self.start_time)))]
+        lines = "\r\n".join(map(": ".join, sorted(headers, key=itemgetter(0))))
+        return f"HTTP/1.1 {self.status}\r\n{lines}\r\n\r\n".encode("latin-1")
 
     def finish(self) -> None:
         if self.get_environment()["REQUEST_METHOD"] == "HEAD":
@@ -117,6 +135,11 @@ class _Task(WSGITask):
             self.write(b"")
             self.chunked_response = False
         super().finish()
+
+
+@lru_cache(maxsize=256)
+def _capitalised(name: str) -> str:
+    return "-".join(map(str.capitalize, name.split("-")))
 
 
 class _LingeringChannel(HTTPChannel):
@@ -177,6 +200,9 @@ class _ServerOfOneChannel:
 
     def __init__(self, server: Any, channel: _LingeringChannel) -> None:
         self._server, self._channel = server, channel
+        # Each request reads these, and `__getattr__` is reached only by way of an exception.
+        self.adj, self.application = server.adj, server.application
+        self.effective_port, self.server_name = server.effective_port, server.server_name
         self.has_task = False
 
     def __getattr__(self, name: str) -> Any:

@@ -13,6 +13,7 @@ from quadkeep.rdf.formats import Page, Syntax
 from quadkeep.rdf.stored import rewrite_stored
 from quadkeep.web.answers.links import LINK_FORMAT, memento_address, memento_links, signposts, timemap
 from quadkeep.web.answers.responses import content_type, page_instead, table_response, tag_rdf
+from quadkeep.web.answers.whole import WholeResponse
 from quadkeep.web.pages.reading.resource import resource_page
 from quadkeep.web.requests.arguments import arguments, parse_time
 from quadkeep.web.requests.context import caller, link_to, repository, this_request
@@ -65,14 +66,15 @@ def _disseminate(iri: NamedNode) -> Response:
         return Response(status=303, headers={"Location": address})
     format = negotiate(_FORMATS)
     if isinstance(format, Syntax):
-        response = Response(rewrite_stored(view.text, format, iri, abbreviate=True), content_type=content_type(format))
+        text = rewrite_stored(view.text, format, iri, abbreviate=True)
+        response: Response = WholeResponse(text.encode(), content_type(format))
         tag_rdf(response, view.fingerprint, format)
     else:
         page = resource_page(view, version, origin_version)
         response = Response(page)
         # The page also shows labels from elsewhere, which change without the resource.
         response.set_etag(f"{view.tag}-{sha256(page.encode()).hexdigest()[:8]}")
-    response.last_modified = view.last_changed
+    response.headers.add("Last-Modified", http_date(view.last_changed))
     links = memento_links(iri)
     if format is Page.HTML:
         links += signposts(view, version, origin_version)

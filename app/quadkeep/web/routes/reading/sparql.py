@@ -14,8 +14,9 @@ from quadkeep.rdf.reading.decoding import decode_text
 from quadkeep.rdf.vocabulary import RDF, SD
 from quadkeep.services.reading.querying import NO_UPDATES, VIEWS, Scope
 from quadkeep.web.answers.responses import content_type, page_instead, rdf_response
+from quadkeep.web.answers.whole import WholeResponse
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.context import caller, repository, this_request
 from quadkeep.web.requests.negotiation import choose
 
 routes = Blueprint("sparql", __name__)
@@ -25,17 +26,17 @@ _TABLE_FORMATS, _SYNTAXES = list(TableFormat), list(Syntax)
 
 @routes.route("/sparql", methods=["GET", "POST"])
 def sparql() -> Response:
-    given, querying = arguments(), repository().querying
-    if given.text("update") or (request.method == "POST" and request.mimetype == "application/sparql-update"):
+    given, querying, is_post = arguments(), repository().querying, this_request().method == "POST"
+    if given.text("update") or (is_post and request.mimetype == "application/sparql-update"):
         raise Malformed(NO_UPDATES)
     graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
     scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs, given.flag("inferred"))
-    if request.method != "POST" and given.text("query") is None:
+    if not is_post and given.text("query") is None:
         return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
     text = decode_text(given.body.read(), "The query") if given.body else given.required("query")
     answer = querying.query(caller(), text, scope, choose(_TABLE_FORMATS), choose(_SYNTAXES), given.seconds("time"))
     if answer.is_small:
-        response = Response(answer.content.read(), content_type=content_type(answer.format))
+        response: Response = WholeResponse(answer.content.read(), content_type(answer.format))
     else:
         body = wrap_file(request.environ, answer.content)
         response = Response(body, content_type=content_type(answer.format), direct_passthrough=True)
@@ -53,7 +54,7 @@ def sparql() -> Response:
 def allow_other_origins(response: Response) -> Response:
     """Browsers send no credentials under the origin `*`, so other sites' pages can read only what is public."""
     response.headers.add("Access-Control-Allow-Origin", "*")
-    if request.method == "OPTIONS":
+    if this_request().method == "OPTIONS":
         response.headers["Access-Control-Allow-Methods"] = "GET, POST"
         response.headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
         response.access_control_max_age = 86400
