@@ -22,7 +22,7 @@ _SHORT_ESCAPES = {'"': r"\"", "'": r"\'", "\\": r"\\", "\n": r"\n", "\r": r"\r"}
 _SERVICE = re.compile("service", re.IGNORECASE)
 _PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
-_WORDS_OF_INTEREST = re.compile("|".join(["FROM", *_UPDATES]))
+_WORDS_OF_INTEREST = re.compile("|".join(rf"{word}(?<!\w{word})" for word in ["FROM", *_UPDATES]))
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ class InputResource:
         members: list[Term] = []
         provenance: list[Triple] = []
         for statement in statements:
-            if statement.subject != iri or statement.predicate not in _NOT_CONTENT:
+            if statement.predicate not in _NOT_CONTENT or statement.subject != iri:
                 content.append(statement)
             elif statement.predicate == QK.member:
                 members.append(statement.object)

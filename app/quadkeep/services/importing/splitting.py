@@ -1,5 +1,7 @@
 """Divides the staged statements among the resources that they describe."""
 
+from operator import attrgetter
+
 from pyoxigraph import BlankNode, NamedNode
 
 from quadkeep.errors import WARNING, Finding
@@ -66,15 +68,16 @@ class Splitter:
 
     def _assign_parts(self, root: Node) -> None:
         statements = self._resources.gather(root)
-        subjects = set(map(subject_of, statements))
+        subjects: set[Node] = set(map(attrgetter("subject"), statements))
         # A blank node that nothing describes can be shared too.
-        nodes = subjects | {statement.object for statement in statements if isinstance(statement.object, BlankNode)}
+        objects = set(map(attrgetter("object"), statements))
+        nodes = subjects | {value for value in objects if isinstance(value, BlankNode)}
         self._staging.note_parts(root, nodes - {root} if isinstance(root, NamedNode) else nodes)
         if self._options.transform:
             for subject in subjects:
                 if isinstance(subject, NamedNode):
                     self._staging.note_alias(self._resources.new_iri(subject), subject)
-        if types_in(statement for statement in statements if statement.subject == root) == {OWL.Ontology}:
+        if OWL.Ontology in objects and types_in(each for each in statements if each.subject == root) == {OWL.Ontology}:
             self._report.skip(root, _HEADER)
             self._staging.skip(root)
 

@@ -1,5 +1,6 @@
 """The server's end of a query worker. Python cannot cancel a query, but it can end a process."""
 
+import pickle
 import select
 import shutil
 import signal
@@ -151,7 +152,7 @@ class Worker:
         try:
             if not (running := self._running):
                 raise EOFError
-            running[1].send(message)
+            running[1].send_bytes(pickle.dumps(message))
             reply = self._reply(running[1], seconds)
         except (EOFError, OSError):
             raise self._error_for_exit(self.stop()) from None

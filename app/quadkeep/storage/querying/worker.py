@@ -2,12 +2,14 @@
 
 import errno
 import os
+import pickle
 import re
 import resource
 import signal
 import sys
 import threading
 import time
+from functools import lru_cache
 from io import RawIOBase
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -60,7 +62,7 @@ def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
         job, source, result = message
         # The server ends a slow query. This ends it where the server is gone and the query holds the interpreter.
         signal.setitimer(signal.ITIMER_REAL, job.seconds + 2)
-        server.send(_reply(job, clone if source is OnClone.ITS_OWN else source, result, result_mb))
+        server.send_bytes(pickle.dumps(_reply(job, clone if source is OnClone.ITS_OWN else source, result, result_mb)))
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
@@ -151,9 +153,13 @@ def _results(job: QueryJob, source: Clone | str | Fetched) -> Any:
 
 def _evaluate(job: QueryJob, store: Store) -> QuerySolutions | QueryBoolean | QueryTriples:
     # Passing both lists overrides the query's own FROM and FROM NAMED. Either alone would leak.
-    default: Any = [NamedNode(graph) for graph in job.dataset.default]
-    named: Any = None if job.dataset.named is None else [NamedNode(graph) for graph in job.dataset.named]
-    return store.query(job.text, base_iri=job.base, default_graph=default, named_graphs=named)
+    named = None if job.dataset.named is None else _graphs(job.dataset.named)
+    return store.query(job.text, base_iri=job.base, default_graph=_graphs(job.dataset.default), named_graphs=named)
+
+
+@lru_cache(maxsize=64)
+def _graphs(names: tuple[str, ...]) -> list[Any]:
+    return list(map(NamedNode, names))
 
 
 def _evaluate_on_text(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:

@@ -6,12 +6,14 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import StrEnum
 from functools import cache
 from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
+from quadkeep.model.resources.description import types_in
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import RDF
@@ -23,6 +25,8 @@ from quadkeep.storage.staging.notes import StagedNotes
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
+-- It is never committed, so a small import does not touch the disk.
+BEGIN;
 CREATE TABLE statement (subject TEXT, line TEXT);
 CREATE TABLE metadata (subject TEXT, line TEXT);
 CREATE TABLE node (name TEXT PRIMARY KEY, graph TEXT, embedded INTEGER DEFAULT 0, verdict TEXT, outcome TEXT);
@@ -35,6 +39,9 @@ CREATE TABLE exported (name TEXT PRIMARY KEY, graph TEXT UNIQUE) WITHOUT ROWID;
 CREATE TABLE gathered (root TEXT PRIMARY KEY, text TEXT);
 CREATE TABLE flaw (subject TEXT, reason TEXT, UNIQUE (subject, reason));
 """
+
+
+_NODES = (NamedNode, BlankNode)
 
 
 class Verdict(StrEnum):
@@ -54,14 +61,14 @@ def _iri(name: str) -> NamedNode:
 
 def _link_targets(statements: list[Triple], relation_classes: Collection[NamedNode]) -> list[Node]:
     """What one subject's statements link to. The ends of a relation are left out."""
-    if any(statement.predicate == RDF.type and statement.object in relation_classes for statement in statements):
+    if not types_in(statements).isdisjoint(relation_classes):
         statements = [statement for statement in statements if statement.predicate not in (RDF.subject, RDF.object)]
-    return [statement.object for statement in statements if isinstance(statement.object, NamedNode | BlankNode)]
+    return [value for value in map(attrgetter("object"), statements) if isinstance(value, _NODES)]
 
 
 def _distinct_lines(rows: Iterable[tuple[str]]) -> str:
     """The lines as one text, in order and without repeats."""
-    return "".join(dict.fromkeys(line for (line,) in rows))
+    return "".join(dict.fromkeys(chain.from_iterable(rows)))
 
 
 class Staging:

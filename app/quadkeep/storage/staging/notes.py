@@ -7,16 +7,12 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.transfer.export_notes import Piece
 
-_SCHEMA = """
-CREATE TABLE note (about TEXT, topic TEXT, piece INTEGER, text TEXT);
-CREATE INDEX notes_by_subject ON note (about, topic);
-"""
-
 
 class StagedNotes:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        database.executescript(_SCHEMA)
+        database.execute("CREATE TABLE note (about TEXT, topic TEXT, piece INTEGER, text TEXT)")
+        database.execute("CREATE INDEX notes_by_subject ON note (about, topic)")
 
     def add(self, pieces: Iterable[Piece]) -> None:
         rows = ((piece.about.value, piece.topic, piece.index, piece.text) for piece in pieces)
