@@ -38,7 +38,6 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.vocabulary import QK, REPO, XSD
 from quadkeep.rdf.writing import n_triples
 from quadkeep.shacl.validation import check_content, check_structure
-from quadkeep.storage.engines.embedded import FLUSH_AFTER_COMMITS
 from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
 from quadkeep.storage.sparql import batches
 from quadkeep.web.server.waitress_adapter import WaitressServer
@@ -69,7 +68,7 @@ class Floor:
         )
         self._site = Site(Iris(data.BASE), schema=self._schema)
         self._writing = threading.Lock()
-        self._buffered = self._commits = 0
+        self._buffered = 0
         self._released: dict[NamedNode, tuple[str, str]] = {}
         """The time and the workspace of each release, in order."""
         self._worker: Connection | None = None
@@ -144,9 +143,8 @@ class Floor:
         if self._worker:
             self._unsent.append(text)
         self._buffered += len(text)
-        self._commits += 1
-        if self._buffered > _MOST_BUFFERED or self._commits > FLUSH_AFTER_COMMITS:
-            self._buffered = self._commits = 0
+        if self._buffered > _MOST_BUFFERED:
+            self._buffered = 0
             threading.Thread(target=self._store.flush).start()
 
 

@@ -76,9 +76,11 @@ class Update:
 
     def subjects(self) -> set[str]:
         """Those of all statements that it deletes or inserts, in angle brackets."""
-        statements = chain(*self._deletes.values(), *self._inserts.values())
         whole = map(str, chain(*self._deleted_subjects.values()))
-        return {statement[: statement.index(" ")] for statement in statements}.union(whole)
+        return _subjects_of(chain(*self._deletes.values(), *self._inserts.values())).union(whole)
+
+    def inserted_subjects(self, graph: GraphName) -> set[str]:
+        return _subjects_of(self._inserts.get(graph, ()))
 
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())
@@ -114,6 +116,10 @@ class Update:
                 operations.append(f"{verb} {{ {any_quad} }} WHERE {{ {guard} VALUES (?g ?s ?p ?o) {{\n{rows}}} }}")
         operations.append(f"DELETE {{ {guard} }} INSERT {{ GRAPH {graph} {{ {replacement} }} }} WHERE {{ {guard} }}")
         return " ;\n".join(operations)
+
+
+def _subjects_of(statements: Iterable[str]) -> set[str]:
+    return {statement[: statement.index(" ")] for statement in statements}
 
 
 def _n_triples(statements: Lines) -> str:

@@ -102,11 +102,13 @@ def _before_request() -> None:
     if isinstance(asked.routing_exception, NotFound):
         _refuse_method_of_listing()
     require_own_origin()
-    if asked.endpoint and asked.method == "PUT" and "Content-Range" in asked.headers:
+    if not asked.endpoint:
+        return
+    if asked.method == "PUT" and "Content-Range" in asked.headers:
         raise Malformed("PUT replaces the whole, so it cannot have Content-Range. Send all of the content at once.")
-    if asked.endpoint and (sessions.session_secret() or asked.path == "/ui/login"):
+    if sessions.session_secret() or asked.path == "/ui/login":
         sessions.check_csrf_token()
-    if asked.endpoint and arguments().flag("dry_run") and not arguments().route_options.dry_run:
+    if arguments().flag("dry_run") and not arguments().route_options.dry_run:
         raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
 
 

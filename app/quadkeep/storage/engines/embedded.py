@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pyoxigraph
-from pyoxigraph import NamedNode, Quad, QuerySolutions, RdfFormat
+from pyoxigraph import DefaultGraph, NamedNode, Quad, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
@@ -20,12 +20,13 @@ from quadkeep.storage.data_folder import DataFolder, require_room
 from quadkeep.storage.durability import Durability
 from quadkeep.storage.engines.checkpoints import Checkpoints
 from quadkeep.storage.engines.engine import Engine, Rows
+from quadkeep.storage.engines.subject_filter import SubjectFilter
 from quadkeep.storage.graphs import GraphName
 from quadkeep.storage.querying.job import Answer, QueryJob, Replay, Snapshot
 from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.querying.view_graphs import is_mark
 from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
-from quadkeep.storage.sparql import Parameter, Update, fixed_query
+from quadkeep.storage.sparql import Parameter, Update, batches, fixed_query
 
 _Found = TypeVar("_Found")
 
@@ -33,8 +34,6 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
-# An insert slows down as the buffers outgrow the processor's caches. Bulk work gains more from having fewer tables.
-FLUSH_AFTER_COMMITS = 250
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
 _RIGHT_OF_WAY_SECONDS = 0.005
@@ -57,11 +56,12 @@ class EmbeddedEngine(Engine):
         self._logs = Logs(self._folder)
         self._durability = Durability(self._logs.sync, folder.breaker)
         self._updating = threading.Lock()
+        self._private_subjects = SubjectFilter()
         self._checkpoints = Checkpoints(folder.scratch, self._folder, self._make_checkpoint, self._updating)
         self._interpreter_is_free = threading.Event()
         """Clear while the one writer runs Python code, and set while it waits for Oxigraph."""
         self._interpreter_is_free.set()
-        self._buffered = self._buffered_commits = 0
+        self._buffered = 0
         self._has_long_logs = False
         self._last_update = time.monotonic()
         self._closing = threading.Event()
@@ -85,7 +85,7 @@ class EmbeddedEngine(Engine):
         return self._durable(
             [
                 (subject, quad.predicate, quad.object)
-                for subject in subjects
+                for subject in self._possible(subjects, graph)
                 for quad in match(subject, None, None, graph)
             ]
         )
@@ -95,7 +95,7 @@ class EmbeddedEngine(Engine):
         return self._durable(
             [
                 (subject, quad.object)
-                for subject in subjects
+                for subject in self._possible(subjects, graph)
                 for quad in match(subject, predicate, None, graph or subject)
             ]
         )
@@ -103,8 +103,12 @@ class EmbeddedEngine(Engine):
     def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
         """It stops at the first quad. To find that there is no second, RocksDB may have to read another block."""
         match = self._store.quads_for_pattern
+        subjects = self._possible(subjects, graph)
         found = [(subject, next(match(subject, predicate, None, graph), None)) for subject in subjects]
         return self._durable({subject: text_of(quad.object) for subject, quad in found if quad is not None})
+
+    def _possible(self, subjects: Iterable[NamedNode], graph: GraphName | None) -> Iterable[NamedNode]:
+        return self._private_subjects.possible(subjects) if isinstance(graph, DefaultGraph) else subjects
 
     def _durable(self, found: _Found) -> _Found:
         """Each read ends here, since Oxigraph shows a commit before it is synced."""
@@ -118,6 +122,7 @@ class EmbeddedEngine(Engine):
         text = update.text()
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
+        self._private_subjects.add(update.inserted_subjects(graphs.PRIVATE))
         with self._updating:
             with self._durability.committing():
                 if self._buffered > _FLUSH_AT_ONCE:
@@ -125,7 +130,6 @@ class EmbeddedEngine(Engine):
                 self._interpreter_is_free.set()
                 self._store.update(text)
             self._buffered += len(text)
-            self._buffered_commits += 1
             self._last_update = time.monotonic()
             if self._checkpoints.is_following:
                 self._checkpoints.note_commit(Replay(text, *update.changes_to(graphs.PRIVATE, is_mark)))
@@ -133,7 +137,8 @@ class EmbeddedEngine(Engine):
     def sync(self) -> None:
         self._durability.sync()
         # All writers wait for the next one. This thread's answer can be made while that one's update runs.
-        self._interpreter_is_free.wait(_RIGHT_OF_WAY_SECONDS)
+        if not self._interpreter_is_free.is_set():
+            self._interpreter_is_free.wait(_RIGHT_OF_WAY_SECONDS)
 
     def cover_reads(self) -> None:
         self._durability.cover_reads()
@@ -168,13 +173,14 @@ class EmbeddedEngine(Engine):
 
     def _note_flush(self) -> None:
         self._has_long_logs |= self._buffered > MEGABYTE
-        self._buffered = self._buffered_commits = 0
+        self._buffered = 0
 
     def _keep_house(self) -> None:
         """Does in the background what would otherwise hold up a write or a query."""
         while not self._closing.wait(_TICK_SECONDS):
             is_quiet = time.monotonic() - self._last_update > _QUIET_SECONDS
             try:
+                self._fill_subject_filter()
                 self._shed_weight(is_quiet=is_quiet)
                 self._checkpoints.tend(is_quiet=is_quiet)
                 self._prepare_workers(is_quiet=is_quiet)
@@ -183,6 +189,16 @@ class EmbeddedEngine(Engine):
             except OSError as error:
                 log.warning("The checkpoint for queries could not be renewed: %s", error)
                 self._closing.wait(60)
+
+    def _fill_subject_filter(self) -> None:
+        if self._private_subjects.is_complete:
+            return
+        solutions: Any = self._store.query(fixed_query("private-subjects"))
+        for batch in batches(solutions):
+            if self._closing.is_set():
+                return
+            self._private_subjects.add(str(subject) for (subject,) in batch)
+        self._private_subjects.is_complete = True
 
     def _prepare_workers(self, *, is_quiet: bool) -> None:
         snapshot = self._checkpoints.borrow()
@@ -197,7 +213,7 @@ class EmbeddedEngine(Engine):
 
     def _shed_weight(self, *, is_quiet: bool) -> None:
         with self._breaker.guarding():
-            if self._buffered > _FLUSH_IN_BACKGROUND or self._buffered_commits > FLUSH_AFTER_COMMITS:
+            if self._buffered > _FLUSH_IN_BACKGROUND:
                 self._flush()
             elif is_quiet and self._has_long_logs:
                 with self._updating:
@@ -211,7 +227,12 @@ class EmbeddedEngine(Engine):
         self._durability.cover_reads()
 
     def load(self, quads: Iterator[Quad]) -> None:
-        self._store.bulk_extend(quads)
+        def noted(quad: Quad) -> Quad:
+            if isinstance(quad.graph_name, DefaultGraph):
+                self._private_subjects.add([str(quad.subject)])
+            return quad
+
+        self._store.bulk_extend(map(noted, quads))
         self._store.flush()
 
     def close(self) -> None:

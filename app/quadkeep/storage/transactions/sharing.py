@@ -35,7 +35,8 @@ class SharedCommits:
         write = _Write(work)
         with self._changed:
             self._queue.append(write)
-            self._changed.wait_for(lambda: write.is_settled or self._queue[:1] == [write])
+            while not write.is_settled and self._queue[:1] != [write]:
+                self._changed.wait()
         if not write.is_settled:
             self._commit_next_group()
         if write.error:
@@ -55,15 +56,17 @@ class SharedCommits:
             group = group or self._take_group()
             for write in group:
                 write.error = error
-        with self._changed:
-            for write in group:
-                write.is_settled = True
-            self._changed.notify_all()
+        if len(group) > 1:  # The first is this thread's own.
+            with self._changed:
+                for write in group:
+                    write.is_settled = True
+                self._changed.notify_all()
 
     def _take_group(self) -> list[_Write]:
         with self._changed:
             group, self._queue = self._queue[:_GROUP_SIZE], self._queue[_GROUP_SIZE:]
-            self._changed.notify_all()
+            if self._queue:
+                self._changed.notify_all()
         return group
 
 

@@ -67,7 +67,7 @@ def content_codings(request: Request) -> list[str]:
 
 def decoded_body(request: Request, max_bytes: int, files: ExitStack) -> tuple[IO[bytes], int]:
     """The body with its Content-Encoding undone, and its size. `files` closes what is spooled to disk."""
-    codings = content_codings(request)
+    codings = content_codings(request) if "HTTP_CONTENT_ENCODING" in request.environ else ()
     if not request.content_length or not codings:
         return request.stream, request.content_length or 0
     if codings not in (["gzip"], ["x-gzip"]):
