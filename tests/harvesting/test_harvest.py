@@ -143,6 +143,19 @@ def test_pages_hold_each_resource_once_while_writes_go_on(server, workspace):
     refused(server.admin.get("/harvest", params={"resume": "made up"}), 400, "Link")
 
 
+def test_a_later_harvest_takes_nothing_from_the_pages_of_an_earlier_one(server, workspace):
+    admin, asked = server.admin, {"workspace": workspace, "detail": "identifier"}
+    uris = [admin.create(workspace=workspace) for _ in range(4)]
+    for number, uri in enumerate(uris * 3):
+        ok(admin.update(uri, insert=f"<> ex:n {number} ."))
+    first_page = admin.get("/harvest", params={**asked, "limit": 2})
+    for uri in reversed(uris):
+        ok(admin.update(uri, insert="<> ex:later 1 ."))
+    # The first of these learns which entries are superseded, and the second passes over them.
+    assert [column(admin.get("/harvest", params=asked), "subject") for _ in range(2)] == [uris[::-1]] * 2
+    assert column(admin.get(first_page.links["next"]["url"]), "subject") == uris[2:]
+
+
 def test_it_streams_and_is_gzipped_on_request(server):
     plain, zipped = (server.admin.get("/harvest", headers={"Accept-Encoding": each}) for each in ("identity", "gzip"))
     assert (plain.headers["Transfer-Encoding"], zipped.headers["Content-Encoding"]) == ("chunked", "gzip")

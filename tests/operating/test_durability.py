@@ -163,3 +163,53 @@ def test_all_that_share_a_commit_hear_of_its_failure(faulty):
     assert [answer.status_code for answer in answers] == [500, 500]
     assert_stopped_until_a_restart(faulty, uri)
     refused(faulty.admin.fetch(lost), 404)
+
+
+def import_with_its_first_commit_held(server, statements, meanwhile):
+    """The statements stand in the second of three batches, and `<base>/99` ends the first."""
+    base = fresh_iri()
+    things = [f"<{base}/{number}> a ex:Thing ; ex:n {number} ." for number in range(250)]
+    text = " ".join([*things[:100], statements.format(base=base), *things[100:]])
+    server.switch("held-update").unlink(missing_ok=True)
+    server.switch("hold-update").touch()
+    with ThreadPoolExecutor(1) as pool:
+        answer = pool.submit(server.admin.import_, text, status="released")
+        wait_until(server.switch("held-update").exists)
+        time.sleep(0.5)  # Nothing outside the server shows that the second batch is being made.
+        meanwhile(base)
+        server.switch("hold-update").unlink()
+    return base, answer.result()
+
+
+def test_an_import_builds_on_its_last_commit_before_others_see_that(faulty):
+    def look(base):
+        refused(faulty.admin.fetch(f"{base}/99"), 404)
+        assert not [uri for uri in faulty.admin.harvest(after=mark)[0] if uri.startswith(base)]
+
+    mark = faulty.admin.mark()
+    base, answer = import_with_its_first_commit_held(faulty, "<{base}/copy> a ex:Thing ; qk:origin <{base}/99> .", look)
+    assert ok(answer).json()["created"] == len(faulty.admin.changes(mark)) == 251
+    assert values(faulty.admin.read(f"{base}/copy"), "ex:n") == ["99"]
+    assert faulty.problems() == []
+
+
+def test_a_deposit_waits_for_an_imports_commit_that_is_under_way(faulty):
+    with ThreadPoolExecutor(1) as pool:
+        rivals = []
+
+        def deposit(base):
+            rivals.append(pool.submit(faulty.admin.deposit, f"<{base}/0> a ex:Rival ."))
+            time.sleep(0.2)
+
+        _, answer = import_with_its_first_commit_held(faulty, "", deposit)
+    refused(rivals[0].result(), 409, "in use")
+    assert ok(answer).json()["created"] == 250
+
+
+def test_an_import_writes_nothing_after_a_commit_of_its_own_has_failed(faulty):
+    uri, mark = faulty.admin.create(), faulty.admin.mark()
+    _, answer = import_with_its_first_commit_held(faulty, "", lambda _: faulty.switch("fail-update").touch())
+    refused(answer, 500)
+    assert faulty.admin.changes(mark) == {}
+    assert_stopped_until_a_restart(faulty, uri)
+    assert list(faulty.admin.changes(mark)) == [uri]

@@ -2,10 +2,11 @@
 
 import re
 import textwrap
+import time
 
 import pytest
 
-from harness import column, ok, quadkeep, refused, term
+from harness import column, fresh_iri, ok, quadkeep, refused, term
 
 
 def patched(code):
@@ -105,3 +106,15 @@ def test_the_demo_has_each_status_and_hides_its_contacts(start):
     before = server.snapshot()
     server.restart()
     assert server.snapshot() == before
+
+
+def test_what_was_stored_before_a_start_still_holds_its_iris(start):
+    server, part, linked = start().furnish(), fresh_iri(), fresh_iri()
+    uri = server.admin.create(f"<> a ex:Thing ; ex:p <{part}> ; ex:q <{linked}> . <{part}> a ex:Part .")
+    server.restart()
+    # The server reads which IRIs it has in the background, so the answers must be right before that and after it.
+    for _ in range(5):
+        refused(server.admin.deposit(f"<{uri}> a ex:Thing ."), 409, "in use")
+        refused(server.admin.deposit(f"<> a ex:Thing ; ex:p <{part}> ."), 422, "second parent")
+        refused(server.admin.deposit(f"<> a ex:Thing ; ex:p <{linked}> . <{linked}> a ex:Part ."), 422, "second parent")
+        time.sleep(0.15)

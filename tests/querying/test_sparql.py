@@ -203,3 +203,16 @@ def test_time_lowers_the_limit_and_cannot_raise_it(start):
 )
 def test_each_example_query_finds_something_in_the_demo(demo, example):
     assert rows(demo.anonymous.post("/sparql", data={"query": example.read_text()}))
+
+
+@pytest.mark.parametrize(
+    ("sent", "meant"),
+    [("a=3D%3D_b=", "a=3D=_b="), ("%c3%B6+%2B%20", "ö + "), ("100%25%2541", "100%%41"), ("5%+%4%41%zz", "5% %4A%zz")],
+)
+def test_an_argument_is_unescaped_once(server, sent, meant):
+    answer = server.anonymous.post(
+        "/sparql",
+        content=f"query=SELECT+%3Fx+%7B+BIND(%22{sent}%22+AS+%3Fx)+%7D",
+        headers={"Content-Type": "application/x-www-form-urlencoded"},
+    )
+    assert rows(answer) == [{"x": meant}]

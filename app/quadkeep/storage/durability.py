@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from quadkeep.errors import Unavailable
@@ -66,6 +66,8 @@ class Durability:
         self._syncing = threading.Lock()
         self._has_failed = False
         self._deferring_thread: int | None = None
+        self._has_queue = False
+        """Whether the writer began before the last one's commit was synced. Their work and syncs overlap already."""
 
     @contextmanager
     def committing(self) -> Iterator[None]:
@@ -80,7 +82,7 @@ class Durability:
     @contextmanager
     def deferred(self) -> Iterator[None]:
         """Lets the one writer read without waiting, so that it works while the commit before its own is synced."""
-        self._deferring_thread = threading.get_ident()
+        self._deferring_thread, self._has_queue = threading.get_ident(), self._synced < self._begun
         try:
             yield
         finally:
@@ -107,6 +109,12 @@ class Durability:
                     "The server's disk failed to sync, so the latest changes may or may not have been kept. Nothing "
                     "is read or written until an administrator has checked the disk and restarted the server."
                 )
+
+    def sync_early(self) -> None:
+        """For a commit that is in the log and still being applied. The sync that counts then has little to do."""
+        if not self._has_queue:
+            with suppress(Unavailable):  # The commit's own sync will tell of it.
+                self.sync()
 
     def _sync_applied(self) -> None:
         covered = self._applied

@@ -1,10 +1,12 @@
 """What Oxigraph has no setting for in the RocksDB under it. This is the only module that knows RocksDB's files."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from quadkeep.storage.durability import sync_path
+from quadkeep.storage.watching import WriteWatcher
 
 _sync_file = getattr(os, "fdatasync", os.fsync)
 _KEPT_LOG_BYTES = 2**19
@@ -36,6 +38,9 @@ class Logs:
         if has_new_log:
             sync_path(self._folder)
         self._synced = names
+
+    def watch(self, on_write: Callable[[], None]) -> WriteWatcher:
+        return WriteWatcher(self._folder, ".log", on_write)
 
     def shorten(self) -> None:
         """RocksDB keeps spent logs at their full size, to write over. Call this only between a flush and any write."""

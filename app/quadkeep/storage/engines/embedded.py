@@ -55,6 +55,8 @@ class EmbeddedEngine(Engine):
         self._pool, self._breaker = pool, folder.breaker
         self._logs = Logs(self._folder)
         self._durability = Durability(self._logs.sync, folder.breaker)
+        # RocksDB writes its log first and its buffers next, which takes longer than a sync.
+        self._log_watcher = self._logs.watch(self._durability.sync_early)
         self._updating = threading.Lock()
         self._private_subjects = SubjectFilter()
         self._checkpoints = Checkpoints(folder.scratch, self._folder, self._make_checkpoint, self._updating)
@@ -238,6 +240,7 @@ class EmbeddedEngine(Engine):
     def close(self) -> None:
         self._closing.set()
         self._housekeeper.join()
+        self._log_watcher.close()
         with suppress(OSError):  # On a full disk the log still has it all.
             self._store.flush()
             self._logs.shorten()
