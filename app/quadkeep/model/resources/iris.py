@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
@@ -22,7 +22,6 @@ _RANDOM_UUID = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,99}")
 _PLAIN_ID = re.compile(r"\w[\w.~-]*", re.ASCII)
 _GENID = "/.well-known/genid/"
-_site_term = lru_cache(maxsize=4096)(NamedNode)
 _OWN_PATHS = ("/.well-known/", "/users/", "/workspaces/", "/ontologies/", "/shapes/", "/admin/")
 
 
@@ -92,14 +91,14 @@ class Iris:
     def user(self, name: str, earlier_holders: int = 0) -> NamedNode:
         """Each holder of a name has an IRI of their own: `users/ana`, then `users/ana/2`."""
         suffix = f"/{earlier_holders + 1}" if earlier_holders else ""
-        return _site_term(f"{self.base}/users/{name}{suffix}")
+        return NamedNode(f"{self.base}/users/{name}{suffix}")
 
     def user_name(self, name_or_iri: str) -> str:
         start = f"{self.base}/users/"
         return name_or_iri.removeprefix(start).partition("/")[0] if name_or_iri.startswith(start) else name_or_iri
 
     def workspace(self, name: str) -> NamedNode:
-        return _site_term(f"{self.base}/workspaces/{name}")
+        return NamedNode(f"{self.base}/workspaces/{name}")
 
     def workspace_name(self, name_or_iri: str) -> str:
         return name_or_iri.removeprefix(f"{self.base}/workspaces/")

@@ -49,12 +49,12 @@ class By(StrEnum):
         if self is By.PID and text.lower().startswith("ark:"):
             # Hyphens, and the slash after the label, do not tell ARKs apart.
             text = "ark:" + text[len("ark:") :].strip("/").replace("-", "")
-        return _key(self, text)
+        return NamedNode(f"{INTERNAL}key:{self}:{graphs.key_of(text)}")
 
 
-@lru_cache(maxsize=4096)  # Many resources link to the same few classes and labs.
-def _key(by: By, text: str) -> NamedNode:
-    return NamedNode(f"{INTERNAL}key:{by}:{graphs.key_of(text)}")
+# Many resources link to the same few classes and labs.
+_remembered_link_key = lru_cache(maxsize=4096)(By.LINK.key)
+_LONGEST_REMEMBERED = 200
 
 
 def listed_under(keys: Iterable[NamedNode], iri: NamedNode) -> Lines:
@@ -71,7 +71,8 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
     if resource.kind in (Kind.MODEL, Kind.RELATION):
         yield By.KIND.key(resource.kind)
     for description in resource.live_descriptions:
-        yield from [_key(By.LINK, link.value) for link in holding_links(description, resource.kind)]
+        for link in holding_links(description, resource.kind):
+            yield _remembered_link_key(link) if len(link.value) < _LONGEST_REMEMBERED else By.LINK.key(link)
     for description in _shown_descriptions(resource):
         for by, predicate in ((By.MODEL, QK.contentModel), (By.CONTENTS_OF, QK.contentsOf)):
             if target := description.link(predicate):
