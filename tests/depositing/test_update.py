@@ -308,3 +308,11 @@ def test_an_update_cannot_move_a_resource_to_another_workspace(server):
 def test_a_local_iri_beyond_ascii_is_served_at_its_address(server, identifier):
     uri = server.editor.create(f"<{server.url}/i/{identifier}> a ex:Thing .")
     assert uri in ok(server.editor.get(uri)).text
+
+
+def test_a_token_is_plain_enough_to_pass_through_csv_unaltered(server):
+    asked = {"action": "gettoken", "format": "text/csv"}
+    for uri in (server.admin.create() for _ in range(10)):
+        row = ok(server.admin.post("/update", data={**asked, "uri": uri})).text.splitlines()[1]
+        assert row.partition(",")[0] == server.admin.token(uri)
+        assert server.admin.token(uri).isalnum()

@@ -143,6 +143,27 @@ def test_pages_hold_each_resource_once_while_writes_go_on(server, workspace):
     refused(server.admin.get("/harvest", params={"resume": "made up"}), 400, "Link")
 
 
+@pytest.mark.parametrize(
+    "steps",
+    ["leave delete create delete join", "delete create leave", "delete create delete leave", "delete leave create"],
+)
+def test_a_removal_is_told_once_to_one_who_left_while_its_iri_was_used_again(server, steps):
+    admin, private, uri = server.admin, server.workspace(public=False), fresh_iri()
+    member = server.user(**{private: "reader"})
+    actions = {
+        "create": lambda: admin.deposit(f"<{uri}> a ex:Thing .", workspace=private),
+        "delete": lambda: admin.write("delete", uri),
+        "leave": lambda: admin.put(f"/admin/users/{member.name}", json={"roles": {}}),
+        "join": lambda: admin.put(f"/admin/users/{member.name}", json={"roles": {private: "reader"}}),
+    }
+    ok(actions["create"]())
+    mark = member.mark()
+    for step in steps.split():
+        ok(actions[step]())
+    told = member.get("/harvest", params={"after": mark, "detail": "identifier"})
+    assert column(told, "subject") == [f"info:/deleted#{uri}"]
+
+
 def test_a_later_harvest_takes_nothing_from_the_pages_of_an_earlier_one(server, workspace):
     admin, asked = server.admin, {"workspace": workspace, "detail": "identifier"}
     uris = [admin.create(workspace=workspace) for _ in range(4)]

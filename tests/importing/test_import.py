@@ -144,6 +144,16 @@ def test_other_writers_get_their_turn_during_an_import(server):
 
 
 @pytest.mark.slow
+def test_an_import_that_loses_its_role_says_how_much_it_wrote(server):
+    editor, mark = server.user(default="editor"), server.admin.mark()
+    job = writing_has_begun(editor, many(2000, fresh_iri()))
+    next(job)
+    ok(server.admin.put(f"/admin/users/{editor.name}", json={"roles": {}}))
+    problem = next(job)["problem"]
+    assert f"after {len(server.admin.changes(mark)):,} resources were written" in problem["detail"]
+
+
+@pytest.mark.slow
 def test_after_a_crash_running_it_again_finishes_it(start):
     server, text = start(), many(2000, fresh_iri())
     job = writing_has_begun(server.admin, text)

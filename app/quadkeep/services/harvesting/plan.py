@@ -8,6 +8,8 @@ from itertools import islice
 
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import ALL_RELATIONS
+from quadkeep.model.resources.lifecycle import Status
+from quadkeep.model.resources.resource import Resource
 from quadkeep.storage.records.changelog import PUBLIC, Change, Entry, Feed, Position, feed_of
 from quadkeep.storage.records.states import StoredState
 from quadkeep.storage.store import Store
@@ -104,12 +106,22 @@ class Plan:
         if state.node is state.iri:
             return False
         for later in self._store.records.lineage(state.iri):
-            is_known = self._access.knows_of(later) or later.published is not None
-            if is_known and self._covers(later.workspace):
+            if self._covers(later.workspace) and self._tells_of(later):
                 return True
             if later.predecessor == state.node:
                 break
         return False
+
+    def _tells_of(self, resource: Resource) -> bool:
+        """A caller who has joined or left its workspace is told of it only if it existed while they were a member."""
+        access, workspace, created = self._access, resource.workspace, resource.created.at
+        if resource.published is not None:
+            return True
+        if access.account is None or resource.is_relation or workspace not in self._joined_or_left:
+            return access.knows_of(resource)
+        end = resource.changed if resource.status is Status.DELETED else max(self.through, created)
+        was_member = access.account.was_member(workspace, created, end, is_now=workspace in self._own_workspaces)
+        return was_member and not access.predates_membership(workspace, created, resource.changed)
 
     def _workspace_entries(self, workspace: str) -> Iterator[Entry]:
         """Those of the resources that existed while the caller was a member."""

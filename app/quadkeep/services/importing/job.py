@@ -8,7 +8,17 @@ from itertools import chain
 
 from pyoxigraph import NamedNode, Triple
 
-from quadkeep.errors import WARNING, Conflict, Finding, Forbidden, Invalid, OverLimit, Refusal
+from quadkeep.errors import (
+    WARNING,
+    Conflict,
+    Finding,
+    Forbidden,
+    Invalid,
+    NotFound,
+    OverLimit,
+    Refusal,
+    Unauthenticated,
+)
 from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller, Role, Workspace
 from quadkeep.model.resources.relations import ENDS
@@ -37,6 +47,7 @@ _BULK = 100
 _WRITTEN_AT_A_TIME = 100
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *ENDS}
 _REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
+_LOSSES_OF_RIGHTS = (Forbidden, NotFound, Unauthenticated)
 _PROVENANCE_IGNORED = Finding(
     None, "The input's provenance, workspaces and statuses were ignored. migrate=true keeps them.", severity=WARNING
 )
@@ -150,7 +161,9 @@ class _Import:
         """One transaction for each batch, between which other writers get their turn."""
         self._prepare_workspaces(dry_run=False)
         done, total = 0, self._staging.count(Verdict.WRITE)
-        if total:
+        if not total:
+            return
+        try:
             with open_pipeline() as pipeline:
                 for roots in self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME):
                     with self._writing(pipeline=pipeline) as writer:
@@ -159,7 +172,10 @@ class _Import:
                     if done:  # Only the batches before this one are sure to be written.
                         yield Progress("Writing resources", min(done, total), total)
                     done += deposited
-            yield Progress("Writing resources", min(done, total), total)
+        except _LOSSES_OF_RIGHTS as refusal:
+            refusal.args = (f"{refusal} This arose after {done:,} resources were written.",)
+            raise
+        yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
 

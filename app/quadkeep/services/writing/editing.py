@@ -1,7 +1,7 @@
 """Creating, changing and deleting one resource."""
 
 from dataclasses import replace
-from secrets import token_urlsafe
+from secrets import token_hex
 
 from pyoxigraph import Literal, NamedNode, Triple
 
@@ -36,7 +36,8 @@ class Editing(Service):
             resource = writer.open(iri)
             writer.access.require_on(Role.EDITOR, resource, f"get a token for {iri}")
             guard.check(resource, writer.change.site)
-            token = resource.token or Token(token_urlsafe(18), writer.stamp)
+            # Not Base64, which can start with a minus sign. CSV would guard that against spreadsheets, and so alter it.
+            token = resource.token or Token(token_hex(18), writer.stamp)
             writer.change.save(replace(resource, token=token))
         at, by = token.stamp.at, token.stamp.by
         label = Literal(self._store.iris.user_name(by.value))
