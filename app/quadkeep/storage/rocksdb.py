@@ -16,19 +16,19 @@ class Logs:
     """The write-ahead logs in a store's folder."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._folder, self._path = folder, str(folder)
         self._synced: set[str] = set()
         self._listed_at: int | None = None
         """The folder's modification time, if any later change to it is sure to give another."""
 
     def sync(self) -> None:
         """Oxigraph writes its log on commit but does not sync it, and `Store.flush` costs sixty times as much."""
-        names = self._synced if self._folder.stat().st_mtime_ns == self._listed_at else self._list()
+        names = self._synced if os.stat(self._path).st_mtime_ns == self._listed_at else self._list()  # noqa: PTH116
         has_new_log = not names <= self._synced
         # A log that has a successor is written to no more, so one sync after that has appeared is enough.
         for name in names if has_new_log else [_newest(names)]:
             try:
-                descriptor = os.open(f"{self._folder}/{name}", os.O_RDONLY)
+                descriptor = os.open(f"{self._path}/{name}", os.O_RDONLY)
             except FileNotFoundError:
                 continue  # RocksDB removes a log only after its content is synced elsewhere.
             try:

@@ -19,6 +19,7 @@ _Item = TypeVar("_Item")
 def fixed_query(name: str, private: GraphName = PRIVATE, /, **parameters: Parameter) -> str:
     """A query from `queries/` with its `$parameters` filled in. Those named `*_list` are joined by commas.
 
+    Those named `*_rows` become rows of VALUES, each a term after its place in the list.
     `$in_private` and `$in_graph` stand before a group, for the graph `private` and for the parameter `graph`.
     """
     graph = parameters.pop("graph", PRIVATE)
@@ -38,6 +39,8 @@ def _spelt(name: str, value: Parameter) -> str:
         return str(value)
     if isinstance(value, int):
         return str(value).lower()  # A bool is an int, and SPARQL spells it in lower case.
+    if name.endswith("_rows"):
+        return "".join([f"({number} {term!s})" for number, term in enumerate(value)])
     separator = ", " if name.endswith("_list") else " "
     return separator.join(map(str, value))
 
@@ -79,8 +82,8 @@ class Update:
         whole = map(str, chain(*self._deleted_subjects.values()))
         return _subjects_of(chain(*self._deletes.values(), *self._inserts.values())).union(whole)
 
-    def inserted_subjects(self, graph: GraphName) -> set[str]:
-        return _subjects_of(self._inserts.get(graph, ()))
+    def inserts_into(self, graph: GraphName) -> Iterable[str]:
+        return self._inserts.get(graph, ())
 
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())

@@ -65,7 +65,7 @@ class Store:
         self._ahead: Pipeline | None = None
         """The one whose commit may still be under way."""
         self._synced_site: Site | None = None
-        self._shared_commits = SharedCommits(self.transaction)
+        self._shared_commits = SharedCommits(partial(self._transaction, None, syncs=False))
         self._is_open = True
         with ExitStack() as opened:
             folder = opened.enter_context(closing(DataFolder(settings.data)))
@@ -140,11 +140,16 @@ class Store:
         """
         if dry_run:
             yield Transaction(self._stored, self.state, self._clock.next_time())
-            return
+        else:
+            with self._transaction(pipeline, syncs=True) as change:
+                yield change
+
+    @contextmanager
+    def _transaction(self, pipeline: Pipeline | None, *, syncs: bool) -> Iterator[Transaction]:
         if self.settings.read_only:
             raise Forbidden("This node is read-only. Send changes to the writing node.")
         place = self.waiting_room.place() if self._state.site.republishing else nullcontext()
-        with place, self._writers_turn(pipeline):
+        with place, self._writers_turn(pipeline, syncs=syncs):
             self._republish(former=None)  # What a kill or a full disk broke off.
             with self._committing(None, pipeline) as change:
                 yield change
@@ -159,12 +164,21 @@ class Store:
         finally:
             self.engine.sync()
 
-    def in_shared_transaction(self, work: Callable[[Transaction], _Result]) -> _Result:
-        """For a small write that leaves the site alone. Another thread may run it, in one commit with others."""
-        if self._state.site.republishing:  # Each that waits for the end of that needs a place of its own.
-            with self.transaction() as change:
-                return work(change)
-        return self._shared_commits.run(work)
+    @contextmanager
+    def shared_transaction(self, work: Callable[[Transaction], _Result]) -> Iterator[_Result]:
+        """For a small write that leaves the site alone. Another thread may run it, in one commit with others.
+
+        The block gets the result while the commit is still being synced, so it may prepare an answer but not send one.
+        """
+        try:
+            if self._state.site.republishing:  # Each that waits for the end of that needs a place of its own.
+                with self.transaction() as change:
+                    result = work(change)
+            else:
+                result = self._shared_commits.run(work)
+            yield result
+        finally:
+            self._sync()
 
     def lay_out(self, inferred_types: bool | None) -> None:
         """Makes the store hold what its engine needs for SPARQL's views. For None, inferred types stay as they are."""
@@ -225,7 +239,7 @@ class Store:
             self._ahead = None
 
     @contextmanager
-    def _writers_turn(self, pipeline: Pipeline | None) -> Iterator[None]:
+    def _writers_turn(self, pipeline: Pipeline | None, *, syncs: bool) -> Iterator[None]:
         """Holds the write lock. Syncs even if nothing was written, since a refusal also tells of earlier commits."""
         try:
             with self._write_lock, self.engine.writing():
@@ -236,10 +250,14 @@ class Store:
                 self.breaker.require_closed()
                 yield
         finally:
-            site = self._state.site
-            self.engine.sync()
-            if self.engine.is_in_process:
-                self._synced_site = site
+            if syncs:
+                self._sync()
+
+    def _sync(self) -> None:
+        site = self._state.site
+        self.engine.sync()
+        if self.engine.is_in_process:
+            self._synced_site = site
 
     def horizon(self) -> datetime:
         """A time before which no further commit will appear. On the writing node it is about the present."""

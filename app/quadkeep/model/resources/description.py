@@ -75,6 +75,17 @@ class Description:
         """Those that it uses, in angle brackets. They are found without parsing."""
         return frozenset(_PREDICATES.findall("\n" + self.text))
 
+    @property
+    def spelt_types(self) -> list[str]:
+        """The IRIs of the resource's own types, which its text starts with."""
+        start, types, at = f"{self.iri} {_SPELT_TYPE}", [], 0
+        while self.text.startswith(start, at):
+            end = self.text.index("\n", at)
+            if self.text[at + len(start)] == "<":
+                types.append(self.text[at + len(start) + 1 : end - len("> .")])
+            at = end + 1
+        return types
+
     @cheaply_cached
     def properties(self) -> frozenset[NamedNode]:
         return frozenset(map(_property_spelt, self.spelt_properties))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
@@ -98,7 +98,7 @@ class Iris:
         return name_or_iri.removeprefix(start).partition("/")[0] if name_or_iri.startswith(start) else name_or_iri
 
     def workspace(self, name: str) -> NamedNode:
-        return NamedNode(f"{self.base}/workspaces/{name}")
+        return _workspace_iri(self.base, name)
 
     def workspace_name(self, name_or_iri: str) -> str:
         return name_or_iri.removeprefix(f"{self.base}/workspaces/")
@@ -118,6 +118,11 @@ class Iris:
     @cached_property
     def _reserved_starts(self) -> tuple[str, ...]:
         return (INTERNAL, DELETED, str(REPO), str(QK), *(self.base + path for path in _OWN_PATHS))
+
+
+@lru_cache(maxsize=4096)
+def _workspace_iri(base: str, name: str) -> NamedNode:
+    return NamedNode(f"{base}/workspaces/{name}")
 
 
 def with_new_blank_nodes(statements: Sequence[Triple]) -> list[Triple]:

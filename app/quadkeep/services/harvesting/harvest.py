@@ -16,7 +16,6 @@ from quadkeep.services.reading.presenting import with_members
 from quadkeep.services.service import Service
 from quadkeep.storage.records.changelog import Position
 from quadkeep.storage.records.states import StoredState
-from quadkeep.storage.sparql import batches
 from quadkeep.values import value
 
 _BATCH = 200
@@ -60,8 +59,7 @@ class Harvesting(Service):
     def _items(self, reader: Caller, states: Iterator[StoredState], request: HarvestRequest) -> Iterator[Item]:
         """Resources are read as they are now. One that changed after the harvest began comes again in the next."""
         records = self._store.records
-        for batch in batches(states, _BATCH):
-            resources = records.of({state.node: state for state in batch})
+        for resources in records.in_batches(states, _BATCH):
             access = self._access(reader)
             for resource in resources.values():
                 if view := access.view(resource):

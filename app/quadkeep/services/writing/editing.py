@@ -1,6 +1,9 @@
 """Creating, changing and deleting one resource."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from secrets import token_hex
 
 from pyoxigraph import Literal, NamedNode, Triple
@@ -44,7 +47,12 @@ class Editing(Service):
         row: Row = [Literal(token.secret), time_literal(at), by, Literal(resource.token is None), label]
         return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
 
-    def create(
+    def create(self, caller: Caller, iri: NamedNode | None, insert: Source, workspace: str) -> Receipt:
+        with self.creating(caller, iri, insert, workspace) as receipt:
+            return receipt
+
+    @contextmanager
+    def creating(
         self,
         caller: Caller,
         iri: NamedNode | None,
@@ -53,22 +61,26 @@ class Editing(Service):
         guard: Guard = UNGUARDED,
         *,
         dry_run: bool = False,
-    ) -> Receipt:
+    ) -> Iterator[Receipt]:
+        """The resource is sure to be on disk only once the block has ended. An answer can be prepared meanwhile."""
         iri, statements, warnings = self._read(caller, iri, insert)
         access, groundwork = self._access(caller), None
         if access.role_in(workspace) >= Role.EDITOR and len(statements) <= self._settings.max_statements:
             groundwork = lay_groundwork(iri, statements, access.site)
 
-        def write(writer: Writer) -> Receipt:
+        def write(writer: Writer) -> Callable[[], Receipt]:
             outcome = writer.create(iri, statements, workspace, groundwork=groundwork)
             if guard.tags is not None:
                 raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
-            return Receipt.of(outcome, writer, warnings)
+            return partial(Receipt.of, outcome, writer, warnings)
 
         if groundwork and groundwork.is_light and not dry_run:
-            return self._store.in_shared_transaction(lambda change: write(Writer(caller, change, self._store)))
-        with self._writing(caller, dry_run=dry_run) as writer:
-            return write(writer)
+            with self._store.shared_transaction(lambda change: write(Writer(caller, change, self._store))) as receipt:
+                yield receipt()
+        else:
+            with self._writing(caller, dry_run=dry_run) as writer:
+                receipt = write(writer)
+            yield receipt()
 
     def replace(
         self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False

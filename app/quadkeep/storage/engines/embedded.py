@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pyoxigraph
-from pyoxigraph import DefaultGraph, NamedNode, Quad, QuerySolutions, RdfFormat
+from pydantic_core import from_json
+from pyoxigraph import DefaultGraph, NamedNode, Quad, QueryResultsFormat, QuerySolutions, RdfFormat
 
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.model.layout import CurrentView
@@ -34,6 +35,7 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
+_WORTH_A_QUERY = 50
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
 _RIGHT_OF_WAY_SECONDS = 0.005
@@ -80,7 +82,7 @@ class EmbeddedEngine(Engine):
         """Oxigraph walks its indexes in the order of their keys, so a page need not read the rest."""
         return self.select(name, offset=offset, limit=limit, **parameters)
 
-    # Parsing and planning a query costs more than the few look-ups that these need.
+    # Parsing and planning a query costs more than a few look-ups.
 
     def about(self, graph: GraphName, subjects: Iterable[NamedNode]) -> Rows:
         match = self._store.quads_for_pattern
@@ -92,25 +94,42 @@ class EmbeddedEngine(Engine):
             ]
         )
 
+    def may_have(self, subjects: Iterable[NamedNode], predicates: Collection[NamedNode]) -> Iterable[NamedNode]:
+        return self._private_subjects.possible(subjects, predicates)
+
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         match = self._store.quads_for_pattern
         return self._durable(
             [
                 (subject, quad.object)
-                for subject in self._possible(subjects, graph)
+                for subject in self._possible(subjects, graph, predicate)
                 for quad in match(subject, predicate, None, graph or subject)
             ]
         )
 
     def texts(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
-        """It stops at the first quad. To find that there is no second, RocksDB may have to read another block."""
+        wanted = list(self._possible(subjects, graph, predicate))
+        if len(wanted) >= _WORTH_A_QUERY:
+            return self._durable(self._many_texts(wanted, predicate, graph))
+        # This stops at the first quad. To find that there is no second, RocksDB may have to read another block.
         match = self._store.quads_for_pattern
-        subjects = self._possible(subjects, graph)
-        found = [(subject, next(match(subject, predicate, None, graph), None)) for subject in subjects]
+        found = [(subject, next(match(subject, predicate, None, graph), None)) for subject in wanted]
         return self._durable({subject: text_of(quad.object) for subject, quad in found if quad is not None})
 
-    def _possible(self, subjects: Iterable[NamedNode], graph: GraphName | None) -> Iterable[NamedNode]:
-        return self._private_subjects.possible(subjects) if isinstance(graph, DefaultGraph) else subjects
+    def _many_texts(self, subjects: list[NamedNode], predicate: NamedNode, graph: GraphName) -> dict[NamedNode, str]:
+        """Oxigraph writes JSON without the interpreter, which it would take back after each row that is read."""
+        query = fixed_query("numbered-values", subject_rows=subjects, predicate=predicate, graph=graph)
+        solutions: Any = self._store.query(query)
+        rows = from_json(solutions.serialize(format=QueryResultsFormat.JSON), cache_strings="keys")["results"][
+            "bindings"
+        ]
+        by_number = {int(row["number"]["value"]): row["value"]["value"] for row in rows}
+        return {subjects[number]: by_number[number] for number in sorted(by_number)}
+
+    def _possible(
+        self, subjects: Iterable[NamedNode], graph: GraphName | None, *predicates: NamedNode
+    ) -> Iterable[NamedNode]:
+        return self.may_have(subjects, predicates) if isinstance(graph, DefaultGraph) else subjects
 
     def _durable(self, found: _Found) -> _Found:
         """Each read ends here, since Oxigraph shows a commit before it is synced."""
@@ -124,8 +143,8 @@ class EmbeddedEngine(Engine):
         text = update.text()
         # After a failed write RocksDB takes no more until it is opened again, so the disk must not get that far.
         require_room(self._folder, self._settings, 20 * len(text))
-        self._private_subjects.add(update.inserted_subjects(graphs.PRIVATE))
         with self._updating:
+            self._private_subjects.add(update.inserts_into(graphs.PRIVATE))
             with self._durability.committing():
                 if self._buffered > _FLUSH_AT_ONCE:
                     self._flush()
@@ -199,7 +218,8 @@ class EmbeddedEngine(Engine):
         for batch in batches(solutions):
             if self._closing.is_set():
                 return
-            self._private_subjects.add(str(subject) for (subject,) in batch)
+            with self._updating:
+                self._private_subjects.add(f"{subject} {predicate} " for subject, predicate in batch)
         self._private_subjects.is_complete = True
 
     def _prepare_workers(self, *, is_quiet: bool) -> None:
@@ -231,7 +251,8 @@ class EmbeddedEngine(Engine):
     def load(self, quads: Iterator[Quad]) -> None:
         def noted(quad: Quad) -> Quad:
             if isinstance(quad.graph_name, DefaultGraph):
-                self._private_subjects.add([str(quad.subject)])
+                with self._updating:
+                    self._private_subjects.add([f"{quad.subject} {quad.predicate} "])
             return quad
 
         self._store.bulk_extend(map(noted, quads))

@@ -1,7 +1,7 @@
 """What the store needs of a SPARQL engine. `embedded` and `remote` both pass the same tests."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
@@ -44,6 +44,10 @@ class Reads(ABC):
         return [
             row for batch in batches(subjects) for row in self.select("statements-about", graph=graph, subjects=batch)
         ]
+
+    def may_have(self, subjects: Iterable[NamedNode], predicates: Collection[NamedNode]) -> Iterable[NamedNode]:
+        """The subjects, less some that are known to have none of these properties in the default graph."""
+        return subjects
 
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         """Each subject with each of its values, in one graph or else in the graph that has the subject's name."""

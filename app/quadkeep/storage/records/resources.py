@@ -1,8 +1,10 @@
 """Loads committed resources, and looks them up by part, link, key or work queue."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import starmap
 
 from pyoxigraph import Literal, NamedNode
 
@@ -18,9 +20,11 @@ from quadkeep.storage.records.history import History
 from quadkeep.storage.records.memberships import Memberships
 from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key, sent_back_key
 from quadkeep.storage.records.state_cache import StateCache
-from quadkeep.storage.records.states import StoredState
+from quadkeep.storage.records.states import Documents, StoredState
 from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
+
+_OF_PARTS = (QK.partOf, QK.wasPartOf)
 
 
 class LostVersion(Exception):
@@ -60,9 +64,32 @@ class Records:
         texts = self._state_cache.texts(nodes)
         return {node: StoredState(node, iri_of(node), text) for node, text in texts.items()}
 
-    def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
+    def in_batches(self, states: Iterable[StoredState], size: int) -> Iterator[dict[NamedNode, Resource]]:
+        """The resources as they are when their batch is asked for. Another thread fetches the next one's documents."""
+
+        def resources_of(batch: list[StoredState], documents: Future[Documents]) -> dict[NamedNode, Resource]:
+            # An old state must not meet the documents of a resource that has taken its IRI since.
+            fetched, texts = documents.result(), self._state_cache.texts([state.node for state in batch])
+            if all(texts[state.node] == state.text for state in batch):
+                return self.of({state.node: state for state in batch}, fetched)
+            return self.of(self.states(texts))
+
+        with ThreadPoolExecutor(1, thread_name_prefix="fetcher") as thread:
+            waiting: deque[tuple[list[StoredState], Future[Documents]]] = deque()
+            for batch in batches(states, size):
+                waiting.append((batch, thread.submit(self._documents_of, batch)))
+                if len(waiting) > 1:
+                    yield resources_of(*waiting.popleft())
+            yield from starmap(resources_of, waiting)
+
+    def _documents_of(self, states: Iterable[StoredState]) -> Documents:
+        return self.history.documents([key for state in states for key in state.live_versions])
+
+    def of(
+        self, states: Mapping[NamedNode, StoredState], documents: Documents | None = None
+    ) -> dict[NamedNode, Resource]:
         """The resources that have these states, or that have moved on from them since they were read."""
-        documents = self.history.documents([key for state in states.values() for key in state.live_versions])
+        documents = documents or self._documents_of(states.values())
         origins, resources = self._origins(states.values()), {}
         for node, state in states.items():
             if resource := state.resource(documents, origins.get(node) if origins else None):
@@ -84,10 +111,14 @@ class Records:
         """The resource whose current version or release holds each part."""
         return dict(self._engine.values(parts, QK.partOf, graphs.PRIVATE))
 
-    def uses(self, iris: Iterable[NamedNode]) -> dict[NamedNode, Use]:
+    def uses(self, iris: Collection[NamedNode]) -> dict[NamedNode, Use]:
         """What each of the IRIs names or has named, if anything."""
         uses: dict[NamedNode, Use] = defaultdict(Use)
-        for iri, predicate, value in self._engine.about(graphs.PRIVATE, iris):
+        unsure = set(self._engine.may_have(iris, _OF_PARTS))
+        for iri in iris:
+            if iri not in unsure and self._state_cache.holds(iri):
+                uses[iri].is_resource = True
+        for iri, predicate, value in self._engine.about(graphs.PRIVATE, [iri for iri in iris if iri not in uses]):
             if predicate == QK.state:
                 uses[iri].is_resource = True
             elif predicate == QK.partOf:
@@ -126,8 +157,11 @@ class Records:
         return [iri for (iri,) in self._engine.select("holders")]
 
     def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
-        """Each resource with each of its types. An IRI that is no resource has no graph of its own, and so no type."""
-        return self._engine.values(iris, RDF.type, None)
+        """Each resource with each type that its current version gives it."""
+        types = {iri: state.types for iri, state in self.states(iris).items()}
+        noted: list[tuple[NamedNode, ...]] = [(iri, type_) for iri in types for type_ in types[iri]]
+        unnoted = [iri for iri in types if not types[iri]]
+        return noted + self._engine.values(unnoted, RDF.type, None) if unnoted else noted
 
     def keyed(self, key: NamedNode, limit: int = ALL_ROWS) -> Iterator[NamedNode]:
         """The resources under a key, in the order of their IRIs. With a limit, any so many of them."""

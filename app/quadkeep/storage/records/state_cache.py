@@ -36,6 +36,10 @@ class StateCache:
         self._engine.cover_reads()
         return {node: text for node, text in found.items() if text is not None}
 
+    def holds(self, node: NamedNode) -> bool:
+        """True is sure, and False may be wrong. The caller must cover its reads."""
+        return node.value in self._texts
+
     @contextmanager
     def replacing(self, states: Mapping[NamedNode, str]) -> Iterator[None]:
         """Surrounds the update that stores these. Meanwhile, and if it fails, the store answers for them."""

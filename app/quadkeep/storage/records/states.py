@@ -21,7 +21,7 @@ Documents = Mapping[tuple[NamedNode, int], str]
 _STATUSES = {str(status): status for status in Status}
 compact_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 _from_json = json.JSONDecoder().raw_decode
-_user = lru_cache(maxsize=1024)(NamedNode)
+_iri = lru_cache(maxsize=1024)(NamedNode)
 
 
 def spell_state(resource: Resource) -> str:
@@ -34,6 +34,7 @@ def spell_state(resource: Resource) -> str:
         "created": spell_stamp(resource.created),
         "version": current.number,
         "modified": current.stamp != resource.created and spell_stamp(current.stamp),
+        "types": " ".join(current.description.spelt_types),
         "release": release and release.number,
         "releaseModified": release and resource.has_pending_edit and spell_stamp(release.stamp),
         "changed": format_time(resource.changed),
@@ -65,7 +66,7 @@ def spell_stamp(stamp: Stamp) -> str:
 @lru_cache(maxsize=256)  # The resources of one commit share theirs.
 def read_stamp(text: str) -> Stamp:
     at, by = text.split(" ")
-    return Stamp(datetime.fromisoformat(at), _user(by))
+    return Stamp(datetime.fromisoformat(at), _iri(by))
 
 
 class StoredState:
@@ -101,6 +102,11 @@ class StoredState:
     def datestamp(self) -> datetime | None:
         """The time of its last entry in the public feed."""
         return _read_time(max(self._fields.get("published", ""), self._fields.get("restamped", "")))
+
+    @property
+    def types(self) -> list[NamedNode]:
+        """Those of its current version. A state that was upgraded from format version 1 has none."""
+        return [_iri(spelt) for spelt in self._fields.get("types", "").split()]
 
     @property
     def predecessor(self) -> NamedNode | None:
@@ -155,7 +161,7 @@ class StoredState:
         )
 
 
-_USUAL_FIELDS = {"workspace", "status", "created", "version", "modified", "release", "changed", "published"}
+_USUAL_FIELDS = {"workspace", "status", "created", "version", "modified", "types", "release", "changed", "published"}
 
 
 def _read_unusual(fields: Mapping[str, Any]) -> dict[str, Any]:

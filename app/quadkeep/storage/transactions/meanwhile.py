@@ -18,7 +18,7 @@ from quadkeep.model.site import Site
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.records.resources import Records
 from quadkeep.storage.records.state_cache import StateCache
-from quadkeep.storage.records.states import StoredState
+from quadkeep.storage.records.states import Documents, StoredState
 
 _POLL_SECONDS = 0.05
 
@@ -34,8 +34,10 @@ class ReadersRecords(Records):
     def site(self) -> Site:
         return self._site()
 
-    def of(self, states: Mapping[NamedNode, StoredState]) -> dict[NamedNode, Resource]:
-        resources = super().of(states)
+    def of(
+        self, states: Mapping[NamedNode, StoredState], documents: Documents | None = None
+    ) -> dict[NamedNode, Resource]:
+        resources = super().of(states, documents)
         relations = {node: resource for node, resource in resources.items() if resource.is_relation}
         if not relations:
             return resources

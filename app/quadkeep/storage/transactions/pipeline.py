@@ -1,6 +1,6 @@
 """Lets a job of many commits use two cores: a second thread applies one commit while the job makes the next."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from pyoxigraph import NamedNode
@@ -65,6 +65,9 @@ class _ReadsAfter(Reads):
 
     def about(self, graph: GraphName, subjects: Iterable[NamedNode]) -> Rows:
         return self._engine.about(graph, self._pipeline.wait_if_about(subjects))
+
+    def may_have(self, subjects: Iterable[NamedNode], predicates: Collection[NamedNode]) -> Iterable[NamedNode]:
+        return self._engine.may_have(self._pipeline.wait_if_about(subjects), predicates)
 
     def values(self, subjects: Iterable[NamedNode], predicate: NamedNode, graph: GraphName | None) -> Rows:
         return self._engine.values(self._pipeline.wait_if_about(subjects), predicate, graph)

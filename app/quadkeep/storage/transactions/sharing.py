@@ -31,7 +31,7 @@ class SharedCommits:
         self._queue: list[_Write] = []
 
     def run(self, work: Callable[[Transaction], _Result]) -> _Result:
-        """Returns what `work` returns, once that is committed and synced. If it raises, the others lose nothing."""
+        """Returns what `work` returns, once that is committed. If it raises, the others lose nothing."""
         write = _Write(work)
         with self._changed:
             self._queue.append(write)

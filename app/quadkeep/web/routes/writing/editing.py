@@ -54,11 +54,12 @@ def update(identifier: str | None = None) -> Response:
         receipt = editing.replace(caller(), iri, insert, given.guard(), dry_run=dry_run)
     else:
         workspace = given.text("workspace") or DEFAULT_WORKSPACE
-        receipt = editing.create(caller(), iri, insert, workspace, guard_from_headers(), dry_run=dry_run)
-    response = receipt_response(receipt, dry_run=dry_run)
-    if action == "create" and not dry_run:
-        response.status_code, response.location = 201, link_to(receipt.iri)
-    return response
+        with editing.creating(caller(), iri, insert, workspace, guard_from_headers(), dry_run=dry_run) as receipt:
+            response = receipt_response(receipt, dry_run=dry_run)
+            if not dry_run:
+                response.status_code, response.location = 201, link_to(receipt.iri)
+        return response
+    return receipt_response(receipt, dry_run=dry_run)
 
 
 def _target(given: Arguments, identifier: str | None, action: str) -> NamedNode | None:
