@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Most files share one server among their tests, so a file stays on one worker.
 PYTEST_BY_FILE := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: run test test-slow test-remote test-histories test-long ready-to-test lint bench pictures
+.PHONY: run test test-slow test-remote test-histories test-long test-jena ready-to-test lint bench pictures
 
 run: $(VENV)/.installed .vendor/tried
 	$(BIN)/quadkeep serve --demo --data demo-data
@@ -25,6 +25,9 @@ test-histories: ready-to-test
 
 test-long: ready-to-test
 	$(BIN)/pytest --long tests/test_model_based.py tests/operating/test_crashes_and_load.py tests/operating/test_fuzzing.py
+
+test-jena: ready-to-test
+	PYTHONPATH=tests $(BIN)/python -m validating.against_jena 3000
 
 # Where PYTHONDONTWRITEBYTECODE is set, each server that a test starts would otherwise compile the package again.
 ready-to-test: $(VENV)/.installed-test .vendor/tried

@@ -77,9 +77,7 @@ class Floor:
     def write(self, body: bytes, workspace: str, *, release: bool) -> None:
         check_turtle(body)
         for batch in batches(self._resources_in(_parsed(body)), 200):
-            if any(
-                check_structure(one, self._schema) or check_content(one, self._schema, lambda _: ()) for one in batch
-            ):
+            if any(check_structure(one, self._schema) or check_content(one, self._schema) for one in batch):
                 raise ValueError("A resource breaks a shape.")
             blocks = [block for description in batch for block in _blocks(description, workspace, release=release)]
             terms = {term for one in batch for term in (one.iri, *one.instances, *one.links)}

@@ -24,9 +24,12 @@ class Finding:
     component: NamedNode | None = None
     demand: NamedNode | BlankNode | Literal | Triple | None = field(default=None, compare=False)
     """What the broken constraint is set to, such as the 1 of `sh:minCount 1`. None if the shape has its own message."""
+    rule: str | None = field(default=None, compare=False)
+    """What a shape's message says of any resource that breaks the same constraint."""
 
     def __str__(self) -> str:
-        where = " ".join(str(part) for part in (self.node, self.path) if part is not None)
+        path = self.path if self.demand is None else None  # A message that the repository has made names it.
+        where = " ".join(str(part) for part in (self.node, path) if part is not None)
         return f"{where}: {self.message}" if where else self.message
 
 

@@ -242,6 +242,7 @@ ROUTES = [
     ("POST", "/ui/logout", {}, "303 " * 6),
     *[("GET", path, {}, "303 " + "200 " * 5) for path in ("/ui/keys", "/ui/queue?state=pending")],
     ("POST", "/ui/keys", {}, "303 " + "200 " * 5),
+    ("GET", "/ui/quality?workspace=default", {}, "303 403 403 403 200 200"),
     ("GET", "/ui/new", {}, "303 200 403 200 200 200"),
     ("GET", "/ui/history", lambda server: {"params": {"uri": draft(server)}}, FOR_MEMBERS),
     ("GET", "/ui/edit", lambda server: {"params": {"uri": draft(server)}}, "303 404 403 200 200 200"),

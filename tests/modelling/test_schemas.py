@@ -63,7 +63,6 @@ def test_a_warning_is_returned_and_does_not_refuse(server, load):
     [
         ("sh:targetClass ex:Part", "ex:p [ a ex:SubPart ; ex:n 9 ]"),
         ("sh:targetSubjectsOf ex:n", "ex:p [ ex:n 9 ]"),
-        ("sh:targetObjectsOf ex:p", "ex:p [ ex:n 9 ]"),
         ("sh:targetNode ex:named", "ex:p ex:named . ex:named a ex:Part ; ex:n 9"),
     ],
 )
@@ -72,6 +71,14 @@ def test_shapes_reach_the_resources_own_nodes_and_no_others(server, load, target
     ok(load("/shapes/s", shape("sh:property [ sh:path ex:n ; sh:maxInclusive 5 ]", target)))
     refused(server.editor.deposit(f"<> a ex:Thing ; {bad} ."), 422)
     server.editor.create(f"<> a ex:Thing ; ex:p <{elsewhere}> .")
+
+
+def test_the_objects_of_a_property_are_targets_in_the_resource_and_outside_it(server, load):
+    elsewhere = server.editor.create("<> a ex:Thing ; ex:n 9 .")
+    ok(load("/shapes/s", shape("sh:property [ sh:path ex:n ; sh:maxInclusive 5 ]", "sh:targetObjectsOf ex:p")))
+    refused(server.editor.deposit("<> a ex:Thing ; ex:p [ ex:n 9 ] ."), 422)
+    refused(server.editor.deposit(f"<> a ex:Thing ; ex:p <{elsewhere}> ."), 422)
+    server.editor.create(f"<> a ex:Thing ; ex:q <{elsewhere}> .")
 
 
 def test_an_ill_typed_literal_is_not_mended_before_it_is_checked(server, load):

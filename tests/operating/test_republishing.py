@@ -30,11 +30,11 @@ def gated(self, taken):
 commit.Commit.prepare_slice = gated
 pause, resources_of = hold.with_name("pause"), meanwhile.ReadersRecords.of
 
-def paused(self, states):
+def paused(self, states, *documents):
     while pause.exists() and any(node.value == pause.read_text() for node in states):
         pause.with_name("paused").touch()
         time.sleep(0.01)
-    return resources_of(self, states)
+    return resources_of(self, states, *documents)
 
 meanwhile.ReadersRecords.of = paused
 main()

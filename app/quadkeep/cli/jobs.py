@@ -37,6 +37,8 @@ def run_job(client: httpx.Client, path: str, as_json: bool, summarise: Callable[
         summarise(outcome)
     if "problem" in last:
         list_findings("violation", outcome.get("violations", [])[1:])
+        following = [entry for entry in outcome.get("skipped", ()) if "follows" in entry]
+        list_lines([f"follows from {entry['follows']}: {entry['uri']}" for entry in following])
         raise click.ClickException(printable(refusal_in_command_spelling(outcome["detail"])))
     return outcome
 

@@ -33,10 +33,11 @@ def load_ontologies(files: tuple[Path, ...], relations: bool | None, as_json: bo
 @shapes.command("load")
 @files_argument
 @click.option("--strict", is_flag=True, help="Load nothing if a shape is faulty.")
+@click.option("--dry-run", is_flag=True, help="Say which stored resources would fail, and load nothing.")
 @target_options
-def load_shapes(files: tuple[Path, ...], strict: bool, as_json: bool, **options: Any) -> None:
+def load_shapes(files: tuple[Path, ...], strict: bool, dry_run: bool, as_json: bool, **options: Any) -> None:
     """Load SHACL documents, all or none. Each is named after its file, and replaces one of that name."""
-    _load("/shapes", files, {"strict": strict}, as_json, options)
+    _load("/shapes", files, {"strict": strict} | ({"dry_run": True} if dry_run else {}), as_json, options)
 
 
 def _load(path: str, files: tuple[Path, ...], arguments: Json, as_json: bool, options: Json) -> None:
@@ -46,7 +47,11 @@ def _load(path: str, files: tuple[Path, ...], arguments: Json, as_json: bool, op
 
 def _summarise(report: Json) -> None:
     for document in report["documents"]:
-        verb = "Loaded" if document["new"] else "Replaced"
+        verb = "Tried" if report.get("dry_run") else "Loaded" if document["new"] else "Replaced"
         statements = "1 statement" if document["statements"] == 1 else f"{document['statements']:,} statements"
         click.echo(printable(f"{verb} {document['name']} from {document['file']}: {statements}."))
     list_findings("warning", report["warnings"])
+    if report.get("dry_run"):
+        for example in report["examples"]:
+            click.echo(printable(f"would fail: {example['uri']}: {example['violations'][0]['message']}"))
+        click.echo(f"{report['failing']:,} of {report['checked']:,} resources would fail. Nothing was loaded.")

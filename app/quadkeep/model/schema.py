@@ -9,7 +9,9 @@ from hashlib import sha256
 from pyoxigraph import NamedNode, Triple
 
 from quadkeep import bundled
+from quadkeep.model.ontology.aliases import twin_of
 from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.ontology.statements import named
 from quadkeep.model.resources.content_models import ContentModel
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.parts import Parts
@@ -89,6 +91,16 @@ class Schema:
             f"{folder.value} {document.digest}" for folder in Folder for document in self.folder(folder).values()
         ]
         return sha256("\n".join(digests).encode()).hexdigest()
+
+    @cached_property
+    def known_terms(self) -> frozenset[NamedNode]:
+        """The IRIs that the ontologies describe or use as properties, and those that the shapes or the models name."""
+        ontology = self.ontology
+        rules = [document.statements for document in self.shapes.values()]
+        rules += [model.description.statements for model in self.models.values()]
+        in_rules = named(statement.object for statements in rules for statement in statements)
+        known = ontology.terms.union(ontology.classes, ontology.statements.predicates, in_rules)
+        return known.union(filter(None, map(twin_of, known)))
 
     @cached_property
     def predicates(self) -> Mapping[NamedNode, str | None]:

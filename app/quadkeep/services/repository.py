@@ -18,6 +18,7 @@ from quadkeep.services.administration.verifying import Verifying
 from quadkeep.services.administration.workspaces import Workspaces
 from quadkeep.services.curating.containers import Containers
 from quadkeep.services.curating.holdings import Holdings
+from quadkeep.services.curating.quality import Quality
 from quadkeep.services.curating.relating import Relating
 from quadkeep.services.curating.restoring import Restoring
 from quadkeep.services.curating.reviewing import Reviewing
@@ -102,6 +103,7 @@ class Repository:
         self.overviews = Overviews(store)
         self.part_editing = PartEditing(store)
         self.parts = ResourceParts(store)
+        self.quality = Quality(store)
         self.query_help = QueryHelp(store)
         self.passwords = Passwords(store, self.logins)
         self.querying = Querying(store)

@@ -30,8 +30,8 @@ class Service:
             yield Writer(caller, change, self._store)
 
     @contextmanager
-    def _administering(self, caller: Caller, to: str) -> Iterator[Transaction]:
+    def _administering(self, caller: Caller, to: str, *, dry_run: bool = False) -> Iterator[Transaction]:
         self._access(caller).require_administrator(to)
-        with self._store.transaction() as change:
+        with self._store.transaction(dry_run=dry_run) as change:
             Access(caller, change.site).require_administrator(to)
             yield change

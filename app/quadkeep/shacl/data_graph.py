@@ -1,108 +1,158 @@
-"""The data graph that shapes see. It loads a linked resource only when a shape asks about it."""
+"""The data graph that shapes see: one resource, the ontologies, and as much of the rest as a shape asks about."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
 
-from pyoxigraph import NamedNode, Triple
-from rdflib.store import Store
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.caching import cheaply_cached
-from quadkeep.model.ontology.ontology import Ontology
+from quadkeep.model.ontology.ontology import TECHNICAL_TYPES, Ontology
 from quadkeep.model.resources.description import Description, Index, by_predicate, by_subject
-from quadkeep.rdf.terms import Term
+from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import RDF, RDFS
-from quadkeep.shacl.terms import from_rdflib, to_rdflib
+from quadkeep.rdf.walks import breadth_first
+from quadkeep.shacl.limits import check_time
 
-Lookup = Callable[[NamedNode], Iterable[Triple]]
-"""Gives the statements of a resource as the writer may read them, or none."""
+Properties = Mapping[Term, list[Term]]
+Match = tuple[Term, Term, Term]
 
-_IN_ONTOLOGY = {RDF.type, RDFS.subClassOf}
+_TYPE, _SUBCLASS_OF, _REST = RDF.type, RDFS.subClassOf, RDF.rest
+
+
+class Surroundings:
+    """What the other resources say, as far as the writer may read it. This one has none."""
+
+    def properties(self, node: Node) -> Properties:
+        return {}
+
+    def parents(self, class_: Node) -> Iterable[Term]:
+        """Of a class that no ontology describes. Each check of a resource of such a class asks this."""
+        return self.properties(class_).get(_SUBCLASS_OF, ())
+
+    def matches(self, predicate: NamedNode | None, value: Term | None) -> Iterable[Match]:
+        """The statements of any subject. None matches all."""
+        return ()
+
+
+NO_SURROUNDINGS = Surroundings()
+
+
+class Stated:
+    """The statements of one resource, indexed in both directions."""
+
+    def __init__(self, index: Mapping[Term, Properties]) -> None:
+        self.index = index
+
+    def matches(self, predicate: Term | None, value: Term | None) -> Iterator[Match]:
+        for name in list(self._subjects) if predicate is None else [predicate]:
+            subjects_by_value = self._subjects.get(name, {})
+            for held in subjects_by_value if value is None else [value]:
+                yield from ((subject, name, held) for subject in subjects_by_value.get(held, ()))
+
+    @cheaply_cached
+    def _subjects(self) -> Index:
+        """Those of each value of each property."""
+        inverse: Index = defaultdict(lambda: defaultdict(list))
+        for subject, properties in self.index.items():
+            for predicate, values in properties.items():
+                for value in values:
+                    inverse[predicate][value].append(subject)
+        return inverse
 
 
 class DataGraph:
-    """A resource, the class hierarchy, and the resources that can be reached from it."""
-
-    def __init__(self, own: Description | Iterable[Triple], ontology: Ontology, lookup: Lookup = lambda _: ()) -> None:
+    def __init__(
+        self, own: Description | Iterable[Triple], ontology: Ontology, surroundings: Surroundings = NO_SURROUNDINGS
+    ) -> None:
         self.ontology = ontology
-        self._lookup = lookup
-        self.own: Mapping[Term, Mapping[Term, list[Term]]] = own.index if isinstance(own, Description) else _index(own)
+        self._surroundings = surroundings
+        self.own: Mapping[Term, Properties] = own.index if isinstance(own, Description) else index_of(own)
         """The values of each property of the resource's own nodes."""
-        self._by_subject = dict(self.own)
+        self._by_subject: dict[Term, Properties] = dict(self.own)
+        self._subjects: dict[tuple[Term, Term], set[Term]] = {}
 
-    def properties(self, node: Term) -> Mapping[Term, list[Term]]:
-        if node not in self._by_subject and isinstance(node, NamedNode):
-            self._by_subject[node] = {}
-            for subject, properties in _index(self._lookup(node)).items():
-                if not self._by_subject.get(subject):
-                    self._by_subject[subject] = properties
-        return self._by_subject.get(node, {})
-
-    def values(self, node: Term, predicate: Term) -> set[Term]:
-        if predicate not in _IN_ONTOLOGY or not isinstance(node, NamedNode):
-            return set((self._by_subject.get(node) or self.properties(node)).get(predicate, ()))
-        if predicate == RDF.type:
-            return {*self.properties(node).get(predicate, ()), *self.ontology.types_of(node)}
-        # A class that the ontologies place is not looked for among the resources.
-        parents: set[Term] = set(self.ontology.parents_of(node))
-        properties = self.own.get(node, {}) if parents else self.properties(node)
-        return parents.union(properties.get(predicate, ()))
-
-    def subjects(self, node: Term, predicate: Term) -> set[Term]:
-        found = set(self.by_object.get(node, {}).get(predicate, ()))
-        if predicate == RDFS.subClassOf and isinstance(node, NamedNode):
-            found.update(self.ontology.children_of(node))
+    def properties(self, node: Term) -> Properties:
+        if (known := self._by_subject.get(node)) is not None:
+            return known
+        if not isinstance(node, NamedNode | BlankNode):
+            return {}
+        check_time()
+        found = self._surroundings.properties(node)
+        if in_ontologies := by_predicate(self.ontology.statements.about(node)):
+            found = {
+                name: list(dict.fromkeys([*found.get(name, ()), *in_ontologies.get(name, ())]))
+                for name in (*found, *in_ontologies)
+            }
+        self._by_subject[node] = found
         return found
 
-    @cheaply_cached
-    def by_object(self) -> Index:
-        """The statements of the resource and of those that it links to, by object. No search goes further."""
-        index: Index = defaultdict(lambda: defaultdict(list))
-        for subject, properties in self.own.items():
-            for predicate, values in properties.items():
-                for value in values:
-                    index[value][predicate].append(subject)
-        for linked in [value for value in index if isinstance(value, NamedNode) and value not in self.own]:
-            for statement in self._lookup(linked):
-                index[statement.object][statement.predicate].append(statement.subject)
-        return index
+    def values(self, node: Term, predicate: Term) -> set[Term]:
+        if predicate == _SUBCLASS_OF and isinstance(node, NamedNode | BlankNode):
+            return self._parents(node)
+        values = set((self._by_subject.get(node) or self.properties(node)).get(predicate, ()))
+        if predicate == _TYPE and isinstance(node, NamedNode):
+            values.update(self.ontology.types_of(node))
+        return values
 
+    def subjects(self, node: Term, predicate: Term) -> set[Term]:
+        if (node, predicate) not in self._subjects:
+            self._subjects[node, predicate] = {subject for subject, _, _ in self.matches(None, predicate, node)}
+        return self._subjects[node, predicate]
 
-def _index(statements: Iterable[Triple]) -> Index:
-    return {node: by_predicate(own) for node, own in by_subject(statements).items()}
-
-
-class RdflibStore(Store):
-    """A data graph as a read-only rdflib store, for pySHACL."""
-
-    def __init__(self, data: DataGraph) -> None:
-        super().__init__()
-        self._data = data
-
-    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
-        try:
-            subject, predicate, value = [None if term is None else from_rdflib(term) for term in triple_pattern]
-        except ValueError:
-            return  # A SPARQL constraint can make up a term that no statement could hold.
-        for triple in self._matches(subject, predicate, value):
-            yield tuple(map(to_rdflib, triple)), iter(())
-
-    def __len__(self, context: Any = None) -> int:
-        return len(self._data.own)
-
-    def _matches(self, subject: Term | None, predicate: Term | None, value: Term | None) -> list[tuple[Term, ...]]:
-        data = self._data
-        matches: list[tuple[Term, ...]] = []
+    def matches(self, subject: Term | None, predicate: Term | None, value: Term | None) -> list[Match]:
+        """The statements that have these terms, each once. None matches all."""
         if subject is not None:
-            predicates = data.properties(subject) if predicate is None else [predicate]
-            for name in predicates:
-                matches += [
-                    (subject, name, found) for found in data.values(subject, name) if value is None or found == value
-                ]
-            return matches
-        objects = data.by_object if value is None else [value]
-        for node in objects:
-            predicates_into = data.by_object.get(node, ()) if predicate is None else [predicate]
-            for name in predicates_into:
-                matches += [(found, name, node) for found in data.subjects(node, name)]
-        return matches
+            names = self.properties(subject) if predicate is None else [predicate]
+            found = [(subject, name, held) for name in names for held in self.values(subject, name)]
+            return found if value is None else [match for match in found if match[2] == value]
+        if not isinstance(predicate, NamedNode | None):
+            return []
+        check_time()
+        in_ontologies = [(each.subject, each.predicate, each.object) for each in self._stated(predicate, value)]
+        around = [match for match in self._surroundings.matches(predicate, value) if match[0] not in self.own]
+        return list(dict.fromkeys([*self._own.matches(predicate, value), *in_ontologies, *around]))
+
+    def classes_of(self, node: Term) -> frozenset[Term]:
+        """Those of which the node is an instance as SHACL counts it: its types, and all that lie above them."""
+        types = self.values(node, _TYPE)
+        classes: frozenset[Term] = self.ontology.with_superclasses(
+            [type_ for type_ in types if isinstance(type_, NamedNode)]
+        ).union(types)
+        if unplaced := classes - self.ontology.terms - TECHNICAL_TYPES:
+            return classes.union(breadth_first(unplaced, lambda class_: self.values(class_, _SUBCLASS_OF)))
+        return classes
+
+    def only_value(self, node: Term, predicate: NamedNode) -> Term | None:
+        values = self.properties(node).get(predicate, ())
+        return values[0] if len(values) == 1 else None
+
+    def items(self, head: Term) -> list[Term]:
+        """The members of an `rdf:List`."""
+        cells = breadth_first([head], lambda cell: self.properties(cell).get(_REST, ()))
+        return [item for cell in cells for item in self.properties(cell).get(RDF.first, ())]
+
+    def is_true(self, node: Term, predicate: NamedNode) -> bool:
+        value = self.only_value(node, predicate)
+        return isinstance(value, Literal) and value.value in ("true", "1")
+
+    def _parents(self, class_: Node) -> set[Term]:
+        """A class that the ontologies describe is not looked for among the other resources."""
+        parents = {*self.ontology.statements.values(class_, _SUBCLASS_OF)}
+        if class_ in self.own:
+            parents.update(self.own[class_].get(_SUBCLASS_OF, ()))
+        elif class_ not in self.ontology.terms:
+            parents.update(self._surroundings.parents(class_))
+        return parents
+
+    def _stated(self, predicate: NamedNode | None, value: Term | None) -> Iterable[Triple]:
+        statements = self.ontology.statements
+        for name in statements.predicates if predicate is None else [predicate]:
+            yield from statements.with_predicate(name) if value is None else statements.with_value(name, value)
+
+    @cheaply_cached
+    def _own(self) -> Stated:
+        return Stated(self.own)
+
+
+def index_of(statements: Iterable[Triple]) -> Index:
+    return {node: by_predicate(own) for node, own in by_subject(statements).items()}

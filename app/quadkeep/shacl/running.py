@@ -1,92 +1,59 @@
-"""Runs one pySHACL shape and reads its results."""
+"""Runs one shape under pySHACL, and turns its results into findings."""
 
-import logging
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import rdflib
 from pyoxigraph import NamedNode
-from pyshacl import Shape, ShapesGraph
-from rdflib.namespace import SH
 
 from quadkeep.errors import Finding
+from quadkeep.rdf.terms import Term
 from quadkeep.rdf.walks import breadth_first
-from quadkeep.shacl.offline import keep_rdflib_offline
-from quadkeep.shacl.pyshacl_internals import Report, has_message, parameter_of, path_in_sparql, validate
-from quadkeep.shacl.terms import from_rdflib
-
-# rdflib's SPARQL parser and pySHACL's caches are not safe to share between threads.
-ONE_AT_A_TIME = threading.RLock()
-
-_QUIET = logging.getLogger(__name__)
-_QUIET.setLevel(logging.CRITICAL)
-
-keep_rdflib_offline()
+from quadkeep.shacl.corrections import CorrectedShape, Proof, corrected_shapes
+from quadkeep.shacl.data_graph import DataGraph
+from quadkeep.shacl.paths import Path, Step
+from quadkeep.shacl.results import Result
+from quadkeep.shacl.terms import data_behind, from_rdflib
+from quadkeep.shacl.wording import words_for
 
 
-def shapes_in(graph: rdflib.Graph) -> list[Shape]:
-    return list(ShapesGraph(graph, logger=_QUIET).shapes)
+def shapes_in(graph: rdflib.Graph) -> list[CorrectedShape]:
+    return corrected_shapes(graph)
 
 
-def run(
-    shape: Shape, data: rdflib.Graph, focus: Sequence[Any] | None = None, *, detailed: bool = True
-) -> list[Finding]:
-    """The results for the focus nodes, or for the shape's own targets.
-
-    pySHACL says only "does not conform" for sh:node. With `detailed`, such a result is replaced by its details,
-    unless its shape has a message of its own.
-    """
-    findings: list[Finding] = []
-    with ONE_AT_A_TIME:
-        for report in validate(shape, data, focus):
-            findings += _findings(shape, report, detailed=detailed)
-    return findings
+def run(shape: CorrectedShape, data: rdflib.Graph, focus: Sequence[Any], proof: Proof | None = None) -> list[Finding]:
+    results = [result for node in focus for result in shape.results(data, from_rdflib(node), proof)]
+    return list(findings_of(results, shape, data_behind(data)))
 
 
-def _findings(shape: Shape, report: Report, *, detailed: bool) -> Iterator[Finding]:
-    def replacements(result: Any) -> list[Any]:
-        fields = report.fields[result]
-        details = [value for field, value in fields if field == SH.detail]
-        if detailed and details and not has_message(shape, dict(fields)[SH.sourceShape]):
-            return details
-        return []
+def findings_of(results: Iterable[Result], shape: CorrectedShape, data: DataGraph) -> Iterator[Finding]:
+    """A result of sh:node tells a writer nothing, so its details take its place, unless it has a message of its own."""
 
-    severity = dict(report.fields[report.root])[SH.resultSeverity]
-    for result in breadth_first([report.root], replacements):
-        if not replacements(result):
-            yield _finding(shape, report.fields[result], severity)
+    def replacements(result: Result) -> list[Result]:
+        return [] if result.messages else result.details
 
-
-def _finding(shape: Shape, result: Sequence[tuple[Any, Any]], severity: Any) -> Finding:
-    fields = dict(result)
-    messages = [value for field, value in result if field == SH.resultMessage]
-    english = [message for message in messages if _is_english_or_untagged(message)]
-    component = fields[SH.sourceConstraintComponent]
-    source = fields[SH.sourceShape]
-    demand = None if has_message(shape, source) else parameter_of(shape, source, component)
-    return Finding(
-        node=from_rdflib(fields[SH.focusNode]),
-        message=" ".join(sorted(english or messages)) or f"Breaks {component}.",
-        path=_path(shape, fields.get(SH.resultPath)),
-        value=from_rdflib(fields[SH.value]) if SH.value in fields else None,
-        severity=NamedNode(str(severity)),
-        shape=_named(source) or _named(shape.node),
-        component=_named(component),
-        demand=None if demand is None else from_rdflib(demand),
-    )
+    for outermost in results:
+        for result in breadth_first([outermost], replacements):
+            if not replacements(result):
+                words = words_for(result, shape.shapes, data)
+                yield Finding(
+                    node=result.focus,
+                    message=words.message,
+                    path=_spelt(result.path),
+                    value=result.value,
+                    severity=outermost.severity,
+                    shape=_named(result.shape) or _named(shape.term),
+                    component=result.component,
+                    demand=None if result.messages else result.argument,
+                    rule=words.rule,
+                )
 
 
-def _is_english_or_untagged(message: Any) -> bool:
-    language = getattr(message, "language", None)
-    return not language or language.startswith("en")
+def _spelt(path: Path | None) -> NamedNode | str | None:
+    if isinstance(path, Step) and not path.is_inverse:
+        return path.predicate
+    return None if path is None else str(path)
 
 
-def _named(term: Any) -> NamedNode | None:
-    return NamedNode(str(term)) if isinstance(term, rdflib.URIRef) else None
-
-
-def _path(shape: Shape, path: Any) -> NamedNode | str | None:
-    if isinstance(path, rdflib.BNode):
-        return path_in_sparql(shape, path)
-    return _named(path)
+def _named(term: Term) -> NamedNode | None:
+    return term if isinstance(term, NamedNode) else None

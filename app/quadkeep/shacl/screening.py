@@ -1,36 +1,38 @@
-"""The fast path: compiles a shape to a screen, a plain function that can prove that a node conforms and nothing else.
+"""The fast path: compiles a shape to a screen, a plain function that can prove that a node conforms.
 
-What a screen cannot prove goes to pySHACL, which alone refuses and explains. So a constraint is compiled only if doubt
-about a part of it makes the whole doubtful. That rules out sh:not, sh:xone and sh:qualifiedMaxCount.
+What a screen does not prove goes to pySHACL, which alone refuses and explains. A shape is compiled whole or not at
+all, since doubt about a part under sh:not would turn into proof. Left out are SPARQL, a shape that holds itself, and
+sh:qualifiedValueShapesDisjoint.
 """
 
-import re
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable
 
 from pyoxigraph import NamedNode
 
 from quadkeep.rdf.terms import Term, text_of
-from quadkeep.rdf.vocabulary import RDF, SH
-from quadkeep.rdf.walks import breadth_first
+from quadkeep.rdf.vocabulary import SH
 from quadkeep.shacl.data_graph import DataGraph
-from quadkeep.shacl.term_constraints import language_in, term_test, unique_languages
+from quadkeep.shacl.limits import check_time
+from quadkeep.shacl.paths import Step, path_of
+from quadkeep.shacl.term_constraints import (
+    PAIRED,
+    TERM_PARAMETERS,
+    allowed_properties,
+    out_of_order,
+    repeated_languages,
+    term_test,
+)
 
 Screen = Callable[[DataGraph, Term], bool]
 """True if the node surely conforms."""
 
-_Path = Callable[[DataGraph, Term], set[Term]]
-"""Gives the values of a focus node."""
 _Constraint = Callable[[DataGraph, Term, set[Term]], bool]
-"""True if a focus node with these values surely meets the constraint."""
+"""Whether a focus node with these values meets the constraint."""
 
-# pySHACL refuses what is nested much deeper, and this also ends the search in a shape that holds itself.
-_MAX_DEPTH = 5
-_PATH_NESTING_COST = 2
-_MAX_NODES_READ = 5000
-_ANNOTATIONS = {SH.name, SH.description, SH.message, SH.severity, SH.order, SH.group, SH.defaultValue}
-_TARGETS = {SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf}
-_READ_WITH_ANOTHER_PARAMETER = {SH.qualifiedValueShape, SH.ignoredProperties}
-_NOT_CONSTRAINTS = {SH.path, *_ANNOTATIONS, *_TARGETS, *_READ_WITH_ANOTHER_PARAMETER}
+_MAX_DEPTH = 30
+_COUNTS = {SH.minCount: operator.ge, SH.maxCount: operator.le}
+_QUALIFIED_COUNTS = {SH.qualifiedMinCount: operator.ge, SH.qualifiedMaxCount: operator.le}
 
 
 class _Unsupported(Exception):
@@ -38,36 +40,55 @@ class _Unsupported(Exception):
 
 
 def screen_for(shape: Term, shapes: DataGraph) -> Screen:
-    try:
-        return _Compiler(shapes).shape(shape, depth=0)
-    except (_Unsupported, ValueError, re.error):
-        return _proves_nothing
+    return Screens(shapes).of(shape)
 
 
 def _proves_nothing(_data: DataGraph, _node: Term) -> bool:
     return False
 
 
-class _Compiler:
-    """Compiles one shape, with the shapes and paths that it holds."""
+class Screens:
+    """Compiles each shape of one shapes graph when it is first needed."""
 
     def __init__(self, shapes: DataGraph) -> None:
         self._shapes = shapes
-        self._nodes_read = 0
+        self._compiled: dict[Term, Screen] = {}
+        parameters = [parameter for _, _, parameter in shapes.matches(None, SH.parameter, None)]
+        self._by_sparql = {SH.sparql}.union(*(shapes.values(parameter, SH.path) for parameter in parameters))
 
-    def shape(self, shape: Term, depth: int) -> Screen:
-        properties = self._read(shape, depth)
-        if SH.qualifiedValueShape in properties and SH.qualifiedMinCount not in properties:
+    def of(self, shape: Term, holders: tuple[Term, ...] = ()) -> Screen:
+        if (screen := self._compiled.get(shape)) is None:
+            try:
+                screen = self._compile(shape, (*holders, shape))
+            except (_Unsupported, ValueError):
+                screen = _proves_nothing
+            self._compiled[shape] = screen
+        return screen
+
+    def _held(self, shape: Term, holders: tuple[Term, ...]) -> Screen:
+        if shape in holders or len(holders) > _MAX_DEPTH or (screen := self.of(shape, holders)) is _proves_nothing:
             raise _Unsupported
-        constraints = []
-        for parameter, arguments in properties.items():
-            if isinstance(parameter, NamedNode) and parameter in SH and parameter not in _NOT_CONSTRAINTS:
-                for argument in arguments:
-                    constraints.append(self._constraint(shape, parameter, argument, depth + 1))
-        path = self._path(self._only_value(shape, SH.path), depth=0) if SH.path in properties else None
+        return screen
+
+    def _compile(self, shape: Term, holders: tuple[Term, ...]) -> Screen:
+        shapes = self._shapes
+        if shapes.is_true(shape, SH.deactivated):
+            return lambda data, node: True
+        properties = shapes.properties(shape)
+        if not self._by_sparql.isdisjoint(properties) or shapes.is_true(shape, SH.qualifiedValueShapesDisjoint):
+            raise _Unsupported
+        path = path_of(shape, shapes)
+        predicate = path.predicate if isinstance(path, Step) and not path.is_inverse else None
+        constraints = [
+            constraint
+            for parameter, arguments in properties.items()
+            if isinstance(parameter, NamedNode)
+            for argument in arguments
+            if (constraint := self._constraint(shape, parameter, argument, holders))
+        ]
 
         def conforms(data: DataGraph, node: Term) -> bool:
-            values = path(data, node) if path else {node}
+            values = data.values(node, predicate) if predicate else path.follow(data, {node}) if path else {node}
             for constraint in constraints:  # noqa: SIM110  A generator would double the time of this, the inner loop.
                 if not constraint(data, node, values):
                     return False
@@ -75,147 +96,65 @@ class _Compiler:
 
         return conforms
 
-    # Constraints
-
-    def _constraint(self, shape: Term, parameter: NamedNode, argument: Term, depth: int) -> _Constraint:
-        """A constraint on the values together, or else one that each value must meet."""
-        if parameter == SH.minCount:
-            minimum = int(text_of(argument))
-            return lambda data, node, values: len(values) >= minimum
-        if parameter == SH.maxCount:
-            maximum = int(text_of(argument))
-            return lambda data, node, values: len(values) <= maximum
+    def _constraint(
+        self, shape: Term, parameter: NamedNode, argument: Term, holders: tuple[Term, ...]
+    ) -> _Constraint | None:
+        """None for a property that is no constraint."""
+        if parameter in TERM_PARAMETERS:
+            test = term_test(self._shapes, shape, parameter, argument)
+            return lambda data, node, values: all(map(test, values))
+        if parameter in _COUNTS:
+            is_within, bound = _COUNTS[parameter], int(text_of(argument))
+            return lambda data, node, values: is_within(len(values), bound)
         if parameter == SH.hasValue:
             return lambda data, node, values: argument in values
         if parameter == SH.uniqueLang:
-            return lambda data, node, values: unique_languages(values)
+            return lambda data, node, values: not repeated_languages(values, argument)
         if parameter == SH.disjoint:
             return lambda data, node, values: values.isdisjoint(data.values(node, argument))
         if parameter == SH.equals:
             return lambda data, node, values: values == data.values(node, argument)
-        if parameter == SH.qualifiedMinCount:
-            minimum = int(text_of(argument))
-            qualifies = self.shape(self._only_value(shape, SH.qualifiedValueShape), depth)
-            return lambda data, node, values: sum(qualifies(data, value) for value in values) >= minimum
-        if parameter in (SH.property, SH.node) and SH.path not in self._shapes.properties(shape):
-            own_screen = self.shape(argument, depth)
+        if parameter in PAIRED:
+            return lambda data, node, values: not list(out_of_order(parameter, values, data.values(node, argument)))
+        if parameter in _QUALIFIED_COUNTS and (inner := self._shapes.only_value(shape, SH.qualifiedValueShape)):
+            is_within, bound = _QUALIFIED_COUNTS[parameter], int(text_of(argument))
+            qualifies = _timed(self._held(inner, holders))
+            return lambda data, node, values: is_within(sum(qualifies(data, value) for value in values), bound)
+        if parameter == SH.property and SH.path not in self._shapes.properties(shape):
+            own_screen = self._held(argument, holders)
             return lambda data, node, values: own_screen(data, node)  # A node shape's one value is the node.
-        if screen := self._graph_screen(shape, parameter, argument, depth):
+        if screen := self._screen_of_a_value(shape, parameter, argument, holders):
             return lambda data, node, values: all(screen(data, value) for value in values)
-        test = self._term_test(parameter, argument)
-        return lambda data, node, values: all(map(test, values))
-
-    def _graph_screen(self, shape: Term, parameter: NamedNode, argument: Term, depth: int) -> Screen | None:
-        """The screen for one value, if the constraint may need what the data graph says about that value."""
-        if parameter in (SH.property, SH.node):
-            return self.shape(argument, depth)
-        if parameter in (SH["and"], SH["or"]):
-            screens = [self.shape(member, depth) for member in self._list(argument)]
-            combine = all if parameter == SH["and"] else any
-            return lambda data, node: combine(screen(data, node) for screen in screens)
-        if parameter == SH["class"]:
-            return lambda data, node: _is_instance(data, node, argument)
-        if parameter == SH.closed:
-            allowed = self._allowed_properties(shape)
-            return lambda data, node: allowed.issuperset(data.properties(node))
         return None
 
-    def _allowed_properties(self, closed_shape: Term) -> set[Term]:
-        property_shapes = self._shapes.values(closed_shape, SH.property)
-        allowed = {self._only_value(property_shape, SH.path) for property_shape in property_shapes}
-        for ignored in self._shapes.values(closed_shape, SH.ignoredProperties):
-            allowed.update(self._list(ignored))
-        return allowed
-
-    def _term_test(self, parameter: NamedNode, argument: Term) -> Callable[[Term], bool]:
-        if parameter == SH["in"]:
-            members = set(self._list(argument))
-            return lambda term: term in members
-        if parameter == SH.languageIn:
-            return language_in(self._list(argument))
-        test = term_test(parameter, argument)
-        if test is None:
-            raise _Unsupported
-        return test
-
-    # Paths
-
-    def _path(self, path: Term, depth: int) -> _Path:
-        if isinstance(path, NamedNode):
-            return lambda data, node: data.values(node, path)
-        properties = self._read(path, depth)
-        inner_depth = depth + _PATH_NESTING_COST
-        if properties.keys() == {RDF.first, RDF.rest}:
-            steps = self._list(path)
-            if len(steps) != 2:
-                raise _Unsupported
-            return _sequence(self._path(steps[0], inner_depth), self._path(steps[1], inner_depth))
-        if len(properties) != 1:
-            raise _Unsupported
-        kind = next(iter(properties))
-        if len(properties[kind]) != 1:
-            raise _Unsupported
-        inner = properties[kind][0]
-        if kind == SH.inversePath and isinstance(inner, NamedNode):
-            return lambda data, node: data.subjects(node, inner)
-        if kind == SH.alternativePath:
-            return _alternatives([self._path(option, inner_depth) for option in self._list(inner)])
-        if kind in (SH.oneOrMorePath, SH.zeroOrMorePath):
-            return _repeated(self._path(inner, inner_depth), includes_start=kind == SH.zeroOrMorePath)
-        raise _Unsupported
-
-    # Reading the shapes graph
-
-    def _read(self, node: Term, depth: int) -> Mapping[Term, list[Term]]:
-        """The node's properties. Gives up on a shape that is too deep or too large."""
-        self._nodes_read += 1
-        if depth > _MAX_DEPTH or self._nodes_read > _MAX_NODES_READ:
-            raise _Unsupported
-        return self._shapes.properties(node)
-
-    def _only_value(self, node: Term, predicate: NamedNode) -> Term:
-        values = self._shapes.values(node, predicate)
-        if len(values) != 1:
-            raise _Unsupported
-        return next(iter(values))
-
-    def _list(self, cell: Term) -> list[Term]:
-        members = []
-        while cell != RDF.nil:
-            self._read(cell, depth=0)  # Counts the cell, so that a circular list ends.
-            members.append(self._only_value(cell, RDF.first))
-            cell = self._only_value(cell, RDF.rest)
-        return members
+    def _screen_of_a_value(
+        self, shape: Term, parameter: NamedNode, argument: Term, holders: tuple[Term, ...]
+    ) -> Screen | None:
+        """For the constraints that may need what the data graph says about each value."""
+        if parameter == SH["class"]:
+            return lambda data, node: argument in data.classes_of(node)
+        if parameter == SH.closed and self._shapes.is_true(shape, SH.closed):
+            allowed = allowed_properties(self._shapes, shape)
+            return lambda data, node: allowed.issuperset(data.properties(node))
+        if parameter in (SH.property, SH.node):
+            return _timed(self._held(argument, holders))
+        if parameter == SH["not"]:
+            forbidden = _timed(self._held(argument, holders))
+            return lambda data, node: not forbidden(data, node)
+        if parameter in (SH["and"], SH["or"], SH.xone):
+            screens = [_timed(self._held(member, holders)) for member in self._shapes.items(argument)]
+            if parameter == SH.xone:
+                return lambda data, node: sum(screen(data, node) for screen in screens) == 1
+            combine = all if parameter == SH["and"] else any
+            return lambda data, node: combine(screen(data, node) for screen in screens)
+        return None
 
 
-def _is_instance(data: DataGraph, node: Term, class_: Term) -> bool:
-    types = [type_ for type_ in data.values(node, RDF.type) if isinstance(type_, NamedNode)]
-    return class_ in data.ontology.with_superclasses(types)
+def _timed(screen: Screen) -> Screen:
+    """Shapes within shapes multiply the work."""
 
+    def timed(data: DataGraph, node: Term) -> bool:
+        check_time()
+        return screen(data, node)
 
-def _sequence(first: _Path, second: _Path) -> _Path:
-    def follow(data: DataGraph, node: Term) -> set[Term]:
-        values: set[Term] = set()
-        for middle in first(data, node):
-            values |= second(data, middle)
-        return values
-
-    return follow
-
-
-def _alternatives(options: list[_Path]) -> _Path:
-    def follow(data: DataGraph, node: Term) -> set[Term]:
-        values: set[Term] = set()
-        for option in options:
-            values |= option(data, node)
-        return values
-
-    return follow
-
-
-def _repeated(step: _Path, *, includes_start: bool) -> _Path:
-    def follow(data: DataGraph, node: Term) -> set[Term]:
-        starts = {node} if includes_start else step(data, node)
-        return set(breadth_first(starts, lambda reached: step(data, reached)))
-
-    return follow
+    return timed

@@ -6,38 +6,52 @@ from difflib import get_close_matches
 from functools import cache
 
 import pyoxigraph
-import rdflib
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple
-from pyshacl import Shape
-from pyshacl.errors import ConstraintLoadWarning, ReportableRuntimeError
+from pyshacl.errors import ReportableRuntimeError
 
 from quadkeep.errors import WARNING, Finding, Invalid
-from quadkeep.rdf.terms import Term
+from quadkeep.rdf.terms import Term, local_name
 from quadkeep.rdf.vocabulary import RDF, SH
 from quadkeep.rdf.walks import breadth_first
-from quadkeep.shacl.offline import TrialGraph
-from quadkeep.shacl.pyshacl_internals import bundled_turtle, try_out
-from quadkeep.shacl.running import ONE_AT_A_TIME, run, shapes_in
-from quadkeep.shacl.terms import from_rdflib, graph_of
+from quadkeep.shacl.corrections import bundled_turtle
+from quadkeep.shacl.data_graph import DataGraph
+from quadkeep.shacl.paths import Step
+from quadkeep.shacl.results import Result
+from quadkeep.shacl.shapes import Shapes
+from quadkeep.shacl.terms import NO_ONTOLOGY
+from quadkeep.shacl.wording import words_for
 
 _NOT_RUN = {SH.rule, SH.target, SH.expression, SH.js, SH.entailment}
 # An emptied shape accepts all, which under these would make the shape above it refuse good data.
 _COUNTING = {SH["not"], SH.xone, SH.qualifiedValueShape}
 _LIST = {RDF.first, RDF.rest}
-_HOLDS_SHAPES = {SH.property, SH.node, SH["and"], SH["or"], *_COUNTING, *_LIST}
+_TAKE_A_SHAPE = (SH.property, SH.node, SH["not"], SH.qualifiedValueShape)
+_TAKE_SHAPES = (SH["and"], SH["or"], SH.xone)
+_HOLDS_SHAPES = {*_TAKE_A_SHAPE, *_TAKE_SHAPES, *_LIST}
+_NEEDS_ONE_OF = {
+    SH.flags: [SH.pattern],
+    SH.ignoredProperties: [SH.closed],
+    SH.qualifiedMinCount: [SH.qualifiedValueShape],
+    SH.qualifiedMaxCount: [SH.qualifiedValueShape],
+    SH.qualifiedValueShape: [SH.qualifiedMinCount, SH.qualifiedMaxCount],
+}
+_NEITHER_KIND = (
+    "A property shape needs one well-formed sh:path, and only a property shape can have sh:minCount, sh:maxCount, "
+    "sh:lessThan, sh:lessThanOrEquals, sh:uniqueLang or sh:qualifiedValueShape."
+)
 
 
 def sound_part(statements: Sequence[Triple]) -> tuple[list[Triple], list[Finding]]:
     """The statements less the ill-formed shapes, and a warning for each fault."""
-    links = _Links(statements)
-    warnings = list(_unknown_terms(statements))
+    links, given = _Links(statements), DataGraph(statements, NO_ONTOLOGY)
+    warnings = [*_unknown_terms(statements), *_lone_parameters(given), *_undefined_shapes(given)]
     kept = list(statements)
-    with ONE_AT_A_TIME:
-        for find_faults in (_syntax_faults, _load_faults):
-            faults = find_faults(graph_of(kept))
-            dropped = links.shapes_to_drop(fault.node for fault in faults)
+    for find_faults in (_syntax_faults, _load_faults):
+        faults = find_faults(kept)
+        if dropped := links.shapes_to_drop(fault.node for fault in faults):
             kept = [statement for statement in kept if not _belongs_to(statement, dropped)]
-            for fault in faults:
+        for fault in faults:
+            if not isinstance(fault.node, NamedNode) or fault.node in given.own:  # Else it is named as undefined.
                 warnings.append(replace(fault, message=f"Ill-formed, so not applied: {fault.message}"))
     return kept, sorted({links.located(warning) for warning in warnings}, key=str)
 
@@ -52,8 +66,8 @@ def _bundled_statements(name: str) -> list[Triple]:
 
 
 @cache
-def _shapes_for_shapes() -> list[Shape]:
-    return shapes_in(graph_of(_bundled_statements("shacl-shacl.ttl")))
+def _shapes_for_shapes() -> Shapes:
+    return Shapes(_bundled_statements("shacl-shacl.ttl"))
 
 
 def _unknown_terms(statements: Iterable[Triple]) -> Iterator[Finding]:
@@ -61,7 +75,7 @@ def _unknown_terms(statements: Iterable[Triple]) -> Iterator[Finding]:
     names = [term.value.removeprefix(str(SH)) for term in known if isinstance(term, NamedNode) and term in SH]
     for statement in statements:
         for term in (statement.predicate, statement.object):
-            if isinstance(term, NamedNode) and term in SH and term not in known:
+            if isinstance(term, NamedNode) and term not in known and term in SH:
                 name = term.value.removeprefix(str(SH))
                 closest = get_close_matches(name, names, n=1, cutoff=0.8)
                 guess = f" Did you mean sh:{closest[0]}?" if closest else ""
@@ -76,30 +90,67 @@ def _unknown_terms(statements: Iterable[Triple]) -> Iterator[Finding]:
             )
 
 
-def _syntax_faults(graph: rdflib.Graph) -> list[Finding]:
-    faults = []
-    for shape in _shapes_for_shapes():
-        faults += run(shape, graph, detailed=False)
-    for name in ("and", "or", "xone"):
-        for node in graph.subjects(rdflib.SH[name], rdflib.RDF.nil):
-            faults.append(Finding(from_rdflib(node), "pySHACL cannot run an empty list of shapes.", SH[name]))
+def _lone_parameters(shapes: DataGraph) -> Iterator[Finding]:
+    for parameter, partners in _NEEDS_ONE_OF.items():
+        for shape, _, _ in shapes.matches(None, parameter, None):
+            if shapes.properties(shape).keys().isdisjoint(partners):
+                wanted = " or ".join(f"sh:{local_name(partner)}" for partner in partners)
+                yield Finding(shape, f"sh:{local_name(parameter)} has no effect without {wanted}.", parameter)
+
+
+def _undefined_shapes(shapes: DataGraph) -> Iterator[Finding]:
+    for parameter in (*_TAKE_A_SHAPE, *_TAKE_SHAPES):
+        for shape, _, value in shapes.matches(None, parameter, None):
+            for used in shapes.items(value) if parameter in _TAKE_SHAPES else [value]:
+                if isinstance(used, NamedNode) and used not in shapes.own:
+                    message = f"The shape {used} is used and not defined, so any value meets it. Load it too."
+                    yield Finding(shape, message, parameter, used)
+
+
+def _syntax_faults(statements: Sequence[Triple]) -> list[Finding]:
+    """By the W3C's own shapes for shapes."""
+    rules, shapes = _shapes_for_shapes(), DataGraph(statements, NO_ONTOLOGY)
+    checks = dict.fromkeys(rules.targets.checks_for(shapes))
+    results = [result for name, node in checks for result in rules.results(name, node, shapes)]
+    explained = {result.focus for result in results if result.component != SH.XoneConstraintComponent}
+    faults = [
+        _syntax_fault(result, shapes)
+        for result in results
+        if result.component != SH.XoneConstraintComponent or result.focus not in explained
+    ]
+    # A member of a list of shapes is a target only by way of its list.
+    for result in results:
+        for detail in result.details if result.path and not isinstance(result.path, Step) else ():
+            faults.append(_syntax_fault(detail, shapes))
+    for parameter in _TAKE_SHAPES:
+        for node in shapes.subjects(RDF.nil, parameter):
+            faults.append(Finding(node, "pySHACL cannot run an empty list of shapes.", parameter))
     return faults
 
 
-def _load_faults(graph: rdflib.Graph) -> list[Finding]:
+def _syntax_fault(result: Result, shapes: DataGraph) -> Finding:
+    path = result.path.predicate if isinstance(result.path, Step) else None
+    if result.component == SH.XoneConstraintComponent:
+        message = _NEITHER_KIND
+    elif result.component in (SH.NodeConstraintComponent, SH.OrConstraintComponent):
+        message = f"The value of sh:{local_name(path)} is not of its kind." if path else "A part of it is ill-formed."
+    else:
+        message = words_for(result, _shapes_for_shapes().graph, shapes).message
+    return Finding(result.focus, message, path, None if isinstance(result.value, BlankNode) else result.value)
+
+
+def _load_faults(statements: Sequence[Triple]) -> list[Finding]:
     """What SHACL's own syntax shapes cannot see, such as a bad regular expression or query."""
     try:
-        shapes = shapes_in(graph)
+        shapes = Shapes(statements)
     except ReportableRuntimeError as error:
         raise Invalid([Finding(None, f"The shapes cannot be loaded: {error}")]) from None
     faults = []
-    for shape in shapes:
+    for name, shape in shapes.by_name.items():
         try:
-            try_out(shape, TrialGraph())
-        except ConstraintLoadWarning:
-            continue
-        except Exception as error:  # pySHACL, rdflib and pyparsing share no base class, and rdflib raises Exception.
-            faults.append(Finding(from_rdflib(shape.node), str(error).partition("\n")[0]))
+            _ = shape.components
+        except (ValueError, ReportableRuntimeError) as error:
+            faults.append(Finding(name, str(error).partition("\n")[0]))
     return faults
 
 

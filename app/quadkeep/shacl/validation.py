@@ -15,10 +15,12 @@ from quadkeep.model.schema import Document, Schema
 from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.terms import Node
 from quadkeep.rdf.vocabulary import OWL, QK, RDF, SH
-from quadkeep.shacl.data_graph import DataGraph, Lookup
+from quadkeep.shacl.data_graph import NO_SURROUNDINGS, DataGraph, Surroundings
 from quadkeep.shacl.model_shapes import derived_shapes, minimum_shape
-from quadkeep.shacl.shapes import Shapes
+from quadkeep.shacl.reach import Reach
+from quadkeep.shacl.shapes import Shapes, said_once
 from quadkeep.shacl.soundness import sound_part
+from quadkeep.shacl.terms import NO_ONTOLOGY
 
 _STRUCTURE = ("parts.ttl", "content-models.ttl", "tables-of-contents.ttl", "surrogates.ttl", "relations.ttl")
 
@@ -33,11 +35,11 @@ def check_structure(description: Description, schema: Schema) -> list[Finding]:
     return findings
 
 
-def check_content(description: Description, schema: Schema, lookup: Lookup) -> list[Finding]:
+def check_content(description: Description, schema: Schema, around: Surroundings = NO_SURROUNDINGS) -> list[Finding]:
     """The results, of any severity, of the site's shapes, the content model and the records' profiles."""
     model = schema.model_of(description)
     documents = _documents(schema)
-    data = DataGraph(description, schema.ontology, lookup)
+    data = DataGraph(description, schema.ontology, around)
     findings = _site_shapes(documents).shapes.check(data)
     checks: list[tuple[Node, Node]] = []
     other_profiles = set()
@@ -51,8 +53,17 @@ def check_content(description: Description, schema: Schema, lookup: Lookup) -> l
         if model.default_profile:
             checks.append((model.default_profile, description.iri))
     if checks:
-        findings += _model_shapes(model, frozenset(other_profiles), documents).apply(checks, data)
+        with_model = _model_shapes(model, frozenset(other_profiles), documents).apply(checks, data)
+        return said_once([*findings, *with_model])
     return findings
+
+
+@lru_cache(maxsize=2)
+def reach_of(schema: Schema) -> Reach:
+    """That of the site's shapes and of the content models' own."""
+    statements = [statement for own in shape_library(schema).values() for statement in own]
+    statements += [statement for model in schema.models.values() for statement in model.description.statements]
+    return Reach(DataGraph(statements, NO_ONTOLOGY))
 
 
 def check_minimums(description: Description, schema: Schema) -> list[Finding]:

@@ -11,6 +11,7 @@ from quadkeep.model.ontology.elements import Place, places_of
 from quadkeep.model.ontology.hierarchy import Hierarchy, classes_in, concept_pairs
 from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Names, Naming, is_code_name, words_in
+from quadkeep.model.ontology.near_misses import NearMisses
 from quadkeep.model.ontology.properties import Properties
 from quadkeep.model.ontology.statements import Order, Statements, named
 from quadkeep.rdf.terms import Node
@@ -110,6 +111,16 @@ class Ontology:
     def dublin_core(self) -> Mapping[NamedNode, Place]:
         """The properties that fill an element of Dublin Core."""
         return places_of(self._stated_properties, self.naming)
+
+    @cached_property
+    def near_classes(self) -> NearMisses:
+        return NearMisses(self.classes)
+
+    @cached_property
+    def near_properties(self) -> NearMisses:
+        individuals = {term for term, type_ in self.statements.named_links(RDF.type) if not _is_kind_of_property(type_)}
+        properties = {term for term, type_ in self.statements.named_links(RDF.type) if _is_kind_of_property(type_)}
+        return NearMisses((self.terms - self.classes - individuals) | properties)
 
     # The tree
 
@@ -239,3 +250,7 @@ class Ontology:
 
     def _with_subproperties(self, *groups: NamedNode) -> frozenset[NamedNode]:
         return named(self._stated_properties.below(self._properties_in(*groups)))
+
+
+def _is_kind_of_property(type_: NamedNode) -> bool:
+    return type_.value.endswith("Property")

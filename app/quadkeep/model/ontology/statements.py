@@ -1,7 +1,7 @@
 """The statements of the loaded ontologies, indexed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pyoxigraph import BlankNode, NamedNode, Triple
 
@@ -16,6 +16,7 @@ class Statements:
     def __init__(self, statements: Iterable[Triple]) -> None:
         self._by_subject: dict[Node, list[Triple]] = defaultdict(list)
         self._by_predicate: dict[NamedNode, list[Triple]] = defaultdict(list)
+        self._by_value: dict[NamedNode, Mapping[Term, list[Triple]]] = {}
         for statement in statements:
             self._by_subject[subject_of(statement)].append(statement)
             self._by_predicate[statement.predicate].append(statement)
@@ -29,6 +30,18 @@ class Statements:
 
     def with_predicate(self, predicate: NamedNode) -> Sequence[Triple]:
         return self._by_predicate.get(predicate, ())
+
+    @property
+    def predicates(self) -> Iterable[NamedNode]:
+        return self._by_predicate.keys()
+
+    def with_value(self, predicate: NamedNode, value: Term) -> Sequence[Triple]:
+        if predicate not in self._by_value and predicate in self._by_predicate:
+            by_value = defaultdict(list)
+            for statement in self._by_predicate[predicate]:
+                by_value[statement.object].append(statement)
+            self._by_value[predicate] = by_value
+        return self._by_value.get(predicate, {}).get(value, ())
 
     def values(self, node: Term, predicate: NamedNode) -> list[Term]:
         return values_of(node, predicate, self.about)

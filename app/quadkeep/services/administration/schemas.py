@@ -17,6 +17,8 @@ from quadkeep.rdf.tables import Row, Table
 from quadkeep.rdf.terms import time_literal
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.administration.document_names import named_after_files
+from quadkeep.services.administration.imports import unloaded_imports
+from quadkeep.services.administration.modelling import Conformance, Modelling
 from quadkeep.services.jobs import Progress
 from quadkeep.services.service import Service
 from quadkeep.shacl.validation import faults_in_shapes, missing_shapes
@@ -36,6 +38,9 @@ class LoadedDocument:
 class Loaded:
     documents: Sequence[LoadedDocument]
     warnings: Sequence[Finding]
+    schema: Schema
+    trial: Conformance | None = None
+    """For a dry run, which stored resources would fail."""
 
 
 class _Incoming(NamedTuple):
@@ -78,6 +83,7 @@ class Schemas(Service):
         *,
         strict: bool = False,
         relations: bool | None = None,
+        dry_run: bool = False,
     ) -> Loaded:
         """Takes effect at once. What it hides or shows is republished in the same commit."""
         self._access(caller).require_administrator(f"change the {folder.value}")
@@ -85,7 +91,9 @@ class Schemas(Service):
         text = self._read(folder, check_name(name, "document"), source, dropped)
         if not text:
             raise Malformed(f"The document has no statements. To remove {name!r}, use DELETE.")
-        return self._save(caller, folder, [_Incoming(name, None, text)], dropped, strict=strict, relations=relations)
+        incoming = [_Incoming(name, None, text)]
+        loaded = self._save(caller, folder, incoming, dropped, strict=strict, relations=relations, dry_run=dry_run)
+        return next(event for event in self._tried(caller, loaded) if isinstance(event, Loaded)) if dry_run else loaded
 
     def load(
         self,
@@ -95,6 +103,7 @@ class Schemas(Service):
         *,
         strict: bool = False,
         relations: bool | None = None,
+        dry_run: bool = False,
     ) -> Iterator[Progress | Loaded]:
         """Puts each file under its own name, in one commit. So a property that moves between files stays hidden."""
         self._access(caller).require_administrator(f"change the {folder.value}")
@@ -111,20 +120,27 @@ class Schemas(Service):
                     incoming.append(_Incoming(name, source.name, text))
                     yield Progress("Reading files", len(incoming), len(named))
                 yield Progress("Applying them to the site", 0)
-                loaded = self._save(caller, folder, incoming, dropped, strict=strict, relations=relations)
+                loaded = self._save(
+                    caller, folder, incoming, dropped, strict=strict, relations=relations, dry_run=dry_run
+                )
             except (Conflict, Invalid, Malformed, OverLimit) as refusal:
                 refusal.args = (f"{refusal} Nothing was loaded.",)
                 raise
-            yield loaded
+            yield from self._tried(caller, loaded) if dry_run else [loaded]
 
         return work()
+
+    def _tried(self, caller: Caller, loaded: Loaded) -> Iterator[Progress | Loaded]:
+        for event in Modelling(self._store).validating(caller, loaded.schema):
+            yield event if isinstance(event, Progress) else replace(loaded, trial=event)
 
     def delete(self, caller: Caller, folder: Folder, name: str) -> list[Finding]:
         """Returns warnings of what this does to stored resources."""
         with self._administering(caller, f"change the {folder.value}") as change:
             self.get(folder, name)
             _set_documents(change, folder, {name: None})
-            return list(_consequences(change))
+            faults = _faults_brought_by([], change.before.site.schema, change.site.schema)
+            return [*(faults if folder is Folder.SHAPES else ()), *_consequences(change)]
 
     def _read(self, folder: Folder, name: str, source: Source, dropped: list[Finding]) -> str:
         """The document as N-Triples. What makes no statement is added to `dropped`."""
@@ -141,8 +157,11 @@ class Schemas(Service):
         *,
         strict: bool,
         relations: bool | None,
+        dry_run: bool,
     ) -> Loaded:
-        with self._administering(caller, f"change the {folder.value}") as change:
+        if dry_run and folder is not Folder.SHAPES:
+            raise Malformed("This route has no dry run, so nothing was done. Leave `dry_run` out to do it for real.")
+        with self._administering(caller, f"change the {folder.value}", dry_run=dry_run) as change:
             before, stamp = change.site.schema, Stamp(change.now, change.site.user_iri(caller.name or ""))
             documents, loaded = {}, []
             for name, file, text in incoming:
@@ -152,9 +171,10 @@ class Schemas(Service):
                 loaded.append(LoadedDocument(name, file, text.count("\n"), is_new=old is None))
             _set_documents(change, folder, documents)
             faults = list(_faults_brought_by(loaded, before, change.site.schema)) if folder is Folder.SHAPES else []
-            if strict and faults:
+            faults += unloaded_imports(documents.values(), change.site)
+            if strict and faults and folder is Folder.SHAPES:
                 raise Invalid(faults)
-            return Loaded(loaded, [*dropped, *faults, *_consequences(change)])
+            return Loaded(loaded, [*dropped, *faults, *_consequences(change)], change.site.schema)
 
 
 def _faults_brought_by(loaded: Sequence[LoadedDocument], before: Schema, after: Schema) -> Iterator[Finding]:

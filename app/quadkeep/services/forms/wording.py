@@ -1,10 +1,11 @@
-"""Says in an editor's words what a shape without a message of its own has found. pySHACL's words are full of IRIs."""
+"""Says beside a field what a shape without a message of its own has found, without naming the field again."""
 
 from collections.abc import Callable
 
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.errors import Finding
+from quadkeep.rdf.terms import iris_in_text
 from quadkeep.rdf.vocabulary import RDF, SH
 from quadkeep.services.forms.literals import example_of
 
@@ -46,6 +47,14 @@ _SPECIAL_CASES = {
     (SH.DatatypeConstraintComponent, RDF.langString.value): "{value} needs a language, such as en.",
 }
 _QUOTED_CHARACTERS = 60
+
+
+def first_property(finding: Finding) -> NamedNode | str | None:
+    """That of the field where a path starts, as for a value that must be unique. Else the path as it is."""
+    path = finding.path
+    if isinstance(path, str) and path.startswith("<") and path.partition(">")[2].startswith(" / "):
+        return iris_in_text(path)[0]
+    return path
 
 
 def in_plain_words(finding: Finding, label_of: Callable[[NamedNode], str]) -> str:

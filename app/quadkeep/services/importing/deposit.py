@@ -19,8 +19,9 @@ from quadkeep.services.importing.input_resource import ExportedResource, InputRe
 from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportOptions, OnDuplicate
 from quadkeep.services.importing.workspaces import WorkspaceMapping
+from quadkeep.services.rules.surroundings import Incoming
 from quadkeep.services.write_path.guards import UNGUARDED
-from quadkeep.services.write_path.validation import Certificate, Incoming
+from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Outcome, Writer
 from quadkeep.services.writing import cascades
 from quadkeep.services.writing.members import add_members, remove_members

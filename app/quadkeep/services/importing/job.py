@@ -1,12 +1,14 @@
 """The course of an import."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
+from time import monotonic
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
 from quadkeep.errors import (
     WARNING,
@@ -25,8 +27,10 @@ from quadkeep.model.resources.relations import ENDS
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.services.importing.blame import Blame
 from quadkeep.services.importing.deposit import UNCHANGED, Deposit, Duplicate
 from quadkeep.services.importing.import_input import ImportInput
+from quadkeep.services.importing.incoming import FromInput
 from quadkeep.services.importing.input_resource import InputResource
 from quadkeep.services.importing.loading import Loader
 from quadkeep.services.importing.outcome import ImportOutcome, names_in_input
@@ -36,9 +40,13 @@ from quadkeep.services.importing.report import ImportOptions, ImportReport, Left
 from quadkeep.services.importing.splitting import Splitter
 from quadkeep.services.importing.staged_resources import RESOURCES_AT_A_TIME
 from quadkeep.services.jobs import Progress
+from quadkeep.services.rules.knock_on import knock_on_warnings
+from quadkeep.services.rules.spelling import NEAR_MISS
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
+from quadkeep.shacl.data_graph import Stated, index_of
+from quadkeep.shacl.limits import CHECK_SECONDS
 from quadkeep.storage.staging.database import Staging, Verdict
 from quadkeep.storage.transactions.pipeline import Pipeline
 
@@ -138,7 +146,8 @@ class _Import:
         self._input, self._writing = import_input, writing
         self._staging, self._resources, self._report = import_input.staging, import_input.resources, import_input.report
         self._options = import_input.report.options
-        self._cached_resource = lru_cache(maxsize=256)(self._resources.get)
+        self._stated = lru_cache(maxsize=256)(lambda root: Stated(index_of(self._resources.get(root).statements)))
+        self._blame = Blame(self._staging, self._report)
 
     def check(self) -> Iterator[Progress]:
         """Tries out each write. A resource is checked again if one that it relied on turns out to be skipped."""
@@ -150,12 +159,20 @@ class _Import:
         while unchecked := self._staging.count(Verdict.UNCHECKED):
             done = total - unchecked
             for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
-                with self._writing(dry_run=True) as writer:
-                    self._deposit_batch(writer, roots, Verdict.WRITE)
                 done += len(roots)
+                due = deque(roots)
+                while due:
+                    with self._writing(dry_run=True) as writer:
+                        self._deposit_batch(writer, due, Verdict.WRITE)
                 yield Progress("Checking resources", min(done, total), total)
-            self._report.abort_if_due()
+            self._settle()
         self._report.abort_if_due()
+
+    def _settle(self) -> None:
+        """An import with invalid resources is checked to its end, so that all that follow from them are listed."""
+        self._blame.settle()
+        if not self._report.has_faults:
+            self._report.abort_if_due()
 
     def write(self, open_pipeline: Callable[[], AbstractContextManager[Pipeline]]) -> Iterator[Progress]:
         """One transaction for each batch, between which other writers get their turn."""
@@ -165,13 +182,15 @@ class _Import:
             return
         try:
             with open_pipeline() as pipeline:
-                for roots in self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME):
-                    with self._writing(pipeline=pipeline) as writer:
-                        deposited = self._deposit_batch(writer, roots, Verdict.DONE)
-                        self._report.abort_if_due(done)
-                    if done:  # Only the batches before this one are sure to be written.
-                        yield Progress("Writing resources", min(done, total), total)
-                    done += deposited
+                for due in map(deque, self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME)):
+                    while due:
+                        with self._writing(pipeline=pipeline) as writer:
+                            deposited = self._deposit_batch(writer, due, Verdict.DONE)
+                            self._blame.settle()
+                            self._report.abort_if_due(done)
+                        if done:  # Only the batches before this one are sure to be written.
+                            yield Progress("Writing resources", min(done, total), total)
+                        done += deposited
         except _LOSSES_OF_RIGHTS as refusal:
             refusal.args = (f"{refusal} This arose after {done:,} resources were written.",)
             raise
@@ -180,16 +199,19 @@ class _Import:
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
 
     def _check_and_write_at_once(self, total: int) -> Iterator[Progress]:
-        """What fits one transaction is kept as it was tried out. If any of it is refused, this was only its check."""
+        """What fits one transaction is kept as it was tried out. If it is refused or slow, this was only its check."""
         yield Progress("Checking resources", 0, total)
+        due = deque(next(self._staging.roots(Verdict.UNCHECKED, total), []))
         with suppress(_Withheld), self._writing() as writer:
             skipped = self._staging.count(Verdict.SKIP)
-            self._deposit_batch(writer, next(self._staging.roots(Verdict.UNCHECKED, total), []), Verdict.WRITE)
-            if self._report.must_abort or self._staging.count(Verdict.SKIP) > skipped:
+            self._deposit_batch(writer, due, Verdict.WRITE)
+            if due or self._report.must_abort or self._staging.count(Verdict.SKIP) > skipped:
                 raise _Withheld
             self._staging.note_all_written()
-        self._report.abort_if_due()
-        if not self._staging.count(Verdict.WRITE):
+        if due:
+            return
+        self._settle()
+        if not (self._report.must_abort or self._staging.count(Verdict.WRITE)):
             yield Progress("Writing resources", total, total)
 
     def _prepare_workspaces(self, *, dry_run: bool) -> None:
@@ -197,21 +219,24 @@ class _Import:
             with self._writing(dry_run=dry_run) as writer:
                 self._input.workspaces.prepare_noted(writer)
 
-    def _deposit_batch(self, writer: Writer, roots: Sequence[NamedNode], verdict: Verdict) -> int:
+    def _deposit_batch(self, writer: Writer, due: deque[NamedNode], verdict: Verdict) -> int:
         """Deposits the roots, each after those of the input that must exist before it, and counts them.
 
+        If their shapes are slow, it leaves some in `due`, so that other writers get a turn.
         The walk is depth-first. A root is on the stack twice: bare, to find its prerequisites, and then with its
         resource, to be deposited after them.
         """
-        writer.change.prefetch(map(self._resources.new_iri, roots))
+        writer.change.prefetch(map(self._resources.new_iri, due))
         reinstater = Reinstater(writer)
         seen: set[NamedNode] = set()
-        stack: list[tuple[NamedNode, InputResource | None]] = [(root, None) for root in reversed(roots)]
-        while stack:
-            root, resource = stack.pop()
+        stack: list[tuple[NamedNode, InputResource | None]] = []
+        deadline = monotonic() + CHECK_SECONDS
+        while stack or (due and (monotonic() < deadline or not seen)):
+            root, resource = stack.pop() if stack else (due.popleft(), None)
+            incoming = self._incoming(root)
             try:
                 if resource:
-                    self._deposit(writer, reinstater, root, resource, verdict)
+                    self._deposit(writer, reinstater, root, resource, verdict, incoming)
                 elif root not in seen and self._staging.verdict(root) in (Verdict.UNCHECKED, Verdict.WRITE):
                     seen.add(root)
                     resource = self._input_resource(writer, root)
@@ -219,7 +244,10 @@ class _Import:
                     stack.append((root, resource))
                     stack += [(other, None) for other in reversed(needed)]
             except _REFUSALS_OF_ONE_RESOURCE as refusal:
-                self._skip(root, refusal)
+                self._skip(root, refusal, incoming.missed)
+        if verdict is Verdict.WRITE:
+            for warning in knock_on_warnings(writer.context, writer.imported_over, self._incoming(None)):
+                self._report.tell_once(warning)
         return len(seen)
 
     def _input_resource(self, writer: Writer, root: NamedNode) -> InputResource:
@@ -258,7 +286,13 @@ class _Import:
         return [self._resources.new_iri(holder) for holder in holders if isinstance(holder, NamedNode)]
 
     def _deposit(
-        self, writer: Writer, reinstater: Reinstater, root: NamedNode, resource: InputResource, verdict: Verdict
+        self,
+        writer: Writer,
+        reinstater: Reinstater,
+        root: NamedNode,
+        resource: InputResource,
+        verdict: Verdict,
+        incoming: FromInput,
     ) -> None:
         cautions: list[Finding] = []
         if self._staging.is_exported(root):
@@ -271,14 +305,18 @@ class _Import:
             self._input.workspaces,
             self._options,
             resource,
-            incoming=partial(self._incoming, root),
+            incoming=incoming,
             certificates=self._certificates(root),
         )
         outcome = deposit.make()
         if verdict is Verdict.WRITE:
             self._staging.certificates.keep(root, [certificate.digest for certificate in deposit.earned])
         if not self._staging.was_checked(root):
-            self._report.warn(*map(self._resources.as_written, deposit.warnings))
+            for warning in map(self._resources.as_written, deposit.warnings):
+                if warning.component == NEAR_MISS:
+                    self._report.tell_once(replace(warning, node=None))
+                else:
+                    self._report.warn(warning)
             if outcome != UNCHANGED:
                 self._tell_of_write(resource, cautions)
         # A resource that is checked again may lose more, such as a member that was skipped meanwhile.
@@ -292,17 +330,18 @@ class _Import:
             self._report.tell_once(_PROVENANCE_IGNORED)
         self._report.warn(*cautions)
 
-    def _skip(self, root: NamedNode, refusal: Refusal) -> None:
+    def _skip(self, root: NamedNode, refusal: Refusal, missed: Sequence[NamedNode]) -> None:
         if isinstance(refusal, Duplicate):
             self._report.duplicate(root, str(refusal), replaceable=refusal.replaceable)
         elif isinstance(refusal, LeftOut) and self._options.migrate:
             self._report.skip(root, refusal.findings[0].message)
         elif isinstance(refusal, Invalid):
-            self._report.invalid(root, [self._resources.as_written(finding) for finding in refusal.findings])
+            self._blame.refuse(root, [self._resources.as_written(finding) for finding in refusal.findings], missed)
         else:
-            self._report.invalid(root, [Finding(root, str(refusal))])
+            self._blame.refuse(root, [Finding(root, str(refusal))])
         self._staging.skip(root)
-        self._cached_resource.cache_clear()
+        if self._options.transform:  # A link to a skipped resource keeps its IRI.
+            self._stated.cache_clear()
 
     def _certificates(self, root: NamedNode) -> list[Certificate]:
         """Those from the root's check. They lapse when a resource that it relied on is skipped."""
@@ -310,10 +349,5 @@ class _Import:
             return []
         return [Certificate(digest) for digest in self._staging.certificates.of(root)]
 
-    def _incoming(self, root: NamedNode, iri: NamedNode) -> Sequence[Triple] | None:
-        """Shows the root's shapes a linked resource as it will be after the import, whatever its place in the input."""
-        linked = self._resources.root_named(iri)
-        if linked is None:
-            return None
-        self._staging.note_reliance(root, linked)
-        return self._cached_resource(linked).statements
+    def _incoming(self, root: NamedNode | None) -> FromInput:
+        return FromInput(self._staging, self._resources, self._stated, root)

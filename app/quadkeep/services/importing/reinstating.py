@@ -25,7 +25,8 @@ from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.input_resource import ExportedResource, ExportedVersion
 from quadkeep.services.rules import kinds, names, ownership, relations
 from quadkeep.services.rules.conformance import refuse_violations
-from quadkeep.services.write_path.validation import Certificate, Incoming, Validation
+from quadkeep.services.rules.surroundings import Incoming
+from quadkeep.services.write_path.validation import Certificate, Validation
 from quadkeep.services.write_path.writer import Outcome, Writer
 from quadkeep.shacl.validation import check_structure, faults_in_model
 from quadkeep.storage.transactions.earlier_versions import record_earlier_versions

@@ -59,6 +59,8 @@ class Ground(StrEnum):
     """Why a resource of the input is not imported."""
 
     INVALID = "invalid"
+    FOLLOWS = "follows"
+    """It fails only because of an invalid one that it links to."""
     EXISTS = "exists"
     """Another resource has its IRI, and could be replaced."""
     TAKEN = "taken"
@@ -131,6 +133,11 @@ class ImportReport:
         if not self.options.skip_invalid:
             self._faults += findings[: MAX_LISTED_FAULTS - len(self._faults)]
 
+    def follows(self, node: Node, origin: Node, findings: Sequence[Finding]) -> None:
+        message = f"It is left out only because {origin} is invalid."
+        self.skip(node, f"{message} {findings[0].message}", Ground.FOLLOWS, [Finding(node, message)])
+        self.skipped[-1]["follows"] = without_stand_ins(text_of(origin))
+
     def duplicate(self, node: Node, reason: str, *, replaceable: bool) -> None:
         self.skip(node, reason, Ground.EXISTS if replaceable else Ground.TAKEN)
         if self.options.duplicate is OnDuplicate.ABORT:
@@ -139,6 +146,10 @@ class ImportReport:
             )
         elif self.options.duplicate is OnDuplicate.REPLACE and not self.options.skip_invalid:
             self._conflicts.append((reason, "Pass invalid=skip to leave it as it is."))
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
 
     @property
     def must_abort(self) -> bool:

@@ -12,13 +12,13 @@ from quadkeep.model.resources.parts import PART_LINKS
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
 from quadkeep.model.views import view_for
-from quadkeep.shacl.data_graph import Lookup
+from quadkeep.shacl.data_graph import Surroundings
 from quadkeep.shacl.validation import check_content, check_minimums
 
 
-def content_findings(resource: Resource, access: Access, site: Site, lookup: Lookup) -> list[Finding]:
+def content_findings(resource: Resource, access: Access, site: Site, around: Surroundings) -> list[Finding]:
     description, is_whole = _as_read(resource, access, site)
-    findings = check_content(description, site.schema, lookup)
+    findings = check_content(description, site.schema, around)
     if resource.status is not Status.PENDING:
         findings += minimum_findings(resource, access, site)
     if is_whole:

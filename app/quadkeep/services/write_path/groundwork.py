@@ -13,7 +13,9 @@ from quadkeep.model.resources.content_models import Kind
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.resource import Resource
 from quadkeep.model.site import Site
+from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.shacl.data_graph import Surroundings
 from quadkeep.shacl.validation import check_content, check_structure
 
 _LONGEST_LIGHT_TEXT = 100_000
@@ -21,6 +23,22 @@ _LONGEST_LIGHT_TEXT = 100_000
 
 class _NeedsTheStore(Exception):
     pass
+
+
+class _WithoutTheStore(Surroundings):
+    def __init__(self) -> None:
+        self.classes: list[Node] = []
+
+    def properties(self, node: Node) -> NoReturn:
+        raise _NeedsTheStore
+
+    def matches(self, predicate: NamedNode | None, value: Term | None) -> NoReturn:
+        raise _NeedsTheStore
+
+    def parents(self, class_: Node) -> tuple[()]:
+        """Few classes are resources, so it takes this for none, and leaves the writer to make sure."""
+        self.classes.append(class_)
+        return ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,8 @@ class Groundwork:
     structure_findings: Sequence[Finding]
     content_findings: Sequence[Finding] | None
     """None if a shape looks at a linked resource."""
+    parentless: Sequence[Node]
+    """The classes that no resource was taken to put under another."""
 
     @property
     def is_light(self) -> bool:
@@ -45,9 +65,11 @@ class Groundwork:
     def is_for(self, iri: NamedNode, statements: Sequence[Triple], site: Site) -> bool:
         return statements is self.statements and site is self.site and iri == self.draft.description.iri
 
-    def content_findings_of(self, resource: Resource) -> list[Finding] | None:
+    def content_findings_of(self, resource: Resource, around: Surroundings) -> list[Finding] | None:
         is_the_draft = resource.current.description is self.draft.description and resource.status is Status.PENDING
-        return list(self.content_findings) if is_the_draft and self.content_findings is not None else None
+        if not is_the_draft or self.content_findings is None or any(map(around.parents, self.parentless)):
+            return None
+        return list(self.content_findings)
 
 
 def lay_groundwork(iri: NamedNode, statements: Sequence[Triple], site: Site) -> Groundwork | None:
@@ -61,14 +83,8 @@ def lay_groundwork(iri: NamedNode, statements: Sequence[Triple], site: Site) -> 
     structure = check_structure(drafted.description, site.schema)
     if any(finding.severity == VIOLATION for finding in structure):
         return None
-    asked = []
-
-    def look_up(linked: NamedNode) -> NoReturn:
-        asked.append(linked)  # In case pySHACL swallows the exception.
-        raise _NeedsTheStore
-
-    content = None
+    around, content = _WithoutTheStore(), None
     with suppress(_NeedsTheStore):
-        content = check_content(drafted.description, site.schema, look_up)
+        content = check_content(drafted.description, site.schema, around)
     kind = kind_described(drafted.description, site)
-    return Groundwork(statements, site, kind, drafted, structure, None if asked else content)
+    return Groundwork(statements, site, kind, drafted, structure, content, around.classes)

@@ -14,11 +14,9 @@ from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.writing import n_triples
 from quadkeep.services.rules.conformance import content_findings
 from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.rules.surroundings import NOTHING_INCOMING, Incoming, Readable
 from quadkeep.services.write_path.groundwork import Groundwork
 from quadkeep.shacl.validation import check_structure
-
-Incoming = Callable[[NamedNode], Sequence[Triple] | None]
-"""Gives the statements that an import's input has of a resource, or None if the import does not bring it."""
 
 # Only this module can sign, and no certificate outlives the process.
 _KEY = secrets.token_bytes(32)
@@ -28,14 +26,11 @@ _KEY = secrets.token_bytes(32)
 class Certificate:
     """Proof that one user's statements passed one check, under certain ontologies, shapes and content models.
 
-    It does not cover linked resources, which may change after any write without making that write invalid.
+    It does not cover linked resources, which may change after any write without undoing that write. A check that went
+    backwards, as for a unique value, earns none.
     """
 
     digest: bytes
-
-
-def nothing_incoming(_: NamedNode) -> None:
-    return None
 
 
 class Validation:
@@ -50,15 +45,16 @@ class Validation:
         context: ValidationContext,
         sent: Sequence[Triple],
         certificates: Collection[Certificate] = (),
-        incoming: Incoming = nothing_incoming,
+        incoming: Incoming = NOTHING_INCOMING,
         groundwork: Groundwork | None = None,
     ) -> None:
         self.earned: list[Certificate] = []
         """One for each check so far that found no violation."""
+        self.incoming = incoming
+        self.has_looked_back = False
         self._context = context
         self._site = context.change.site
         self._presented = certificates
-        self._incoming = incoming
         self._groundwork = groundwork
         self._sent = sent
 
@@ -71,12 +67,15 @@ class Validation:
 
     def content_findings(self, resource: Resource) -> list[Finding]:
         """The results of the site's shapes and the content model. The status says whether minimum counts apply."""
-        if self._groundwork and (findings := self._groundwork.content_findings_of(resource)) is not None:
+        around = Readable(self._context, resource, self.incoming)
+        if self._groundwork and (findings := self._groundwork.content_findings_of(resource, around)) is not None:
             return findings
         certificate = self._certificate("content", resource.iri, str(resource.status), *self._model_digests(resource))
-        return self._run(
-            certificate, lambda: content_findings(resource, self._context.access, self._site, self._linked)
-        )
+        findings = self._run(certificate, lambda: content_findings(resource, self._context.access, self._site, around))
+        self.has_looked_back = around.has_looked_back
+        if around.has_looked_back and certificate in self.earned:
+            self.earned.remove(certificate)  # A twin may be written before this resource is.
+        return findings
 
     def _run(self, certificate: Certificate, check: Callable[[], list[Finding]]) -> list[Finding]:
         findings = [] if certificate in self._presented else check()
@@ -99,11 +98,6 @@ class Validation:
             descriptions.append(resource.origin.version.description)
         models = [self._site.schema.model_of(description) for description in descriptions]
         return [model.description.digest if model else "no model" for model in models]
-
-    def _linked(self, iri: NamedNode) -> Sequence[Triple]:
-        """What the shapes see of another resource: what the import brings, or else what the writer may read."""
-        statements = self._incoming(iri)
-        return self._context.readable_statements(iri) if statements is None else statements
 
 
 def _sign(lines: Iterable[str]) -> bytes:

@@ -23,11 +23,14 @@ from quadkeep.model.resources.resource import Resource, Stamp, Version
 from quadkeep.model.site import Site
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
-from quadkeep.services.rules.conformance import minimum_findings, refuse_violations
+from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
 from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.rules.knock_on import knock_on_warnings
+from quadkeep.services.rules.spelling import near_misses
+from quadkeep.services.rules.surroundings import NOTHING_INCOMING, Incoming, Readable
 from quadkeep.services.write_path.groundwork import Groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
-from quadkeep.services.write_path.validation import Certificate, Incoming, Validation, nothing_incoming
+from quadkeep.services.write_path.validation import Certificate, Validation
 from quadkeep.storage.store import Store
 from quadkeep.storage.transactions.transaction import Transaction
 
@@ -51,7 +54,10 @@ class Writer:
         self.access = Access(caller, change.site)
         self.context = ValidationContext(change, self.access)
         self.stamp = Stamp(change.now, self.access.user)
+        self.imported_over: dict[NamedNode, Description] = {}
+        """What each imported resource said before. An import asks once for what they have all broken."""
         self._store = store
+        self._validated: dict[NamedNode, tuple[Description, Validation]] = {}
 
     def open(self, iri: NamedNode) -> Resource:
         """The resource that a write is aimed at."""
@@ -82,7 +88,7 @@ class Writer:
         uploads: Collection[File] = (),
         *,
         certificates: Collection[Certificate] = (),
-        incoming: Incoming = nothing_incoming,
+        incoming: Incoming = NOTHING_INCOMING,
         groundwork: Groundwork | None = None,
     ) -> Outcome:
         site = self.change.site
@@ -106,7 +112,7 @@ class Writer:
         uploads: Collection[File] = (),
         *,
         certificates: Collection[Certificate] = (),
-        incoming: Incoming = nothing_incoming,
+        incoming: Incoming = NOTHING_INCOMING,
     ) -> Outcome:
         drafted = self.draft(resource.iri, statements, resource)
         if not drafted.is_change:
@@ -136,7 +142,9 @@ class Writer:
             raise Conflict(f"{resource.iri} has members, so it cannot be deleted. {advice}")
         self.change.save(tombstone)
         self.change.set_attributes(resource.iri, {})
-        return Outcome(tombstone)
+        return Outcome(
+            tombstone, warnings=knock_on_warnings(self.context, {resource.iri: resource.current.description})
+        )
 
     def move(
         self,
@@ -149,7 +157,7 @@ class Writer:
     ) -> Outcome:
         """Moves this resource alone. `cascades.push` also applies a container's rule.
 
-        `as_found` restores the state that a dump records. A dump has no files, so minimum counts do not bind it.
+        `as_found` restores the state that a dump records. A dump has no files, so it is not validated again.
         """
         resource = self.open(iri)
         self.access.require_transition(resource, transition)
@@ -158,9 +166,9 @@ class Writer:
         event = resource.event(transition, self.stamp, comment)
         if resource.kind is Kind.MODEL:
             models.check_model_transition(self.context, resource, transition)
-        if transition in (Transition.SUBMIT, Transition.RELEASE) and not as_found:
-            refuse_violations(minimum_findings(resource, self.access, self.change.site))
         moved = resource.after(event)
+        if transition in (Transition.SUBMIT, Transition.RELEASE) and not as_found:
+            refuse_violations(self._findings_on_moving(moved))
         if transition is Transition.WITHDRAW:
             moved = replace(moved, withdrawal_audience=readers_of_release(resource, self.change))
         if transition is Transition.REVISE:
@@ -233,7 +241,24 @@ class Writer:
         findings += validation.content_findings(resource)
         warnings += refuse_violations(findings)
         self.change.save(resource)
+        self._validated[resource.iri] = description, validation
+        warnings += near_misses(description, self.change.site.schema)
+        old = previous.current.description if previous else Description(resource.iri)
+        if validation.incoming is NOTHING_INCOMING:
+            warnings += knock_on_warnings(self.context, {resource.iri: old})
+        else:
+            self.imported_over.setdefault(resource.iri, old)
         return Outcome(resource, warnings=[*drafted.warnings, *warnings], certificates=validation.earned)
+
+    def _findings_on_moving(self, moved: Resource) -> list[Finding]:
+        """The rules or the other resources may have changed since it was written, and this caller may see more."""
+        site, incoming = self.change.site, NOTHING_INCOMING
+        description, validation = self._validated.get(moved.iri, (None, None))
+        if validation and description is moved.current.description:
+            if not (validation.has_looked_back and moved.status is Status.RELEASED):
+                return minimum_findings(moved, self.access, site)
+            incoming = validation.incoming
+        return content_findings(moved, self.access, site, Readable(self.context, moved, incoming))
 
     def _faults_among_resources(
         self, resource: Resource, drafted: Draft, previous: Resource | None

@@ -6,12 +6,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import starmap
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import Literal, NamedNode, Variable
 
 from quadkeep.model.forms.resource_maps import Attributes
 from quadkeep.model.resources.iris import Iris
 from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
 from quadkeep.model.resources.resource import Origin, Resource
+from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Reads
@@ -141,6 +142,17 @@ class Records:
         subjects = [subject for (subject,) in rows]
         owners = self.owners(subjects)
         return sorted({owners.get(subject, subject) for subject in subjects}, key=str)
+
+    def subjects_stating(self, predicate: NamedNode | None, value: Term | None, limit: int) -> list[NamedNode] | None:
+        """Those with such a statement in a current version or a release, and some more. None matches all.
+
+        Gives None if `limit` quads are not enough.
+        """
+        assert isinstance(value, NamedNode | Literal | None)
+        wanted = {"predicate": predicate or Variable("any"), "value": Variable("value") if value is None else value}
+        rows = self._engine.select("subjects-stating", limit=limit, **wanted)
+        named = (subject for (subject,) in rows if isinstance(subject, NamedNode))
+        return list(dict.fromkeys(named)) if len(rows) < limit else None
 
     def attributes(self, iri: NamedNode) -> Attributes:
         return read_attributes(self._engine, iri)

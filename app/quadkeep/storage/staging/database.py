@@ -21,6 +21,7 @@ from quadkeep.rdf.walks import breadth_first
 from quadkeep.rdf.writing import n_triples
 from quadkeep.storage.staging.certificates import StagedCertificates
 from quadkeep.storage.staging.notes import StagedNotes
+from quadkeep.storage.staging.values import StagedValues
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
@@ -83,6 +84,7 @@ class Staging:
         self._database.executescript(_SCHEMA)
         self.notes = StagedNotes(self._database)
         self.certificates = StagedCertificates(self._database)
+        self.values = StagedValues(self._database)
         self.has_export = False
         self.has_exported_instances = False
         """Whether a resource of an export has a class that is embedded here."""
@@ -249,6 +251,11 @@ class Staging:
     def first_holder(self, part: Node) -> Node | None:
         name = self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)
         return _node(name) if name else None
+
+    def root_holding(self, node: Node) -> NamedNode | None:
+        """The root that is the node, or has it as a part."""
+        root = node if self.verdict(node) else self.first_holder(node)
+        return root if isinstance(root, NamedNode) else None
 
     def shared_parts(self) -> Iterator[tuple[Node, bool, list[Node]]]:
         """Each part that several roots reach, whether it is an embedded instance, and those roots."""

@@ -16,7 +16,7 @@ from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Event, Resource
 from quadkeep.model.site import Site
-from quadkeep.rdf.terms import Node
+from quadkeep.rdf.terms import Node, Term
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.changelog import Feed, Head
 from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
@@ -61,9 +61,11 @@ class Transaction:
         self._uses: dict[NamedNode, Use | None] = {}
         self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
         self._unindexed: set[NamedNode] = set()
-        # Each saved resource under its keys, and under its parts. Hits are checked, so an undo leaves these.
+        # Each saved resource under its keys, its parts and its statements. Hits are checked, so an undo leaves these.
         self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
+        self._stating: dict[tuple[NamedNode, Term], set[NamedNode]] = defaultdict(set)
+        self._unread: list[Resource] = []
         self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
         self._undo: list[Callable[[], object]] = []
 
@@ -89,6 +91,7 @@ class Transaction:
         if events:
             self._set(self.events, iri, (*self.events.get(iri, ()), *events))
         self._unindexed.add(iri)
+        self._unread.append(resource)
         self._undo.append(partial(self._unindexed.add, iri))
         for part in resource.parts:
             self._holders[part].add(iri)
@@ -136,6 +139,22 @@ class Transaction:
         """Each node with each resource whose current version or release links to it."""
         linked = {By.LINK.key(node): node for node in nodes}
         return [(linked[key], iri) for key, iri in self._keyed_pairs(linked)]
+
+    def stored_holders(self, nodes: Collection[NamedNode]) -> Iterator[NamedNode]:
+        """The resources that were these nodes before this transaction, or had them as parts."""
+        for node, use in self._uses_of(nodes).items():
+            yield from filter(None, (node if use.is_resource else None, use.owner))
+
+    def saved_stating(self, predicate: NamedNode | None, value: Term | None) -> list[NamedNode]:
+        """The saved resources that have such a statement, and some that have not. None matches all."""
+        if predicate is None or value is None:
+            return list(self.saved)
+        while self._unread:
+            resource = self._unread.pop()
+            for description in resource.live_descriptions:
+                for statement in description.statements:
+                    self._stating[statement.predicate, statement.object].add(resource.iri)
+        return list(self._stating.get((predicate, value), ()))
 
     def keyed(self, key: NamedNode) -> Iterator[NamedNode]:
         """The resources under a key. Asking only for the first costs the same however many there are."""

@@ -9,6 +9,7 @@ from quadkeep.web.pages.curating import (
     identifier,
     managing,
     members,
+    quality,
     queue,
     records,
     relations,
@@ -20,6 +21,18 @@ routes = Blueprint("curating", __name__)
 
 _TEMPLATE_FUNCTIONS = {**managing.TEMPLATE_FUNCTIONS, **wording.TEMPLATE_FUNCTIONS}
 
-for _module in (contents, files, history, identifier, managing, members, queue, records, relations, surrogates):
+for _module in (
+    contents,
+    files,
+    history,
+    identifier,
+    managing,
+    members,
+    quality,
+    queue,
+    records,
+    relations,
+    surrogates,
+):
     routes.register_blueprint(_module.routes)
 routes.record_once(lambda state: state.app.jinja_env.globals.update(_TEMPLATE_FUNCTIONS))

@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from quadkeep.errors import Finding, Invalid, Refusal, Stale, Unauthenticated
 from quadkeep.model.forms.reader import is_offered
 from quadkeep.services.forms.saving import Saved, Submission
-from quadkeep.services.forms.wording import in_plain_words
+from quadkeep.services.forms.wording import first_property, in_plain_words
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.pages.editing.changes import Changes
 from quadkeep.web.pages.editing.editor import Editor
@@ -34,7 +34,10 @@ def save(editor: Editor, *, next_step: str | None) -> Response | None:
     except Invalid as refusal:
         _add_missing_fields(editor, refusal.findings)
         label_of = editor.binder.reader.label_of
-        findings = [replace(finding, message=in_plain_words(finding, label_of)) for finding in refusal.findings]
+        findings = [
+            replace(finding, message=in_plain_words(finding, label_of), path=first_property(finding))
+            for finding in refusal.findings
+        ]
         editor.findings = editor.root.attach(findings)
     except Refusal as refusal:
         _show_refusal(editor, refusal)

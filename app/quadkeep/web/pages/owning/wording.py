@@ -1,6 +1,5 @@
 """Puts the server's reports into a page's words: names for IRIs, and the page's choices for the API's arguments."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from pyoxigraph import BlankNode, Literal, NamedNode
@@ -9,6 +8,7 @@ from quadkeep.errors import Finding
 from quadkeep.model.ontology.naming import words_in
 from quadkeep.rdf.reading.leniency import without_stand_ins
 from quadkeep.rdf.terms import Node, iris_in_text, local_name
+from quadkeep.rdf.vocabulary import RDF, SH, XSD
 from quadkeep.web.pages.support import DisplayTerm, page_of
 from quadkeep.web.requests.context import caller, repository
 
@@ -26,20 +26,6 @@ _ADVICE = {
     "An export with earlier=true, imported with migrate=true": f"A full export, imported with {_EXPORT_OPTION}",
     ". migrate=true": f". Importing with {_EXPORT_OPTION}",
     "migrate=true": _EXPORT_OPTION,
-}
-# What pySHACL says for a shape that has no message of its own. `{value}` is the value that it found fault with.
-_SHACL_MESSAGES = {
-    r"Less than 1 values on .*": "It needs a value, and has none.",
-    r"Less than (\d+) values on .*": "It needs at least {0} values.",
-    r"More than 1 values on .*": "It can have only one value.",
-    r"More than (\d+) values on .*": "It can have at most {0} values.",
-    r"Value is not Literal with datatype .*?(\w+)>?": "{value} is not a valid {0}.",
-    r"Value does not have class .*?([\w-]+)>?": "{value} is not of the type {0}.",
-    r"Value is not of Node Kind sh:(?:IRI|BlankNodeOrIRI)": "{value} must be a link.",
-    r"Value is not of Node Kind sh:Literal": "{value} must be a text, a number or a date, and not a link.",
-    r"Value .* not in list .*": "{value} is not one of the allowed values.",
-    r"Value does not match pattern .*": "{value} is not written in the required way.",
-    r"Node .* is closed\. It cannot have value.*": "This kind of resource cannot have this property.",
 }
 _MAX_QUOTED = 100
 _MAX_LOOK_UPS = 500
@@ -107,14 +93,19 @@ class Wording:
         places = []
         if finding.node is not None and finding.node != about:
             places.append(self.name(finding.node))
-        if finding.path is not None:
+        message = self._after_its_property(finding)
+        if finding.path is not None and (message or finding.demand is None):  # Else the message names the property.
             places.append(self.property(finding.path))
-        message = self._plain_shacl(finding) or self.message(finding.message)
+        message = message or self.message(finding.message)
         return f"{' › '.join(places)}: {message}" if places else message  # noqa: RUF001
 
-    def _plain_shacl(self, finding: Finding) -> str | None:
-        for pattern, plain in _SHACL_MESSAGES.items():
-            if finding.component and (found := re.fullmatch(pattern, finding.message, re.DOTALL)):
-                value = "The value" if finding.value is None else f"“{self.name(finding.value)}”"
-                return plain.format(*found.groups(), value=value)
+    def _after_its_property(self, finding: Finding) -> str | None:
+        """The commonest faults, in words that need no knowledge of XSD."""
+        demand = finding.demand
+        if not isinstance(finding.path, NamedNode) or demand is None:
+            return None
+        if finding.component == SH.MinCountConstraintComponent and demand == Literal(1):
+            return "It needs a value, and has none."
+        if finding.component == SH.DatatypeConstraintComponent and demand not in (XSD.string, RDF.langString):
+            return f"“{self.name(finding.value)}” is not a valid {local_name(demand)}."
         return None

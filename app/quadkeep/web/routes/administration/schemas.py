@@ -1,5 +1,6 @@
 """/ontologies, /shapes and /ns."""
 
+from itertools import islice
 from string import punctuation
 from urllib.parse import quote
 
@@ -11,7 +12,7 @@ from quadkeep.services.administration.schemas import Loaded
 from quadkeep.web.answers.progress import job_response
 from quadkeep.web.answers.responses import finding_json, rdf_response, table_response, tag_rdf
 from quadkeep.web.pages.reading.documents import document_page, syntax_unless_page
-from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
 from quadkeep.web.requests.preconditions import tag_of
 
@@ -19,6 +20,7 @@ routes = Blueprint("schemas", __name__)
 
 _FOLDER = "/<any(ontologies, shapes):folder>"
 _MAX_WARNING_HEADERS = 10
+_MAX_EXAMPLES = 20
 
 
 @routes.get("/ns")
@@ -48,30 +50,45 @@ def get(folder: str, name: str) -> Response:
 
 
 @routes.put(f"{_FOLDER}/<name>")
+@RouteOptions(dry_run=True)
 def put(folder: str, name: str) -> tuple[Response, int]:
     given = arguments()
-    strict, relations = given.flag("strict"), given.optional_flag("relations")
+    strict, relations, dry_run = given.flag("strict"), given.optional_flag("relations"), given.flag("dry_run")
     loaded = repository().schemas.put(
-        caller(), Folder(folder), name, given.document(), strict=strict, relations=relations
+        caller(), Folder(folder), name, given.document(), strict=strict, relations=relations, dry_run=dry_run
     )
-    warnings = [finding_json(warning) for warning in loaded.warnings]
     (document,) = loaded.documents
-    return jsonify(name=name, statements=document.statements, warnings=warnings), 201 if document.is_new else 200
+    answer = jsonify(name=name, statements=document.statements, **_outcome(loaded))
+    return answer, 201 if document.is_new and not dry_run else 200
 
 
 @routes.post(f"{_FOLDER}/", strict_slashes=False)
+@RouteOptions(dry_run=True)
 def load(folder: str) -> Response:
     def as_json(loaded: Loaded) -> dict[str, object]:
         documents = [
             {"name": document.name, "file": document.file, "statements": document.statements, "new": document.is_new}
             for document in loaded.documents
         ]
-        return {"documents": documents, "warnings": [finding_json(warning) for warning in loaded.warnings]}
+        return {"documents": documents, **_outcome(loaded)}
 
     given = arguments()
-    strict, relations = given.flag("strict"), given.optional_flag("relations")
-    job = repository().schemas.load(caller(), Folder(folder), given.uploads(), strict=strict, relations=relations)
+    strict, relations, dry_run = given.flag("strict"), given.optional_flag("relations"), given.flag("dry_run")
+    job = repository().schemas.load(
+        caller(), Folder(folder), given.uploads(), strict=strict, relations=relations, dry_run=dry_run
+    )
     return job_response(job, as_json)
+
+
+def _outcome(loaded: Loaded) -> dict[str, object]:
+    outcome: dict[str, object] = {"warnings": [finding_json(warning) for warning in loaded.warnings]}
+    if trial := loaded.trial:
+        examples = [
+            {"uri": iri.value, "violations": list(map(finding_json, found[:_MAX_EXAMPLES]))}
+            for iri, found in islice(trial.failing.items(), _MAX_EXAMPLES)
+        ]
+        outcome |= {"dry_run": True, "checked": trial.checked, "failing": len(trial.failing), "examples": examples}
+    return outcome
 
 
 @routes.delete(f"{_FOLDER}/<name>")

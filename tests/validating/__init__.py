@@ -1,0 +1,1 @@
+"""Saying what resources must be like: ontologies, shapes, content models and resource maps."""
