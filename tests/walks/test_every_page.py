@@ -22,6 +22,7 @@ PAGES = {
         "/ui/queue?state=released",
         "/ui/queue?state=withdrawn",
         "/ui/queue?state=lost",
+        "/ui/quality",
         "/ui/history?uri=confocal",
         "/ui/history?uri=confocal&restore=1",
         "/ui/manage/members?uri=handbook",

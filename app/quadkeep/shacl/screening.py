@@ -1,7 +1,7 @@
 """The fast path: compiles a shape to a screen, a plain function that can prove that a node conforms.
 
 What a screen does not prove goes to pySHACL, which alone refuses and explains. A shape is compiled whole or not at
-all, since doubt about a part under sh:not would turn into proof. Left out are SPARQL, a shape that holds itself, and
+all, since doubt about a part under sh:not would turn into proof. Left out are a shape that holds itself, and
 sh:qualifiedValueShapesDisjoint.
 """
 
@@ -15,6 +15,7 @@ from quadkeep.rdf.vocabulary import SH
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import check_time
 from quadkeep.shacl.paths import Step, path_of
+from quadkeep.shacl.queries import SparqlConstraint, sparql_constraints
 from quadkeep.shacl.term_constraints import (
     PAIRED,
     TERM_PARAMETERS,
@@ -53,8 +54,6 @@ class Screens:
     def __init__(self, shapes: DataGraph) -> None:
         self._shapes = shapes
         self._compiled: dict[Term, Screen] = {}
-        parameters = [parameter for _, _, parameter in shapes.matches(None, SH.parameter, None)]
-        self._by_sparql = {SH.sparql}.union(*(shapes.values(parameter, SH.path) for parameter in parameters))
 
     def of(self, shape: Term, holders: tuple[Term, ...] = ()) -> Screen:
         if (screen := self._compiled.get(shape)) is None:
@@ -75,7 +74,7 @@ class Screens:
         if shapes.is_true(shape, SH.deactivated):
             return lambda data, node: True
         properties = shapes.properties(shape)
-        if not self._by_sparql.isdisjoint(properties) or shapes.is_true(shape, SH.qualifiedValueShapesDisjoint):
+        if shapes.is_true(shape, SH.qualifiedValueShapesDisjoint):
             raise _Unsupported
         path = path_of(shape, shapes)
         predicate = path.predicate if isinstance(path, Step) and not path.is_inverse else None
@@ -86,6 +85,7 @@ class Screens:
             for argument in arguments
             if (constraint := self._constraint(shape, parameter, argument, holders))
         ]
+        constraints += map(_by_query, sparql_constraints(shape, shapes))
 
         def conforms(data: DataGraph, node: Term) -> bool:
             values = data.values(node, predicate) if predicate else path.follow(data, {node}) if path else {node}
@@ -148,6 +148,10 @@ class Screens:
             combine = all if parameter == SH["and"] else any
             return lambda data, node: combine(screen(data, node) for screen in screens)
         return None
+
+
+def _by_query(query: SparqlConstraint) -> _Constraint:
+    return lambda data, node, values: not any(query.faults(data, node, values))
 
 
 def _timed(screen: Screen) -> Screen:
