@@ -8,6 +8,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 _SH = "http://www.w3.org/ns/shacl#"
 VIOLATION = NamedNode(_SH + "Violation")
 WARNING = NamedNode(_SH + "Warning")
+INFO = NamedNode(_SH + "Info")
 
 
 @dataclass(frozen=True)

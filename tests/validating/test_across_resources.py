@@ -195,6 +195,15 @@ def test_deleting_what_others_need_is_warned_of(server, shapes):
     assert warned_of(server.editor.write("delete", person)) == [book]
 
 
+def test_withdrawing_warns_of_what_other_workspaces_lose(server, shapes, elsewhere):
+    shapes(AUTHORS["as a value"])
+    person = server.curator.publish("<> a ex:Person .")
+    book = f"<> a ex:Book ; ex:author <{person}> ."
+    server.curator.publish(book)
+    far = elsewhere.publish(book, **elsewhere.params)
+    assert warned_of(server.curator.push(person, "withdraw", comment="Left.")) == [far]
+
+
 def test_readers_and_the_public_learn_nothing_by_trying_a_write(server, listed):
     first = server.editor.create(f"<> {listed} .")
     for client, status in ((server.reader, 403), (server.anonymous, 401)):

@@ -13,7 +13,7 @@ MESSAGES = {
     "Model number is required.": ("sh:minCount 1", ""),
     "Type code is required.": ('sh:minCount 1 ; sh:name "Typenummer"@de, "type code"@en', ""),
     "More than 1 value is given for model number. Keep one.": ("sh:maxCount 1", "1, 2"),
-    "Model number must be a valid xsd:date, such as 2026-01-31. “soon” does not fit.": (
+    "Model number must be a valid xsd:date (such as 2026-01-31). “soon” does not fit.": (
         "sh:datatype xsd:date",
         '"soon"',
     ),
@@ -73,6 +73,7 @@ def test_a_dry_run_of_shapes_counts_what_would_fail_and_keeps_nothing(start, tmp
     server.editor.create("<> a ex:Device ; ex:modelNumber 1 .")
     report = ok(server.admin.put_rdf("/shapes/tried", NEEDS_A_NUMBER, dry_run="true"), 200).json()
     assert (report["checked"], report["failing"], len(report["examples"])) == (23, 22, 20)
+    assert report["failing_already"] == 0
     assert all(each["uri"] in failing and "is required" in str(each["violations"]) for each in report["examples"])
     refused(server.curator.put_rdf("/shapes/tried", NEEDS_A_NUMBER, dry_run="true"), 403)
     (tmp_path / "tried.ttl").write_text(PREFIXES + NEEDS_A_NUMBER)
@@ -95,6 +96,10 @@ def test_a_dry_run_of_shapes_counts_what_would_fail_and_keeps_nothing(start, tmp
         ),
         ("ex:S sh:targetClass ex:Device ; sh:path ex:p ; sh:qualifiedMinCount 1 .", "no effect without"),
         ('ex:S sh:targetClass ex:Device ; sh:pattern "a" ; sh:flags "g" .', "no flag"),
+        (
+            'ex:S sh:targetNode ex:a ; sh:sparql [ sh:select "SELECT $this { FILTER (<x:own>($this)) }" ] .',
+            "no function of SPARQL",
+        ),
         ('ex:S sh:targetClass ex:Device ; sh:pattern "(a{1000}){1000}" .', "at most 100,000 times"),
         (
             "ex:S sh:targetClass ex:Device ; sh:path _:p ; sh:minCount 1 . _:p sh:inversePath _:p .",
@@ -110,6 +115,12 @@ def test_what_cannot_be_enforced_is_named_once_when_it_is_loaded(server, text, w
     refused(server.admin.put_rdf("/shapes/faulty", text, strict="true"), 422, words)
     warnings = ok(server.admin.put_rdf("/shapes/faulty", text, dry_run="true")).json()["warnings"]
     assert sum(words in warning["message"] for warning in warnings) == 1
+
+
+def test_a_target_that_no_write_has_is_noted_and_does_not_stop_a_strict_load(server):
+    text = "ex:S sh:targetNode ex:Device ; sh:property [ sh:path [ sh:inversePath rdf:type ] ; sh:maxCount 1 ] ."
+    (note,) = ok(server.admin.put_rdf("/shapes/noted", text, strict="true", dry_run="true")).json()["warnings"]
+    assert (note["severity"], "only when it is itself written" in note["message"]) == ("Info", True)
 
 
 def test_an_import_that_is_loaded_is_not_warned_of(server, shapes):
@@ -170,6 +181,7 @@ def test_a_curator_mends_a_resource_from_the_quality_page(start, open_page):
     assert "Model number is required. 2 resources" in page.get_by_role("heading", level=2).inner_text()
     assert barriers(page) == {}
     page.get_by_role("link", name="Edit Confocal").click()
+    assert "Fill this in." in page.locator("main").inner_text()
     field(page, "Model number").fill("LSM 880")
     press(page, "Save")
     page.get_by_role("link", name="Quality").click()

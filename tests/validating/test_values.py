@@ -26,6 +26,7 @@ VERDICTS = [
     (r'sh:pattern "^(?!x)(\\w)\\1$"', '"aa", "__"', '"xx", "ab"'),
     ('sh:pattern "a.b" ; sh:flags "qi"', '"A.B"', '"axb"'),
     ('sh:pattern "^a . b$" ; sh:flags "sx"', r'"a\nb"', '"a . b"'),
+    (r'sh:pattern "^é.u0022$"', r'"é\\u0022"', r'"é\""'),
     ("sh:minLength 0", '"", ex:a', "[]"),
     (
         "sh:datatype xsd:unsignedLong",

@@ -68,7 +68,9 @@ def _summarise(report: Json) -> None:
     counts = {name: report[name] for name in ("created", "replaced", "unchanged")}
     counts["skipped"] = len(report["skipped"])
     summary = ", ".join(f"{count:,} {name}" for name, count in counts.items())
-    warnings = f", with {report['warning_count']:,} warnings" if report["warning_count"] else ""
+    warnings = {0: "", 1: ", with 1 warning"}.get(
+        report["warning_count"], f", with {report['warning_count']:,} warnings"
+    )
     click.echo(f"{summary}{warnings}.{_dry_run_note(report)}")
 
 

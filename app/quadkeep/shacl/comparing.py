@@ -13,7 +13,7 @@ from quadkeep.rdf.vocabulary import RDF, XSD
 from quadkeep.shacl.datatypes import INTEGERS, is_well_formed
 
 _EXACT_NUMBERS = INTEGERS | {XSD.decimal}
-_NUMBERS = _EXACT_NUMBERS | {XSD.float, XSD.double}
+NUMBERS = _EXACT_NUMBERS | {XSD.float, XSD.double}
 _TIMES = frozenset(
     XSD[name]
     for names in ("dateTime dateTimeStamp date time", "gYear gYearMonth gMonth gMonthDay gDay")
@@ -36,7 +36,7 @@ def compare(left: Term, right: Term) -> int | None:
     # Oxigraph's integers have 64 bits and its decimals 18 places, so numbers are compared here.
     if datatypes <= _EXACT_NUMBERS:
         return _order(Decimal(left.value), Decimal(right.value))
-    if datatypes <= _NUMBERS:
+    if datatypes <= NUMBERS:
         is_single = XSD.double not in datatypes
         return _order(_floating(left, is_single=is_single), _floating(right, is_single=is_single))
     if datatypes <= _STRINGS and left.language == right.language:

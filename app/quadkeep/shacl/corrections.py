@@ -8,7 +8,7 @@ They may change in any release of pySHACL, so its minor version is pinned. Nothi
 | The inverse of a sequence keeps its order, and a path of ten steps is too long. | `paths` follows them. |
 | sh:closed allows the type rdfs:Resource. | It does not. |
 | A shape that holds itself stops checking a few links in. | It goes on until it meets a node again. |
-| SHACL-SPARQL binds variables by a search of the text, and never to 0 or false. | `queries` runs it. |
+| SHACL-SPARQL binds variables by a search of the text, and never to 0 or false. | `sparql` runs it. |
 | Each result is spelt out with all that its blank nodes reach, and cached for ever. | A result is a value. |
 """
 
@@ -30,8 +30,8 @@ from quadkeep.rdf.vocabulary import SH
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import check_time
 from quadkeep.shacl.paths import Path, Step, path_of
-from quadkeep.shacl.queries import SparqlConstraint, sparql_constraints
 from quadkeep.shacl.results import Result
+from quadkeep.shacl.sparql.constraints import SparqlConstraint, sparql_constraints
 from quadkeep.shacl.term_constraints import (
     PAIRED,
     TERM_PARAMETERS,

@@ -1,4 +1,4 @@
-"""Keeps rdflib, which runs SHACL-SPARQL inside the server, from calling other hosts."""
+"""Keeps rdflib from calling other hosts, should pySHACL ever hand it a query."""
 
 from pyshacl.errors import ReportableRuntimeError
 

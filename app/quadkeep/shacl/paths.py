@@ -29,6 +29,19 @@ class Step:
 
 
 @dataclass(frozen=True)
+class AnyBut:
+    """One step by any other property. Only a query has this."""
+
+    excluded: frozenset[NamedNode]
+    is_inverse: bool = False
+
+    def follow(self, data: DataGraph, nodes: set[Term]) -> set[Term]:
+        if self.is_inverse:
+            return {s for node in nodes for s, name, _ in data.matches(None, None, node) if name not in self.excluded}
+        return {o for node in nodes for _, name, o in data.matches(node, None, None) if name not in self.excluded}
+
+
+@dataclass(frozen=True)
 class Chain:
     parts: tuple["Path", ...]
 
@@ -73,7 +86,7 @@ class Repeat:
         return f"{self.part}{self.sign}" if is_plain else f"({self.part}){self.sign}"
 
 
-Path = Step | Chain | Choice | Repeat
+Path = Step | AnyBut | Chain | Choice | Repeat
 """Only a step is ever inverse: the inverse of a longer path is read as its inverse steps, last first."""
 
 
@@ -81,6 +94,8 @@ def inverted(path: Path) -> Path:
     match path:
         case Step(predicate, is_inverse):
             return Step(predicate, not is_inverse)
+        case AnyBut(excluded, is_inverse):
+            return AnyBut(excluded, not is_inverse)
         case Chain(parts):
             return Chain(tuple(map(inverted, reversed(parts))))
         case Choice(parts):

@@ -8,7 +8,7 @@ read it. XPath's has no underscore, which no author of a shape expects.
 import re
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import regex
 from pyoxigraph import Literal
@@ -21,6 +21,7 @@ MATCH_SECONDS = 1
 
 _Result = TypeVar("_Result")
 _LONGEST_PATTERN = 100_000
+_FIRST_TRY_SECONDS = 0.001
 _MOST_REPEATS = 100_000
 _LONGEST_UNTIMED_TEXT = 10_000
 """Oxigraph cannot be stopped, and its time is that of the pattern's size times the text's."""
@@ -52,15 +53,22 @@ class Pattern:
             text, flags = text[leading.end() :], flags + leading[1]
         self._text, self._flags = text, flags
         self._respelt = self._spelt(end=r"\z")
-        self._is_linear = self._in_oxigraph("REGEX", "") is not None
+        self._is_linear = bool(
+            EVALUATOR.query(f'ASK {{ FILTER (REGEX("", {Literal(self._respelt)}) IN (true, false)) }}')
+        )
         if not self._is_linear:
             _ = self._backtracking
 
     def matches(self, text: str) -> bool:
         check_time()
-        if self._is_linear and len(text) <= _LONGEST_UNTIMED_TEXT:
-            return self._in_oxigraph("REGEX", text) == "true"
-        return _timed(self._backtracking.search, text) is not None
+        if not self._is_linear or len(text) > _LONGEST_UNTIMED_TEXT:
+            return _timed(self._backtracking.search, text) is not None
+        if self._for_ascii and text.isascii():
+            try:
+                return self._for_ascii.search(text, timeout=_FIRST_TRY_SECONDS) is not None
+            except TimeoutError:
+                pass
+        return bool(EVALUATOR.query(f"ASK {{ FILTER REGEX({Literal(text)}, {Literal(self._respelt)}) }}"))
 
     def replaced(self, text: str, replacement: str) -> str:
         def substitute(found: regex.Match[str]) -> str:
@@ -73,11 +81,13 @@ class Pattern:
         check_time()
         return _timed(self._backtracking.sub, substitute, text)
 
-    def _in_oxigraph(self, function: str, text: str) -> str | None:
-        query = f"SELECT ({function}({Literal(text)}, {Literal(self._respelt)}) AS ?result) {{}}"
-        solutions: Any = EVALUATOR.query(query)
-        (result,) = next(solutions)
-        return None if result is None else str(result.value)
+    @cached_property
+    def _for_ascii(self) -> regex.Pattern[str] | None:
+        """Oxigraph compiles a pattern anew for each value, which is slow. On ASCII the two engines agree."""
+        try:
+            return self._backtracking if self._text.isascii() else None
+        except ValueError:
+            return None
 
     @cached_property
     def _backtracking(self) -> regex.Pattern[str]:

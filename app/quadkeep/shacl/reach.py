@@ -18,8 +18,8 @@ from quadkeep.rdf.vocabulary import RDF, RDFS, SH
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import check_time
-from quadkeep.shacl.paths import Chain, Choice, Path, Repeat, Step, inverted, path_of
-from quadkeep.shacl.queries import SparqlConstraint, sparql_constraints
+from quadkeep.shacl.paths import AnyBut, Chain, Choice, Path, Repeat, Step, inverted, path_of
+from quadkeep.shacl.sparql.constraints import SparqlConstraint, sparql_constraints
 from quadkeep.shacl.term_constraints import PAIRED, TERM_PARAMETERS
 
 _State = Hashable
@@ -35,6 +35,7 @@ class _Harm(Flag):
 
 _HARMLESS = _Harm(0)
 _CLASSES = Chain((Step(RDF.type), Repeat(Step(RDFS.subClassOf), "*")))
+_ANY_STEP = AnyBut(frozenset())
 _WANT_VALUES = {SH.minCount, SH.hasValue, SH.qualifiedMinCount, SH.equals}
 _LIMIT_VALUES = {
     *TERM_PARAMETERS,
@@ -121,7 +122,7 @@ class Reach:
         if SH["class"] in properties:
             self._add_path(_CLASSES, end, loss)
         if shapes.is_true(shape, SH.closed):
-            self._add_path(None, end, gain)
+            self._add_path(_ANY_STEP, end, gain)
         for parameter in (SH.equals, SH.disjoint, *PAIRED):
             for other in properties.get(parameter, ()):
                 if isinstance(other, NamedNode):
@@ -144,26 +145,24 @@ class Reach:
         yield from ((held, False) for held in (*wanted, *counted))
         yield from ((held, True) for held in (*properties.get(SH["not"], ()), *counted))
 
-    def _add_query(self, query: SparqlConstraint, states: dict[str, _State]) -> None:
+    def _add_query(self, query: SparqlConstraint, states: dict[object, _State]) -> None:
         """Each triple pattern leads away from the variables that are bound first. One that none leads to is left."""
-        remaining = query.patterns()
-        while joined := [pattern for pattern in remaining if pattern[0] in states or pattern[2] in states]:
-            for subject, path, value in joined:
-                is_inverse = subject not in states
-                near, far = (value, subject) if is_inverse else (subject, value)
-                assert near is not None
-                turned = inverted(path) if path and is_inverse else path
-                end = self._add_path(turned, states[near], _Harm.EITHER, is_inverse=is_inverse)
-                if far is not None:
+        remaining = query.query.patterns
+        while joined := [pattern for pattern in remaining if pattern.subject in states or pattern.value in states]:
+            for subject, place, value in joined:
+                path = _ANY_STEP if isinstance(place, str) else place
+                near, far, path = (subject, value, path) if subject in states else (value, subject, inverted(path))
+                end = self._add_path(path, states[near], _Harm.EITHER)
+                if isinstance(far, str):
                     states.setdefault(far, end)
             remaining = [pattern for pattern in remaining if pattern not in joined]
 
-    def _add_path(self, path: Path | None, start: _State, harms: _Harm, *, is_inverse: bool = False) -> _State:
-        """Returns the state at its end. None is one step by any property, backwards if `is_inverse`."""
+    def _add_path(self, path: Path, start: _State, harms: _Harm) -> _State:
+        """Returns the state at its end."""
         end = object()
         match path:
-            case Step() | None:
-                edge = _Edge(start, path.predicate, path.is_inverse) if path else _Edge(start, None, is_inverse)
+            case Step() | AnyBut():
+                edge = _Edge(start, path.predicate if isinstance(path, Step) else None, path.is_inverse)
                 self._edges_into[end].append(edge)
                 self._harms.append((edge, harms))
             case Chain(parts):

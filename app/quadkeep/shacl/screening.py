@@ -15,7 +15,7 @@ from quadkeep.rdf.vocabulary import SH
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import check_time
 from quadkeep.shacl.paths import Step, path_of
-from quadkeep.shacl.queries import SparqlConstraint, sparql_constraints
+from quadkeep.shacl.sparql.constraints import SparqlConstraint, sparql_constraints
 from quadkeep.shacl.term_constraints import (
     PAIRED,
     TERM_PARAMETERS,

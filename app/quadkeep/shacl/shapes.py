@@ -67,8 +67,13 @@ class Shapes:
 def said_once(findings: Iterable[Finding]) -> list[Finding]:
     """In a fixed order. Several shapes can find the same fault, and then the gravest speaks."""
     gravest_last = sorted(findings, key=lambda finding: (finding.severity == VIOLATION, str(finding.shape)))
-    distinct = {(finding.node, finding.path, finding.value, finding.message): finding for finding in gravest_last}
-    return sorted(distinct.values(), key=str)
+    return sorted({_fault_in(finding): finding for finding in gravest_last}.values(), key=str)
+
+
+def _fault_in(finding: Finding) -> object:
+    """A property that is not allowed is one fault, however many values it has."""
+    value = None if finding.component == SH.ClosedConstraintComponent else finding.value
+    return finding.node, finding.path, value, finding.message
 
 
 class _TargetIndex:

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from functools import cache
 
 import pyoxigraph
-from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple
 from pyshacl.errors import ReportableRuntimeError
 
-from quadkeep.errors import WARNING, Finding, Invalid
+from quadkeep.errors import INFO, WARNING, Finding, Invalid
 from quadkeep.rdf.terms import Term, local_name
 from quadkeep.rdf.vocabulary import RDF, SH
 from quadkeep.rdf.walks import breadth_first
@@ -53,7 +53,8 @@ def sound_part(statements: Sequence[Triple]) -> tuple[list[Triple], list[Finding
         for fault in faults:
             if not isinstance(fault.node, NamedNode) or fault.node in given.own:  # Else it is named as undefined.
                 warnings.append(replace(fault, message=f"Ill-formed, so not applied: {fault.message}"))
-    return kept, sorted({links.located(warning) for warning in warnings}, key=str)
+    notes = {replace(links.located(note), severity=INFO) for note in _targets_that_no_write_has(given)}
+    return kept, sorted(notes.union(map(links.located, warnings)), key=str)
 
 
 def _belongs_to(statement: Triple, shapes: set[Term | None]) -> bool:
@@ -105,6 +106,15 @@ def _undefined_shapes(shapes: DataGraph) -> Iterator[Finding]:
                 if isinstance(used, NamedNode) and used not in shapes.own:
                     message = f"The shape {used} is used and not defined, so any value meets it. Load it too."
                     yield Finding(shape, message, parameter, used)
+
+
+def _targets_that_no_write_has(shapes: DataGraph) -> Iterator[Finding]:
+    """Published shapes often count a class's instances so, meaning those of one file."""
+    for shape, _, node in shapes.matches(None, SH.targetNode, None):
+        paths = [shapes.only_value(held, SH.path) for held in (shape, *shapes.values(shape, SH.property))]
+        if isinstance(node, Literal) or any(RDF.type in shapes.values(path, SH.inversePath) for path in paths if path):
+            message = f"{node} is checked only when it is itself written as a resource, and not when others use it."
+            yield Finding(shape, message, SH.targetNode, node)
 
 
 def _syntax_faults(statements: Sequence[Triple]) -> list[Finding]:

@@ -53,10 +53,7 @@ class _DataStore(Store):
         self.data = data
 
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
-        try:
-            pattern = [None if term is None else from_rdflib(term) for term in triple_pattern]
-        except ValueError:
-            return  # A SPARQL constraint can make up a term that no statement could hold.
+        pattern = [None if term is None else from_rdflib(term) for term in triple_pattern]
         for match in self.data.matches(*pattern):
             found = zip(triple_pattern, match, strict=True)
             yield tuple(to_rdflib(term) if given is None else given for given, term in found), iter(())

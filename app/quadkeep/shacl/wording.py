@@ -67,7 +67,11 @@ def words_for(result: Result, shapes: DataGraph, data: DataGraph) -> Words:
     if "message" in result.bindings:
         own = "{?message}"
     if not own:
-        return _Wording(shapes, data).words(result)
+        wording = _Wording(shapes, data)
+        words = wording.words(result)
+        if result.path is None or result.focus in data.own or not isinstance(result.focus, NamedNode):
+            return words
+        return Words(words.rule, f"{words.message} This is about {wording.pointed_to(result.focus)}.")
 
     def filled(found: re.Match[str]) -> str:
         return text_of(result.bindings[found[1]]) if found[1] in result.bindings else found[0]
@@ -107,17 +111,22 @@ class _Wording:
             return _sentence(demand, f"{self._culprit(value)} cannot be compared with that. Give {_kind_of(argument)}.")
         if isinstance(value, NamedNode) and parameter == "class" and not self._data.properties(value):
             return _sentence(demand, "The link leads to nothing that you may read.")
-        return _sentence(demand, f"{self._culprit(value)} does not fit.")
+        is_its_own_fault = result.path is None and isinstance(value, NamedNode) and value in self._data.own
+        return _sentence(demand, "" if is_its_own_fault else f"{self._culprit(value)} does not fit.")
 
     def _count(self, result: Result, subject: str, bound: int, *, is_minimum: bool) -> Words:
         path = result.path
+        if isinstance(path, Step) and path.is_inverse and not self._text(result.shape, SH.name):
+            linking = f"{bound} resource{'' if bound == 1 else 's'}"
+            amount = f"At least {linking} must" if is_minimum else f"At most {linking} may" if bound else "Nothing may"
+            return _sentence(f"{amount} have it as {self._label(path.predicate)}.")
         if is_minimum:
             return _sentence(f"{subject} is required." if bound == 1 else f"{subject} needs at least {bound} values.")
         if bound == 0:
             return _sentence(f"{subject} is not allowed. Remove it.")
         if bound == 1 and (shared := _shared_property(path)) and path:
             twins = sorted(path.follow(self._data, {result.focus}) - {result.focus}, key=str)
-            named = _listed(map(self._pointed_to, twins), ", ")
+            named = _listed(map(self.pointed_to, twins), ", ")
             return _sentence(f"{self._field(result.shape, shared)} must be unique.", f"It is also used by {named}.")
         if bound == 1:
             return _sentence(f"More than 1 value is given for {subject}. Keep one.")
@@ -143,7 +152,11 @@ class _Wording:
             case "nodeKind":
                 return "be " + " or ".join(_NODE_KINDS[kind] for kind in local_name(argument).split("Or"))
             case "in":
-                return f"be one of {_listed(map(self._quoted, shapes.items(argument)), ', ') or 'no values'}"
+                return (
+                    f"be one of {_listed(map(self._quoted, shapes.items(argument)), ', ')}"
+                    if argument != RDF.nil
+                    else "be left out"
+                )
             case "hasValue":
                 return f"{'include' if SH.path in shapes.properties(shape) else 'be'} {self._quoted(argument)}"
             case "languageIn":
@@ -162,7 +175,7 @@ class _Wording:
                 return lead + _listed((self._demands(member, depth + 1) for member in shapes.items(argument)), joint)
             case "qualifiedMinCount" | "qualifiedMaxCount" if inner := shapes.only_value(shape, SH.qualifiedValueShape):
                 count = shapes.only_value(shape, SH[parameter]) or argument
-                return f"have {_amount(parameter, count)} that would {self._demands(inner, depth + 1)}"
+                return f"have {_amount(parameter, count)} meeting this: {self._demands(inner, depth + 1)}"
             case "not":
                 return f"not {self._demands(argument, depth + 1)}"
             case "node" | "property":
@@ -196,7 +209,8 @@ class _Wording:
             case Choice(parts):
                 return " or ".join(map(self._path, parts))
             case Repeat(part, sign):
-                return self._path(part) + ("" if sign == "?" else " at any remove")
+                return self._path(part) if sign == "?" else f"the chain of {self._path(part)}"
+        return "any other property"
 
     def _rule(self, result: Result) -> str:
         is_own_component = result.component != SH.SPARQLConstraintComponent
@@ -222,7 +236,7 @@ class _Wording:
             return "a text without a language (xsd:string)" if datatype == XSD.string else "a text with a language"
         name = f"xsd:{local_name(datatype)}" if datatype in XSD else self._label(datatype)
         example = example_of(datatype)
-        return f"a valid {name}" + (f", such as {example}" if example else "")
+        return f"a valid {name}" + (f" (such as {example})" if example else "")
 
     def _name(self, node: Node) -> str | None:
         def about(subject: Node) -> list[Triple]:
@@ -250,7 +264,7 @@ class _Wording:
             return value.value if isinstance(value, NamedNode) else "A part without a name"
         return self._quoted(value)
 
-    def _pointed_to(self, other: Term) -> str:
+    def pointed_to(self, other: Term) -> str:
         """With its IRI, since no other field of a finding has that."""
         if isinstance(other, NamedNode):
             return f"{self._quoted(other)} ({other.value})" if self._name(other) else other.value

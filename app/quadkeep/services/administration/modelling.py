@@ -21,6 +21,8 @@ from quadkeep.shacl.validation import shape_library
 class Conformance:
     checked: int = 0
     failing: dict[NamedNode, list[Finding]] = field(default_factory=dict)
+    failing_already: int = 0
+    """Of those that fail under a schema that is only tried, how many fail under the site's too."""
 
 
 class Modelling(Service):
@@ -42,7 +44,7 @@ class Modelling(Service):
         """With `schema`, as if that were the site's."""
         report = Conformance()
         for iris in changed_since(self._store, {}):
-            with self._writing(caller, dry_run=True) as writer:
+            with self._writing(caller, dry_run=True) as writer, self._writing(caller, dry_run=True) as untried:
                 writer.access.require_administrator("validate the repository")
                 if schema:
                     writer.change_site(replace(writer.change.site, schema=schema))
@@ -51,5 +53,6 @@ class Modelling(Service):
                     report.checked += 1
                     if violations := violations_in(writer.context, resource):
                         report.failing[resource.iri] = violations
+                        report.failing_already += bool(schema and violations_in(untried.context, resource))
             yield Progress("Checking resources", report.checked)
         yield report

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from quadkeep.errors import WARNING, Conflict, Finding, Invalid, Malformed, NotFound, OverLimit
+from quadkeep.errors import INFO, WARNING, Conflict, Finding, Invalid, Malformed, NotFound, OverLimit
 from quadkeep.model.accounts import Caller
 from quadkeep.model.resources.iris import check_name, with_new_blank_nodes
 from quadkeep.model.resources.relations import Relation
@@ -172,8 +172,8 @@ class Schemas(Service):
             _set_documents(change, folder, documents)
             faults = list(_faults_brought_by(loaded, before, change.site.schema)) if folder is Folder.SHAPES else []
             faults += unloaded_imports(documents.values(), change.site)
-            if strict and faults and folder is Folder.SHAPES:
-                raise Invalid(faults)
+            if strict and folder is Folder.SHAPES and (grave := [fault for fault in faults if fault.severity != INFO]):
+                raise Invalid(grave)
             return Loaded(loaded, [*dropped, *faults, *_consequences(change)], change.site.schema)
 
 

@@ -94,6 +94,13 @@ class Quality(CuratingService):
                 self._surveys.popitem(last=False)
         return report
 
+    def violations(self, caller: Caller, iri: NamedNode) -> list[Finding]:
+        """Those of one resource that the caller may edit."""
+        with self._writing(caller, dry_run=True) as writer:
+            resource = writer.open(iri)
+            writer.access.require_on(Role.EDITOR, resource, f"check {iri}")
+            return violations_in(writer.context, resource)
+
     def _brought_up_to_date(self, survey: _Survey | None, access: Access, workspaces: Sequence[str]) -> _Survey:
         heads = self._store.state.heads
         grounds = access.site.schema, access.site.workspaces, access.reader, workspaces

@@ -135,7 +135,9 @@ class ImportReport:
 
     def follows(self, node: Node, origin: Node, findings: Sequence[Finding]) -> None:
         message = f"It is left out only because {origin} is invalid."
-        self.skip(node, f"{message} {findings[0].message}", Ground.FOLLOWS, [Finding(node, message)])
+        self.skip(
+            node, f"{message} {findings[0].rule or findings[0].message}", Ground.FOLLOWS, [Finding(node, message)]
+        )
         self.skipped[-1]["follows"] = without_stand_ins(text_of(origin))
 
     def duplicate(self, node: Node, reason: str, *, replaceable: bool) -> None:

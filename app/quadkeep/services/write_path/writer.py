@@ -25,7 +25,7 @@ from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.rules import containers, kinds, models, names, ownership, relations
 from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
 from quadkeep.services.rules.context import ValidationContext
-from quadkeep.services.rules.knock_on import knock_on_warnings
+from quadkeep.services.rules.knock_on import knock_on_warnings, warnings_on_withdrawing
 from quadkeep.services.rules.spelling import near_misses
 from quadkeep.services.rules.surroundings import NOTHING_INCOMING, Incoming, Readable
 from quadkeep.services.write_path.groundwork import Groundwork
@@ -177,6 +177,8 @@ class Writer:
         self.change.save(moved, event)
         if transition is Transition.RELEASE:
             self.change.set_attributes(iri, with_scope(self.change.attributes(iri), DRAFTING_SCOPE, {}))
+        if transition is Transition.WITHDRAW and not as_found:
+            return Outcome(moved, warnings=warnings_on_withdrawing(self.context, moved))
         return Outcome(moved)
 
     def restrict_to_creator(self, relation: Resource) -> None:

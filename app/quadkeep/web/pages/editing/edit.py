@@ -11,7 +11,7 @@ from quadkeep.web.pages.editing.chosen_files import ChosenFiles
 from quadkeep.web.pages.editing.editor import Copy, Editor
 from quadkeep.web.pages.editing.new import chosen_type
 from quadkeep.web.pages.editing.posted import PostedForm
-from quadkeep.web.pages.editing.saving import save
+from quadkeep.web.pages.editing.saving import mark_stored_faults, save
 from quadkeep.web.pages.editing.showing import page
 from quadkeep.web.pages.editing.state import MAX_DEPTH
 from quadkeep.web.requests.arguments import RouteOptions, arguments
@@ -61,7 +61,10 @@ def _opened(form: Form, copy: Copy | None = None) -> Response:
                 f"The form for a new resource can start with about {ROWS_OPENED:,} values, "
                 f"in parts up to {MAX_DEPTH} levels deep. This one would have more."
             )
-    return page(Editor(binder, root, ChosenFiles(), subject.tag, subject.situation.attributes.get("step"), copy))
+    editor = Editor(binder, root, ChosenFiles(), subject.tag, subject.situation.attributes.get("step"), copy)
+    if subject.tag and arguments().flag("check"):
+        mark_stored_faults(editor)
+    return page(editor)
 
 
 def _posted_editor() -> Editor:

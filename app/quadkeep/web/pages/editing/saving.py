@@ -32,13 +32,7 @@ def save(editor: Editor, *, next_step: str | None) -> Response | None:
     except Unauthenticated:
         raise
     except Invalid as refusal:
-        _add_missing_fields(editor, refusal.findings)
-        label_of = editor.binder.reader.label_of
-        findings = [
-            replace(finding, message=in_plain_words(finding, label_of), path=first_property(finding))
-            for finding in refusal.findings
-        ]
-        editor.findings = editor.root.attach(findings)
+        _mark(editor, refusal.findings)
     except Refusal as refusal:
         _show_refusal(editor, refusal)
         return None
@@ -50,6 +44,25 @@ def save(editor: Editor, *, next_step: str | None) -> Response | None:
         field.errors = field.errors or faults
     _show_errors(editor, next_step)
     return None
+
+
+def mark_stored_faults(editor: Editor) -> None:
+    """For a form that is opened in order to mend its resource."""
+    if findings := repository().quality.violations(caller(), editor.form.subject.description.iri):
+        _mark(editor, findings)
+        _show_errors(editor, None)
+        editor.status, editor.message = 200, "This resource breaks a rule. Mend it, and save."
+
+
+def _mark(editor: Editor, findings: Sequence[Finding]) -> None:
+    _add_missing_fields(editor, findings)
+    label_of = editor.binder.reader.label_of
+    editor.findings = editor.root.attach(
+        [
+            replace(finding, message=in_plain_words(finding, label_of), path=first_property(finding))
+            for finding in findings
+        ]
+    )
 
 
 def _submit(editor: Editor, changes: Changes, next_step: str | None, *, dry_run: bool) -> Saved:

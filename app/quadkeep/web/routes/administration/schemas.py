@@ -87,7 +87,8 @@ def _outcome(loaded: Loaded) -> dict[str, object]:
             {"uri": iri.value, "violations": list(map(finding_json, found[:_MAX_EXAMPLES]))}
             for iri, found in islice(trial.failing.items(), _MAX_EXAMPLES)
         ]
-        outcome |= {"dry_run": True, "checked": trial.checked, "failing": len(trial.failing), "examples": examples}
+        counts = {"checked": trial.checked, "failing": len(trial.failing), "failing_already": trial.failing_already}
+        outcome |= {"dry_run": True, **counts, "examples": examples}
     return outcome
 
 
