@@ -7,6 +7,7 @@ import pytest
 
 from harness import NAMESPACES, fresh_iri, ok, refused
 
+pytestmark = pytest.mark.slow
 EX = NAMESPACES["ex"]
 UNIQUE = {
     "by a path": "sh:property [ sh:path (ex:id [ sh:inversePath ex:id ]) ; sh:maxCount 1 ]",

@@ -6,6 +6,7 @@ from harness import refused
 from validating.generating import VALUES
 from validating.settled import ON_GRAPHS, ON_VALUES, XPATH_ONLY, reason_for
 
+pytestmark = pytest.mark.slow
 WE_WERE_WRONG = [
     ('sh:minInclusive "--02-01"^^xsd:gMonthDay', '"--02-29"^^xsd:gMonthDay', True),
     ('sh:minInclusive "x"@en', '"y"@en', True),
