@@ -12,6 +12,8 @@ import pytest
 
 from harness import ADMIN_PASSWORD, PREFIXES, Server, canonical, content, ok, quadkeep, values
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def backup(demo, tmp_path_factory):
@@ -38,7 +40,6 @@ def restored(tmp_path, monkeypatch):
         server.close()
 
 
-@pytest.mark.slow
 def test_a_resource_longer_than_the_parsers_buffer_is_read_and_restored(start, restored, tmp_path):
     server, text = start(), "\x01" * 3_000_000 + '"é\\'
     uri = server.admin.create(f"<> a ex:Thing ; ex:n '''{text}\\'''@en .")
@@ -66,7 +67,6 @@ def test_a_restored_site_is_the_same_site(demo, backup, restored):
     assert copy.problems() == []
 
 
-@pytest.mark.slow
 def test_a_backup_taken_while_writers_work_is_one_consistent_state(start, restored, tmp_path):
     server, done = start(), threading.Event()
 
@@ -127,7 +127,6 @@ def test_a_backup_is_in_open_formats(backup):
     assert all(hashlib.sha256(path.read_bytes()).hexdigest() == path.name for path in backup.glob("files/*/*"))
 
 
-@pytest.mark.slow
 def test_an_export_is_read_back_with_its_models_members_surrogates_and_relations(start, tmp_path):
     source, target = start().furnish(), start().furnish()
     admin = source.admin
@@ -161,7 +160,6 @@ def test_an_export_is_read_back_with_its_models_members_surrogates_and_relations
     assert ok(admin.post("/import", content=admin.get("/export").content)).json()["unchanged"] == 5
 
 
-@pytest.mark.slow
 @pytest.mark.embedded
 def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
     server = start()
@@ -201,7 +199,6 @@ def test_verify_finds_damage_and_repair_mends_what_is_derived(start):
     assert verify("--repair") == (1, [("version", other)])
 
 
-@pytest.mark.slow
 def test_a_fixed_reference_in_an_export_never_shows_another_version(start):
     source, target = start().admin, start().admin
     origin = source.publish("<> a ex:Thing ; ex:n 1 .")

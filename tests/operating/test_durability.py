@@ -206,6 +206,7 @@ def test_a_deposit_waits_for_an_imports_commit_that_is_under_way(faulty):
     assert ok(answer).json()["created"] == 250
 
 
+@pytest.mark.slow
 def test_an_import_writes_nothing_after_a_commit_of_its_own_has_failed(faulty):
     uri, mark = faulty.admin.create(), faulty.admin.mark()
     _, answer = import_with_its_first_commit_held(faulty, "", lambda _: faulty.switch("fail-update").touch())

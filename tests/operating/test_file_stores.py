@@ -33,6 +33,7 @@ def backed_up_files(server):
         return sorted(backup.extractfile(name).read() for name in backup.getnames() if name.startswith("files/"))
 
 
+@pytest.mark.slow
 def test_a_restored_copy_and_the_live_site_each_clean_only_their_own_files(start, tmp_path):
     files = tmp_path / "files"
     live = start(files=files)

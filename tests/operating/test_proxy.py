@@ -11,6 +11,8 @@ import pytest
 
 from harness import ADMIN_PASSWORD, Client, Server, ok, refused
 
+pytestmark = pytest.mark.slow
+
 HTML = {"Accept": "text/html"}
 PATH = "/lab/repo"
 

@@ -7,6 +7,8 @@ import pytest
 
 from harness import column, fresh_iri, ok, refused, slow_cases, values, wait_until
 
+pytestmark = pytest.mark.slow
+
 # The real command with slices of two. While a file `hold` exists, it stops before the slice that the file numbers.
 # While a file `pause` names a resource, its readers stop between reading its state and judging it.
 IN_SMALL_SLICES = """
@@ -123,7 +125,6 @@ def test_a_harvest_that_is_running_when_it_ends_shows_nothing_either(site, chang
     assert "numbat" not in ok(harvest.result()).text
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("slices", [0, 2, 4])
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_next_start_finishes_what_a_kill_broke_off(site, change, slices):

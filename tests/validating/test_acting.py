@@ -5,6 +5,8 @@ import pytest
 from harness import PREFIXES, fresh_iri, ok, quadkeep, refused
 from harness.browsing import barriers, field, press
 
+pytestmark = pytest.mark.slow
+
 TERMS = """ex:modelNumber a owl:DatatypeProperty ; rdfs:label "model number" .
     ex:Doc a owl:Class ; rdfs:label "document" .
     ex:Device a owl:Class . ex:manual a owl:ObjectProperty ; rdfs:label "handbook" . ex:T_0001 a owl:Class ."""
@@ -169,7 +171,6 @@ def test_the_quality_page_has_only_the_curators_workspaces(start):
     refused(server.editor.get("/ui/quality"), 403)
 
 
-@pytest.mark.slow
 def test_a_curator_mends_a_resource_from_the_quality_page(start, open_page):
     server = start().furnish()
     ok(server.admin.put_rdf("/ontologies/terms", TERMS))
