@@ -68,9 +68,8 @@ def _summarise(report: Json) -> None:
     counts = {name: report[name] for name in ("created", "replaced", "unchanged")}
     counts["skipped"] = len(report["skipped"])
     summary = ", ".join(f"{count:,} {name}" for name, count in counts.items())
-    warnings = {0: "", 1: ", with 1 warning"}.get(
-        report["warning_count"], f", with {report['warning_count']:,} warnings"
-    )
+    warned = report["warning_count"]
+    warnings = f", with {warned:,} warning{'' if warned == 1 else 's'}" if warned else ""
     click.echo(f"{summary}{warnings}.{_dry_run_note(report)}")
 
 

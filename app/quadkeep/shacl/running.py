@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from quadkeep.errors import Finding
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.walks import breadth_first
-from quadkeep.shacl.corrections import CorrectedShape, Proof, corrected_shapes
+from quadkeep.shacl.corrections import CorrectedShape, corrected_shapes
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.paths import Path, Step
 from quadkeep.shacl.results import Result
@@ -21,8 +21,9 @@ def shapes_in(graph: rdflib.Graph) -> list[CorrectedShape]:
     return corrected_shapes(graph)
 
 
-def run(shape: CorrectedShape, data: rdflib.Graph, focus: Sequence[Any], proof: Proof | None = None) -> list[Finding]:
-    results = [result for node in focus for result in shape.results(data, from_rdflib(node), proof)]
+def run(shape: CorrectedShape, data: rdflib.Graph, focus: Sequence[Any]) -> list[Finding]:
+    """By pySHACL alone, with no screen."""
+    results = [result for node in focus for result in shape.results(data, from_rdflib(node))]
     return list(findings_of(results, shape, data_behind(data)))
 
 

@@ -118,9 +118,10 @@ class Ontology:
 
     @cached_property
     def near_properties(self) -> NearMisses:
-        individuals = {term for term, type_ in self.statements.named_links(RDF.type) if not _is_kind_of_property(type_)}
-        properties = {term for term, type_ in self.statements.named_links(RDF.type) if _is_kind_of_property(type_)}
-        return NearMisses((self.terms - self.classes - individuals) | properties)
+        typed = list(self.statements.named_links(RDF.type))
+        properties = {term for term, type_ in typed if type_.value.endswith("Property")}
+        untyped = self.terms.difference(self.classes, (term for term, _ in typed))
+        return NearMisses(properties | untyped)
 
     # The tree
 
@@ -250,7 +251,3 @@ class Ontology:
 
     def _with_subproperties(self, *groups: NamedNode) -> frozenset[NamedNode]:
         return named(self._stated_properties.below(self._properties_in(*groups)))
-
-
-def _is_kind_of_property(type_: NamedNode) -> bool:
-    return type_.value.endswith("Property")

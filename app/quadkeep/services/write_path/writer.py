@@ -157,7 +157,7 @@ class Writer:
     ) -> Outcome:
         """Moves this resource alone. `cascades.push` also applies a container's rule.
 
-        `as_found` restores the state that a dump records. A dump has no files, so it is not validated again.
+        `as_found` restores the state that a dump records. It skips validation, since a dump has no files to count.
         """
         resource = self.open(iri)
         self.access.require_transition(resource, transition)

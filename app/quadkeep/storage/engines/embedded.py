@@ -120,10 +120,8 @@ class EmbeddedEngine(Engine):
         """Oxigraph writes JSON without the interpreter, which it would take back after each row that is read."""
         query = fixed_query("numbered-values", subject_rows=subjects, predicate=predicate, graph=graph)
         solutions: Any = self._store.query(query)
-        rows = from_json(solutions.serialize(format=QueryResultsFormat.JSON), cache_strings="keys")["results"][
-            "bindings"
-        ]
-        by_number = {int(row["number"]["value"]): row["value"]["value"] for row in rows}
+        answer = from_json(solutions.serialize(format=QueryResultsFormat.JSON), cache_strings="keys")
+        by_number = {int(row["number"]["value"]): row["value"]["value"] for row in answer["results"]["bindings"]}
         return {subjects[number]: by_number[number] for number in sorted(by_number)}
 
     def _possible(
