@@ -2,6 +2,8 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from hashlib import sha256
 
 import pytest
 
@@ -52,6 +54,33 @@ def faulty(tmp_path_factory):
     server.switch = lambda name: server.data.with_name(name)
     yield server
     server.close()
+
+
+# Before each real sync, this notes what the store's logs hold, which is all that the sync is sure to cover.
+WITH_NOTED_SYNCS = """
+import hashlib, os, pathlib, sys
+from quadkeep.cli import main
+
+data, real = pathlib.Path(sys.argv[sys.argv.index("--data") + 1]), os.fdatasync
+
+def fdatasync(descriptor):
+    content = pathlib.Path(f"/proc/self/fd/{descriptor}").read_bytes()
+    real(descriptor)
+    data.with_name("synced").write_text(hashlib.sha256(content).hexdigest())
+
+os.fdatasync = fdatasync
+main()
+"""
+
+
+@pytest.mark.slow
+def test_no_deposit_is_answered_while_the_log_has_bytes_that_no_sync_has_covered(tmp_path):
+    """RocksDB writes a large commit in several pieces, so the sync that its first piece starts is not enough."""
+    with closing(Server(tmp_path / "data", program=("-c", WITH_NOTED_SYNCS))) as server:
+        for size in (1, 1, 300, 1, 3000, 1, 1):
+            server.admin.create(f"<> a ex:Thing ; ex:n {', '.join(map(str, range(size)))} .")
+            log = max((server.data / "store").glob("*.log"))
+            assert sha256(log.read_bytes()).hexdigest() == (tmp_path / "synced").read_text(), size
 
 
 def assert_stopped_until_a_restart(server, uri):

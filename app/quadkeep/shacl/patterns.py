@@ -65,7 +65,7 @@ class Pattern:
             return _timed(self._backtracking.search, text) is not None
         if self._for_ascii and text.isascii():
             try:
-                return self._for_ascii.search(text, timeout=_FIRST_TRY_SECONDS) is not None
+                return self._for_ascii.search(text, concurrent=False, timeout=_FIRST_TRY_SECONDS) is not None
             except TimeoutError:
                 pass
         return bool(EVALUATOR.query(f"ASK {{ FILTER REGEX({Literal(text)}, {Literal(self._respelt)}) }}"))

@@ -59,8 +59,12 @@ class Durability:
     Whoever may have seen a commit syncs before telling of it.
     """
 
-    def __init__(self, sync_log: Callable[[], None], breaker: CircuitBreaker) -> None:
-        self._sync_log, self._breaker = sync_log, breaker
+    def __init__(
+        self, sync_log: Callable[[], None], log_mark: Callable[[], int | None], breaker: CircuitBreaker
+    ) -> None:
+        """`log_mark` gives another number after each write to the log, or None if it cannot tell."""
+        self._sync_log, self._log_mark, self._breaker = sync_log, log_mark, breaker
+        self._synced_mark: int | None = None
         # How many commits have reached each stage.
         self._begun = self._applied = self._synced = 0
         self._syncing = threading.Lock()
@@ -111,17 +115,19 @@ class Durability:
                 )
 
     def sync_early(self) -> None:
-        """For a commit that is in the log and still being applied. The sync that counts then has little to do."""
+        """For a commit that is in the log and still being applied. It then seldom needs another sync."""
         if not self._has_queue:
             with suppress(Unavailable):  # The commit's own sync will tell of it.
                 self.sync()
 
     def _sync_applied(self) -> None:
-        covered = self._applied
+        covered, mark = self._applied, self._log_mark()
+        is_synced_already = covered == self._begun and mark is not None and mark == self._synced_mark
         try:
-            self._sync_log()
+            if not is_synced_already:
+                self._sync_log()
         except OSError as error:
             self._has_failed = True
             self._breaker.trip(error)
         else:
-            self._synced = covered
+            self._synced, self._synced_mark = covered, mark

@@ -56,7 +56,7 @@ class EmbeddedEngine(Engine):
         compact_in_spare_time()
         self._pool, self._breaker = pool, folder.breaker
         self._logs = Logs(self._folder)
-        self._durability = Durability(self._logs.sync, folder.breaker)
+        self._durability = Durability(self._logs.sync, lambda: self._log_watcher.mark(), folder.breaker)
         # RocksDB writes its log first and its buffers next, which takes longer than a sync.
         self._log_watcher = self._logs.watch(self._durability.sync_early)
         self._updating = threading.Lock()
