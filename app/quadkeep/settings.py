@@ -35,6 +35,8 @@ class Settings(BaseSettings):
     max_import_mb: PositiveInt = 4096
     max_file_mb: PositiveInt = 16384
     max_statements: PositiveInt = 100_000
+    max_update_resources: PositiveInt = 10_000
+    update_seconds: PositiveFloat = 300
     inferred_types: bool | None = None
     query_workers: PositiveInt = 4
     query_seconds: PositiveFloat = 30

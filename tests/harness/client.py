@@ -51,6 +51,10 @@ class Client(httpx.Client):
     def sparql(self, query, headers=None, **arguments):
         return self.post("/sparql", data={"query": PREFIXES + query, **arguments}, headers=headers)
 
+    def sparql_update(self, text, headers=None, **arguments):
+        headers = {"Content-Type": "application/sparql-update", **(headers or {})}
+        return self.post("/sparql", params=arguments, content=PREFIXES + text, headers=headers)
+
     def select(self, query, **arguments):
         return rows(self.sparql(query, **arguments))
 

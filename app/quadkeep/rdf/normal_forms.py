@@ -25,12 +25,24 @@ _LONGEST_REMEMBERED = 200
 
 def as_stored(text: str, blank_nodes_under: str) -> set[str]:
     """The lines of N-Triples that the repository wrote, without their dots, and with an IRI for each blank node."""
-    lines = text.split(" .\n")[:-1]
-    if "_:" in text:
-        lines = [_with_iris(line, blank_nodes_under) if "_:" in line else line for line in lines]
+    lines = with_named_blank_nodes(text, blank_nodes_under)
     if text.count(_TYPED) == len(_normal_values(text)):
         return set(lines)
-    return {_with_normal_value(line) if _TYPED in line else line for line in lines}
+    return set(map(normal_line, lines))
+
+
+def with_named_blank_nodes(text: str, namespace: str) -> list[str]:
+    """Like `as_stored`, but each literal stays as it is spelt."""
+    lines = text.split(" .\n")[:-1]
+    return [_with_iris(line, namespace) if "_:" in line else line for line in lines] if "_:" in text else lines
+
+
+def normal_line(line: str) -> str:
+    return _with_normal_value(line) if _TYPED in line else line
+
+
+def may_have_other_spellings(term: str) -> bool:
+    return _TYPED in term
 
 
 def _with_iris(line: str, namespace: str) -> str:

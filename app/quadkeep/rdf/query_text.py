@@ -10,10 +10,13 @@ from pyoxigraph import NamedNode, RdfFormat
 
 from quadkeep.rdf.patterns import possessive
 
-_TOKEN = possessive(
-    r"#[^\r\n]*+|(<[^<>\"{}|^`\x00-\x20]*+>"
+IRI_OR_STRING = (
+    r"<[^<>\"{}|^`\x00-\x20]*+>"
     r'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'
     r"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\\r\n]++|\\.)*+'?"
+)
+_TOKEN = possessive(
+    rf"#[^\r\n]*+|({IRI_OR_STRING}"
     r"|[?$]\w++|@[\w-]++|(?:[^\W\d][\w.-]{0,200}+)?:(?:(?![.-])(?:[\w:%.-]|\\.)++)?|\w++|\S)",
     re.DOTALL,
 )
@@ -22,7 +25,7 @@ _SHORT_ESCAPES = {'"': r"\"", "'": r"\'", "\\": r"\\", "\n": r"\n", "\r": r"\r"}
 _SERVICE = re.compile("service", re.IGNORECASE)
 _PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
 _UPDATES = {"INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"}
-_WORDS_OF_INTEREST = re.compile("|".join(rf"{word}(?<!\w{word})" for word in ["FROM", *_UPDATES]))
+_WORDS_OF_INTEREST = re.compile("|".join(rf"{word}(?<!\w{word})" for word in ["FROM", "DESCRIBE", *_UPDATES]))
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,10 @@ class QueryText:
     @property
     def is_update(self) -> bool:
         return bool(self._keywords) and self._keywords[0] in _UPDATES
+
+    @property
+    def is_describe(self) -> bool:
+        return self._keywords[:1] == ["DESCRIBE"]
 
     @property
     def graphs(self) -> GraphChoice:

@@ -23,6 +23,7 @@ from quadkeep.services.curating.relating import Relating
 from quadkeep.services.curating.restoring import Restoring
 from quadkeep.services.curating.reviewing import Reviewing
 from quadkeep.services.curating.surrogates import Surrogates
+from quadkeep.services.curating.updates import UpdateReviews
 from quadkeep.services.exploring.outline import Outlines
 from quadkeep.services.exploring.overview import Overviews
 from quadkeep.services.exploring.refining import Refining
@@ -54,9 +55,11 @@ from quadkeep.services.reading.resource_parts import ResourceParts
 from quadkeep.services.writing.attributes import Attributes
 from quadkeep.services.writing.editing import Editing
 from quadkeep.services.writing.files import Files
+from quadkeep.services.writing.graph_store import GraphStore
 from quadkeep.services.writing.identifiers import Identifiers
 from quadkeep.services.writing.members import Members
 from quadkeep.services.writing.part_editing import PartEditing
+from quadkeep.services.writing.updates.updating import Updating
 from quadkeep.services.writing.workflow import Workflow
 from quadkeep.settings import Settings
 from quadkeep.storage.data_folder import require_room
@@ -85,6 +88,7 @@ class Repository:
         self.files = Files(store)
         self.form_saving = FormSaving(store)
         self.forms = Forms(store)
+        self.graph_store = GraphStore(store)
         self.harvesting = Harvesting(store)
         self.holdings = Holdings(store)
         self.identifiers = Identifiers(store)
@@ -119,6 +123,8 @@ class Repository:
         self.starting = Starting(store)
         self.terms = Terms(store)
         self.sitemap = Sitemap(store)
+        self.update_reviews = UpdateReviews(store)
+        self.updating = Updating(store)
         self.users = Users(store)
         self.verifying = Verifying(store)
         self.vocabulary = Vocabulary(store)

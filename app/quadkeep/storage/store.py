@@ -26,7 +26,7 @@ from quadkeep.storage.files.tenancy import Tenancy
 from quadkeep.storage.files.texts import Texts
 from quadkeep.storage.maintenance.repacking import repack
 from quadkeep.storage.maintenance.upgrading import upgrade
-from quadkeep.storage.querying.job import Dataset, QueryJob
+from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
 from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.records import site_records, store_header
 from quadkeep.storage.records.changelog import PUBLIC, ChangeLog
@@ -277,8 +277,12 @@ class Store:
             syntax=Syntax.N_TRIPLES,
             this=this.value,
         )
-        with self._pool.run(job, lambda: nullcontext(data)).content as content:
+        with self.answer_on(job, data).content as content:
             return read_stored(content.read().decode())
+
+    def answer_on(self, job: QueryJob, data: str) -> Answer:
+        """Runs a query on some N-Quads instead of the store, in a worker."""
+        return self._pool.run(job, lambda: nullcontext(data))
 
     def close(self) -> None:
         self._is_open = False  # Set first, so that republishing stops after its present slice.

@@ -24,6 +24,7 @@ from quadkeep.web.requests.mounting import ALIAS
 from quadkeep.web.requests.negotiation import in_first_format_that_fits
 from quadkeep.web.requests.origins import require_own_origin
 from quadkeep.web.requests.preconditions import check_read
+from quadkeep.web.requests.updates import is_sparql_update
 from quadkeep.web.requests.write_targets import preconditions_held, tag_setting
 from quadkeep.web.routes import BLUEPRINTS
 
@@ -87,7 +88,10 @@ def create_app(repository: Repository, threads: int) -> Flask:
 
 def _is_read() -> bool:
     asked = this_request()
-    return asked.method in ("GET", "HEAD", "OPTIONS") or asked.path.removeprefix(ALIAS) in _READ_BY_POST
+    if asked.method in ("GET", "HEAD", "OPTIONS"):
+        return True
+    path = asked.path.removeprefix(ALIAS)
+    return path in _READ_BY_POST and not (path == "/sparql" and is_sparql_update())
 
 
 def _before_request() -> None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from urllib.parse import quote, urlencode
@@ -111,6 +112,13 @@ class Iris:
     def name_of(self, node: NamedNode | BlankNode) -> NamedNode:
         """What stands for the node in a graph. `DELETE DATA` cannot name a blank node, so each gets an IRI."""
         return NamedNode(self.blank_nodes + node.value) if isinstance(node, BlankNode) else node
+
+    def node_named(self, iri: NamedNode) -> NamedNode | BlankNode:
+        """The reverse of `name_of`."""
+        if iri.value.startswith(self.blank_nodes):
+            with suppress(ValueError):
+                return BlankNode(iri.value.removeprefix(self.blank_nodes))
+        return iri
 
     def is_reserved(self, iri: NamedNode) -> bool:
         return iri.value.startswith(self._reserved_starts) or surrogate_behind(iri) is not None

@@ -9,14 +9,18 @@ from quadkeep.model.access import Access
 from quadkeep.model.accounts import Caller
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.query_text import GraphChoice, QueryText, undeclared_prefixes
+from quadkeep.services.reading.describing import describe
 from quadkeep.services.reading.site_terms import SiteTerms
 from quadkeep.services.service import Service
 from quadkeep.storage.querying import datasets
 from quadkeep.storage.querying.job import Answer, Dataset, QueryJob
 from quadkeep.storage.querying.view_graphs import Variant
+from quadkeep.storage.store import Store
 
 MAX_QUERY_CHARACTERS = 1_000_000
-NO_UPDATES = "This endpoint answers queries only. Write through /update, where each change is checked and versioned."
+_IS_AN_UPDATE = (
+    "This is an update, not a query. POST it to /sparql as `update`, or to /update as application/sparql-update."
+)
 
 PUBLISHED_VIEWS = ("published", "published-resources", "public")
 USER_VIEWS = ("user", "user-resources")
@@ -53,13 +57,15 @@ class Querying(Service):
         base = self._store.iris.base + "/"
         read = QueryText(text, base)
         if read.is_update:
-            raise Malformed(NO_UPDATES)
+            raise Malformed(_IS_AN_UPDATE)
         limit = min(seconds or self._settings.query_seconds, self._settings.query_seconds)
         if scope.view not in ("ontology", "metadata"):
             self._store.waiting_room.wait(limit, only_if_it_narrows=not scope.inferred)
-        dataset = self._dataset(self._access(caller), scope, scope.graphs or read.graphs)
+        access = self._access(caller)
+        dataset = dataset_for(self._store, access, scope, scope.graphs or read.graphs)
+        job = QueryJob(text, base, dataset, limit, table_format, syntax)
         try:
-            return self._store.engine.answer(QueryJob(text, base, dataset, limit, table_format, syntax))
+            return describe(self._store, access, job) if read.is_describe else self._store.engine.answer(job)
         except Malformed as fault:
             # The parser does not say which prefix it missed, and often not even that it missed one.
             if "line" in fault.details and (missing := undeclared_prefixes(text)):
@@ -72,7 +78,8 @@ class Querying(Service):
 
     def graphs(self, caller: Caller, scope: Scope) -> list[NamedNode]:
         """The graphs that make up the caller's default graph."""
-        return [NamedNode(name) for name in self._dataset(self._access(caller), scope, scope.graphs).default]
+        dataset = dataset_for(self._store, self._access(caller), scope, scope.graphs)
+        return [NamedNode(name) for name in dataset.default]
 
     def _naming_prefixes(self, caller: Caller, missing: list[str], fault: Malformed) -> Malformed:
         known = SiteTerms.of(self._store.site.schema, self._languages(caller)).prefixes.namespaces
@@ -86,32 +93,34 @@ class Querying(Service):
         prefixes = {prefix: known.get(prefix) for prefix in missing}
         return Malformed(" ".join(sentences), **fault.details, prefixes=prefixes)
 
-    def _dataset(self, access: Access, scope: Scope, choice: GraphChoice) -> Dataset:
-        only = access.workspace(scope.workspace).name if scope.workspace else None
-        if scope.view in ("all", "metadata"):
-            access.require_administrator(f"query the view {scope.view!r}")
-        if scope.inferred and not access.site.layout.inferred_types:
-            raise Malformed(_NO_INFERRED_TYPES)
-        if scope.inferred and choice:
-            raise Malformed("`inferred=true` applies to a whole view. Leave out FROM, or narrow it with `workspace`.")
-        shows_drafts = scope.view in (*USER_VIEWS, CURRENT_VIEW, "all")
-        memberships = access.memberships if shows_drafts else []
-        if scope.view == "ontology":
-            dataset = datasets.ontologies()
-        elif scope.view == "metadata":
-            dataset = datasets.metadata()
-        else:
-            # A query that names its graphs gets those as they are stored.
-            variant = Variant(current=scope.view == CURRENT_VIEW and not choice, inferred=scope.inferred)
-            dataset = datasets.resources(memberships, only, access.site, variant)
-        if scope.view == "all" and only is None:
-            dataset = datasets.with_every_named_graph(dataset)
-        if not choice:
-            return dataset
-        named = self._store.records.load_all({*choice.default, *choice.named}) if shows_drafts else {}
-        own = {
-            iri
-            for iri, resource in named.items()
-            if access.has_full_access(resource) and access.reads(resource) and only in (None, resource.workspace)
-        }
-        return datasets.narrowed(dataset, choice, lambda graph: graph in own)
+
+def dataset_for(store: Store, access: Access, scope: Scope, choice: GraphChoice) -> Dataset:
+    """The graphs that the caller may read, within the scope and among those that they have chosen."""
+    only = access.workspace(scope.workspace).name if scope.workspace else None
+    if scope.view in ("all", "metadata"):
+        access.require_administrator(f"query the view {scope.view!r}")
+    if scope.inferred and not access.site.layout.inferred_types:
+        raise Malformed(_NO_INFERRED_TYPES)
+    if scope.inferred and choice:
+        raise Malformed("`inferred=true` applies to a whole view. Leave out FROM, or narrow it with `workspace`.")
+    shows_drafts = scope.view in (*USER_VIEWS, CURRENT_VIEW, "all")
+    memberships = access.memberships if shows_drafts else []
+    if scope.view == "ontology":
+        dataset = datasets.ontologies()
+    elif scope.view == "metadata":
+        dataset = datasets.metadata()
+    else:
+        # A query that names its graphs gets those as they are stored.
+        variant = Variant(current=scope.view == CURRENT_VIEW and not choice, inferred=scope.inferred)
+        dataset = datasets.resources(memberships, only, access.site, variant)
+    if scope.view == "all" and only is None:
+        dataset = datasets.with_every_named_graph(dataset)
+    if not choice:
+        return dataset
+    named = store.records.load_all({*choice.default, *choice.named}) if shows_drafts else {}
+    own = {
+        iri
+        for iri, resource in named.items()
+        if access.has_full_access(resource) and access.reads(resource) and only in (None, resource.workspace)
+    }
+    return datasets.narrowed(dataset, choice, lambda graph: graph in own)

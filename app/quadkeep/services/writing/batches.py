@@ -1,6 +1,6 @@
 """Takes one step on many resources in one transaction: on all of them, or on none."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
@@ -27,21 +27,43 @@ def on_all(change: Transaction, iris: Collection[NamedNode], step: Callable[[Nam
     """
     if len(iris) > MAX_BATCH:
         raise OverLimit(f"Give at most {MAX_BATCH:,} resources at a time, not {len(iris):,}.")
+    results = in_turn(change, dependencies_first(change, iris, {}), step, told_in=iris)
+    return [results[iri] for iri in iris]
+
+
+def in_turn(
+    change: Transaction,
+    iris: Sequence[NamedNode],
+    step: Callable[[NamedNode], _Result],
+    *,
+    told_in: Iterable[NamedNode] | None = None,
+    before_each: Callable[[], None] = lambda: None,
+    most_refusals: int = MAX_BATCH,
+) -> dict[NamedNode, _Result]:
+    """Like `on_all`, in the order given. Refusals are listed in that order too, or else in that of `told_in`."""
     results: dict[NamedNode, _Result] = {}
     refusals: dict[NamedNode, Refusal] = {}
-    for iri in _dependencies_first(change, iris):
+    for iri in iris:
+        before_each()
         try:
             with change.savepoint():
                 _catch_up_with_origin(change, iri)
                 results[iri] = step(iri)
         except Refusal as refusal:
             refusals[iri] = refusal
+            if len(refusals) == most_refusals:
+                break
     if refusals:
-        raise _for_the_batch({iri: refusals[iri] for iri in iris if iri in refusals})
-    return [results[iri] for iri in iris]
+        is_complete = len(results) + len(refusals) == len(iris)
+        raise _for_the_batch(
+            {iri: refusals[iri] for iri in told_in or iris if iri in refusals}, is_complete=is_complete
+        )
+    return results
 
 
-def _dependencies_first(change: Transaction, iris: Collection[NamedNode]) -> list[NamedNode]:
+def dependencies_first(
+    change: Transaction, iris: Collection[NamedNode], kinds_of_new: Mapping[NamedNode, Kind]
+) -> list[NamedNode]:
     change.prefetch(iris)
 
     @cache
@@ -50,7 +72,7 @@ def _dependencies_first(change: Transaction, iris: Collection[NamedNode]) -> lis
 
     def turn(iri: NamedNode) -> tuple[int, int, str]:
         resource = change.load(iri)
-        kind = resource.kind if resource else Kind.ITEM
+        kind = kinds_of_new.get(iri) or (resource.kind if resource else Kind.ITEM)
         # A container has more containers above it than any container that holds it.
         above = sum(1 for _ in breadth_first([iri], parents)) if kind is Kind.CONTAINER else 0
         return _KINDS_IN_TURN.index(kind), -above, iri.value
@@ -65,11 +87,11 @@ def _catch_up_with_origin(change: Transaction, iri: NamedNode) -> None:
         change.save(replace(resource, origin=replace(resource.origin, resource=moved)))
 
 
-def _for_the_batch(refusals: Mapping[NamedNode, Refusal]) -> Refusal:
+def _for_the_batch(refusals: Mapping[NamedNode, Refusal], *, is_complete: bool) -> Refusal:
     """The first refusal keeps its kind and its details, so that it gets the status that it would get alone."""
     reasons = [{"uri": iri.value, "detail": str(refusal)} for iri, refusal in refusals.items()]
     iri, first = next(iter(refusals.items()))
-    others = f" and {len(refusals) - 1:,} more" if len(refusals) > 1 else ""
+    others = f" and {'' if is_complete else 'at least '}{len(refusals) - 1:,} more" if len(refusals) > 1 else ""
     first.args = (f"Nothing was changed, because of {iri}{others}. {first}",)
     first.details |= {"uri": iri.value, "refused": reasons}
     return first

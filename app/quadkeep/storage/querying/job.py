@@ -86,7 +86,7 @@ class OnClone(Enum):
 
 
 Input = OnClone | str | Fetched | None
-"""What a job runs on: the worker's clone, N-Triples or an answer. With None the worker only checks the query."""
+"""What a job runs on: the worker's clone, N-Quads or an answer. With None the worker only checks the query."""
 
 
 class QueryJob(NamedTuple):
@@ -98,7 +98,7 @@ class QueryJob(NamedTuple):
     syntax: Syntax | None
     """The form of the query decides which of the two formats is used. None if the caller takes none of that kind."""
     this: str | None = None
-    """The IRI for `$this`, in a query that runs on N-Triples rather than on the store."""
+    """The IRI for `$this`, in a query that runs on N-Quads rather than on the store."""
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ Fetch = Callable[[Outgoing, float, Path], None]
 """Sends a query to an outside engine, and stores the answer in a file. Raises TimeoutError after so many seconds."""
 
 Source = Snapshot | Fetch | str
-"""What a query runs on: the embedded store, an outside engine, or N-Triples."""
+"""What a query runs on: the embedded store, an outside engine, or N-Quads."""
 
 _CATCH_UP_SECONDS = 300
 

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import lru_cache
 from io import RawIOBase
 from multiprocessing.connection import Connection
@@ -164,11 +165,11 @@ def _graphs(names: tuple[str, ...]) -> list[Any]:
 
 def _evaluate_on_text(job: QueryJob, data: str) -> QuerySolutions | QueryBoolean | QueryTriples:
     store = Store()
-    store.extend(parse(data, RdfFormat.N_TRIPLES))
-    try:
-        return store.query(job.text, base_iri=job.base, substitutions={Variable("this"): NamedNode(job.this or "")})
-    except RuntimeError:  # The query has no $this.
-        return store.query(job.text, base_iri=job.base)
+    store.extend(parse(data, RdfFormat.N_QUADS))
+    if job.this:
+        with suppress(RuntimeError):  # The query has no $this.
+            return store.query(job.text, base_iri=job.base, substitutions={Variable("this"): NamedNode(job.this)})
+    return store.query(job.text, base_iri=job.base)
 
 
 def _write(

@@ -16,7 +16,7 @@ from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Event, Resource
 from quadkeep.model.site import Site
-from quadkeep.rdf.terms import Node, Term
+from quadkeep.rdf.terms import Term
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.changelog import Feed, Head
 from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
@@ -63,7 +63,7 @@ class Transaction:
         self._unindexed: set[NamedNode] = set()
         # Each saved resource under its keys, its parts and its statements. Hits are checked, so an undo leaves these.
         self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
-        self._holders: dict[Node, set[NamedNode]] = defaultdict(set)
+        self._holders: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         self._stating: dict[tuple[NamedNode, Term], set[NamedNode]] = defaultdict(set)
         self._unread: list[Resource] = []
         self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
@@ -94,7 +94,7 @@ class Transaction:
         self._unread.append(resource)
         self._undo.append(partial(self._unindexed.add, iri))
         for part in resource.parts:
-            self._holders[part].add(iri)
+            self._holders[self.site.iris.name_of(part)].add(iri)
         if resource.kind is Kind.MODEL:
             release = None if resource.withdrawal else resource.release
             self._undo.append(partial(setattr, self, "site", self.site))
@@ -243,7 +243,7 @@ class Transaction:
         for part in parts:
             for iri in self._holders.get(part, ()):
                 owner = self.saved.get(iri)
-                if owner and part in owner.parts:
+                if owner and self.site.iris.node_named(part) in owner.parts:
                     owners[part] = owner.iri
         return owners
 

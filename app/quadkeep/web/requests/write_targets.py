@@ -15,7 +15,17 @@ from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository, this_request
 from quadkeep.web.requests.preconditions import check_write, guard_from_headers, is_conditional_write, tag_of
 
-_GUARDED = ("curating", "editing.update", "editing_pages", "files", "members", "parts", "workflow.push")
+_GUARDED = (
+    "curating",
+    "editing.update",
+    "editing_pages",
+    "files",
+    "graph_store",
+    "members",
+    "parts",
+    "sparql",
+    "workflow.push",
+)
 """The blueprints and endpoints that hand a `Guard` to their service."""
 _ABOUT_A_RESOURCE = ("identifiers", "workflow")
 _TAGGED_BY_CONTENT = ("accounts", "appearance", "attributes", "maps")

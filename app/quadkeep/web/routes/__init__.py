@@ -15,9 +15,18 @@ from quadkeep.web.routes.reading import (
     search,
     sparql,
 )
-from quadkeep.web.routes.writing import attributes, editing, files, identifiers, importing, members, workflow
+from quadkeep.web.routes.writing import (
+    attributes,
+    editing,
+    files,
+    graph_store,
+    identifiers,
+    importing,
+    members,
+    workflow,
+)
 
 _READING = (about, addresses, citations, crawling, forms, harvest, oai, parts, relations, resources, search, sparql)
-_WRITING = (attributes, editing, files, identifiers, importing, members, workflow)
+_WRITING = (attributes, editing, files, graph_store, identifiers, importing, members, workflow)
 _ADMINISTRATION = (accounts, appearance, maintenance, maps, schemas)
 BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]

@@ -17,6 +17,7 @@ from quadkeep.web.answers.whole import WholeResponse
 from quadkeep.web.pages.reading.resource import resource_page
 from quadkeep.web.requests.arguments import arguments, parse_time
 from quadkeep.web.requests.context import caller, link_to, repository, this_request
+from quadkeep.web.requests.graphs import graph_argument
 from quadkeep.web.requests.local_iris import known_spelling
 from quadkeep.web.requests.negotiation import negotiate
 
@@ -33,6 +34,11 @@ def local(identifier: str) -> Response:
 @routes.get("/resource")
 def resource() -> Response:
     return _disseminate(arguments().uri())
+
+
+@routes.get("/store")
+def graph() -> Response:
+    return _disseminate(graph_argument())
 
 
 @routes.get("/versions")

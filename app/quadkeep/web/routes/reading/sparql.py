@@ -1,4 +1,4 @@
-"""/sparql: the SPARQL 1.1 Protocol, for queries."""
+"""/sparql: the SPARQL 1.1 Protocol."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,12 +12,14 @@ from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.query_text import GraphChoice
 from quadkeep.rdf.reading.decoding import decode_text
 from quadkeep.rdf.vocabulary import RDF, SD
-from quadkeep.services.reading.querying import NO_UPDATES, VIEWS, Scope
+from quadkeep.services.reading.querying import VIEWS, Scope
 from quadkeep.web.answers.responses import content_type, page_instead, rdf_response
 from quadkeep.web.answers.whole import WholeResponse
-from quadkeep.web.requests.arguments import arguments
+from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository, this_request
 from quadkeep.web.requests.negotiation import choose
+from quadkeep.web.requests.updates import is_sparql_update
+from quadkeep.web.routes.writing.updates import update_response
 
 routes = Blueprint("sparql", __name__)
 
@@ -25,10 +27,13 @@ _TABLE_FORMATS, _SYNTAXES = list(TableFormat), list(Syntax)
 
 
 @routes.route("/sparql", methods=["GET", "POST"])
+@RouteOptions(dry_run=True)
 def sparql() -> Response:
     given, querying, is_post = arguments(), repository().querying, this_request().method == "POST"
-    if given.text("update") or (is_post and request.mimetype == "application/sparql-update"):
-        raise Malformed(NO_UPDATES)
+    if is_sparql_update():
+        return update_response()
+    if given.text("update"):
+        raise Malformed("An update changes the repository, so it must be sent by POST.")
     graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
     scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs, given.flag("inferred"))
     if not is_post and given.text("query") is None:
@@ -69,6 +74,7 @@ def _service_description(graphs: Sequence[NamedNode]) -> Iterator[Triple]:
     yield Triple(service, RDF.type, SD.Service)
     yield Triple(service, SD.endpoint, service)
     yield Triple(service, SD.supportedLanguage, SD.SPARQL11Query)
+    yield Triple(service, SD.supportedLanguage, SD.SPARQL11Update)
     yield Triple(service, SD.feature, SD.UnionDefaultGraph)
     for format in formats:
         yield Triple(service, SD.resultFormat, NamedNode(format))

@@ -11,6 +11,8 @@ from quadkeep.web.requests.arguments import Arguments, RouteOptions, arguments
 from quadkeep.web.requests.context import caller, link_to, repository
 from quadkeep.web.requests.local_iris import known_spelling, spellings
 from quadkeep.web.requests.preconditions import guard_from_headers
+from quadkeep.web.requests.updates import is_sparql_update
+from quadkeep.web.routes.writing.updates import update_response
 
 routes = Blueprint("editing", __name__)
 
@@ -32,6 +34,8 @@ def new() -> Response:
 @routes.post("/update/<identifier:identifier>")
 @RouteOptions(dry_run=True)
 def update(identifier: str | None = None) -> Response:
+    if is_sparql_update():
+        return update_response()
     given, editing = arguments(), repository().editing
     insert, delete = _insert(given), given.rdf("delete")
     if given.body is None and given.text("action") is None:

@@ -1,0 +1,78 @@
+"""The operations of an update, as values.
+
+A term is a string as N-Triples spells it, or `?name` for a variable. Sets of strings are much quicker than sets of
+pyoxigraph's terms, and an update can have hundreds of thousands of statements.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pyoxigraph import NamedNode
+
+from quadkeep.rdf.query_text import GraphChoice
+
+
+class Template(NamedTuple):
+    subject: str
+    predicate: str
+    object: str
+    graph: str | None
+
+
+class Pattern(NamedTuple):
+    """The statements that have these IRIs. None matches any term."""
+
+    subject: str | None = None
+    predicate: str | None = None
+    object: str | None = None
+
+
+class Origin(NamedTuple):
+    """Where a variable stands as an object. Each term is an IRI or a variable, and None is a node without a name."""
+
+    subject: str | None
+    predicate: str
+
+
+@dataclass(frozen=True)
+class Where:
+    query: str
+    """A SELECT of its solutions, whose second line is the first of the clause."""
+    offset: int
+    """Where the clause starts in the request."""
+    patterns: frozenset[Pattern]
+    """They match each statement of the default graph on which the solutions depend, and maybe more."""
+    graphs: tuple[NamedNode, ...]
+    """Those that it names with GRAPH."""
+    origins: Mapping[str, Sequence[Origin]]
+    subjects: tuple[str, ...]
+    """The IRIs that it has as subjects."""
+
+
+@dataclass(frozen=True)
+class Modify:
+    """Deletes and then inserts, once for each solution. Without `where`, the templates are plain statements."""
+
+    delete: Sequence[Template] = ()
+    insert: Sequence[Template] = ()
+    where: Where | None = None
+    with_graph: NamedNode | None = None
+    using: GraphChoice = field(default_factory=GraphChoice)
+
+
+@dataclass(frozen=True)
+class Clear:
+    """CLEAR and DROP, which are the same, since a resource does not outlive its statements."""
+
+    graph: NamedNode
+    is_silent: bool
+
+
+@dataclass(frozen=True)
+class Create:
+    graph: NamedNode
+    is_silent: bool
+
+
+Operation = Modify | Clear | Create

@@ -1,0 +1,264 @@
+"""Finds the end of a WHERE clause, and which statements it reads. Oxigraph checks its syntax and evaluates it.
+
+Nothing here is trusted to enforce access. A mistake could only hide one operation's changes from a later one, so
+whatever is not understood is taken to read everything.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from pyoxigraph import NamedNode
+
+from quadkeep.errors import Malformed, OverLimit
+from quadkeep.rdf.updates.operations import Origin, Pattern, Where
+from quadkeep.rdf.updates.scanner import Scanner
+from quadkeep.rdf.vocabulary import RDF
+
+MAX_WHERE_CHARACTERS = 1_000_000
+NO_GRAPH_VARIABLE = (
+    "WHERE reads one merged graph, so GRAPH with a variable works only around statements of one subject, and only to "
+    "name the same graph in DELETE and INSERT. Leave it out: each statement goes to the resource that it is about."
+)
+
+_MAX_NESTING = 100
+_ANYTHING = Pattern()
+_JOINING_WORDS = ("OPTIONAL", "UNION", "MINUS", "LATERAL", ".")
+_AFTER_PROPERTIES = ("", "{", "}", "]", "GRAPH", "FILTER", "BIND", "VALUES", "SERVICE", *_JOINING_WORDS)
+
+
+def read_where(scanner: Scanner) -> tuple[Where, set[str]]:
+    """From an opening brace to its closing one. Also gives the variables that stand for "the subject's own graph"."""
+    walk = _Walk(scanner)
+    walk.group()
+    clause = list(scanner.text[walk.start : walk.end])
+    for variable, (start, end) in walk.graph_variables.items():
+        if walk.uses[variable] > 1:
+            raise Malformed(NO_GRAPH_VARIABLE)
+        for index in range(start - walk.start, end - walk.start):
+            clause[index] = clause[index] if clause[index] == "\n" else " "
+    query = f"{scanner.prologue}SELECT * WHERE\n{''.join(clause)}"
+    where = Where(
+        query, walk.start, frozenset(walk.patterns), tuple(walk.graphs), dict(walk.origins), tuple(walk.named)
+    )
+    return where, set(walk.graph_variables)
+
+
+@dataclass
+class _Path:
+    """A predicate, or a property path."""
+
+    steps: list[str] = field(default_factory=list)
+    is_simple: bool = True
+    is_negated: bool = False
+    may_be_empty: bool = False
+
+
+class _Walk:
+    def __init__(self, scanner: Scanner) -> None:
+        self.start = self.end = scanner.start
+        self.patterns: set[Pattern] = set()
+        self.graphs: dict[NamedNode, None] = {}
+        self.named: dict[str, None] = {}
+        self.origins: dict[str, list[Origin]] = defaultdict(list)
+        self.graph_variables: dict[str, tuple[int, int]] = {}
+        """Each with the place of the words `GRAPH ?name`."""
+        self.uses: Counter[str] = Counter()
+        self._scanner = scanner
+        self._depth = 0
+        self._in_named_graph = False
+        self._subjects: list[str | None] = []
+        """That of each pattern so far. None also stands for a path, or a group within a group."""
+
+    def group(self) -> None:
+        scanner = self._scanner
+        self._descend()
+        scanner.expect("{")
+        if scanner.word == "SELECT":
+            self._pass_subquery()
+        while scanner.token != "}":
+            self._element()
+        self.end = scanner.end
+        self._advance()
+        self._depth -= 1
+
+    def _element(self) -> None:
+        scanner, word = self._scanner, self._scanner.word
+        if word == "{":
+            self._inner_group()
+        elif word in _JOINING_WORDS:
+            self._advance()
+        elif word == "GRAPH":
+            self._graph()
+        elif word in ("FILTER", "BIND"):
+            self._pass_expression()
+        elif word == "VALUES":
+            self._pass_values()
+        elif word == "SERVICE":
+            raise Malformed("SERVICE is not allowed: this endpoint never calls another. Run that part yourself.")
+        elif scanner.is_iri or scanner.variable or not word.isalpha() or word in ("TRUE", "FALSE"):
+            self._properties(self._node())
+        else:
+            self._reads(_ANYTHING)
+            self._advance()
+
+    def _inner_group(self) -> None:
+        self._subjects.append(None)
+        self.group()
+
+    def _graph(self) -> None:
+        scanner, start = self._scanner, self._scanner.start
+        self._subjects.append(None)
+        self._advance()
+        if variable := scanner.variable:
+            self.graph_variables[variable] = start, scanner.end
+            self._advance()
+            first = len(self._subjects)
+            self.group()
+            subjects = set(self._subjects[first:])
+            if self._in_named_graph or len(subjects) != 1 or None in subjects:
+                raise Malformed(NO_GRAPH_VARIABLE)
+            return
+        self.graphs[scanner.iri()] = None
+        was_in_named_graph, self._in_named_graph = self._in_named_graph, True
+        self.group()
+        self._in_named_graph = was_in_named_graph
+
+    def _pass_subquery(self) -> None:
+        scanner = self._scanner
+        while scanner.token != "}":
+            if scanner.token == "{":
+                self._inner_group()
+            elif scanner.word == "VALUES":
+                self._pass_values()
+            else:
+                self._advance()
+
+    def _pass_expression(self) -> None:
+        """Up to the end of its first brackets, or of the group of an EXISTS that has none around it."""
+        scanner, open_brackets = self._scanner, 0
+        while scanner.token != "}":
+            token = scanner.token
+            if token == "{":
+                self._inner_group()
+            else:
+                self._advance()
+            if token.startswith("<") and token.count("(") != token.count(")"):
+                self._reads(_ANYTHING)  # In `?a<f(?b>1)`, what looks like an IRI has hidden a bracket.
+            open_brackets += (token == "(") - (token == ")")
+            if token in ("{", ")") and open_brackets <= 0:
+                return
+
+    def _pass_values(self) -> None:
+        while self._advance() != "}":
+            pass
+
+    def _properties(self, subject: str | None) -> None:
+        scanner = self._scanner
+        while scanner.word not in _AFTER_PROPERTIES:
+            if scanner.token == ";":
+                self._advance()
+                continue
+            path = self._path()
+            self._note(subject, path, self._node())
+            while scanner.token == ",":
+                self._advance()
+                self._note(subject, path, self._node())
+            if scanner.token != ";":
+                return
+
+    def _node(self) -> str | None:
+        """An IRI or a variable. None for any other term."""
+        scanner = self._scanner
+        self._check_length()
+        if scanner.is_iri:
+            return str(scanner.iri())
+        if scanner.token in ("<", "~", "{", "}"):
+            raise scanner.wrong_sign()
+        variable, token = scanner.variable, self._advance()
+        if token in ("[", "("):
+            self._descend()
+            self._nested(token)
+            self._depth -= 1
+        elif scanner.token.startswith("@"):
+            self._advance()
+        elif scanner.token == "^^":
+            self._advance()
+            scanner.iri()
+        return variable
+
+    def _nested(self, bracket: str) -> None:
+        scanner = self._scanner
+        if bracket == "[":
+            self._properties(None)
+            scanner.expect("]")
+            return
+        self._reads(Pattern(None, str(RDF.rest)))
+        while scanner.token != ")":
+            self._note(None, _Path([str(RDF.first)]), self._node())
+        self._advance()
+
+    def _path(self) -> _Path:
+        scanner = self._scanner
+        if variable := scanner.variable:
+            self._advance()
+            return _Path([variable])
+        path, open_brackets = _Path(), 0
+        has_choice = has_sure_step = False
+        while True:
+            while scanner.token in ("^", "!", "("):
+                path.is_simple, path.is_negated = False, path.is_negated or scanner.token == "!"
+                open_brackets += self._advance() == "("
+            path.steps.append(str(RDF.type) if scanner.token == "a" and self._advance() else str(scanner.iri()))
+            is_sure = open_brackets == 0
+            while scanner.token in ("*", "?", "+") or (scanner.token == ")" and open_brackets):
+                sign = self._advance()
+                path.is_simple, open_brackets = False, open_brackets - (sign == ")")
+                if sign in ("*", "?"):
+                    path.may_be_empty, is_sure = True, False
+            has_sure_step |= is_sure
+            if scanner.token not in ("/", "|"):
+                path.may_be_empty &= has_choice or not has_sure_step
+                return path
+            has_choice |= self._advance() == "|" and open_brackets == 0
+            path.is_simple = False
+
+    def _note(self, subject: str | None, path: _Path, value: str | None) -> None:
+        start, end = _constant(subject), _constant(value)
+        self._subjects.append(subject if path.is_simple else None)
+        if start:
+            self.named[start] = None
+        if value and not end:
+            self.origins[value] += [Origin(subject if path.is_simple else None, step) for step in path.steps]
+        if path.is_simple:
+            self._reads(Pattern(start, _constant(path.steps[0]), end))
+            return
+        self._reads(*([_ANYTHING] if path.is_negated else [Pattern(None, step) for step in path.steps]))
+        if path.may_be_empty:  # Such a path leads from any node of the graph to itself.
+            node = start or end
+            self._reads(Pattern(node), Pattern(None, None, node))
+
+    def _reads(self, *patterns: Pattern) -> None:
+        if not self._in_named_graph:
+            self.patterns.update(patterns)
+
+    def _advance(self) -> str:
+        scanner = self._scanner
+        if not scanner.token:
+            raise scanner.expected("“}”")
+        if variable := scanner.variable:
+            self.uses[variable] += 1
+        self._check_length()
+        return scanner.advance()
+
+    def _check_length(self) -> None:
+        if self._scanner.end - self.start > MAX_WHERE_CHARACTERS:
+            raise OverLimit(f"A WHERE clause is longer than the limit of {MAX_WHERE_CHARACTERS:,} characters.")
+
+    def _descend(self) -> None:
+        self._depth += 1
+        if self._depth > _MAX_NESTING:
+            raise OverLimit(f"A WHERE clause is nested more than {_MAX_NESTING} levels deep.")
+
+
+def _constant(term: str | None) -> str | None:
+    return term if term and term.startswith("<") else None
