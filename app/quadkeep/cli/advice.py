@@ -11,6 +11,11 @@ _PHRASES = {
     "base must be an absolute IRI": "--base must be an absolute IRI",
     "Import it with migrate=true": "Import it with --migrate",
     "import with migrate=true": "import with --migrate",
+    "Pass dates=dmy or dates=mdy.": "Pass --dates dmy or --dates mdy.",
+    "Pass decimal=point or decimal=comma.": "Pass --decimal point or --decimal comma.",
+    "Pass type=CLASS,": "Pass --type CLASS,",
+    "pass map=HEADING=FIELD or ignore=HEADING.": "pass --map HEADING=FIELD or --ignore HEADING.",
+    "Choose with sheet=NAME.": "Choose with --sheet NAME.",
     "pass assume_public=true": "pass --assume-public",
     "migrate=true copies": "--migrate copies",
     "migrate=true deletes": "--migrate deletes",
@@ -24,7 +29,7 @@ _CLOSING_SENTENCES = {
     "Pass duplicate=replace or duplicate=ignore.": "Pass --duplicate replace or --duplicate ignore.",
     "Pass duplicate=ignore.": "Pass --duplicate ignore.",
 }
-_QUOTED = r"""<[^<>]*>|"(?:[^"\\]|\\.)*"|(?<!\w)'(?:[^'\\]|\\.)*'"""
+_QUOTED = r"""<[^<>]*>|“[^“”]*”|"(?:[^"\\]|\\.)*"|(?<!\w)'(?:[^'\\]|\\.)*'"""
 _QUOTED_OR_PHRASE = re.compile("|".join([_QUOTED, *map(re.escape, _PHRASES)]))
 
 

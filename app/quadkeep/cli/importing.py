@@ -10,6 +10,7 @@ import click
 from quadkeep.cli.connection import connected
 from quadkeep.cli.jobs import Json, file_parts, list_findings, list_lines, list_outcomes, run_job
 from quadkeep.cli.options import files_argument, target_options
+from quadkeep.sheets.delimited import SEPARATORS
 
 _ARGUMENTS = (
     "workspace",
@@ -22,6 +23,15 @@ _ARGUMENTS = (
     "assume_public",
     "base",
     "encoding",
+    "type",
+    "model",
+    "sheet",
+    "map",
+    "ignore",
+    "key_column",
+    "dates",
+    "decimal",
+    "separator",
 )
 
 
@@ -49,9 +59,20 @@ _ARGUMENTS = (
 @click.option("--assume-public", is_flag=True, help="Let an export without notes fill a workspace that is public here.")
 @click.option("--base", metavar="IRI", help="The base for relative IRIs in the files.")
 @click.option("--encoding", help="The encoding of files that are not UTF-8 and do not say so.")
+@click.option("--type", metavar="CLASS", help="For sheets: the class of the rows that name none.")
+@click.option("--model", metavar="IRI", help="For sheets: the content model of the new resources.")
+@click.option("--sheet", metavar="NAME", multiple=True, help="Read this sheet of a workbook that has several.")
+@click.option("--map", metavar="HEADING=FIELD", multiple=True, help="Read a column as this field.")
+@click.option("--ignore", metavar="HEADING", multiple=True, help="Leave a column out.")
+@click.option(
+    "--key-column", metavar="HEADING", multiple=True, help="Tell rows apart by this column, not by their names."
+)
+@click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="Whether 1/2/2026 has the day or the month first.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The mark before a number's fraction.")
+@click.option("--separator", type=click.Choice(list(SEPARATORS)), help="What parts the cells of a CSV file.")
 @target_options
 def import_(files: tuple[Path, ...], as_json: bool, **options: Any) -> None:
-    """Split RDF files into resources, check them all, and write them."""
+    """Split RDF files or sheets into resources, check them all, and write them."""
     arguments = {}
     for name in _ARGUMENTS:
         value = options.pop(name)  # The options that remain say where to connect.

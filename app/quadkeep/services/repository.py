@@ -52,6 +52,7 @@ from quadkeep.services.reading.dissemination import Dissemination
 from quadkeep.services.reading.querying import Querying
 from quadkeep.services.reading.relations import Relations
 from quadkeep.services.reading.resource_parts import ResourceParts
+from quadkeep.services.sheets.downloads import SheetDownloads
 from quadkeep.services.writing.attributes import Attributes
 from quadkeep.services.writing.editing import Editing
 from quadkeep.services.writing.files import Files
@@ -119,6 +120,7 @@ class Repository:
         self.schemas = Schemas(store)
         self.searching = Searching(store)
         self.setting_up = SettingUp(store)
+        self.sheets = SheetDownloads(store)
         self.surrogates = Surrogates(store)
         self.starting = Starting(store)
         self.terms = Terms(store)

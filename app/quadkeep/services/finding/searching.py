@@ -104,14 +104,12 @@ class Searching(FindingService):
         patience: float | None = None,
     ) -> Results:
         """Access is part of the query, so what the caller cannot see is neither ranked nor counted."""
-        require_short(request.text)
-        if len(request.where) > MAX_CONDITIONS:
-            raise OverLimit(f"A search can have at most {MAX_CONDITIONS} of `where`.")
+        _require_small(request)
         catalogue = self._catalogue(caller, patience)
         resources, within = catalogue.resources, _filters(request, catalogue)
         expression = read_expression(request.text)
         matches = catalogue.matcher.matching(expression, within)
-        order = Order.NAME if request.order is Order.RELEVANCE and not expression.words else request.order
+        order = _order_of(request, expression)
         # Ranking and counting each read all matches, and tantivy does that without Python's lock.
         with ThreadPoolExecutor(1) as beside:
             counting = beside.submit(_facets, matches.query, catalogue) if with_facets else None
@@ -123,6 +121,14 @@ class Searching(FindingService):
             return resources.count(catalogue.matcher.matching(read_expression(text), within).query) > 0
 
         return Results(total, hits, facets, None if total else near_spelling(request.text, catalogue, has_hits))
+
+    def iris(self, caller: Caller, request: SearchRequest, offset: int, limit: int) -> tuple[int, list[NamedNode]]:
+        """The total, and a page of the same search without anything that explains it."""
+        _require_small(request)
+        catalogue, expression = self._catalogue(caller, None), read_expression(request.text)
+        matches = catalogue.matcher.matching(expression, _filters(request, catalogue))
+        entries = matches.page(catalogue.resources, _order_of(request, expression), offset, limit)
+        return catalogue.resources.count(matches.query), [entry.iri for entry in entries]
 
     def _hits(self, entries: Sequence[Entry], expression: Expression, catalogue: Catalogue) -> list[Hit]:
         explainer = Explainer(expression.sought, entries, catalogue, self._store.texts)
@@ -136,6 +142,16 @@ class Searching(FindingService):
 def require_short(text: str) -> None:
     if len(text) > MAX_SEARCH_CHARACTERS:
         raise OverLimit(f"A search can have at most {MAX_SEARCH_CHARACTERS:,} characters.")
+
+
+def _require_small(request: SearchRequest) -> None:
+    require_short(request.text)
+    if len(request.where) > MAX_CONDITIONS:
+        raise OverLimit(f"A search can have at most {MAX_CONDITIONS} of `where`.")
+
+
+def _order_of(request: SearchRequest, expression: Expression) -> Order:
+    return Order.NAME if request.order is Order.RELEVANCE and not expression.words else request.order
 
 
 def _filters(request: SearchRequest, catalogue: Catalogue) -> Query:

@@ -79,8 +79,8 @@ class Terms(FindingService):
         order = Order.RELEVANCE if expression.words else Order.NAME
         ranked = []
         for finder, offered in (
-            (catalogue.terms, _offered_terms(scope, catalogue)),
-            (catalogue.resources, _offered_resources(scope, catalogue)),
+            (catalogue.terms, offered_terms(scope, catalogue)),
+            (catalogue.resources, offered_resources(scope, catalogue)),
         ):
             ranked += finder.ranked(both(by_names_alone(expression, finder), as_filter(offered)), order, 0, limit)
         ranked.sort(key=lambda pair: pair[0], reverse=order is Order.RELEVANCE)
@@ -114,7 +114,7 @@ def _split_ranges(scope: Scope, catalogue: Catalogue) -> tuple[list[NamedNode], 
     return taxonomies, [class_ for class_ in classes if class_ not in taxonomies]
 
 
-def _offered_terms(scope: Scope, catalogue: Catalogue) -> Query:
+def offered_terms(scope: Scope, catalogue: Catalogue) -> Query:
     if scope.held_only:
         return NOTHING
     offered = having(Key.SORT, [Sort.CLASS.value, Sort.CONCEPT.value])
@@ -131,7 +131,7 @@ def _offered_terms(scope: Scope, catalogue: Catalogue) -> Query:
     return both(offered, having(Key.SORT, [sort.value for sort, kind in _KINDS.items() if scope.takes(kind)]))
 
 
-def _offered_resources(scope: Scope, catalogue: Catalogue) -> Query:
+def offered_resources(scope: Scope, catalogue: Catalogue) -> Query:
     tree = concept_tree(catalogue)
     is_narrowed = bool(scope.under or scope.ranges)
     offered = EVERYTHING

@@ -127,22 +127,40 @@ class Forms(Service):
     def as_shacl(
         self, caller: Caller, type_: NamedNode, workspace: str | None, model: NamedNode | None
     ) -> list[Triple]:
+        form = self.for_type(caller, type_, workspace, model)
+        return as_shacl(type_, form.layout, form.reader)
+
+    def for_type(
+        self,
+        caller: Caller,
+        type_: NamedNode,
+        workspace: str | None,
+        model: NamedNode | None,
+        *,
+        uses_maps: bool = True,
+    ) -> Form:
         """The form for a new resource. Resource maps have their say only for a caller who may use them."""
         access = self._access(caller)
         name = access.workspace(workspace).name if workspace else DEFAULT_WORKSPACE
         description = _bare(self._store.iris.mint(), type_, model)
-        form = self._form(caller, Subject(description, name, _situation(name, description)), [type_])
-        return as_shacl(type_, form.layout, form.reader)
+        subject = Subject(description, name, _situation(name, description))
+        return self._form(caller, subject, [type_], uses_maps=uses_maps)
 
     def _form(
-        self, caller: Caller, subject: Subject, types: Collection[NamedNode], paths: Collection[NamedNode] = ()
+        self,
+        caller: Caller,
+        subject: Subject,
+        types: Collection[NamedNode],
+        paths: Collection[NamedNode] = (),
+        *,
+        uses_maps: bool = True,
     ) -> Form:
         access, description = self._access(caller), subject.description
         site = access.site
         model = site.schema.model_of(description)
         if model and not subject.tag and not access.view(self._store.records.load(model.iri)):
             model = None
-        uses_maps = subject.tag is not None or access.edits_somewhere
+        uses_maps = uses_maps and (subject.tag is not None or access.edits_somewhere)
         mapped = self._statements(caller, "input-form", subject.situation) if uses_maps else []
         nodes = {**shape_library(site.schema), **(model.description.nodes if model else {}), **by_subject(mapped)}
         usage = Usage() if mapped else self._usage(access, types)

@@ -1,1 +1,1 @@
-"""Splits RDF documents into resources and sends them down the write path: all are checked, then all are written."""
+"""Splits RDF or sheets into resources and sends them down the write path: all are checked, then all are written."""

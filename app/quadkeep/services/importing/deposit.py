@@ -15,7 +15,7 @@ from quadkeep.model.resources.memberships import in_order
 from quadkeep.model.resources.resource import Resource
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK
-from quadkeep.services.importing.input_resource import ExportedResource, InputResource
+from quadkeep.services.importing.input_resource import Basis, ExportedResource, InputResource
 from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import UNEXPLAINED_WITHDRAWAL, ImportOptions, OnDuplicate
 from quadkeep.services.importing.workspaces import WorkspaceMapping
@@ -45,6 +45,16 @@ class Duplicate(Conflict):
         self.replaceable = replaceable
 
 
+class MovedOn(Duplicate):
+    """The resource is no longer as it was when its row was downloaded or read."""
+
+    def __init__(self, basis: Basis, seen: Resource | None) -> None:
+        change = "It has changed since its row was read."
+        if seen and basis.version not in (0, seen.current.number):
+            change = f"The row is of version {basis.version}, and the resource is now at version {seen.current.number}."
+        super().__init__(f"{change} Download it again, and redo the change.")
+
+
 @dataclass
 class Deposit:
     writer: Writer
@@ -70,6 +80,8 @@ class Deposit:
         statements = self._without_absent_files(given.statements, seen)
         if seen and self._is_the_same(seen, statements):
             return UNCHANGED
+        if given.basis and (seen or not existing) and given.basis != Basis.of(seen.current if seen else None):
+            raise MovedOn(given.basis, seen)
         replaced = self._replaceable(existing) if existing else None
         workspace = self.workspaces.enter(writer, given.workspace)
         if replaced and given.workspace and replaced.workspace != workspace:
@@ -116,7 +128,8 @@ class Deposit:
             self.warnings += self._replace(replaced, initial).warnings
         else:
             self._create(initial, workspace)
-        self._set_members()
+        if not given.basis:
+            self._set_members()
         transitions = _TRANSITIONS_TO.get(self._status, [])
         if given.exported and given.exported.release and not given.exported.versions[-1].released:
             self._lose("Only its pending edit replaces what is here. The export's release was left out.")
@@ -177,9 +190,11 @@ class Deposit:
     def _is_the_same(self, seen: Resource, statements: Sequence[Triple]) -> bool:
         """Only what the caller may read is compared, so the rest cannot be guessed at."""
         given = self.given
-        if self.writer.draft(seen.iri, statements, seen).is_change or not self._has_members(seen, given.members):
+        if self.writer.draft(seen.iri, statements, seen).is_change:
             return False
-        workspace = self.workspaces.name_of(given.workspace)
+        if not (given.basis or self._has_members(seen, given.members)):
+            return False
+        workspace = seen.workspace if given.basis else self.workspaces.name_of(given.workspace)
         if given.exported:
             is_as_far = (seen.status, bool(seen.release)) == (self._status, bool(given.exported.release))
         else:

@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode, Triple
 from quadkeep.errors import Finding
 from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.resources.parts import PROVENANCE
-from quadkeep.model.resources.resource import Stamp
+from quadkeep.model.resources.resource import Stamp, Version
 from quadkeep.model.transfer.export_notes import NotedWithdrawal
 from quadkeep.model.transfer.legacy import DumpMetadata
 from quadkeep.model.transfer.mending import Action
@@ -48,6 +48,19 @@ class ExportedResource:
 
 
 @dataclass(frozen=True)
+class Basis:
+    """The stored state from which a resource's new statements were worked out. They may replace no other."""
+
+    version: int
+    digest: str | None
+    """None if there was no such resource."""
+
+    @classmethod
+    def of(cls, stored: Version | None) -> Self:
+        return cls(stored.number, stored.description.digest) if stored else cls(0, None)
+
+
+@dataclass(frozen=True)
 class InputResource:
     """One resource of the input, under the IRIs that it will have."""
 
@@ -62,6 +75,8 @@ class InputResource:
     exported: ExportedResource | None = None
     """All that an export has of it, for an import with migrate=true."""
     losses: Sequence[Finding] = ()
+    basis: Basis | None = None
+    """A row of a sheet has one. It says nothing of members, so a container keeps those that it has."""
 
     @classmethod
     def of(cls, iri: NamedNode, statements: Sequence[Triple]) -> Self:

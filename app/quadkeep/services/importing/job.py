@@ -37,12 +37,16 @@ from quadkeep.services.importing.outcome import ImportOutcome, names_in_input
 from quadkeep.services.importing.references import References
 from quadkeep.services.importing.reinstating import Reinstater
 from quadkeep.services.importing.report import ImportOptions, ImportReport, LeftOut, OnDuplicate
+from quadkeep.services.importing.sheet_loading import are_sheets
 from quadkeep.services.importing.splitting import Splitter
 from quadkeep.services.importing.staged_resources import RESOURCES_AT_A_TIME
 from quadkeep.services.jobs import Progress
 from quadkeep.services.rules.knock_on import knock_on_warnings
 from quadkeep.services.rules.spelling import NEAR_MISS
 from quadkeep.services.service import Service
+from quadkeep.services.sheets.faults import SeveralWorksheets, UnknownHeadings
+from quadkeep.services.sheets.places import Places
+from quadkeep.services.sheets.reading import SheetReading
 from quadkeep.services.write_path.validation import Certificate
 from quadkeep.services.write_path.writer import Writer
 from quadkeep.shacl.data_graph import Stated, index_of
@@ -87,20 +91,27 @@ class Importing(Service):
     def attempt(
         self, caller: Caller, sources: Sequence[Source], options: ImportOptions
     ) -> Iterator[Progress | ImportOutcome]:
-        """Like `run`, but a refusal for some of the resources is an outcome too, which names each of them."""
+        """Like `run`, but a refusal for some of the resources is an outcome too, which names each of them.
+
+        So is a question about a sheet that the caller can answer.
+        """
         access = self._require_rights(caller, options)
 
         def work() -> Iterator[Progress | ImportOutcome]:
             with closing(Staging(self._store.scratch)) as staging:
-                report, refusal = ImportReport(options), None
+                report = ImportReport(options)
+                refusal: Refusal | None = None
                 try:
                     yield from self._import(access, sources, staging, report, past_bad_terms=True)
+                except (UnknownHeadings, SeveralWorksheets) as question:
+                    refusal = question.with_traceback(None)
                 except (Invalid, Conflict) as error:
                     if not report.must_abort:
                         raise
                     refusal = error.with_traceback(None)
                     report.counts = staging.outcomes()
                 names = names_in_input(report, staging, access.site.ontology.naming, self._languages(caller))
+                report.places = Places()  # The report is kept for a day, and must not keep each cell.
                 yield ImportOutcome(report, refusal, names)
 
         return work()
@@ -129,7 +140,13 @@ class Importing(Service):
         workspace = access.workspace(report.options.workspace).name
         import_input = ImportInput(staging, access.site, workspace, report, self._settings.max_statements)
         job = _Import(import_input, partial(self._writing, access.caller))
-        loading = Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
+        if are_sheets(sources, report.options):
+            reading, options = SheetReading(self._store), report.options.sheet
+            loading = import_input.sheets.load(
+                partial(reading.read, access.caller, sources, options, workspace, report.warn_of_input)
+            )
+        else:
+            loading = Loader(staging, access.site, report).load(sources, past_bad_terms=past_bad_terms)
         for progress in chain(loading, job.check(), () if report.options.dry_run else job.write(self._store.pipeline)):
             if (progress.total or 0) >= _BULK:
                 self._store.index.note_bulk_work()
@@ -295,6 +312,7 @@ class _Import:
         incoming: FromInput,
     ) -> None:
         cautions: list[Finding] = []
+        resource = self._input.sheets.completed(resource)
         if self._staging.is_exported(root):
             resource = References(self._input, writer, reinstater, root).resolved(resource)
             if not self._options.migrate:

@@ -10,6 +10,7 @@ from quadkeep.model.ontology.languages import Languages
 from quadkeep.model.ontology.naming import Naming
 from quadkeep.rdf.terms import Node, iris_in_text
 from quadkeep.services.importing.report import ImportReport
+from quadkeep.services.sheets.faults import SeveralWorksheets, UnknownHeadings
 from quadkeep.storage.staging.database import Staging
 
 _MAX_NAMES = 5000
@@ -22,11 +23,18 @@ class ImportOutcome:
     """Why the import broke off, if that was for some of its resources. The report then has those."""
     names: Mapping[Node, str]
 
+    @property
+    def question(self) -> UnknownHeadings | SeveralWorksheets | None:
+        """What the caller must say about a sheet before its rows can be read."""
+        return self.refusal if isinstance(self.refusal, UnknownHeadings | SeveralWorksheets) else None
+
 
 def names_in_input(report: ImportReport, staging: Staging, naming: Naming, languages: Languages) -> dict[Node, str]:
     names = {}
     for node in list(dict.fromkeys(_mentioned(report)))[:_MAX_NAMES]:
-        if name := languages.best(naming.names_of(node, staging.about).names):
+        if (row := report.places.row_of(node)) and row.iri == node:
+            names[node] = row.name or f"Row {row.number}"
+        elif name := languages.best(naming.names_of(node, staging.about).names):
             names[node] = name.value
     return names
 

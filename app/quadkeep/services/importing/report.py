@@ -11,6 +11,9 @@ from quadkeep.model.resources.lifecycle import Status
 from quadkeep.model.transfer.mending import Action
 from quadkeep.rdf.reading.leniency import without_stand_ins
 from quadkeep.rdf.terms import Node, text_of
+from quadkeep.services.sheets.faults import PlacedFinding
+from quadkeep.services.sheets.options import SheetOptions
+from quadkeep.services.sheets.places import Places
 
 MAX_LISTED_WARNINGS = 100
 MAX_LISTED_FAULTS = 1000
@@ -49,6 +52,7 @@ class ImportOptions:
     migrate: bool = False
     assume_public: bool = False
     """Whether an export without notes may fill a workspace that is public here."""
+    sheet: SheetOptions = field(default_factory=SheetOptions)
 
     @property
     def status(self) -> Status:
@@ -80,7 +84,7 @@ class Omission:
 class ImportReport:
     options: ImportOptions
     counts: dict[str, int] = field(default_factory=dict)
-    skipped: list[dict[str, str]] = field(default_factory=list)
+    skipped: list[dict[str, object]] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     warning_count: int = 0
     actions: list[Action] = field(default_factory=list)
@@ -90,13 +94,17 @@ class ImportReport:
     """The first of `skipped` on each ground, with their causes as findings."""
     omission_counts: Counter[Ground] = field(default_factory=Counter)
     written_before_abort: int = 0
+    places: Places = field(default_factory=Places)
+    """Where the resources are, if the input is sheets."""
+    unsettled: set[str] = field(default_factory=set)
+    """The options that would settle some of the faults."""
     _told: set[object] = field(default_factory=set)
     _faults: list[Finding] = field(default_factory=list)
     _conflicts: list[tuple[str, str]] = field(default_factory=list)
 
     def warn(self, *findings: Finding) -> None:
         self.warning_count += len(findings)
-        self.warnings += findings[: MAX_LISTED_WARNINGS - len(self.warnings)]
+        self.warnings += map(self.places.placed, findings[: MAX_LISTED_WARNINGS - len(self.warnings)])
 
     def warn_of_input(self, message: str) -> None:
         """Adds a warning that is about no one resource."""
@@ -107,6 +115,9 @@ class ImportReport:
         if self.omission_counts[ground] <= MAX_LISTED_FAULTS:
             self.omissions.append(Omission(node, ground, findings or [Finding(node, reason)]))
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
+        if row := self.places.row_of(node):
+            places = [finding.place for finding in findings if isinstance(finding, PlacedFinding) and finding.place]
+            self.skipped[-1]["cells"] = [place.as_json() for place in places or [row.place]]
 
     def lose(self, root: Node, finding: Finding) -> None:
         if finding not in self._told:
@@ -128,19 +139,25 @@ class ImportReport:
             self.skip(node, reason)
 
     def invalid(self, node: Node, findings: Sequence[Finding]) -> None:
+        findings = [self.places.placed(finding, node) for finding in findings]
+        self.unsettled.update(
+            finding.option for finding in findings if isinstance(finding, PlacedFinding) and finding.option
+        )
         reasons = [str(finding) if finding.node != node or finding.path else finding.message for finding in findings]
         self.skip(node, " ".join(reasons), Ground.INVALID, findings)
         if not self.options.skip_invalid:
             self._faults += findings[: MAX_LISTED_FAULTS - len(self._faults)]
 
     def follows(self, node: Node, origin: Node, findings: Sequence[Finding]) -> None:
-        message = f"It is left out only because {origin} is invalid."
+        cause = row.place if (row := self.places.row_of(origin)) else origin
+        message = self.places.placed(Finding(node, f"It is left out only because {cause} is invalid.")).message
         self.skip(
             node, f"{message} {findings[0].rule or findings[0].message}", Ground.FOLLOWS, [Finding(node, message)]
         )
         self.skipped[-1]["follows"] = without_stand_ins(text_of(origin))
 
     def duplicate(self, node: Node, reason: str, *, replaceable: bool) -> None:
+        reason = self.places.of_duplicate(node, reason, replaceable=replaceable)
         self.skip(node, reason, Ground.EXISTS if replaceable else Ground.TAKEN)
         if self.options.duplicate is OnDuplicate.ABORT:
             self._conflicts.append(

@@ -108,6 +108,10 @@ class Staging:
         self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", graphs.items())
         self._database.executemany("UPDATE node SET embedded = 1 WHERE name = ?", ((str(node),) for node in embedded))
 
+    def add_refused(self, root: NamedNode) -> None:
+        """Adds a root that is skipped from the start, and so needs no statements."""
+        self._database.execute("INSERT OR IGNORE INTO node (name, verdict) VALUES (?, ?)", (str(root), Verdict.SKIP))
+
     def add_metadata(self, statements: Iterable[Triple]) -> None:
         rows = ((str(statement.subject), f"{statement} .\n") for statement in statements)
         self._database.executemany("INSERT INTO metadata VALUES (?, ?)", rows)
@@ -132,7 +136,7 @@ class Staging:
             )
             instances = database.execute("SELECT 1 FROM exported JOIN node USING (name) WHERE embedded")
             self.has_exported_instances = instances.fetchone() is not None
-        marking = "UPDATE node SET verdict = ? WHERE NOT embedded AND name LIKE '<%'"
+        marking = "UPDATE node SET verdict = ? WHERE verdict IS NULL AND NOT embedded AND name LIKE '<%'"
         return database.execute(marking, (Verdict.UNCHECKED,)).rowcount
 
     # Where statements come from

@@ -1,6 +1,5 @@
 """Reads what a picker (`templates/picker.html`) sends: a thing chosen by name, with or without JavaScript."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlencode
@@ -8,6 +7,7 @@ from urllib.parse import urlencode
 from flask import Blueprint
 from pyoxigraph import NamedNode
 
+from quadkeep.services.finding.namebook import pasted_iri
 from quadkeep.services.finding.searching import MAX_SEARCH_CHARACTERS
 from quadkeep.services.finding.terms import MAX_TERMS, FoundTerm, Scope, TermKind
 from quadkeep.web.pages.support import chosen_language, url
@@ -18,8 +18,6 @@ routes = Blueprint("picking", __name__)
 
 _MAX_CANDIDATES = 12
 _STEPS_SHOWN = 3
-# "Sox10:GFP" is an IRI by its syntax, and a name to whoever typed it.
-_PASTED_IRI = re.compile(r"[a-z][a-z0-9+.-]*://\S+|(urn|mailto|tel|doi|ark|info|tag|geo):\S+", re.IGNORECASE)
 
 
 @dataclass
@@ -66,7 +64,7 @@ def sent_pick(name: str, sent: Callable[[str], str | None]) -> Pick:
 
 def resolve(text: str, scope: Scope) -> Pick:
     """Takes a pasted IRI, or the one thing of exactly that name. Otherwise it gives the candidates."""
-    if _PASTED_IRI.fullmatch(text) and (iri := _iri(text)):
+    if iri := pasted_iri(text):
         return Pick(text, iri)
     found = repository().terms.look_up(caller(), text[:MAX_SEARCH_CHARACTERS], scope, MAX_TERMS)
     wanted = text.casefold()

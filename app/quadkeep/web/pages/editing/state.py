@@ -17,7 +17,8 @@ from quadkeep.errors import Finding
 from quadkeep.model.forms.fields import Field, ValueKind
 from quadkeep.rdf.terms import Node, Term, text_of
 from quadkeep.rdf.vocabulary import QK, RDF, XSD
-from quadkeep.services.finding.terms import Scope, TermKind
+from quadkeep.services.finding.terms import Scope
+from quadkeep.services.forms.scopes import scope_of
 from quadkeep.web.pages.picking import Pick
 
 ROOT = "f"
@@ -169,12 +170,7 @@ class BoundField:
     @property
     def scope(self) -> Scope:
         """What its pickers offer."""
-        field = self.field
-        if self.is_type:
-            return Scope(under=field.classes, kinds=[TermKind.CLASS])
-        if field.has_shape_class:
-            return Scope(under=field.classes, kinds=[TermKind.RESOURCE, TermKind.CONCEPT])
-        return Scope(ranges=[*field.classes, *field.taxonomies])
+        return scope_of(self.field)
 
     @property
     def kinds(self) -> list[ValueKind]:

@@ -3,22 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from flask import Blueprint, Response, render_template
+from flask import Blueprint, Response, make_response, render_template
 
 from quadkeep.errors import Malformed, NotFound, OverLimit
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.administration.background import Task
+from quadkeep.services.finding.terms import Scope, TermKind
 from quadkeep.services.importing.outcome import ImportOutcome
 from quadkeep.services.importing.report import ImportOptions, OnDuplicate
+from quadkeep.services.sheets.faults import UnknownHeadings
+from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.web.pages.owning.refusals import attempted
 from quadkeep.web.pages.owning.starting import Order, files_in_words, see_job, start
+from quadkeep.web.pages.picking import Pick, picks_of, read_pick
+from quadkeep.web.pages.support import chosen_language, see_other, url
 from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.sheets import sheet_options
 
 routes = Blueprint("import_pages", __name__)
 
 _MAX_FILES = 200  # A job may keep them open for a day.
+_CLASSES = Scope(kinds=[TermKind.CLASS])
+_IGNORE = "-"
 
 
 @dataclass(frozen=True)
@@ -28,8 +36,15 @@ class _ImportOrder(Order):
 
 
 @routes.get("/ui/import")
-def form() -> str:
-    return _page(typed={})
+def form() -> Response:
+    """With `format`, it leads on to the empty sheet for the type that was picked."""
+    given, wanted = arguments(), None
+    if given.text("format"):
+        wanted = read_pick("sheet_for", _CLASSES)
+        if wanted.iri:
+            return see_other(url("/forms", type=wanted.iri.value, format=given.text("format"), lang=chosen_language()))
+        wanted.problem = wanted.problem or "Choose a type."
+    return make_response(_page(wanted, typed={}), 400 if wanted else 200)
 
 
 @routes.post("/ui/import")
@@ -41,16 +56,22 @@ def import_() -> Response:
 @routes.post("/ui/import/<job_id>")
 def carry_on(job_id: str) -> Response:
     """Imports the files of a dry run or of a refused import, which the server has kept."""
-    order = repository().background.get(caller(), job_id).task.order
+    job = repository().background.get(caller(), job_id)
+    order = job.task.order
     if not isinstance(order, _ImportOrder):
         raise NotFound("This job is not an import.")
-    return attempted(lambda: _carry_on(job_id, order), _page)
+    return attempted(lambda: _carry_on(job_id, order, job.report), _page)
 
 
-def _page(**outcome: object) -> str:
+def _page(sheet_for: Pick | None = None, **outcome: object) -> str:
+    destinations = repository().importing.destinations(caller())
+    preset = next(iter(picks_of(arguments().iris("type"))), None)
     return render_template(
         "owning/import.html",
-        destinations=repository().importing.destinations(caller()),
+        destinations=destinations,
+        classes=_CLASSES,
+        row_type=preset or read_pick("row_type", _CLASSES),
+        sheet_for=sheet_for or preset,
         max_mb=repository().settings.max_import_mb,
         jobs=[job for job in repository().background.listing(caller()) if isinstance(job.task.order, _ImportOrder)],
         **outcome,
@@ -67,6 +88,7 @@ def _start() -> Response:
         dry_run=given.flag("dry_run"),
         migrate=given.flag("migrate"),
         assume_public=given.flag("assume_public"),
+        sheet=replace(sheet_options(), type=_row_type()),
     )
     if not (sources := given.uploads()):
         raise Malformed("Choose one or more files.")
@@ -75,10 +97,39 @@ def _start() -> Response:
     return start(_task(sources, options))
 
 
-def _carry_on(job_id: str, order: _ImportOrder) -> Response:
+def _row_type() -> str | None:
+    pick = read_pick("row_type", _CLASSES)
+    if pick.problem:
+        raise Malformed("Choose the type of the rows, and then the files again.")
+    return str(pick.iri) if pick.iri else None
+
+
+def _answered(asked: SheetOptions, outcome: object) -> SheetOptions:
+    """With the answers to the questions of a job's report."""
+    given, mapped, ignored = sheet_options(), dict(asked.mapped), list(asked.ignored)
+    question = outcome.question if isinstance(outcome, ImportOutcome) else None
+    for number, heading in enumerate(question.headings if isinstance(question, UnknownHeadings) else (), 1):
+        field = arguments().text(f"column-{number}")
+        if field == _IGNORE:
+            ignored.append(heading.name)
+        elif field:
+            mapped[heading.name] = field
+    return replace(
+        asked,
+        worksheets=given.worksheets or asked.worksheets,
+        mapped=mapped,
+        ignored=ignored,
+        dates=given.dates or asked.dates,
+        decimal=given.decimal or asked.decimal,
+    )
+
+
+def _carry_on(job_id: str, order: _ImportOrder, outcome: object) -> Response:
     options = replace(order.options, dry_run=False)
-    how = arguments().choice("how", ("same", "rest", "replace"))
-    if how == "replace":
+    how = arguments().choice("how", ("same", "rest", "replace", "answered"))
+    if how == "answered":
+        options = replace(order.options, sheet=_answered(order.options.sheet, outcome))
+    elif how == "replace":
         options = replace(options, skip_invalid=True, duplicate=OnDuplicate.REPLACE)
     elif how == "rest":
         duplicate = OnDuplicate.IGNORE if options.duplicate is OnDuplicate.ABORT else options.duplicate

@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template
 
 from quadkeep.model.text.order import Order
+from quadkeep.services.sheets.downloads import MAX_RESULTS
 from quadkeep.web.pages.reading.search_addresses import SearchAddress
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
@@ -44,4 +45,5 @@ def search() -> str:
         orders=orders,
         order=wanted.order if wanted.order in orders.values() else Order.RELEVANCE,
         limit=_PAGE,
+        fits_a_sheet=results.total <= MAX_RESULTS,
     )

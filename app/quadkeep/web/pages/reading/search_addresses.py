@@ -38,6 +38,10 @@ class SearchAddress:
         ]
         return [(name, str(value)) for name, value in arguments if value]
 
+    def as_sheet(self, format: str) -> str:
+        """The address of all its results as a spreadsheet."""
+        return f"{base_path()}/search?{urlencode([*self.at(0).arguments, ('format', format)])}"
+
     def at(self, offset: int) -> "SearchAddress":
         return replace(self, offset=max(offset, 0))
 

@@ -7,9 +7,11 @@ from quadkeep.services.finding.facets import ClassCount, ValueCount, ValueFacet
 from quadkeep.services.finding.searching import Facets, Hit
 from quadkeep.services.finding.terms import FoundTerm, Scope, TermKind
 from quadkeep.web.answers.responses import link_to_next, page_instead, page_wanted
+from quadkeep.web.answers.sheets import sheet_response
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import caller, repository
 from quadkeep.web.requests.searches import search_request
+from quadkeep.web.requests.sheets import sheet_format_wanted
 
 routes = Blueprint("search", __name__)
 
@@ -21,6 +23,9 @@ def search() -> Response:
     if page := page_instead("/ui/search"):
         return page
     offset, limit = page_wanted(default=20)
+    if format := sheet_format_wanted():
+        sheet = repository().sheets.of_search(caller(), search_request(), offset, arguments().integer("limit"))
+        return sheet_response(sheet, format)
     results = repository().searching.search(caller(), search_request(), offset, limit)
     response = jsonify(
         total=results.total,

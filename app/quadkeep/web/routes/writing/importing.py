@@ -8,6 +8,7 @@ from quadkeep.web.answers.progress import job_response
 from quadkeep.web.answers.responses import finding_json
 from quadkeep.web.requests.arguments import RouteOptions, arguments
 from quadkeep.web.requests.context import caller, repository
+from quadkeep.web.requests.sheets import sheet_options
 
 routes = Blueprint("importing", __name__)
 
@@ -25,6 +26,7 @@ def import_() -> Response:
         dry_run=given.flag("dry_run"),
         migrate=given.flag("migrate"),
         assume_public=given.flag("assume_public"),
+        sheet=sheet_options(),
     )
     return job_response(repository().importing.run(caller(), given.documents(), options), _as_json)
 
