@@ -63,7 +63,11 @@ def test_a_bare_body_is_a_sheet_if_it_has_a_type_or_says_so(desk):
             {"1,5": "1.5", "1 234,50": "1234.50", "1.234,5": "1234.5", "1,234.5": "1234.5", "1'234.5": "1234.5"}
             | {",5": "0.5", "0,123": "0.123", "1.5E-3": "0.0015"},
         ),
-        ("Lasers", "ex:lasers", {"12.0": "12", "\u22123": "-3", "1,234,567": "1234567", "1\u202f234": "1234"}),
+        (
+            "Lasers",
+            "ex:lasers",
+            {"12.0": "12", "\u22123": "-3", "1,234,567": "1234567", "1\u202f234": "1234", "\uff11\uff12": "12"},
+        ),
         (
             "In service since",
             "ex:since",
@@ -118,6 +122,8 @@ def test_two_readings_are_settled_by_an_option_or_by_the_column_and_never_guesse
         ("In service since", "2024-02-30", "does not fit"),
         ("In service since", "45293", "Write it like 2026-01-31"),
         ("In service since", "2024-01-02 09:30", "does not fit"),
+        ("Hourly rate", "NaN", "does not fit"),
+        ("Hourly rate", "n/a", "does not fit"),
         ("Shared", "maybe", "does not fit"),
     ],
 )
@@ -128,6 +134,10 @@ def test_a_cell_that_does_not_fit_is_refused_with_its_place(desk, heading, text,
 def test_a_broken_row_is_named(desk):
     refused(desk.send(b'Name,Code\na,b\n"c,d\ne,f\n'), 400, "lab.csv: Row 3", "quotation mark")
     refused(desk.send(b"Name,Code\nSmith, J.,b\n"), 400, "column C", "no heading")
+    refused(desk.send(b"Name,Lasers\na,1\nb,2\nTotal,3\n"), 422, "row 4", "end of the table")
+    refused(desk.send(b"```csv\nName,Lasers\na,1\n```\n"), 422, "row 4", "end of the table")
+    refused(desk.send(b"Name,Lasers\n-,count\na,1\n"), 422, "row 2, column B")
+    refused(desk.send(b"Name\nKept\0\n"), 422, "row 2, column A", "NUL")
     refused(desk.send(b"Name,Code\n"), 400, "no rows")
     refused(desk.send(b"\n,,\n"), 400, "empty")
     refused(desk.send(b"\xd0\xcf\x11\xe0" + bytes(600), name="lab.xls"), 400, "Save it as xlsx")

@@ -21,7 +21,8 @@ AWKWARD = r"""
 <> a ex:Device, owl:NamedIndividual ; rdfs:label "Axio", "Achse"@de-AT ; ex:shelf "B 2" ;
     rdfs:comment " padded ", "two\r\nlines", "a | b", "back\\", "a\\|b", "bell\u0007", "", "a  b\tc" ;
     ex:rate 1.50 ; ex:lasers "007"^^xsd:int, "seven" ; ex:since "2024-01-02+01:00"^^xsd:date ;
-    ex:shared "1"^^xsd:boolean ; ex:code "007", 7, "7", "x"^^ex:own ; ex:method ex:Live, <x:odd> ; ex:steps ( "b" "a" ) ; ex:none () ;
+    ex:shared "1"^^xsd:boolean ; ex:code "007", 7, "7", "x"^^ex:own ; ex:method ex:Live, <x:odd> ;
+    ex:steps ( "b" "a" ) ; ex:none () ;
     ex:address [ ex:street "High St" ; ex:point [ ex:in [ ex:deep "very" ] ] ], [] ; ex:essay "%s" .
 """ % ("long " * 8000)
 
@@ -110,9 +111,21 @@ def test_a_changed_value_keeps_its_language_and_datatype_and_an_empty_cell_remov
 
 
 @slow
-def test_zeros_that_a_spreadsheet_has_dropped_are_not_taken_for_an_edit(desk):
-    desk.create('<> a ex:Device ; rdfs:label "Axio" ; ex:code "007" .')
-    refused(desk.send_back([{**desk.downloaded_rows()[0], "Code": "7"}]), 422, "“007” has become “7”")
+@pytest.mark.parametrize(
+    ("stored", "mangled", "edited"),
+    [
+        ("007", "7", "008"),
+        ("1.10", "1,1", "1.100"),
+        ("123456789012", "1.23457E+11", "123456789013"),
+        ("SEPT2", "2-Sep", "SEPT3"),
+        ("2026-01-31", "1/31/2026", "1/30/2026"),
+    ],
+)
+def test_what_a_spreadsheet_makes_of_a_text_is_not_taken_for_an_edit(desk, stored, mangled, edited):
+    uri = desk.create(f'<> a ex:Device ; rdfs:label "Axio" ; ex:code "{stored}" .')
+    refused(desk.send_back([{"uri": uri, "Code": mangled}]), 422, f"“{stored}” has become “{mangled}”")
+    ok(desk.send_back([{"uri": uri, "Code": edited}]))
+    assert desk.values("Axio", "ex:code") == [edited]
 
 
 @slow

@@ -20,6 +20,8 @@ def _pattern(mark: str, between_thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {DecimalMark.POINT: _pattern(r"\.", ","), DecimalMark.COMMA: _pattern(",", ".")}
+_TO_ASCII = {ord("\N{MINUS SIGN}"): "-"} | {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,"}
+"""East Asian keyboards type these in their full-width forms."""
 
 
 def readings_of_number(text: str) -> dict[DecimalMark, str]:
@@ -30,7 +32,7 @@ def readings_of_number(text: str) -> dict[DecimalMark, str]:
     """
     readings = {}
     for mark, pattern in _PATTERNS.items():
-        if found := pattern.fullmatch(text.replace("\u2212", "-")):
+        if found := pattern.fullmatch(text.translate(_TO_ASCII)):
             whole = found["whole"].replace(found["gap"], "") if found["gap"] else found["whole"]
             fraction = f".{found['fraction']}" if found["fraction"] else ""
             readings[mark] = f"{found['sign']}{whole or 0}{fraction}{found['exponent'] or ''}"

@@ -67,8 +67,8 @@ class Namebook:
             for field in (Text.NAME, Text.OTHER_NAME)
         ]
         entries = self._page(both(either(alike), bonuses=alike), _COMPARED)
-        labels = {name_key(label): label for label in map(self._catalogue.label_of, entries)}
-        return [labels[key] for key in get_close_matches(name_key(name), labels, count, cutoff=0.4)]
+        labels = {name_key(label): label.strip() for label in map(self._catalogue.label_of, entries)}
+        return [labels[key] for key in get_close_matches(name_key(name), labels, count, cutoff=0.55)]
 
     def listing(self, most: int) -> list[str]:
         """The names of all that it has, or none if there are more than `most`."""

@@ -1,6 +1,6 @@
 """Applies the cells of a row to what its resource says. Whatever no changed cell stands for stays exactly as it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode, Triple
@@ -12,7 +12,7 @@ from quadkeep.model.site import Site
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK, RDF, XSD
 from quadkeep.services.sheets.cell_reading import CellReader
-from quadkeep.services.sheets.cell_values import NOT_SHOWN, language_of, showable
+from quadkeep.services.sheets.cell_values import NOT_SHOWN, Value, language_of, showable
 from quadkeep.services.sheets.columns import Column, ColumnTree, Part
 from quadkeep.services.sheets.faults import BadValue
 from quadkeep.services.sheets.node_forms import NodeForm, RowForms
@@ -84,21 +84,23 @@ class _Application:
         present = self._values[node].get(column.path, [])
         # A new part starts with its usual type, which its cell replaces.
         before = self._before.values(node, column.path) if column.path != RDF.type else present
-        stored = showable(before, column.path, self._before)
-        language = column.language
-        shown = [value for value in stored if language_of(value) == language]
-        if not language and cells and not shown:
-            language = self._usual_language(field, sorted({language_of(value) for value in stored}))
-            if column._replace(language=language) not in tree.own:
-                shown = [value for value in stored if language_of(value) == language]
+        stored: dict[str, list[Value]] = {}
+        for value in showable(before, column.path, self._before) if before else ():
+            stored.setdefault(language_of(value), []).append(value)
+        language, shown = column.language, stored.get(column.language, [])
+        if cells and not (language or shown):
+            language = self._usual_language(field, stored.keys())
+            if language and column._replace(language=language) not in tree.own:
+                shown = stored.get(language, [])
         values = self._setting.readers[column].values(cells, field, language, shown)
-        kept = [value for value in present if value not in shown]
+        replaced = set(shown)
+        kept = [value for value in present if value not in replaced]
         self._values[node][column.path] = list(dict.fromkeys([*kept, *values]))
 
-    def _usual_language(self, field: Field, in_use: Sequence[str]) -> str:
+    def _usual_language(self, field: Field, in_use: Set[str]) -> str:
         """That of a text under a heading that names no language."""
         site_language = self._setting.site_language.lower()
-        if len(in_use) == 1 and in_use[0] == site_language:
+        if site_language in in_use:
             return site_language
         if field.usual_language:
             return field.usual_language.lower()

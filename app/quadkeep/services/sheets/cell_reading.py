@@ -7,11 +7,13 @@ from pyoxigraph import Literal, NamedNode
 from quadkeep.model.forms.fields import Field, ValueKind
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.services.finding.namebook import name_key
-from quadkeep.services.sheets.cell_values import Value, comparable
+from quadkeep.services.sheets.cell_values import Value
 from quadkeep.services.sheets.faults import BadValue, all_quoted, quoted
+from quadkeep.services.sheets.known_values import KnownValues
 from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.literals import LiteralReader
 from quadkeep.sheets.grid import Cell, Kind
+from quadkeep.sheets.mangling import is_mangled
 
 _MAX_CHOICES_TOLD = 12
 
@@ -24,33 +26,19 @@ class CellReader:
 
     def values(self, cells: Sequence[Cell], field: Field, language: str, stored: Sequence[Value]) -> list[Value]:
         """Each cell is one value. A stored value that a cell still spells is kept, exactly as it is."""
+        known = KnownValues(stored, self._literals, self._links) if stored else None
         values: list[Value] = []
-        added = False
         for cell in cells:
             if cell.kind is Kind.BROKEN:
                 raise BadValue(cell.text)
-            kept = self._kept(cell, stored) if stored else []
+            kept = known.meant_by(cell) if known else []
+            if not kept and len(cells) == len(stored) == 1:
+                _refuse_mangled(cell, stored[0])
             values += kept or [self._new(cell, field, language, stored)]
-            added = added or not kept
         values = list(dict.fromkeys(values))
-        if added and field.max_count == 1 and len(values) > 1:
+        if field.max_count == 1 and len(values) > 1 and not set(stored).issuperset(values):
             raise BadValue("Give only one value. Write \\| for a bar that is part of the text.")
         return values
-
-    def _kept(self, cell: Cell, stored: Sequence[Value]) -> list[Value]:
-        text = comparable(cell.text)
-        literals = [value for value in stored if isinstance(value, Literal)]
-        same: list[Value] = [value for value in literals if comparable(value.value) == text]
-        same += [value for value in stored if isinstance(value, NamedNode) and self._links.could_mean(text, value)]
-        if same:
-            return same
-        same += [value for value in literals if self._literals.could_mean(cell, value)]
-        if not same and (padded := next((value for value in literals if _has_lost_zeros(value.value, text)), None)):
-            raise BadValue(
-                f"{quoted(padded.value)} has become {quoted(text)}, as it does when a spreadsheet opens a CSV file. "
-                "Use xlsx or ods. If you mean it, change it in the form."
-            )
-        return same
 
     def _new(self, cell: Cell, field: Field, language: str, stored: Sequence[Value]) -> Value:
         if field.choices:
@@ -78,8 +66,8 @@ class CellReader:
 
     def _choice(self, cell: Cell, field: Field) -> Value:
         choices = [choice for choice in field.choices if isinstance(choice, NamedNode | Literal)]
-        in_any_case = [choice for choice in choices if name_key(choice.value) == name_key(cell.text)]
-        fitting = self._kept(cell, choices) or in_any_case
+        fitting = KnownValues(choices, self._literals, self._links).meant_by(cell)
+        fitting = fitting or [choice for choice in choices if name_key(choice.value) == name_key(cell.text)]
         if len(fitting) == 1:
             return fitting[0]
         told = self._links.spelt_choices(field)
@@ -87,5 +75,9 @@ class CellReader:
         raise BadValue(f"{quoted(cell.text)} is not one of the choices: {all_quoted(told[:_MAX_CHOICES_TOLD])}{more}.")
 
 
-def _has_lost_zeros(stored: str, text: str) -> bool:
-    return stored.isdecimal() and stored.startswith("0") and stored.lstrip("0") == text
+def _refuse_mangled(cell: Cell, stored: Value) -> None:
+    if isinstance(stored, Literal) and is_mangled(stored.value, cell.text):
+        raise BadValue(
+            f"{quoted(stored.value)} has become {quoted(cell.text)}, as it does when a spreadsheet opens a CSV file. "
+            "Use xlsx or ods. If you mean it, change it in the form."
+        )

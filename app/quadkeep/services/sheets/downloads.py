@@ -65,8 +65,7 @@ class SheetDownloads(SheetService):
             headings_for(forms, types_of_rows, terms),
             Links(self._catalogue(caller, None), terms.prefixes),
         )
-        foreseen = forms.main.foreseen if forms.type or not results else forms.of(results[0].types).foreseen[:1]
-        columns = _columns(results, foreseen, headings)
+        columns = _columns(results, forms.shared_by(types_of_rows), headings)
         if not any(result.is_whole for result in results):
             columns = [column for column in columns if not column.is_hidden_by(site.ontology)]
         hidden = {column for column in columns if column.is_hidden_by(site.ontology)}

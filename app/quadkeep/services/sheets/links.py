@@ -76,21 +76,20 @@ class Links:
             raise BadValue(found)
         return found
 
-    def could_mean(self, text: str, iri: NamedNode) -> bool:
-        """Whether it is the IRI or one of its names, in any language."""
+    def names_of(self, iri: NamedNode) -> set[str]:
+        """Its names in all languages, each as a `name_key`."""
         if iri not in self._names:
             entry = self._catalogue.resources.entries([iri]).get(iri)
             names = [*self._ontology.names_of(iri).names, *(entry.names if entry else ())]
             self._names[iri] = {name_key(comparable(name.value)) for name in names}
-        if text in (iri.value, spell_iri(iri)) or name_key(comparable(text)) in self._names[iri]:
-            return True
-        return self.prefixed(text) == iri
+        return self._names[iri]
 
     def spellings(self, iris: Iterable[NamedNode]) -> dict[NamedNode, str]:
         """For each its name, or else its address."""
         iris = list(iris)
         names = self._catalogue.names(iris)
-        return {iri: name if (name := names.get(iri)) and not self.address(name) else spell_iri(iri) for iri in iris}
+        plain = {iri: name for iri, name in names.items() if name and not (self.address(name) or self.prefixed(name))}
+        return {iri: plain.get(iri) or spell_iri(iri) for iri in iris}
 
     def spelt_choices(self, field: Field) -> list[str]:
         names = self.spellings(choice for choice in field.choices if isinstance(choice, NamedNode))

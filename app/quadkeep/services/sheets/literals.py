@@ -1,14 +1,13 @@
 """Reads a cell as a literal of its field's datatype. It never guesses between two readings."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from functools import cached_property
 from typing import TypeVar
 
 from pyoxigraph import Literal, NamedNode
 
-from quadkeep.rdf.terms import normalised
 from quadkeep.rdf.vocabulary import XSD
 from quadkeep.services.forms.literals import example_of
 from quadkeep.services.sheets.faults import BadValue, quoted
@@ -24,6 +23,7 @@ _Convention = TypeVar("_Convention", DateOrder, DecimalMark)
 NUMBERS = frozenset({*INTEGERS, XSD.decimal, XSD.float, XSD.double})
 DATES = frozenset({XSD.date, XSD.dateTime, XSD.dateTimeStamp})
 
+_SPELT_VARIOUSLY = frozenset({*NUMBERS, *DATES, XSD.boolean, XSD.time, XSD.gYearMonth})
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "wahr", "ja", "vrai", "oui"), "true"),
     **dict.fromkeys(("false", "no", "n", "f", "0", "falsch", "nein", "faux", "non"), "false"),
@@ -47,12 +47,11 @@ class LiteralReader:
                 return Literal(text, datatype=datatype)
         raise _misfit(cell, datatypes[0] if datatypes else XSD.string)
 
-    def could_mean(self, cell: Cell, stored: Literal) -> bool:
-        """Whether the cell is the stored value in another spelling, as a spreadsheet makes `1.5` of `1.50`."""
-        if stored.datatype in (*NUMBERS, *DATES, XSD.boolean, XSD.time, XSD.gYearMonth):
+    def readings(self, cell: Cell, datatypes: Set[NamedNode]) -> Iterator[Literal]:
+        """The cell in each of the datatypes that it fits, among those whose values have several spellings."""
+        for datatype in datatypes & _SPELT_VARIOUSLY:
             with suppress(BadValue):
-                return normalised(self.read(cell, [stored.datatype])) == normalised(stored)
-        return False
+                yield self.read(cell, [datatype])
 
     def _spelling(self, cell: Cell, datatype: NamedNode, alternatives: Sequence[NamedNode]) -> str | None:
         if cell.kind is Kind.PARTIAL_DATE:
@@ -87,8 +86,7 @@ class LiteralReader:
             whole, _, fraction = text.partition(".")
             return None if fraction.strip("0") else whole
         if datatype == XSD.decimal and "e" in text.lower():
-            with suppress(InvalidOperation):
-                return f"{Decimal(text):f}"
+            return f"{Decimal(text):f}"
         return text
 
     def _date(self, cell: Cell, datatype: NamedNode, alternatives: Sequence[NamedNode]) -> str | None:
@@ -138,6 +136,8 @@ def _settled(
 def _misfit(cell: Cell, datatype: NamedNode) -> BadValue:
     if cell.kind is Kind.PARTIAL_DATE:
         return BadValue(f"The spreadsheet has made the date {cell.text} of what was typed here. {_RETYPE}")
+    if "\0" in cell.text:
+        return BadValue("This has the character NUL, which no text may have. The file may be damaged.")
     if datatype in DATES and lacks_century(cell.text):
         return BadValue(f"{quoted(cell.text)} does not say the century. Write the year with four digits.")
     example = example_of(datatype)

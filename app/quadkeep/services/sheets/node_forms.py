@@ -1,6 +1,6 @@
 """The fields that a sheet has for each kind of row, and for each kind of part."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from pyoxigraph import NamedNode
@@ -65,6 +65,12 @@ class RowForms:
     @property
     def main(self) -> NodeForm:
         return self.of([self.type] if self.type else [])
+
+    def shared_by(self, types_of_rows: Iterable[Collection[NamedNode]]) -> list[Field]:
+        """The fields that each of the rows has."""
+        first, *others = dict.fromkeys(map(self.of, types_of_rows)) or [self.main]
+        paths = [{field.path for field in form.foreseen} for form in others]
+        return [field for field in first.foreseen if all(field.path in own for own in paths)]
 
     def of(self, types: Collection[NamedNode]) -> NodeForm:
         key = frozenset(types)

@@ -28,6 +28,10 @@ class OwnColumns:
 
     def row(self, table: Table, number: int) -> Row:
         row = Row(table, number, self._iris.mint())
+        if number == table.footer:
+            row.refuse(
+                BadValue("This looks like the end of the table. Remove it, or if it is a resource, move it up."), None
+            )
         if text := _only_text(row, URI):
             iri = self._links.address(text) or self._links.prefixed(text)
             if iri is None:

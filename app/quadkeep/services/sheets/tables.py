@@ -1,19 +1,20 @@
 """Finds the table in a worksheet, and what its columns stand for."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
-from quadkeep.errors import Malformed
 from quadkeep.services.sheets.cell_values import split
 from quadkeep.services.sheets.columns import URI, VERSION, Column, ColumnTree
-from quadkeep.services.sheets.faults import Place, SeveralWorksheets, UnknownHeading, all_quoted, quoted
+from quadkeep.services.sheets.faults import Place, UnknownHeading, quoted
 from quadkeep.services.sheets.headings import Headings, heading_key
 from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.sheets.grid import Cell, Cells, Worksheet, column_letters
-from quadkeep.sheets.outgoing import CHOICES, HELP
+from quadkeep.sheets.numbers import readings_of_number
 
 _ROWS_SEARCHED = 30
+_FOOTER = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?|```", re.IGNORECASE)
 
 Warn = Callable[[str], None]
 
@@ -32,6 +33,7 @@ class Table:
         self.headings = {number: " ".join(cell.text.split()) for number, cell in first_rows[self.heading_row].items()}
         self.columns: dict[int, Column] = {}
         self.tree = ColumnTree()
+        self._numbers: dict[Column, list[int]] = {}
 
     @cached_property
     def rows(self) -> dict[int, Cells]:
@@ -44,6 +46,16 @@ class Table:
         """The numbers of the columns that have a value."""
         return set().union(*self.rows.values())
 
+    @cached_property
+    def footer(self) -> int | None:
+        """The last row, if it closes the table and is no part of it: a row of totals, or the end of pasted Markdown."""
+        last = next(reversed(self.rows), None)
+        if last is None or any(number in self.rows[last] for number in self.numbers_of(URI)):
+            return None
+        first, *others = (cell for _, cell in sorted(self.rows[last].items()))
+        has_only_numbers = all(readings_of_number(cell.text.strip()) for cell in others)
+        return last if _FOOTER.fullmatch(first.text.strip()) and has_only_numbers else None
+
     def place(self, row: int, number: int | None = None) -> Place:
         return Place(self.name, row, number, self.headings.get(number or 0, ""))
 
@@ -52,7 +64,7 @@ class Table:
         return self.headings.get(number) or f"column {column_letters(number)}"
 
     def numbers_of(self, column: Column) -> list[int]:
-        return [number for number, other in self.columns.items() if other == column]
+        return self._numbers.get(column, [])
 
     def cells_in(self, numbers: Sequence[int]) -> Iterator[Cell]:
         for cells in self.rows.values():
@@ -71,8 +83,9 @@ class Table:
         has_versions = URI in map(headings.read, texts.values())
         found = {number: headings.read(text, has_versions=has_versions) for number, text in texts.items() if text}
         self.columns = {number: column for number, column in found.items() if column}
-        self.tree = ColumnTree()
+        self.tree, self._numbers = ColumnTree(), {}
         for number, column in self.columns.items():
+            self._numbers.setdefault(column, []).append(number)
             if column not in (URI, VERSION):
                 self.tree.add(column, number)
         return [number for number in texts if number not in self.columns]
@@ -85,21 +98,3 @@ class Table:
 def values_in(cells: Cells, numbers: Sequence[int]) -> list[Cell]:
     """Several columns with one heading are read as one."""
     return [value for number in numbers if number in cells for value in split(cells[number])]
-
-
-def chosen_tables(tables: Sequence[Table], file: str, wanted: Sequence[str], warn: Warn) -> list[Table]:
-    """Of one file's tables: those that the caller names, or else the only one that has headings of the form."""
-    names = [table.worksheet.name for table in tables]
-    if wanted and any(names):
-        chosen = [table for table in tables if heading_key(table.worksheet.name) in map(heading_key, wanted)]
-        if len(chosen) < len(set(map(heading_key, wanted))):
-            raise Malformed(f"{file} lacks a sheet of {all_quoted(wanted)}. It has {all_quoted(names)}.")
-        return chosen
-    own = [table for table in tables if table.worksheet.name not in (HELP, CHOICES)] or list(tables)
-    likely = [table for table in own if table.known_headings] or own
-    if len(likely) > 1:
-        raise SeveralWorksheets(file, [table.worksheet.name for table in likely])
-    for table in own:
-        if table not in likely:
-            warn(f"{table.name} was passed over, since it has no heading of the form.")
-    return likely
