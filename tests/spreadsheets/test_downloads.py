@@ -65,9 +65,9 @@ def test_the_empty_workbook_has_help_and_the_choices_that_the_caller_may_read_an
     assert "Unlisted Lab" not in choices("Held by")
     assert "The laboratory to ask for it." in guidance["Held by"].prompt
     assert ("Name", "yes") in [row[:2] for row in workbook["Help"].values]
-    sheet.append(["Axio", "Microscope"])
+    sheet.append(["From the empty sheet", "Microscope"])
     assert desk.take(saved(workbook), name="Device.xlsx")["warnings"] == []
-    assert desk.values("Axio", "rdf:type") == [term("ex:Scope")]
+    assert desk.values("From the empty sheet", "rdf:type") == [term("ex:Scope")]
 
     document = odfdo.Document(io.BytesIO(empty_sheet(site.anonymous, "ex:Device", "ods").content))
     help_, lists = (str(document.body.get_table(name=name).get_values()) for name in ("Help", "Choices"))
@@ -103,6 +103,7 @@ def test_a_changed_value_keeps_its_language_and_datatype_and_an_empty_cell_remov
     assert (row["Gehört zu"], row["Method"]) == ("Crest Lab", "Bildgebung")
     as_excel_saves = {"Hourly rate": "1.5", "In service since": "1/31/2024", "Shared": "TRUE"}
     edits = {"Name@de": "Rad", "Lasers": "2", "Code": "", "type": "Microscope"}
+    refused(desk.send_back([{**row, "In service since": "1/2/2024"}]), 422, "Pass dates=")
     ok(desk.send_back([{**row, **as_excel_saves, **edits}]))
     assert changed(desk, uri, before) == (
         turtle('<> a ex:Device ; rdfs:label "Achse"@de ; ex:lasers "1"^^xsd:short ; ex:code "a" .', uri),
@@ -117,6 +118,7 @@ def test_a_changed_value_keeps_its_language_and_datatype_and_an_empty_cell_remov
         ("007", "7", "008"),
         ("1.10", "1,1", "1.100"),
         ("123456789012", "1.23457E+11", "123456789013"),
+        ("3.141592653589793238", "3.141592654", "3.14"),
         ("SEPT2", "2-Sep", "SEPT3"),
         ("2026-01-31", "1/31/2026", "1/30/2026"),
     ],
@@ -141,6 +143,19 @@ def test_a_part_is_changed_in_place_added_and_removed(desk):
     assert desk.values("pOne", "ex:insert") == [first]
     ok(desk.send_back([row]))
     assert desk.values("pOne", "rdfs:label") == ["EGFP", "pOne", "sox10"]
+    refused(desk.send_back([row, {"uri": first, "type": "Device", "Name": "A part"}]), 409, "row 3, column A (uri)")
+
+
+@slow
+def test_a_blank_node_is_changed_in_place(desk):
+    uri = desk.create('<> a ex:Device ; rdfs:label "Axio" ; ex:address [ ex:street "High St" ; ex:floors ( 1 2 ) ] .')
+    before = content(desk.client.read(uri))
+    (row,) = desk.downloaded_rows()
+    ok(desk.send_back([{heading: text.replace("High", "Low") for heading, text in row.items()}]))
+    assert [[statement.object.value for statement in side] for side in changed(desk, uri, before)] == [
+        ["High St"],
+        ["Low St"],
+    ]
 
 
 @slow

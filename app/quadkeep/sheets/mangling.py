@@ -1,22 +1,20 @@
 """Recognises what a spreadsheet program makes of a text when it opens a CSV file and saves it again."""
 
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 
 from quadkeep.sheets.dates import readings_of_date
 from quadkeep.sheets.numbers import DecimalMark, readings_of_number
 
 _MONTH_AND_NUMBER = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}-?([0-9]{1,2})")
+_DIGITS_SHOWN = 9
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 def is_mangled(original: str, saved: str) -> bool:
     """Such as `7` for `007`, `1.1` for `1.10`, `2-Sep` for `SEPT2`, and `1/31/2026` for `2026-01-31`."""
     if number := readings_of_number(original).get(DecimalMark.POINT):
-        value, readings = Decimal(number), readings_of_number(saved).values()
-        if "e" in saved.lower():
-            return any(Decimal(reading) == Decimal(f"{value:.{_decimals_in(reading)}e}") for reading in readings)
-        return f"{value.normalize():f}" in readings
+        return f"{Decimal(number).normalize():f}" in readings_of_number(saved).values()
     if _ISO_DATE.fullmatch(original):
         return original in readings_of_date(saved).values()
     if gene := _MONTH_AND_NUMBER.fullmatch(original.lower()):
@@ -24,5 +22,12 @@ def is_mangled(original: str, saved: str) -> bool:
     return False
 
 
-def _decimals_in(scientific: str) -> int:
-    return len(scientific.lower().partition("e")[0].partition(".")[2])
+def is_rounded(original: str, saved: str) -> bool:
+    """Such as `1.23457E+11` for `123456789012`, and `0.333333333` for a number with more threes."""
+    number = readings_of_number(original).get(DecimalMark.POINT)
+    reading = next(iter(readings_of_number(saved).values()), None)
+    if number is None or reading is None:
+        return False
+    digits = len(Decimal(reading).as_tuple().digits)
+    is_machine_made = digits >= _DIGITS_SHOWN or ("e" in reading.lower() and "e" not in number.lower())
+    return is_machine_made and Context(digits, ROUND_HALF_UP).create_decimal(number) == Decimal(reading)

@@ -14,6 +14,8 @@ HELP, CHOICES = "Help", "Choices"
 HELP_WIDTHS = (32, 10, 45, 90)
 
 _MAX_NAME = 31
+_TAKEN_NAMES = ("", HELP, CHOICES, "History")
+"""Excel keeps the last for itself."""
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -55,7 +57,7 @@ class OutgoingSheet:
     def name(self) -> str:
         """The title, as far as a worksheet and a file may be called so."""
         name = " ".join(re.sub(r"[^\w-]", " ", self.title).split())[:_MAX_NAME].strip()
-        return "Resources" if name.capitalize() in ("", HELP, CHOICES) else name
+        return "Resources" if name.capitalize() in _TAKEN_NAMES else name
 
     @property
     def headings(self) -> list[str]:

@@ -13,7 +13,7 @@ from quadkeep.services.importing.report import ImportOptions, ImportReport
 from quadkeep.services.jobs import Progress
 from quadkeep.services.sheets.places import Places
 from quadkeep.services.sheets.reading import SheetInput
-from quadkeep.services.sheets.rows import DescribedRow
+from quadkeep.services.sheets.rows import DescribedRow, Row
 from quadkeep.sheets.reading import is_sheet
 from quadkeep.storage.staging.database import Staging, Verdict
 
@@ -37,6 +37,7 @@ class SheetLoader:
     def load(self, read: Callable[[], SheetInput]) -> Iterator[Progress]:
         yield Progress("Reading rows", 0)
         sheets = read()
+        self._bases = {row.iri: _basis_of(row) for row in sheets.rows}
         for done, described in enumerate(sheets.described, 1):
             self._stage(described)
             if done % _ROWS_AT_A_TIME == 0 or done == len(sheets.rows):
@@ -62,11 +63,15 @@ class SheetLoader:
 
     def _stage(self, described: DescribedRow) -> None:
         row, statements = described.row, described.statements
-        basis = Basis.of(row.stored)
-        self._bases[row.iri] = replace(basis, version=row.version) if row.version else basis
         if row.faults:
             self._staging.add_refused(row.iri)
         else:
-            parts = {subject_of(statement) for statement in statements} - {row.iri}
+            # A part that has a row of its own stays a root, so that the write path refuses that row.
+            parts = {subject for subject in map(subject_of, statements) if subject not in self._bases}
             self._staging.add((Quad(*statement) for statement in statements), parts)
             self._staging.keep_gathered(row.iri, statements)
+
+
+def _basis_of(row: Row) -> Basis:
+    basis = Basis.of(row.stored)
+    return replace(basis, version=row.version) if row.version else basis

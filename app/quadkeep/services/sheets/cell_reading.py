@@ -11,9 +11,9 @@ from quadkeep.services.sheets.cell_values import Value
 from quadkeep.services.sheets.faults import BadValue, all_quoted, quoted
 from quadkeep.services.sheets.known_values import KnownValues
 from quadkeep.services.sheets.links import Links
-from quadkeep.services.sheets.literals import LiteralReader
+from quadkeep.services.sheets.literals import DATES, NUMBERS, LiteralReader
 from quadkeep.sheets.grid import Cell, Kind
-from quadkeep.sheets.mangling import is_mangled
+from quadkeep.sheets.mangling import is_mangled, is_rounded
 
 _MAX_CHOICES_TOLD = 12
 
@@ -76,7 +76,10 @@ class CellReader:
 
 
 def _refuse_mangled(cell: Cell, stored: Value) -> None:
-    if isinstance(stored, Literal) and is_mangled(stored.value, cell.text):
+    if isinstance(stored, NamedNode):
+        return
+    is_text = stored.datatype not in (*NUMBERS, *DATES)
+    if is_rounded(stored.value, cell.text) or (is_text and is_mangled(stored.value, cell.text)):
         raise BadValue(
             f"{quoted(stored.value)} has become {quoted(cell.text)}, as it does when a spreadsheet opens a CSV file. "
             "Use xlsx or ods. If you mean it, change it in the form."
