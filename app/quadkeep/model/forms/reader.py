@@ -1,6 +1,6 @@
 """Makes the fields of a form: the ontology's, refined property by property by the shapes."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,6 +63,12 @@ class FormReader:
             replace(field, required=True) if field.path == name and needs_name else field for field in layout.fields
         ]
         return replace(layout, fields=fields)
+
+    def sources_of(self, types: Collection[NamedNode]) -> Hashable:
+        """All that a resource's fields take from its types. The classes of a large taxonomy mostly have the same."""
+        declared = self.ontology.properties.of_classes(types)
+        restrictions = self.ontology.hierarchy.expressions_above(types)
+        return tuple(declared), frozenset(restrictions), tuple(self._shapes.targeting(types)), _is_concept(types)
 
     def of_linked(self, types: Collection[NamedNode]) -> Layout:
         """The least that makes a resource of these types: its name, and what the shapes require."""

@@ -1,6 +1,6 @@
 """The fields that a sheet has for each kind of row, and for each kind of part."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from pyoxigraph import NamedNode
@@ -61,6 +61,7 @@ class RowForms:
         self.label_of = reader.label_of
         self._reader, self._of_model, self._mapped = reader, of_model, mapped
         self._forms: dict[frozenset[NamedNode], NodeForm] = {}
+        self._by_sources: dict[Hashable, NodeForm] = {}
 
     @property
     def main(self) -> NodeForm:
@@ -75,6 +76,9 @@ class RowForms:
     def of(self, types: Collection[NamedNode]) -> NodeForm:
         key = frozenset(types)
         if key not in self._forms:
-            fields = self._reader.of_resource(key, self._of_model, (), is_new=True).fields
-            self._forms[key] = NodeForm(self._reader, key, fields, (), self._mapped)
+            sources = self._reader.sources_of(key)
+            if sources not in self._by_sources:
+                fields = self._reader.of_resource(key, self._of_model, (), is_new=True).fields
+                self._by_sources[sources] = NodeForm(self._reader, key, fields, (), self._mapped)
+            self._forms[key] = self._by_sources[sources]
         return self._forms[key]

@@ -31,8 +31,7 @@ class SheetService(FindingService):
 
 
 def headings_for(forms: RowForms, types_of_rows: Sequence[Collection[NamedNode]], terms: SiteTerms) -> Headings:
-    kinds = dict.fromkeys(frozenset(types) for types in types_of_rows if types)
-    own = [forms.of(types) for types in kinds]
+    own = list(dict.fromkeys(forms.of(types) for types in types_of_rows if types))
     return Headings([forms.main, *own] if forms.type or not own else own, terms)
 
 
