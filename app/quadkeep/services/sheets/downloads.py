@@ -61,10 +61,8 @@ class SheetDownloads(SheetService):
         types_of_rows = [result.types for result in results]
         # An import of this sheet may name no type, and must then come to the same headings.
         forms = self._forms(caller, common_type(types_of_rows) if results else request.type, request.workspace)
-        headings, links = (
-            headings_for(forms, types_of_rows, terms),
-            Links(self._catalogue(caller, None), terms.prefixes),
-        )
+        headings = headings_for(forms, types_of_rows, terms)
+        links = Links(self._catalogue(caller, None), terms.prefixes)
         columns = _columns(results, forms.shared_by(types_of_rows), headings)
         if not any(result.is_whole for result in results):
             columns = [column for column in columns if not column.is_hidden_by(site.ontology)]
