@@ -124,6 +124,7 @@ FOR_MEMBERS, FOR_EDITORS = "404 404 200 200 200 200", "401 404 403 200 200 200"
 FOR_EDITORS_PAGE = "303 404 403 303 303 303"
 RDF = {"content": PREFIXES + "ex:a ex:b ex:c ."}
 LOGO = {"content": '<svg xmlns="http://www.w3.org/2000/svg"/>'}
+CONTEXT = {"json": {"@context": {"name": "x:name"}}}
 THING = "<> a <x:Other> ."
 ANYONE, LOGGED_IN, ADMIN = "200 " * 6, "401 " + "200 " * 5, "401 403 403 403 403 "
 ADMIN_PAGE = "303 403 403 403 403 "
@@ -309,6 +310,10 @@ ROUTES = [
     ("POST", "/admin/validate", {}, ADMIN + "200"),
     ("POST", "/admin/migrate", {}, ADMIN + "200"),
     ("POST", "/import?migrate=true", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, ADMIN + "200"),
+    ("GET", "/contexts", {}, ANYONE),
+    ("PUT", "/contexts?url=x:new", CONTEXT, ADMIN + "201"),
+    ("GET", "/contexts?url=x:old", after_put("/contexts?url=x:old", **CONTEXT), ANYONE),
+    ("DELETE", "/contexts?url=x:old", after_put("/contexts?url=x:old", **CONTEXT), ADMIN + "204"),
     ("GET", "/site", {}, ANYONE),
     ("PUT", "/site", {"json": {}}, ADMIN + "200"),
     ("PUT", "/site/logo", LOGO, ADMIN + "204"),

@@ -16,6 +16,7 @@ from quadkeep.model.ontology.ontology import Ontology
 from quadkeep.model.resources.content_models import ContentModel
 from quadkeep.model.resources.iris import Iris, check_name
 from quadkeep.model.schema import Document, Folder, Schema
+from quadkeep.rdf.reading.contexts import PUBLISHED_ONLY, ContextDocument, Contexts
 from quadkeep.rdf.terms import parse_iri
 
 _Key = TypeVar("_Key")
@@ -29,6 +30,7 @@ class Site:
     accounts: Mapping[str, Account] = field(default_factory=dict)
     schema: Schema = field(default_factory=Schema)
     maps: Mapping[str, ResourceMap] = field(default_factory=dict)
+    contexts: Contexts = PUBLISHED_ONLY
     former_users: Mapping[str, int] = field(default_factory=dict)
     """For each name, the number of deleted users who had it."""
     look: Look = field(default_factory=Look)
@@ -77,6 +79,9 @@ class Site:
         if folder is Folder.SHAPES:
             return replace(self, schema=replace(self.schema, shapes=documents))
         return replace(self, schema=replace(self.schema, ontologies=documents))
+
+    def with_context(self, address: str, document: ContextDocument | None) -> Self:
+        return replace(self, contexts=Contexts(_with(self.contexts.added, address, document)))
 
     def with_map(self, kind: str, resource_map: ResourceMap | None) -> Self:
         return replace(self, maps=_with(self.maps, kind, resource_map))

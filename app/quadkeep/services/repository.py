@@ -6,6 +6,7 @@ from quadkeep.model.accounts import DEFAULT_WORKSPACE, FIRST_ADMINISTRATOR, OPER
 from quadkeep.services.administration.appearance import Appearance
 from quadkeep.services.administration.background import BackgroundJobs
 from quadkeep.services.administration.backups import Backups
+from quadkeep.services.administration.contexts import JsonLdContexts
 from quadkeep.services.administration.logins import Logins
 from quadkeep.services.administration.map_choices import MapChoices
 from quadkeep.services.administration.modelling import Modelling
@@ -83,6 +84,7 @@ class Repository:
         self.citing = Citing(store)
         self.concepts = Concepts(store)
         self.containers = Containers(store)
+        self.contexts = JsonLdContexts(store)
         self.dissemination = Dissemination(store)
         self.editing = Editing(store)
         self.exporting = Exporting(store)
@@ -140,7 +142,7 @@ class Repository:
     def is_untouched(self) -> bool:
         """Whether nobody has put anything into it yet."""
         site = self._store.site
-        documents = site.schema.ontologies or site.schema.shapes
+        documents = site.schema.ontologies or site.schema.shapes or site.contexts.added
         return not (self._store.state.heads or documents or len(site.accounts) > 1 or len(site.workspaces) > 1)
 
     def store_inferred_types(self) -> None:

@@ -4,11 +4,15 @@ This follows a context only so far as to know what each key stands for. Oxigraph
 """
 
 import re
+from collections.abc import Container, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 from quadkeep.errors import Malformed
-from quadkeep.rdf.reading.decoding import Text
+from quadkeep.rdf.reading.completing import Completer
+from quadkeep.rdf.reading.decoding import Text, gathered
 from quadkeep.rdf.reading.guards import NO_RDF_12
 from quadkeep.rdf.reading.json_ld_terms import (
     LIKE_A_KEYWORD,
@@ -17,37 +21,68 @@ from quadkeep.rdf.reading.json_ld_terms import (
     Terms,
     meaning_of,
     refuse_lists_in_graph_containers,
+    rival_for,
     with_context,
 )
-from quadkeep.rdf.reading.json_trees import JsonNumber, JsonObject, JsonPath, as_list, json_records, pointer
+from quadkeep.rdf.reading.json_trees import (
+    JsonNumber,
+    JsonObject,
+    JsonPath,
+    as_list,
+    json_records,
+    json_text,
+    pointer,
+    with_numbers_quoted,
+)
 from quadkeep.rdf.reading.leniency import Leniency
 
 _CONTEXT_KEYWORDS = {"@base", "@direction", "@language", "@propagate", "@protected", "@type", "@version", "@vocab"}
 _VALUE_KEYWORDS = {"@value", "@type", "@language", "@direction", "@context"}
 _MAPS = {"@index", "@id", "@type", "@language"}
+_HOLD_TOP_NODES = {"@graph", "@included", "@set"}
 _MAY_HAVE_CONTAINERS = re.compile(rb"@container|\\u00[4-7]")
 _LARGEST_INTEGER = 2**63 - 1
 """Oxigraph makes an xsd:double of a larger one."""
 
 
-def check_json_ld(text: Text, leniency: Leniency) -> set[int]:
-    """Warns of or refuses what would be dropped, and returns the ordinals of the numbers to read as strings.
+def checked_json_ld(text: Text, leniency: Leniency, completer: Completer) -> AbstractContextManager[Text]:
+    """Warns of or refuses what would be dropped, and gives the text for Oxigraph to read.
 
-    JSON-LD would make the xsd:decimal 1.50 into 1.5E0.
+    That is the same text, unless the completer changes something or a number must be read as a string.
     """
-    checker = _Checker(leniency)
-    may_have_containers = _MAY_HAVE_CONTAINERS.search(text)
-    for path, record in json_records(text):
-        if may_have_containers:
-            refuse_lists_in_graph_containers(record)
-        checker.free_nodes(record, {}, path)
-    return checker.typed_numbers
+    checker = _Checker(leniency, completer)
+    records = checker.records_of(text)
+    for count, (path, record) in enumerate(records):
+        if completer.has_changed and not path:
+            return nullcontext(json_text(record, checker.typed_numbers).encode())
+        if completer.has_changed:
+            whole = chain(islice(json_records(text), count), [(path, record)], records)
+            return gathered(_as_array(whole, checker.typed_numbers))
+    return gathered(with_numbers_quoted(text, checker.typed_numbers)) if checker.typed_numbers else nullcontext(text)
+
+
+def _as_array(records: Iterable[tuple[JsonPath, Any]], typed_numbers: Container[int]) -> Iterator[bytes]:
+    for index, (_, record) in enumerate(records):
+        yield (("," if index else "[") + json_text(record, typed_numbers)).encode()
+    yield b"]"
 
 
 class _Checker:
-    def __init__(self, leniency: Leniency) -> None:
+    def __init__(self, leniency: Leniency, completer: Completer) -> None:
         self.typed_numbers: set[int] = set()
+        """The ordinals of the numbers to read as strings. JSON-LD would make the xsd:decimal 1.50 into 1.5E0."""
         self._leniency = leniency
+        self._completer = completer
+
+    def records_of(self, text: Text) -> Iterator[tuple[JsonPath, Any]]:
+        """Each record, once it is checked and completed."""
+        may_have_containers = _MAY_HAVE_CONTAINERS.search(text)
+        for path, record in json_records(text):
+            self._completer.begin(record)
+            self.free_nodes(record, {}, path)
+            if may_have_containers or self._completer.has_changed:
+                refuse_lists_in_graph_containers(record)
+            yield path, record
 
     def free_nodes(self, value: Any, terms: Terms, path: JsonPath) -> None:
         """Checks a value to which no property leads: at the top, or in @graph or @included."""
@@ -74,14 +109,19 @@ class _Checker:
     def _object(
         self, entries: JsonObject, terms: Terms, path: JsonPath, term: Definition = UNDEFINED, *, is_free: bool = False
     ) -> None:
-        inherited, terms = self._contexts_of(entries, terms, path)
-        meanings = [meaning_of(key, terms) for key, _ in entries]
-        if is_free and ("@value" in meanings or "@list" in meanings):
+        with_contexts = self._completer.with_contexts(entries)
+        inherited, terms = self._contexts_of(entries, with_contexts, terms, path)
+        meanings = [self._meaning(key, terms, path) for key, _ in entries]
+        is_value = "@value" in meanings or "@list" in meanings
+        is_top = is_free and not is_value and _is_at_top(path, terms)
+        as_written = JsonObject(entries)
+        self._completer.complete(entries, with_contexts, meanings, is_top=is_top)
+        if is_free and is_value:
             self._dropped("The value", path, "belongs to no property")
         elif "@value" in meanings:
             self._value_object(entries, meanings, terms, path)
         else:
-            for (key, value), meaning in zip(entries, meanings, strict=True):
+            for (key, value), meaning in zip(as_written, meanings, strict=True):
                 here = (*path, key)
                 if meaning is None:
                     self._dropped_key(key, value, here, "is mapped to null by the context")
@@ -92,7 +132,7 @@ class _Checker:
                 elif meaning in ("@list", "@set"):
                     self._values(value, term, terms, here)
                 else:
-                    self._keyword(meaning, value, terms, here)
+                    self._keyword(meaning, value, inherited if meaning == "@type" else terms, here)
 
     def _property(self, value: Any, term: Definition, terms: Terms, path: JsonPath) -> None:
         for context in term.contexts:
@@ -173,7 +213,7 @@ class _Checker:
             self._number(value, datatype if isinstance(datatype, str) else None, terms, path)
 
     def _name(self, name: str, terms: Terms, path: JsonPath) -> None:
-        meaning = meaning_of(name, terms)
+        meaning = self._meaning(name, terms, path)
         if meaning is None:
             self._dropped(f"The name {name!r}", path, "is mapped to null by the context")
         elif LIKE_A_KEYWORD.fullmatch(meaning):
@@ -207,12 +247,24 @@ class _Checker:
 
     # Contexts
 
-    def _contexts_of(self, entries: JsonObject, terms: Terms, path: JsonPath) -> tuple[Terms, Terms]:
+    def _meaning(self, word: str, terms: Terms, path: JsonPath) -> str | None:
+        if rival := rival_for(word, terms):
+            raise _unreadable(
+                path,
+                f"The context gives {word!r} a meaning that {rival} would overrule if schema.org has such a term, and "
+                "this site has no list of those. Define your own terms after that address and without @vocab, or have "
+                f"an administrator add the whole context with PUT /contexts?url={rival}.",
+            )
+        return meaning_of(word, terms)
+
+    def _contexts_of(
+        self, entries: JsonObject, with_contexts: JsonObject, terms: Terms, path: JsonPath
+    ) -> tuple[Terms, Terms]:
         """The terms for the nodes inside an object, and those for its own keys, to which its types may add."""
-        for key, value in entries:
+        for (key, as_written), (_, inlined) in zip(entries, with_contexts, strict=True):
             if key == "@context":
-                self._check_context(value, (*path, key))
-                terms = with_context(terms, value)
+                self._check_context(as_written, (*path, key))
+                terms = with_context(terms, inlined)
         if not terms:
             return terms, terms
         own = terms
@@ -256,6 +308,11 @@ class _Checker:
 
     def _dropped(self, what: str, path: JsonPath, cause: str) -> None:
         self._leniency.warn_or_refuse(f"{what} at {pointer(path)} {cause}, so JSON-LD drops it.")
+
+
+def _is_at_top(path: JsonPath, terms: Terms) -> bool:
+    """Whether no property is on the way from the top."""
+    return all(isinstance(step, int) or meaning_of(step, terms) in _HOLD_TOP_NODES for step in path)
 
 
 def _is_rounded(written: str) -> bool:

@@ -7,10 +7,15 @@ from typing import Any
 
 from quadkeep.errors import Malformed
 from quadkeep.rdf.reading.json_trees import JsonObject, as_list, entries_in
+from quadkeep.rdf.reading.published_contexts import Abridged
+from quadkeep.rdf.vocabulary import SCHEMA_HTTP
 from quadkeep.rdf.walks import breadth_first
 
-REMOTE_CONTEXT = "The JSON-LD names a remote context, and nothing is ever fetched. Put the @context inline."
 LIKE_A_KEYWORD = re.compile("@[A-Za-z]+")
+
+_ANY_OTHER_WORD = ""
+"""The key under which the terms hold the @vocab. No term may be empty."""
+_SCHEMA_ORG = str(SCHEMA_HTTP)
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,9 @@ class Definition:
     keeps_index: bool = False
     is_reverse: bool = False
     contexts: tuple[Any, ...] = ()
+    is_published: bool = False
+    rival: str | None = None
+    """The address of an abridged context whose full text may overrule this."""
 
 
 UNDEFINED = Definition("")
@@ -37,15 +45,48 @@ def with_context(terms: Terms, context: Any) -> Terms:
     for part in as_list(context):
         if part is None:
             terms.clear()
-        elif isinstance(part, str) or (isinstance(part, JsonObject) and "@import" in dict(part)):
-            raise Malformed(REMOTE_CONTEXT)
+        elif isinstance(part, Abridged):
+            _add_abridged(terms, part)
         elif isinstance(part, JsonObject):
-            added = {key: _definition(key, value) for key, value in part if not LIKE_A_KEYWORD.fullmatch(key)}
-            terms.update(added)
-            for key, definition in added.items():
-                if definition.meaning != key and definition.meaning in terms:  # It is another name for a term.
-                    terms[key] = replace(definition, meaning=terms[definition.meaning].meaning)
+            _add(terms, part)
     return terms
+
+
+def rival_for(word: str, terms: Terms) -> str | None:
+    """The address of an abridged context, if the meaning of the word hangs on whether schema.org has it."""
+    definition = terms.get(word) or terms.get(_ANY_OTHER_WORD)
+    if definition is None or definition.rival is None or ":" in word or word.startswith("@"):
+        return None
+    if word not in terms:
+        return None if definition.meaning == _SCHEMA_ORG else definition.rival
+    alike = [Definition(meaning, rival=definition.rival) for meaning in (_SCHEMA_ORG + word, f"schema:{word}")]
+    return None if definition in alike else definition.rival
+
+
+def _add(terms: Terms, context: JsonObject) -> None:
+    added = {key: _definition(key, value) for key, value in context if not LIKE_A_KEYWORD.fullmatch(key)}
+    terms.update(added)
+    for key, definition in added.items():
+        if definition.meaning != key and definition.meaning in terms:  # It is another name for a term.
+            terms[key] = replace(definition, meaning=terms[definition.meaning].meaning)
+    for key, value in context:
+        if key == "@vocab":
+            vocabulary = value if isinstance(value, str) else None
+            terms[_ANY_OTHER_WORD] = replace(terms.get(_ANY_OTHER_WORD, UNDEFINED), meaning=vocabulary)
+
+
+def _add_abridged(terms: Terms, context: Abridged) -> None:
+    earlier = terms.get(_ANY_OTHER_WORD)
+    for key, definition in terms.items():
+        if not definition.is_published:
+            terms[key] = replace(definition, rival=context.address)
+    _add(terms, context)
+    for key, _ in context:
+        if key in terms:
+            terms[key] = replace(terms[key], is_published=True)
+    keeps_earlier = earlier and earlier.meaning not in (None, _SCHEMA_ORG) and not context.has_vocab
+    vocabulary = earlier if earlier and keeps_earlier else terms[_ANY_OTHER_WORD]
+    terms[_ANY_OTHER_WORD] = Definition(vocabulary.meaning, rival=context.address)
 
 
 def refuse_lists_in_graph_containers(record: Any) -> None:

@@ -2,9 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from hashlib import sha256
 from itertools import count, pairwise
+from operator import itemgetter
 from typing import Any
 
 from quadkeep.errors import Malformed
@@ -63,6 +65,40 @@ def entries_in(value: Any) -> Iterator[tuple[str, Any]]:
 
 def as_list(value: Any) -> list[Any]:
     return value if type(value) is list else [value]
+
+
+def words_in(value: Any) -> set[str]:
+    """Each key and each string in the value, and what each has before a colon."""
+    words: set[str] = set()
+    due = [value]
+    while due:
+        item = due.pop()
+        if isinstance(item, str):
+            words.update((item, item.partition(":")[0]))
+        elif isinstance(item, list | tuple):
+            due += item
+    return words
+
+
+def json_text(value: Any, quoted: Container[int] = (), *, sort_keys: bool = False) -> str:
+    """The value as JSON. The numbers whose ordinals are in `quoted` become strings."""
+
+    def spelt(item: Any) -> str:
+        if isinstance(item, JsonObject):
+            entries = sorted(item, key=itemgetter(0)) if sort_keys else item
+            return "{" + ",".join([f"{json.dumps(key)}:{spelt(held)}" for key, held in entries]) + "}"
+        if isinstance(item, list):
+            return "[" + ",".join(map(spelt, item)) + "]"
+        if isinstance(item, JsonNumber):
+            return f'"{item.written}"' if item.ordinal in quoted else item.written
+        return json.dumps(item)
+
+    return spelt(value)
+
+
+def digest_of(value: Any) -> str:
+    """A hash that white space, escapes and the order of keys do not alter."""
+    return sha256(json_text(value, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def with_numbers_quoted(text: Text, ordinals: set[int]) -> Iterator[bytes]:

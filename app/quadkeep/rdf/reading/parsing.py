@@ -4,7 +4,6 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from mmap import mmap
@@ -19,15 +18,16 @@ from quadkeep.errors import WARNING, Finding, Malformed, OverLimit, Refusal
 from quadkeep.rdf.formats import Syntax, media_types
 from quadkeep.rdf.patterns import possessive
 from quadkeep.rdf.reading import guards
-from quadkeep.rdf.reading.decoding import XML_START, Text, decoded, gathered, place_in
-from quadkeep.rdf.reading.json_ld import check_json_ld
-from quadkeep.rdf.reading.json_ld_terms import REMOTE_CONTEXT
-from quadkeep.rdf.reading.json_trees import with_numbers_quoted
+from quadkeep.rdf.reading.completing import Completer, NewNames
+from quadkeep.rdf.reading.contexts import PUBLISHED_ONLY, Contexts
+from quadkeep.rdf.reading.decoding import XML_START, Text, decoded, place_in
+from quadkeep.rdf.reading.json_ld import checked_json_ld
 from quadkeep.rdf.reading.leniency import STRICT, Leniency
 from quadkeep.rdf.reading.other_formats import refuse_other_text
 from quadkeep.rdf.reading.rdf_xml import read_rdf_xml
 from quadkeep.rdf.reading.term_checks import BASE_HINT, TermChecks
-from quadkeep.rdf.terms import Term, parse_iri
+from quadkeep.rdf.reading.top_nodes import TopNodes
+from quadkeep.rdf.terms import Term, parse_iri, renamed
 from quadkeep.rdf.writing import n_triples
 
 _MAX_WARNINGS = 100
@@ -56,6 +56,8 @@ class Source:
     max_statements: int | None = None
     charset: str | None = None
     """The encoding that was stated for this very document."""
+    contexts: Contexts = PUBLISHED_ONLY
+    """Those that it may name, if it is JSON-LD."""
 
     @classmethod
     def of_file(cls, path: Path, base: str | None = None) -> Self:
@@ -77,27 +79,42 @@ def read_term(text: str) -> Term:
     return statements[0].object
 
 
-def read_triples(source: Source, this: NamedNode | None = None, warnings: list[Finding] | None = None) -> list[Triple]:
+def read_triples(
+    source: Source, this: NamedNode | None = None, warnings: list[Finding] | None = None, *, describes_this: bool = True
+) -> list[Triple]:
     """The statements of all the document's graphs. Without a base, `<>` and `<#part>` are relative to `this`.
 
+    With `describes_this`, so is a top node of JSON-LD that has no `@id`.
     What makes no statement is added to `warnings`. Without that list, the document is refused for it.
     """
-    statements = _read_whole(source, _THIS if this else None, warnings)
-    return _resolved(statements, this, source) if this and _are_relative(statements, source) else statements
+    if this is None:
+        return _read_whole(source, None, warnings, None)
+    tops = TopNodes()
+    statements = _read_whole(source, _THIS, warnings, tops if describes_this else None)
+    if _are_relative(statements, source):
+        statements = _resolved(statements, this, source)
+    top = tops.standing_for(this, statements)
+    return list(renamed(statements, {top: this})) if top else statements
 
 
 def read_triples_about_new(
     source: Source, mint: Callable[[], NamedNode], warnings: list[Finding]
 ) -> tuple[list[Triple], NamedNode | None]:
     """Like `read_triples`, with an IRI that is minted only if the document is relative to one. Gives that too."""
-    statements = _read_whole(source, _THIS, warnings)
-    if not _are_relative(statements, source):
-        return statements, None
-    this = mint()
-    return _resolved(statements, this, source), this
+    tops, this = TopNodes(), None
+    statements = _read_whole(source, _THIS, warnings, tops)
+    if _are_relative(statements, source):
+        this = mint()
+        statements = _resolved(statements, this, source)
+    if top := tops.standing_for(this, statements):
+        this = this or mint()
+        statements = list(renamed(statements, {top: this}))
+    return statements, this
 
 
-def _read_whole(source: Source, default_base: str | None, warnings: list[Finding] | None) -> list[Triple]:
+def _read_whole(
+    source: Source, default_base: str | None, warnings: list[Finding] | None, names: NewNames | None
+) -> list[Triple]:
     def warn(message: str) -> None:
         if warnings is not None and len(warnings) < _MAX_WARNINGS:
             warnings.append(Finding(None, message, severity=WARNING))
@@ -105,12 +122,13 @@ def _read_whole(source: Source, default_base: str | None, warnings: list[Finding
     leniency = STRICT if warnings is None else Leniency(warn)
     limit = source.max_statements
     most_to_read = limit + 1 if limit else limit  # One more than the limit shows that it is passed.
-    quads = list(islice(_read_quads(source, default_base, leniency), most_to_read))
+    quads = list(islice(_read_quads(source, default_base, leniency, names), most_to_read))
     if limit and len(quads) > limit:
         raise OverLimit(f"The document has too many statements for one resource: the limit is {limit:,}.")
-    names = sorted(map(str, set(map(attrgetter("graph_name"), quads)) - {DefaultGraph()}))
-    if len(names) > 1:
-        leniency.warn_or_refuse(f"The document has several graphs, such as {names[0]} and {names[1]}. They are merged.")
+    graphs = sorted(map(str, set(map(attrgetter("graph_name"), quads)) - {DefaultGraph()}))
+    if len(graphs) > 1:
+        first, second = graphs[:2]
+        leniency.warn_or_refuse(f"The document has several graphs, such as {first} and {second}. They are merged.")
     return list(map(attrgetter("triple"), quads))
 
 
@@ -126,16 +144,16 @@ def _resolved(statements: Sequence[Triple], this: NamedNode, source: Source) -> 
         raise
 
 
-def read_quads(source: Source, *, leniency: Leniency = STRICT) -> Iterator[Quad]:
-    return _read_quads(source, None, leniency)
+def read_quads(source: Source, *, leniency: Leniency = STRICT, names: NewNames | None = None) -> Iterator[Quad]:
+    return _read_quads(source, None, leniency, names)
 
 
-def _read_quads(source: Source, default_base: str | None, leniency: Leniency) -> Iterator[Quad]:
+def _read_quads(source: Source, default_base: str | None, leniency: Leniency, names: NewNames | None) -> Iterator[Quad]:
     leniency = leniency.naming(source.name) if source.name else leniency
     try:
         base = parse_iri(source.base, "base").value if source.base else default_base
         with decoded(source.stream, source.max_bytes, source.charset, source.encoding, leniency) as text:
-            yield from _parse(text, source, base, leniency)
+            yield from _parse(text, source, base, leniency, names)
     except Refusal as refusal:
         _reword(refusal, source)
         raise
@@ -147,14 +165,14 @@ def _reword(refusal: Refusal, source: Source) -> None:
     refusal.args = (f"{source.name}: {message}" if source.name else message,)
 
 
-def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+def _parse(text: Text, source: Source, base: str | None, leniency: Leniency, names: NewNames | None) -> Iterator[Quad]:
     head = text[: 2**16]
     syntax = _syntax_of(head, source)
     try:
         if syntax is Syntax.RDF_XML:
             yield from read_rdf_xml(text, base, 2 * source.max_bytes + 2**20, leniency)
         elif syntax is Syntax.JSON_LD:
-            yield from _read_json_ld(text, base, leniency)
+            yield from _read_json_ld(text, base, leniency, Completer(source.contexts, names, source.base, len(text)))
         else:
             yield from _read_turtle(text, syntax, base, leniency)
     except (SyntaxError, Malformed) as error:
@@ -167,19 +185,25 @@ def _parse(text: Text, source: Source, base: str | None, leniency: Leniency) -> 
         ) from None
 
 
-def _read_json_ld(text: Text, base: str | None, leniency: Leniency) -> Iterator[Quad]:
-    typed_numbers = check_json_ld(text, leniency)
-    prepared = gathered(with_numbers_quoted(text, typed_numbers)) if typed_numbers else nullcontext(text)
-    with prepared as content:
-        # Left to check terms itself, the parser drops each statement that has a bad one in silence.
-        yield from _read_checking_terms(content, Syntax.JSON_LD, base, leniency)
+def _read_json_ld(text: Text, base: str | None, leniency: Leniency, completer: Completer) -> Iterator[Quad]:
+    with checked_json_ld(text, leniency, completer) as content:
+        try:
+            # Left to check terms itself, the parser drops each statement that has a bad one in silence.
+            yield from _read_checking_terms(content, Syntax.JSON_LD, base, leniency, as_sent=text)
+        except SyntaxError as error:
+            raise (without_position(error) if completer.has_changed else error) from None
+
+
+def without_position(error: SyntaxError) -> SyntaxError:
+    """For an error in a text that was written anew, where its line and column would mislead."""
+    return SyntaxError(re.sub(r"\AParser error (?:at|between) line [^:]*: ", "", error.msg))
 
 
 def _read_turtle(text: Text, syntax: Syntax, base: str | None, leniency: Leniency) -> Iterator[Quad]:
     guards.check_turtle(text)
     if leniency.set_aside and not _parses(text, syntax, base):
         guards.check_turtle_terms_end(text)
-        return _read_checking_terms(text, syntax, base, leniency)
+        return _read_checking_terms(text, syntax, base, leniency, as_sent=text)
     return _read_with_oxigraph(text, syntax, base)
 
 
@@ -192,16 +216,18 @@ def _parses(text: Text, syntax: Syntax, base: str | None) -> bool:
     return True
 
 
-def _read_checking_terms(text: Text, syntax: Syntax, base: str | None, leniency: Leniency) -> Iterator[Quad]:
+def _read_checking_terms(
+    text: Text, syntax: Syntax, base: str | None, leniency: Leniency, *, as_sent: Text
+) -> Iterator[Quad]:
     quad: Quad | None = None
 
     def locate(term: str) -> tuple[str, dict[str, int]]:
         assert quad is not None
         # A search for each of many bad terms would be slow, so only a refusal has one.
-        offset = -1 if leniency.set_aside else text.find(json.dumps(term, ensure_ascii=False).encode(), 0)
+        offset = -1 if leniency.set_aside else as_sent.find(json.dumps(term, ensure_ascii=False).encode(), 0)
         if offset < 0:
             return _role_in(quad, term), {}
-        place = place_in(text, offset)
+        place = place_in(as_sent, offset)
         return f"at line {place['line']} {_role_in(quad, term)}".rstrip(), place
 
     terms = TermChecks(leniency, locate)
@@ -269,7 +295,7 @@ def _relative_to(this: NamedNode, statement: Triple) -> Triple:
 
 def _explained(error: SyntaxError, syntax: Syntax, leniency: Leniency) -> Malformed:
     if "LoadDocumentCallback" in error.msg:
-        return Malformed(REMOTE_CONTEXT)
+        return Malformed("The JSON-LD names a remote context where none can stand. Put the @context inline.")
     name = {Syntax.JSON_LD: "JSON-LD", Syntax.N_QUADS: "N-Quads"}.get(syntax, "Turtle")
     hint = f" The IRI is relative. {BASE_HINT}" if "No scheme found" in error.msg else ""
     if syntax is not Syntax.JSON_LD and re.search("Invalid IRI|subtag", error.msg):

@@ -145,8 +145,8 @@ class Schemas(Service):
     def _read(self, folder: Folder, name: str, source: Source, dropped: list[Finding]) -> str:
         """The document as N-Triples. What makes no statement is added to `dropped`."""
         address = NamedNode(f"{self._store.iris.base}/{folder.value}/{name}")
-        statements = dict.fromkeys(read_triples(replace(source, max_statements=None), address, dropped))
-        return n_triples(with_new_blank_nodes(list(statements)))
+        statements = read_triples(replace(source, max_statements=None), address, dropped, describes_this=False)
+        return n_triples(with_new_blank_nodes(list(dict.fromkeys(statements))))
 
     def _save(
         self,

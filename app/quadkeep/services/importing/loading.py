@@ -15,6 +15,7 @@ from quadkeep.rdf.reading.parsing import Source, read_quads
 from quadkeep.rdf.terms import subject_of
 from quadkeep.rdf.vocabulary import QK, RDF
 from quadkeep.services.importing.merging import SourceMerger
+from quadkeep.services.importing.new_names import NamesFromContent
 from quadkeep.services.importing.report import ImportReport
 from quadkeep.services.jobs import Progress
 from quadkeep.storage.staging.database import Staging
@@ -27,6 +28,7 @@ class Loader:
     def __init__(self, staging: Staging, site: Site, report: ImportReport) -> None:
         self._staging = staging
         self._embedded_classes = site.ontology.embedded_classes
+        self._new_names = NamesFromContent(site, report.options.workspace)
         self._report = report
         self._options = report.options
         self._system_graph_sizes: Counter[NamedNode] = Counter()
@@ -46,7 +48,7 @@ class Loader:
         count = 0
         for file, source in enumerate(sources):
             count_before = count
-            quads = read_quads(source, leniency=leniency)
+            quads = read_quads(source, leniency=leniency, names=self._new_names)
             while batch := list(islice(quads, _STATEMENTS_AT_A_TIME)):
                 count += len(batch)
                 content = self._without_a_dumps_own_graphs(self._without_notes(batch))

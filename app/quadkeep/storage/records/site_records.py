@@ -1,4 +1,4 @@
-"""How the store holds the site: its workspaces, accounts, ontologies, shapes, resource maps, look and layout."""
+"""How the store holds the site: workspaces, accounts, ontologies, shapes, contexts, resource maps, look and layout."""
 
 import json
 from base64 import b64decode, b64encode
@@ -16,6 +16,7 @@ from quadkeep.model.resources.iris import Iris
 from quadkeep.model.schema import Document, Folder, Schema
 from quadkeep.model.site import Site
 from quadkeep.rdf.normal_forms import as_stored
+from quadkeep.rdf.reading.contexts import ContextDocument, Contexts
 from quadkeep.rdf.vocabulary import QK, RDF, RDFS
 from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import Engine
@@ -48,6 +49,8 @@ def write_changes(update: Update, old: Site, new: Site) -> None:
         )
     for kind in _differing(old.maps, new.maps):
         update.change(_map_record(kind, old.maps.get(kind)), _map_record(kind, new.maps.get(kind)))
+    for address in _differing(old.contexts.added, new.contexts.added):
+        update.change(_context_record(address, old.contexts), _context_record(address, new.contexts))
     update.change(_layout_record(old), _layout_record(new))
     if old.republishing != new.republishing:
         update.change(_republishing_record(old.republishing), _republishing_record(new.republishing))
@@ -116,6 +119,13 @@ def _map_record(kind: str, resource_map: ResourceMap | None) -> Graphs:
     return {graphs.DOCUMENTS: describe(node, {RDF.type: QK.ResourceMap, QK.name: kind, QK.document: text})}
 
 
+def _context_record(address: str, contexts: Contexts) -> Graphs:
+    if address not in contexts.added:
+        return {}
+    node, text = graphs.internal("context", graphs.key_of(address)), contexts.added[address].text
+    return {graphs.DOCUMENTS: describe(node, {RDF.type: QK.ContextDocument, QK.name: address, QK.document: text})}
+
+
 def _look_record(look: Look) -> Graphs:
     if look == Look():
         return {}
@@ -151,6 +161,7 @@ def read_site(engine: Engine, records: Records, iris: Iris) -> Site:
         accounts={account.name: account for account in read_accounts(engine)},
         schema=Schema(_read_documents(engine, Folder.ONTOLOGIES), _read_documents(engine, Folder.SHAPES), models),
         maps=_read_maps(engine),
+        contexts=_read_contexts(engine),
         former_users=_read_former_users(engine),
         look=_read_look(engine),
         layout=Layout(CurrentView(layout.text(QK.currentView)), layout.flag(QK.inferredTypes)) if layout else Layout(),
@@ -200,6 +211,11 @@ def _read_documents(engine: Engine, folder: Folder) -> dict[str, Document]:
 def _read_maps(engine: Engine) -> dict[str, ResourceMap]:
     nodes = _nodes_of_type(engine, graphs.DOCUMENTS, QK.ResourceMap).values()
     return {node.text(QK.name): ResourceMap(**json.loads(node.text(QK.document))) for node in nodes}
+
+
+def _read_contexts(engine: Engine) -> Contexts:
+    nodes = _nodes_of_type(engine, graphs.DOCUMENTS, QK.ContextDocument).values()
+    return Contexts({node.text(QK.name): ContextDocument(node.text(QK.document)) for node in nodes})
 
 
 def _read_look(engine: Engine) -> Look:

@@ -176,6 +176,7 @@ class Arguments:
             base=self.text("base"),
             max_statements=repository().settings.max_statements,
             charset=part.charset,
+            contexts=repository().contexts.known(),
         )
 
     def documents(self) -> list[Source]:

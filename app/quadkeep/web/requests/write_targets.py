@@ -28,7 +28,7 @@ _GUARDED = (
 )
 """The blueprints and endpoints that hand a `Guard` to their service."""
 _ABOUT_A_RESOURCE = ("identifiers", "workflow")
-_TAGGED_BY_CONTENT = ("accounts", "appearance", "attributes", "maps")
+_TAGGED_BY_CONTENT = ("accounts", "appearance", "attributes", "contexts", "maps")
 _SETTINGS = (*_TAGGED_BY_CONTENT, "administration", "document_pages", "look", "map_pages", "schemas")
 
 # Makes one step of checking a setting and changing it. A site has one writing process.

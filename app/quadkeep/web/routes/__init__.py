@@ -1,7 +1,7 @@
 """The API. A route unpacks a request, calls a service and formats the answer."""
 
 from quadkeep.web.oai import routes as oai
-from quadkeep.web.routes.administration import accounts, appearance, maintenance, maps, schemas
+from quadkeep.web.routes.administration import accounts, appearance, contexts, maintenance, maps, schemas
 from quadkeep.web.routes.reading import (
     about,
     addresses,
@@ -28,5 +28,5 @@ from quadkeep.web.routes.writing import (
 
 _READING = (about, addresses, citations, crawling, forms, harvest, oai, parts, relations, resources, search, sparql)
 _WRITING = (attributes, editing, files, graph_store, identifiers, importing, members, workflow)
-_ADMINISTRATION = (accounts, appearance, maintenance, maps, schemas)
+_ADMINISTRATION = (accounts, appearance, contexts, maintenance, maps, schemas)
 BLUEPRINTS = [module.routes for module in (*_READING, *_WRITING, *_ADMINISTRATION)]
