@@ -4,6 +4,8 @@ from enum import Enum
 
 from pyoxigraph import RdfFormat
 
+COMPACTED = "http://www.w3.org/ns/json-ld#compacted"
+
 
 class _Format(Enum):
     __hash__ = object.__hash__  # Enum's own is Python code, and each request looks a list of formats up in a cache.
@@ -18,11 +20,17 @@ class Syntax(_Format):
     JSON_LD = "application/ld+json"
     TRIG = "application/trig"
     N_QUADS = "application/n-quads"
+    COMPACTED_JSON_LD = f'application/ld+json;profile="{COMPACTED}"'
 
     @property
     def oxigraph(self) -> RdfFormat:
-        found: RdfFormat = getattr(RdfFormat, self.name)
+        found: RdfFormat = getattr(RdfFormat, self.name.removeprefix("COMPACTED_"))
         return found
+
+    @property
+    def mark(self) -> str:
+        """A short word that no other syntax has."""
+        return "compacted" if self is Syntax.COMPACTED_JSON_LD else self.oxigraph.file_extension
 
 
 class TableFormat(_Format):

@@ -9,6 +9,7 @@ import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple
 
 from quadkeep.errors import Unspellable
+from quadkeep.rdf import json_ld_forms
 from quadkeep.rdf.formats import Syntax
 from quadkeep.rdf.patterns import any_text_of
 from quadkeep.rdf.terms import renamed
@@ -33,6 +34,10 @@ def write_rdf(
     statements: Sequence[Triple], syntax: Syntax, graph: NamedNode | None = None, *, abbreviate: bool = True
 ) -> str:
     """The statements in their order. TriG and N-Quads put them in `graph`."""
+    if syntax is Syntax.JSON_LD:
+        return "".join(json_ld_forms.expanded(json_ld_forms.by_subject(statements)))
+    if syntax is Syntax.COMPACTED_JSON_LD:
+        return json_ld_forms.compacted(statements)
     prefixes = {}
     if abbreviate and syntax in (Syntax.TURTLE, Syntax.TRIG, Syntax.RDF_XML):
         prefixes = prefixes_in(n_triples(statements))

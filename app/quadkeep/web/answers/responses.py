@@ -39,7 +39,7 @@ def rdf_response(
 
 def tag_rdf(response: Response, state: str, syntax: Syntax) -> None:
     """Each syntax has an ETag of its own. All start with the tag of the state, so that any can guard a write."""
-    response.set_etag(state if syntax is Syntax.TURTLE else f"{state}-{syntax.oxigraph.file_extension}")
+    response.set_etag(state if syntax is Syntax.TURTLE else f"{state}-{syntax.mark}")
 
 
 def table_response(table: Table) -> Response:

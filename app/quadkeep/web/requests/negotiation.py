@@ -9,7 +9,7 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
 from quadkeep.errors import NotAcceptable, Unspellable
-from quadkeep.rdf.formats import Format, Page, Syntax, TableFormat, media_types
+from quadkeep.rdf.formats import COMPACTED, Format, Page, Syntax, TableFormat, media_types
 from quadkeep.web.requests.arguments import arguments
 from quadkeep.web.requests.context import request_globals, this_request
 
@@ -19,6 +19,7 @@ Ranges = Sequence[tuple[str, float]]
 
 # SPARQLWrapper and people at a shell use these in `format`.
 _SHORT_NAMES = {
+    "compacted": Syntax.COMPACTED_JSON_LD.value,
     "csv": "text/csv",
     "html": "text/html",
     "json": "application/json",
@@ -44,7 +45,7 @@ def accepted() -> Ranges:
 def _ranges(header: str) -> Ranges:
     # Java's HttpURLConnection sends q=.2, which the grammar of HTTP does not have.
     parsed = parse_accept_header(header.replace("q=.", "q=0."), MIMEAccept)
-    ranges = [(_without_parameters(value), quality) for value, quality in parsed]
+    ranges = [(_name_of(value), quality) for value, quality in parsed]
     return ranges or [("*/*", 1)]
 
 
@@ -54,8 +55,7 @@ def is_browser() -> bool:
 
 def wanted() -> Ranges:
     """The media ranges that the caller asks for: those in `format`, or else those in `Accept`."""
-    # An unescaped + in a query string arrives as a space.
-    named = [_without_parameters(value).replace(" ", "+") for value in arguments().texts("format")]
+    named = [_name_of(value) for value in arguments().texts("format")]
     return [(_SHORT_NAMES.get(name, name), 1) for name in named] or accepted()
 
 
@@ -127,5 +127,8 @@ def _specificity(offer: Format) -> dict[str, int]:
     return {"*/*": 0, registered.partition("/")[0] + "/*": 1, **dict.fromkeys(others, 2), registered: 3}
 
 
-def _without_parameters(media_type: str) -> str:
-    return media_type.partition(";")[0].strip().lower()
+def _name_of(media_range: str) -> str:
+    """The range without its parameters, of which only the profile of compacted JSON-LD counts."""
+    name, _, parameters = media_range.partition(";")
+    name = name.strip().lower().replace(" ", "+")  # An unescaped + in a query string arrives as a space.
+    return Syntax.COMPACTED_JSON_LD.value if name == Syntax.JSON_LD.value and COMPACTED in parameters else name
