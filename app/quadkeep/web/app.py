@@ -11,6 +11,7 @@ from werkzeug.exceptions import MethodNotAllowed, NotFound
 from quadkeep.errors import Malformed
 from quadkeep.services.repository import Repository
 from quadkeep.web import pages
+from quadkeep.web.answers.other_origins import is_preflight_of_read, open_if_public
 from quadkeep.web.answers.problems import problem_response
 from quadkeep.web.answers.progress import JSON_LINES
 from quadkeep.web.answers.streams import StreamLimiter
@@ -47,6 +48,8 @@ class _App(Flask):
         return func  # No view is a coroutine, and Flask would inspect each on each request.
 
     def dispatch_request(self) -> Response:
+        if is_preflight_of_read():  # Also at an unknown address, so that the page gets to read the 404.
+            return Response(status=204)
         if _is_read():
             return in_first_format_that_fits(self._answer)
         with preconditions_held():
@@ -142,6 +145,7 @@ def _after_request(response: Response) -> Response:
     if "content-security-policy" not in set_by_route:
         headers.add("Content-Security-Policy", _POLICY)
     headers.add("X-Content-Type-Options", "nosniff")
+    open_if_public(response, set_by_route)
     sessions.keep_visit(response)
     if (given := request_globals().get("arguments")) and given.may_hold_files:
         # A streamed answer may still be reading the request's files.
