@@ -10,6 +10,8 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple
 
 from harness import NAMESPACES, canonical, ok, term, triples
 
+pytestmark = pytest.mark.slow
+
 EXPANDED = "application/ld+json"
 COMPACTED = 'application/ld+json;profile="http://www.w3.org/ns/json-ld#compacted"'
 
@@ -91,7 +93,6 @@ STATEMENTS = st.lists(
 )
 
 
-@pytest.mark.slow
 def test_both_forms_read_back_as_the_same_statements(start, long):
     """An ontology can hold any graph. Each answer is read by Oxigraph, and by the site itself."""
     admin = start().admin

@@ -32,11 +32,12 @@ def preflight(server, path, method):
     ],
 )
 @pytest.mark.parametrize("method", ["GET", "HEAD"])
-def test_a_read_without_credentials_is_open_whatever_its_status(server, method, path):
-    response = server.anonymous.request(method, path, headers=ORIGIN)
+def test_a_read_without_credentials_is_open_whatever_its_status(demo, method, path):
+    response = demo.anonymous.request(method, path, headers=ORIGIN)
     assert cors_headers(response) == {"access-control-allow-origin": "*", "access-control-expose-headers": "*"}
 
 
+@pytest.mark.slow
 def test_an_answer_to_a_login_is_not_open(server):
     with httpx.Client(base_url=server.url, trust_env=False) as browser:
         page = browser.get("/ui/login").text
@@ -50,8 +51,8 @@ def test_an_answer_to_a_login_is_not_open(server):
 
 
 @pytest.mark.parametrize("path", ["/resource", "/sparql", "/nowhere"])
-def test_a_preflight_allows_the_headers_of_a_read_but_no_login(server, path):
-    allowed = cors_headers(ok(preflight(server, path, "GET")))
+def test_a_preflight_allows_the_headers_of_a_read_but_no_login(demo, path):
+    allowed = cors_headers(ok(preflight(demo, path, "GET")))
     headers = set(allowed["access-control-allow-headers"].split(", "))
     assert allowed["access-control-allow-origin"] == "*"
     assert {"Accept", "Accept-Datetime", "If-None-Match", "Range"} <= headers
@@ -59,10 +60,10 @@ def test_a_preflight_allows_the_headers_of_a_read_but_no_login(server, path):
     assert "access-control-allow-credentials" not in allowed
 
 
-def test_a_write_stays_closed(server):
+def test_a_write_stays_closed(demo):
     for method, path in (("POST", "/update"), ("PUT", "/site"), ("DELETE", "/contexts")):
-        assert cors_headers(preflight(server, path, method)) == {}
-    response = server.admin.post("/update", content="<> a <x:T> .", headers=ORIGIN)
+        assert cors_headers(preflight(demo, path, method)) == {}
+    response = demo.admin.post("/update", content="<> a <x:T> .", headers=ORIGIN)
     refused(response, 403, "another site")
     assert cors_headers(response) == {}
 

@@ -37,16 +37,19 @@ class Completer:
         self._folder: str | None = None
 
     def begin(self, record: Any) -> None:
+        """Takes up the document, or the next item if it is an array."""
         self._record, self._words, self._crate, self._folder = record, None, None, None
         if self._names and is_crate(record):
-            self._crate = digest_of(record)
+            self._crate, self.has_changed = digest_of(record), True
             new_base = self._names.crate(self._crate)
             self._folder = None if has_own_base(record) else folder_at(self._base or new_base)
 
     def with_contexts(self, entries: JsonObject) -> JsonObject:
-        """The entries, with each context in the place of its address. It is a copy if any has one."""
-        if not any(key == "@context" and names_a_context(value) for key, value in entries):
+        """A copy of the entries with each context in the place of its address, or themselves if they name none."""
+        contexts = [value for key, value in entries if key == "@context"]
+        if not contexts or not any(map(names_a_context, contexts)):
             return entries
+        self.has_changed = True
         if self._words is None:
             self._words = words_in(self._record)
         return JsonObject(
@@ -56,16 +59,15 @@ class Completer:
     def complete(
         self, entries: JsonObject, with_contexts: JsonObject, meanings: Sequence[str | None], *, is_top: bool
     ) -> None:
+        """`meanings` says what each key stands for. A node's name is made from its entries as they were written."""
         is_unnamed = is_top and "@id" not in meanings and not _SAY_NOTHING_OF_A_NODE.issuperset(meanings)
         name = self._name_of(entries) if is_unnamed else None
         if with_contexts is not entries:
             entries[:] = with_contexts
-            self.has_changed = True
         if self._crate:
             for index, (key, value) in enumerate(entries):
                 if meanings[index] == "@id" and isinstance(value, str):
                     entries[index] = key, entity_iri(value, self._folder)
-            self.has_changed = True
         if name:
             entries.append(("@id", name))
             self.has_changed = True

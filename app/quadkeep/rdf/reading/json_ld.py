@@ -114,14 +114,13 @@ class _Checker:
         meanings = [self._meaning(key, terms, path) for key, _ in entries]
         is_value = "@value" in meanings or "@list" in meanings
         is_top = is_free and not is_value and _is_at_top(path, terms)
-        as_written = JsonObject(entries)
         self._completer.complete(entries, with_contexts, meanings, is_top=is_top)
         if is_free and is_value:
             self._dropped("The value", path, "belongs to no property")
         elif "@value" in meanings:
             self._value_object(entries, meanings, terms, path)
         else:
-            for (key, value), meaning in zip(as_written, meanings, strict=True):
+            for (key, value), meaning in zip(entries, meanings, strict=False):  # A new @id needs no check.
                 here = (*path, key)
                 if meaning is None:
                     self._dropped_key(key, value, here, "is mapped to null by the context")
@@ -248,7 +247,7 @@ class _Checker:
     # Contexts
 
     def _meaning(self, word: str, terms: Terms, path: JsonPath) -> str | None:
-        if rival := rival_for(word, terms):
+        if self._completer.has_changed and (rival := rival_for(word, terms)):
             raise _unreadable(
                 path,
                 f"The context gives {word!r} a meaning that {rival} would overrule if schema.org has such a term, and "
