@@ -102,6 +102,7 @@ def test_values_and_places_survive_the_inlining(server):
     uri = ok(server.editor.post("/update", content=body)).json()["uri"]
     assert_says(server.editor, uri, '<> a s:Dataset ; s:size 1.50 ; s:name "Zürich", "🦓" .')
     assert refused(send(server.editor, "/update", dataset(about={"@id": "x:a b"})), 400, "x:a b")["line"] == 5
+    refused(send(server.editor, "/update", dataset(size=float("nan"))), 400, "/size", "NaN")
 
 
 @pytest.mark.parametrize(

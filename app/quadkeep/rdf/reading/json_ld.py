@@ -105,6 +105,8 @@ class _Checker:
                 self._values(item, term, terms, (*path, index))
         elif isinstance(value, JsonNumber):
             self._number(value, term.type, terms, path)
+        elif isinstance(value, float):  # Python's parser takes these, as its writer gives them.
+            raise _unreadable(path, "JSON has no NaN or Infinity. Write it as a string, or leave it out.")
 
     def _object(
         self, entries: JsonObject, terms: Terms, path: JsonPath, term: Definition = UNDEFINED, *, is_free: bool = False
