@@ -81,6 +81,11 @@ def on(make, **form):
     return lambda server: {"data": {"uri": make(server), **form}}
 
 
+def inserting(make):
+    headers = {"Content-Type": "application/sparql-update"}
+    return lambda server: {"content": f"INSERT DATA {{ <{make(server)}> a <x:Other> }}", "headers": headers}
+
+
 def after_put(path, **request):
     return lambda server: ok(server.admin.put(path, **request)) and {}
 
@@ -156,6 +161,35 @@ ROUTES = [
     ("POST", "/update", write("replace", release, insert=THING), "401 403 403 200 200 200"),
     ("POST", "/update", write("replace", submitted, insert=THING), "401 404 403 403 200 200"),
     ("POST", "/update", write("delete", draft), "401 404 403 200 200 200"),
+    *[("POST", path, inserting(lambda _: fresh_iri()), "401 403 403 200 200 200") for path in ("/sparql", "/update")],
+    ("POST", "/sparql?status=released", inserting(lambda _: fresh_iri()), "401 403 403 403 200 200"),
+    ("POST", "/sparql", inserting(release), "401 403 403 200 200 200"),
+    ("POST", "/sparql", inserting(submitted), "401 403 403 403 200 200"),
+    (
+        "POST",
+        "/ui/sparql/update",
+        {"data": {"query": "INSERT DATA { [] a <x:T> }", "extent": "of another"}},
+        "303 403 403 412 412 412",
+    ),
+    ("GET", "/store", lambda server: {"params": {"graph": draft(server)}}, FOR_MEMBERS),
+    *[
+        (
+            method,
+            path,
+            lambda server, name=name, make=make: {"params": {name: make(server)}, "content": THING},
+            statuses,
+        )
+        for path, name in (("/store", "graph"), ("/resource", "uri"))
+        for method, make, statuses in [
+            ("PUT", release, "401 403 403 200 200 200"),
+            ("PUT", lambda _: fresh_iri(), "401 403 403 201 201 201"),
+            ("POST", submitted, "401 403 403 403 200 200"),
+            ("DELETE", draft, FOR_EDITORS),
+        ]
+    ],
+    ("PUT", "/i/put", {"content": THING}, "401 403 403 201 200 200"),
+    ("POST", "/i/posted", {"content": THING}, "401 403 403 201 200 200"),
+    ("DELETE", "/i/none", {}, "401 " + "404 " * 5),
     ("POST", "/import", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, "401 403 403 200 200 200"),
     ("POST", "/import?status=released", lambda _: {"content": f"<{fresh_iri()}> a <x:T> ."}, "401 403 403 403 200 200"),
     ("POST", "/workflow/push", on(draft, transition="submit"), "401 404 403 200 200 200"),

@@ -93,6 +93,15 @@ STATEMENTS = st.lists(
 )
 
 
+@pytest.mark.parametrize("form", [EXPANDED, COMPACTED])
+def test_a_query_answers_in_both_forms(server, form):
+    query = "CONSTRUCT { <x:a> a ex:Thing ; ex:n 1 } {}"
+    answer = ok(server.editor.sparql(query, format=form))
+    node = answer.json() if form == COMPACTED else answer.json()[0]
+    assert node["@type"] == ("Thing" if form == COMPACTED else [term("ex:Thing")])
+    assert triples(answer.content, RdfFormat.JSON_LD) == triples(ok(server.editor.sparql(query)).content)
+
+
 def test_both_forms_read_back_as_the_same_statements(start, long):
     """An ontology can hold any graph. Each answer is read by Oxigraph, and by the site itself."""
     admin = start().admin

@@ -28,6 +28,7 @@ def test_rdflib_adds_sets_updates_and_removes(server, names_the_graph):
     expected = r'<> a ex:Thing ; ex:n 1.50 ; ex:remark "two\r\nlines, \"quoted\" \\ é"@en .'
     assert content(server.editor.read(uri)) == turtle(expected, base=uri)
     assert (uri, RDF.type, EX.Thing) in graph
+    assert graph.query(f"ASK {{ <{uri}> a <{EX.Thing}> }}").askAnswer
     graph.remove((uri, None, None))
     refused(server.editor.fetch(uri), 410)
 

@@ -10,6 +10,9 @@ from pyoxigraph import NamedNode, RdfFormat
 
 from quadkeep.rdf.patterns import possessive
 
+RDFLIB_DEFAULT_GRAPH = NamedNode("urn:x-rdflib:default")
+"""rdflib sends its private name for the default graph as if it named a graph."""
+
 IRI_OR_STRING = (
     r"<[^<>\"{}|^`\x00-\x20]*+>"
     r'|"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\\r\n]++|\\.)*+"?'

@@ -108,8 +108,12 @@ def _responses(operation: _Table, shared: _Table) -> _Table:
     return responses
 
 
-def _content(kind: str, shared: _Table) -> _Table:
-    return {media_type: {"schema": _reference(schema)} for media_type, schema in shared["bodies"][kind].items()}
+def _content(kinds: str, shared: _Table) -> _Table:
+    schemas: dict[str, list[_Table]] = {}
+    for kind in kinds.split():
+        for media_type, schema in shared["bodies"][kind].items():
+            schemas.setdefault(media_type, []).append(_reference(schema))
+    return {name: {"schema": found[0] if len(found) == 1 else {"anyOf": found}} for name, found in schemas.items()}
 
 
 # The example as a command

@@ -6,16 +6,16 @@ from secrets import token_hex
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, RdfFormat, Triple
+from pyoxigraph import BlankNode, DefaultGraph, Literal, RdfFormat, Triple
 
 from quadkeep.errors import Malformed, OverLimit
+from quadkeep.rdf.query_text import RDFLIB_DEFAULT_GRAPH
 from quadkeep.rdf.reading import guards
 from quadkeep.rdf.updates.operations import Template
 from quadkeep.rdf.updates.scanner import Scanner, place_of, unreadable
 
 _VARIABLE = f"<x-quadkeep-variable:{token_hex(8)}:"
-# When rdflib adds several statements at once, it sends its private name for the default graph.
-_DEFAULT_GRAPHS = (DefaultGraph(), NamedNode("urn:x-rdflib:default"))
+_DEFAULT_GRAPHS = (DefaultGraph(), RDFLIB_DEFAULT_GRAPH)
 _PLACE_IN_MESSAGE = re.compile(r"^Parser error [^:]*: ")
 
 

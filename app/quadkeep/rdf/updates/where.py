@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed, OverLimit
+from quadkeep.rdf.query_text import RDFLIB_DEFAULT_GRAPH
 from quadkeep.rdf.updates.operations import Origin, Pattern, Where
 from quadkeep.rdf.updates.scanner import Scanner
 from quadkeep.rdf.vocabulary import RDF
@@ -31,16 +32,16 @@ def read_where(scanner: Scanner) -> tuple[Where, set[str]]:
     walk = _Walk(scanner)
     walk.group()
     clause = list(scanner.text[walk.start : walk.end])
-    for variable, (start, end) in walk.graph_variables.items():
-        if walk.uses[variable] > 1:
-            raise Malformed(NO_GRAPH_VARIABLE)
+    if any(walk.uses[variable] > 1 for variable in walk.graph_variables):
+        raise Malformed(NO_GRAPH_VARIABLE)
+    for start, end in walk.needless:
         for index in range(start - walk.start, end - walk.start):
             clause[index] = clause[index] if clause[index] == "\n" else " "
     query = f"{scanner.prologue}SELECT * WHERE\n{''.join(clause)}"
     where = Where(
         query, walk.start, frozenset(walk.patterns), tuple(walk.graphs), dict(walk.origins), tuple(walk.named)
     )
-    return where, set(walk.graph_variables)
+    return where, walk.graph_variables
 
 
 @dataclass
@@ -60,8 +61,9 @@ class _Walk:
         self.graphs: dict[NamedNode, None] = {}
         self.named: dict[str, None] = {}
         self.origins: dict[str, list[Origin]] = defaultdict(list)
-        self.graph_variables: dict[str, tuple[int, int]] = {}
-        """Each with the place of the words `GRAPH ?name`."""
+        self.graph_variables: set[str] = set()
+        self.needless: list[tuple[int, int]] = []
+        """The places of `GRAPH` with its name, where that stands for the default graph."""
         self.uses: Counter[str] = Counter()
         self._scanner = scanner
         self._depth = 0
@@ -110,7 +112,8 @@ class _Walk:
         self._subjects.append(None)
         self._advance()
         if variable := scanner.variable:
-            self.graph_variables[variable] = start, scanner.end
+            self.graph_variables.add(variable)
+            self.needless.append((start, scanner.end))
             self._advance()
             first = len(self._subjects)
             self.group()
@@ -118,7 +121,12 @@ class _Walk:
             if self._in_named_graph or len(subjects) != 1 or None in subjects:
                 raise Malformed(NO_GRAPH_VARIABLE)
             return
-        self.graphs[scanner.iri()] = None
+        end, graph = scanner.end, scanner.iri()
+        if graph == RDFLIB_DEFAULT_GRAPH and not self._in_named_graph:
+            self.needless.append((start, end))
+            self.group()
+            return
+        self.graphs[graph] = None
         was_in_named_graph, self._in_named_graph = self._in_named_graph, True
         self.group()
         self._in_named_graph = was_in_named_graph

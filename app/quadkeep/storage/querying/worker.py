@@ -31,6 +31,7 @@ from pyoxigraph import (
 )
 
 from quadkeep.errors import Malformed, NotAcceptable, Refusal
+from quadkeep.rdf import json_ld_forms
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
 from quadkeep.rdf.writing import write_rdf
@@ -178,8 +179,10 @@ def _write(
     if not isinstance(results, QuerySolutions | QueryBoolean):
         if job.syntax is None:
             raise NotAcceptable("CONSTRUCT and DESCRIBE give RDF. Ask for an RDF format, such as text/turtle.")
-        if job.syntax is Syntax.RDF_XML:
+        if job.syntax in (Syntax.RDF_XML, Syntax.COMPACTED_JSON_LD):
             output.write(write_rdf(list(results), job.syntax).encode())
+        elif job.syntax is Syntax.JSON_LD:
+            output.writelines(piece.encode() for piece in json_ld_forms.expanded(results))
         else:
             serialize(results, output, job.syntax.oxigraph)
         return job.syntax

@@ -9,7 +9,7 @@ from werkzeug.wsgi import wrap_file
 from quadkeep.errors import Malformed
 from quadkeep.model.resources.iris import new_blank_node
 from quadkeep.rdf.formats import Syntax, TableFormat
-from quadkeep.rdf.query_text import GraphChoice
+from quadkeep.rdf.query_text import RDFLIB_DEFAULT_GRAPH, GraphChoice
 from quadkeep.rdf.reading.decoding import decode_text
 from quadkeep.rdf.vocabulary import RDF, SD
 from quadkeep.services.reading.querying import VIEWS, Scope
@@ -34,7 +34,8 @@ def sparql() -> Response:
         return update_response()
     if given.text("update"):
         raise Malformed("An update changes the repository, so it must be sent by POST.")
-    graphs = GraphChoice(given.iris("default-graph-uri"), given.iris("named-graph-uri"))
+    default = given.iris("default-graph-uri")
+    graphs = GraphChoice(() if default == (RDFLIB_DEFAULT_GRAPH,) else default, given.iris("named-graph-uri"))
     scope = Scope(given.choice("view", VIEWS, "user"), given.text("workspace"), graphs, given.flag("inferred"))
     if not is_post and given.text("query") is None:
         return page_instead("/ui/sparql") or rdf_response(list(_service_description(querying.graphs(caller(), scope))))
@@ -68,7 +69,7 @@ def allow_other_origins(response: Response) -> Response:
 
 def _service_description(graphs: Sequence[NamedNode]) -> Iterator[Triple]:
     service, dataset, default = NamedNode(f"{repository().iris.base}/sparql"), new_blank_node(), new_blank_node()
-    formats = [syntax.oxigraph.iri for syntax in Syntax]
+    formats = list(dict.fromkeys(syntax.oxigraph.iri for syntax in Syntax))
     formats += [f"http://www.w3.org/ns/formats/SPARQL_Results_{format.name}" for format in TableFormat]
     named = {new_blank_node(): graph for graph in graphs}
     yield Triple(service, RDF.type, SD.Service)
