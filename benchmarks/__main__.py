@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import growth, report, validation
+from benchmarks import growth, report, sheets, updates, validation
 from benchmarks.comparison import compare
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -15,7 +15,7 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @click.command()
 @click.option("--size", "sizes", type=click.IntRange(1000), multiple=True, default=(10_000, 100_000), show_default=True)
 @click.option("--data", type=_FOLDER, required=True, help="Has eagle-i/ontology/.")
-@click.option("--only", type=click.Choice(["comparison", "growth", "validation"]))
+@click.option("--only", type=click.Choice(["comparison", "updates", "sheets", "validation", "growth"]))
 @click.option("--chart", type=click.Path(path_type=Path), default="docs/performance.png", show_default=True)
 def main(sizes: tuple[int, ...], data: Path, only: str | None, chart: Path) -> None:
     if only in (None, "comparison"):
@@ -28,6 +28,12 @@ def main(sizes: tuple[int, ...], data: Path, only: str | None, chart: Path) -> N
         if len(comparisons) > 1:
             print(report.figures(report.scaling(comparisons[0], comparisons[-1])))
         report.draw(comparisons[-1], chart)
+    if only in (None, "updates"):
+        with _scratch() as folder:
+            print(report.figures(updates.measure(Path(folder), data / "eagle-i/ontology")), flush=True)
+    if only in (None, "sheets"):
+        with _scratch() as folder:
+            print(report.figures(sheets.measure(Path(folder))), flush=True)
     if only in (None, "validation"):
         with _scratch() as folder:
             print(report.figures(validation.measure(Path(folder))), flush=True)

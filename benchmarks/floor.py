@@ -75,8 +75,9 @@ class Floor:
         self._unsent: list[str] = []
 
     def write(self, body: bytes, workspace: str, *, release: bool) -> None:
+        """An import of releases is written in batches. Drafts are one commit, however many they are."""
         check_turtle(body)
-        for batch in batches(self._resources_in(_parsed(body)), 200):
+        for batch in batches(self._resources_in(_parsed(body)), 200 if release else sys.maxsize):
             if any(check_structure(one, self._schema) or check_content(one, self._schema) for one in batch):
                 raise ValueError("A resource breaks a shape.")
             blocks = [block for description in batch for block in _blocks(description, workspace, release=release)]

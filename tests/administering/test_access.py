@@ -168,7 +168,7 @@ ROUTES = [
     (
         "POST",
         "/ui/sparql/update",
-        {"data": {"query": "INSERT DATA { [] a <x:T> }", "extent": "of another"}},
+        {"data": {"query": "INSERT DATA { [] a <x:T> }", "extent": "other", "workspace": "default"}},
         "303 403 403 412 412 412",
     ),
     ("GET", "/store", lambda server: {"params": {"graph": draft(server)}}, FOR_MEMBERS),
