@@ -2,7 +2,7 @@
 
 import json
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def _seconds_to_update(ours: servers.Server, floor: servers.Server, numbers: ran
     note = f"{data.EX}note-{numbers.start}"
     statements = "".join(map(data.triples, numbers)).replace(f"<{data.EX}note>", f"<{note}>")
     relative = statements.replace(f"<{data.BASE}/", "<")
-    works = {
+    works: dict[str, Callable[[], object]] = {
         _INSERTING: partial(_update, ours, f"INSERT DATA {{ {relative} }}", len(numbers)),
         _RENAMING: partial(_update, ours, _RENAME.format(note), len(numbers)),
         _LEAST: partial(floor.client("editor").send, "POST", "/update?workspace=w0", statements.encode(), TURTLE),

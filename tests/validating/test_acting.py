@@ -83,6 +83,9 @@ def test_a_dry_run_of_shapes_counts_what_would_fail_and_keeps_nothing(start, tmp
     assert "22 of 23 resources would fail. Nothing was loaded." in command.stdout
     refused(server.admin.get("/shapes/tried"), 404)
     server.editor.create("<> a ex:Device .")
+    ok(server.admin.put_rdf("/shapes/loaded", NEEDS_A_NUMBER))
+    command = quadkeep("shapes", "load", tmp_path / "tried.ttl", "--dry-run", "--data", server.data)
+    assert "23 of 24 resources would fail, of which 23 fail already." in command.stdout
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,5 @@ def _summarise(report: Json) -> None:
     if report.get("dry_run"):
         for example in report["examples"]:
             click.echo(printable(f"would fail: {example['uri']}: {example['violations'][0]['message']}"))
-        if report["failing_already"]:
-            click.echo(f"{report['failing_already']:,} of them fail already.")
-        click.echo(f"{report['failing']:,} of {report['checked']:,} resources would fail. Nothing was loaded.")
+        already = f", of which {report['failing_already']:,} fail already" if report["failing_already"] else ""
+        click.echo(f"{report['failing']:,} of {report['checked']:,} resources would fail{already}. Nothing was loaded.")
