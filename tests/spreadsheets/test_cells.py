@@ -143,6 +143,47 @@ def test_a_broken_row_is_named(desk):
     refused(desk.send(b"\xd0\xcf\x11\xe0" + bytes(600), name="lab.xls"), 400, "Save it as xlsx")
 
 
+def test_a_separator_in_a_text_does_not_shift_the_cells_unnoticed(desk):
+    refused(desk.send(b"Name,Code,Description\na,1,b\nSmith, J.,2,\n"), 422, "row 3: This row has 4 cells")
+    assert desk.counts(b"Name,Code\na,1,\nb,2,\n") == (2, 0, 0)
+    assert desk.counts(b"Name,Code\na,1\nb\n", ignore="Code") == (0, 0, 2)
+
+
+def test_totals_and_the_headings_of_a_second_table_are_no_resources(desk):
+    refused(desk.send(b"Name,Lasers\na,1\nSubtotal,1\nb,2\n"), 422, "row 3", "row of totals")
+    for second in (b"Name,Description", b"Name,Description,Code"):
+        refused(desk.send(b"Name,Code\na,1\n\n%s\nb,c\n" % second), 400, "headings in row 1, and others in row 4")
+    assert desk.counts(b"Name,Code\na,1\nNAME,CODE\nTotal,T-1\nMethod,2\n") == (3, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("number", "number_format", "shown"),
+    [
+        (7, '"INV-"0000', "INV-0007"),
+        (12345, r"000\-000", "012-345"),
+        (2.5, 'General" ml"', "2.5 ml"),
+        (12.5, "#,##0.00\\ [$€-407];[Red]-0", "12.5 €"),
+        (1234, "#,##0_);(#,##0)", "1234"),
+        (1234, "0.00E+00", "1234"),
+    ],
+)
+def test_a_text_keeps_what_its_format_adds_to_a_number(desk, number, number_format, shown):
+    workbook = workbook_of([["Name", "Code", "Hourly rate"], ["a", number, number]])
+    workbook.active["B2"].number_format = workbook.active["C2"].number_format = number_format
+    desk.take(saved(workbook), name="lab.xlsx")
+    cell = ods_cell(shown, f'office:value-type="float" office:value="{number}"')
+    desk.take(ods_with(ods_row(ods_cell("b"), cell, cell), ["Name", "Code", "Hourly rate"]), name="lab.ods")
+    for name in "ab":
+        assert (desk.values(name, "ex:code"), desk.values(name, "ex:rate")) == ([shown], [str(number)])
+
+
+def test_a_merged_cell_reaches_past_an_empty_row(site, desk):
+    workbook = workbook_of([["Name", "Held by"], ["a", "Crest Lab"], [], ["b"], ["c"]])
+    workbook.active.merge_cells("B2:B4")
+    assert desk.counts(saved(workbook), name="lab.xlsx") == (3, 0, 0)
+    assert [desk.values(name, "ex:heldBy") for name in "abc"] == [[site.lab], [site.lab], []]
+
+
 @pytest.mark.parametrize("epoch", [None, CALENDAR_MAC_1904])
 def test_a_workbooks_dates_and_numbers_are_read_as_they_show(desk, epoch):
     workbook = workbook_of(

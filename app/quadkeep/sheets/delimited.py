@@ -43,6 +43,8 @@ def read_delimited(
             for column, field in enumerate(fields, 1):
                 if field:
                     worksheet.put(row, column, Cell(unguarded(field)))
+            if row in worksheet.rows:
+                worksheet.widths[row] = len(fields)
     except csv.Error:
         raise Malformed(
             f"Row {row + 1} cannot be read. A cell that starts with a quotation mark must end with one, "

@@ -1,5 +1,6 @@
 """A worksheet as it was read: the cells that hold something, by row and column. Both count from 1."""
 
+from bisect import bisect
 from enum import Enum, auto
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -23,6 +24,8 @@ class Kind(Enum):
 class Cell(NamedTuple):
     text: str
     kind: Kind = Kind.TEXT
+    shown: str = ""
+    """What a number looks like, if its format adds text to it: `INV-0007` or `5 ml`."""
 
 
 Cells = dict[int, Cell]
@@ -46,6 +49,9 @@ class Worksheet:
         self.name = name
         self.separator = separator
         self.rows: dict[int, Cells] = {}
+        self.widths: dict[int, int] = {}
+        """How many cells each row of a text file has, with the empty ones."""
+        self._in_order: list[int] = []
         self._allowance = allowance
 
     def put(self, row: int, column: int, cell: Cell) -> None:
@@ -58,13 +64,15 @@ class Worksheet:
         if row not in self.rows:
             self._allowance.spend_row()
             self.rows[row] = {}
-        self._allowance.spend_cell(cell.text)
+        self._allowance.spend_cell(cell.shown or cell.text)
         self.rows[row][column] = cell
 
     def merge_down(self, column: int, first_row: int, last_row: int) -> None:
         """A cell that spans several rows speaks for each of them, as far as they hold anything else."""
         cell = self.rows.get(first_row, {}).get(column)
-        row = first_row + 1
-        while cell and row <= last_row and row in self.rows:
+        if cell is None:
+            return
+        if len(self._in_order) != len(self.rows):
+            self._in_order = sorted(self.rows)
+        for row in self._in_order[bisect(self._in_order, first_row) : bisect(self._in_order, last_row)]:
             self.put(row, column, cell)
-            row += 1

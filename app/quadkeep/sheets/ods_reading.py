@@ -5,6 +5,7 @@ import re
 from quadkeep.sheets.archive import Archive, PartReader
 from quadkeep.sheets.grid import UNCALCULATED, Cell, Kind, Worksheet, error_cell
 from quadkeep.sheets.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, Allowance, too_long
+from quadkeep.sheets.numbers import readings_of_number
 from quadkeep.sheets.stored_numbers import number_cell
 
 CONTENT = "content.xml"
@@ -133,8 +134,10 @@ class _CellReader:
 
 def _number(stored: str, shown: str) -> Cell:
     """With the zeros that it is shown with, as in `007`."""
-    is_only_padded = _PLAIN_NUMBER.fullmatch(shown) and float(shown) == float(stored)
-    return Cell(shown, Kind.NUMBER) if is_only_padded else number_cell(stored)
+    if _PLAIN_NUMBER.fullmatch(shown) and float(shown) == float(stored):
+        return Cell(shown, Kind.NUMBER)
+    has_fixed_text = re.search("[0-9]", shown) and not readings_of_number(shown.strip())
+    return number_cell(stored)._replace(shown=shown.strip() if has_fixed_text else "")
 
 
 def _count(attributes: dict[str, str], name: str) -> int:

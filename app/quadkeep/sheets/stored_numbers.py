@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from quadkeep.sheets.grid import Cell, Kind
+from quadkeep.sheets.number_formats import with_fixed_text
 
 BUILT_IN_FORMATS = {
     "2": "0.00",
@@ -46,7 +47,7 @@ def number_cell(stored: str, number_format: str = "", epoch: datetime = EPOCH_19
     if value >= 0 and (padding := _PADDING.fullmatch(codes)):
         whole, _, fraction = text.partition(".")
         text = f"{whole.zfill(len(padding[1]))}.{fraction.ljust(len(padding[2] or ''), '0')}".removesuffix(".")
-    return Cell(text, Kind.NUMBER)
+    return Cell(text, Kind.NUMBER, with_fixed_text(f"{number:f}", number_format))
 
 
 def may_have_lost_digits(cell: Cell) -> bool:

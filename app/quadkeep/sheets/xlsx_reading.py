@@ -47,7 +47,9 @@ def read_xlsx(archive: Archive, allowance: Allowance) -> list[Worksheet]:
             if sheet.get("id") not in by_id:
                 raise damaged("one of its sheets is missing")
             worksheets.append(Worksheet(sheet.get("name", ""), allowance))
-            archive.read(by_id[sheet.get("id")], _Cells(worksheets[-1], shared))
+            archive.read(by_id[sheet.get("id")], cells := _Cells(worksheets[-1], shared))
+            for merge in cells.merges:
+                worksheets[-1].merge_down(*merge)
     return worksheets
 
 
@@ -130,6 +132,7 @@ class _Cells(_Texts):
         self._row = self._column = 0
         self._attributes: dict[str, str] = {}
         self._has_formula = False
+        self.merges: list[tuple[int, int, int]] = []
 
     def start(self, element: str, attributes: dict[str, str]) -> None:
         super().start(element, attributes)
@@ -145,7 +148,9 @@ class _Cells(_Texts):
         elif element == "mergeCell":
             first, _, last = attributes.get("ref", "").partition(":")
             (first_row, column), (last_row, _) = _place(first), _place(last or first)
-            self._worksheet.merge_down(column, first_row, last_row)
+            self.merges.append((column, first_row, last_row))
+            if len(self.merges) > MAX_VALUES:
+                raise too_many_values()
 
     def end(self, element: str) -> None:
         super().end(element)

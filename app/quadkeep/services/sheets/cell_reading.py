@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pyoxigraph import Literal, NamedNode
 
 from quadkeep.model.forms.fields import Field, ValueKind
-from quadkeep.rdf.vocabulary import RDF
+from quadkeep.rdf.vocabulary import RDF, XSD
 from quadkeep.services.finding.namebook import name_key
 from quadkeep.services.sheets.cell_values import Value
 from quadkeep.services.sheets.faults import BadValue, all_quoted, quoted
@@ -14,6 +14,7 @@ from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.literals import DATES, NUMBERS, LiteralReader
 from quadkeep.sheets.grid import Cell, Kind
 from quadkeep.sheets.mangling import is_mangled, is_rounded
+from quadkeep.sheets.stored_numbers import may_have_lost_digits
 
 _MAX_CHOICES_TOLD = 12
 
@@ -28,7 +29,7 @@ class CellReader:
         """Each cell is one value. A stored value that a cell still spells is kept, exactly as it is."""
         known = KnownValues(stored, self._literals, self._links) if stored else None
         values: list[Value] = []
-        for cell in cells:
+        for cell in (_as_shown(cell, field, stored) for cell in cells):
             if cell.kind is Kind.BROKEN:
                 raise BadValue(cell.text)
             kept = known.meant_by(cell) if known else []
@@ -73,6 +74,14 @@ class CellReader:
         told = self._links.spelt_choices(field)
         more = f" and {len(told) - _MAX_CHOICES_TOLD:,} more" if told[_MAX_CHOICES_TOLD:] else ""
         raise BadValue(f"{quoted(cell.text)} is not one of the choices: {all_quoted(told[:_MAX_CHOICES_TOLD])}{more}.")
+
+
+def _as_shown(cell: Cell, field: Field, stored: Sequence[Value]) -> Cell:
+    """In a text or a name, what a format adds to a number is part of what was meant."""
+    if not cell.shown or may_have_lost_digits(cell):
+        return cell
+    datatypes = {*field.datatypes, *(value.datatype for value in stored if isinstance(value, Literal))}
+    return Cell(cell.shown) if datatypes <= {XSD.string, RDF.langString} else cell
 
 
 def _refuse_mangled(cell: Cell, stored: Value) -> None:

@@ -24,7 +24,7 @@ _BAR = re.compile(r"(?<!\\)\|")
 def split(cell: Cell) -> list[Cell]:
     """A cell for each of its values."""
     if "|" not in cell.text:
-        return [Cell(cell.text.strip(), cell.kind)]
+        return [cell._replace(text=cell.text.strip())]
     texts = (text.replace("\\|", "|").strip() for text in _BAR.split(cell.text))
     return [Cell(text, cell.kind) for text in texts if text]
 

@@ -55,7 +55,8 @@ def give_names(rows: Sequence[Row], site: Site) -> None:
         return sorted(columns, key=lambda column: (best_first.index(column.path), column.language))
 
     for row in rows:
-        row.name = next((cell.text for column in naming_columns(row.table) for cell in row.values(column)), "")
+        cells = (cell for column in naming_columns(row.table) for cell in row.values(column))
+        row.name = next((cell.shown or cell.text for cell in cells), "")
 
 
 def key_columns(tables: Sequence[Table], options: SheetOptions, site: Site) -> set[Column]:

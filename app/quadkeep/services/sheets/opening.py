@@ -10,6 +10,7 @@ from quadkeep.services.sheets.columns import TYPE, URI
 from quadkeep.services.sheets.faults import SeveralWorksheets, UnknownHeadings, all_quoted, quoted
 from quadkeep.services.sheets.headings import Headings, heading_key
 from quadkeep.services.sheets.options import SheetOptions
+from quadkeep.services.sheets.stray_rows import refuse_second_table
 from quadkeep.services.sheets.tables import Table, Warn
 from quadkeep.sheets.limits import Allowance
 from quadkeep.sheets.outgoing import CHOICES, HELP
@@ -30,6 +31,7 @@ def tables_in(sources: Sequence[Source], headings: Headings, options: SheetOptio
         table.bind(headings, options)
         if not table.rows:
             raise Malformed(f"{table.name} has no rows under its headings, which are in row {table.heading_row}.")
+        refuse_second_table(table, is_heading)
         if min(table.worksheet.rows) < table.heading_row:
             warn(f"{table.name} has its headings in row {table.heading_row}. What is above them was passed over.")
         if not options.type and not (table.numbers_of(TYPE) or table.numbers_of(URI)):

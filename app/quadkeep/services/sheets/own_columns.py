@@ -12,6 +12,7 @@ from quadkeep.services.sheets.columns import TYPE, URI, VERSION, Column
 from quadkeep.services.sheets.faults import BadValue, quoted
 from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.rows import Row
+from quadkeep.services.sheets.stray_rows import stray_rows
 from quadkeep.services.sheets.tables import Table
 from quadkeep.sheets.grid import Kind
 
@@ -26,12 +27,14 @@ class OwnColumns:
         self._type_field = Field(RDF.type, "type", classes=(type_,) if type_ else ())
         self._first_rows: dict[NamedNode, Row] = {}
 
-    def row(self, table: Table, number: int) -> Row:
+    def rows(self, table: Table) -> list[Row]:
+        strays = stray_rows(table)
+        return [self._row(table, number, strays.get(number)) for number in table.rows]
+
+    def _row(self, table: Table, number: int, fault: str | None) -> Row:
         row = Row(table, number, self._iris.mint())
-        if number == table.footer:
-            row.refuse(
-                BadValue("This looks like the end of the table. Remove it, or if it is a resource, move it up."), None
-            )
+        if fault:
+            row.refuse(BadValue(fault), None)
         if text := _only_text(row, URI):
             iri = self._links.address(text) or self._links.prefixed(text)
             if iri is None:

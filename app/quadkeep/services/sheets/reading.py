@@ -50,7 +50,7 @@ class SheetReading(SheetService):
 
         # The rows' types settle which fields there are, so the columns that give those are read first.
         own_columns = OwnColumns(links, type_, Starting(self._store).is_usable, access.site.iris)
-        rows = [own_columns.row(table, number) for table in tables for number in table.rows]
+        rows = [row for table in tables for row in own_columns.rows(table)]
         self._load(access, [row for row in rows if row.has_uri])
         for row in rows:
             own_columns.settle_types(row)

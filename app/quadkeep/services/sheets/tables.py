@@ -1,6 +1,5 @@
 """Finds the table in a worksheet, and what its columns stand for."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -11,10 +10,8 @@ from quadkeep.services.sheets.faults import Place, UnknownHeading, quoted
 from quadkeep.services.sheets.headings import Headings, heading_key
 from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.sheets.grid import Cell, Cells, Worksheet, column_letters
-from quadkeep.sheets.numbers import readings_of_number
 
 _ROWS_SEARCHED = 30
-_FOOTER = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?|```", re.IGNORECASE)
 
 Warn = Callable[[str], None]
 
@@ -38,23 +35,19 @@ class Table:
     @cached_property
     def rows(self) -> dict[int, Cells]:
         """A long table may repeat its headings."""
-        rows, headings = self.worksheet.rows, self.worksheet.rows[self.heading_row]
-        return {row: rows[row] for row in sorted(rows) if row > self.heading_row and rows[row] != headings}
+        rows = self.worksheet.rows
+        return {row: rows[row] for row in sorted(rows) if row > self.heading_row and not self._repeats_headings(row)}
+
+    def _repeats_headings(self, row: int) -> bool:
+        cells, headings = self.worksheet.rows[row], self.worksheet.rows[self.heading_row]
+        if len(cells) == 1 or cells.keys() != headings.keys():
+            return cells == headings
+        return all(heading_key(cell.text) == heading_key(headings[number].text) for number, cell in cells.items())
 
     @cached_property
     def filled(self) -> set[int]:
         """The numbers of the columns that have a value."""
         return set().union(*self.rows.values())
-
-    @cached_property
-    def footer(self) -> int | None:
-        """The last row, if it closes the table and is no part of it: a row of totals, or the end of pasted Markdown."""
-        last = next(reversed(self.rows), None)
-        if last is None or any(number in self.rows[last] for number in self.numbers_of(URI)):
-            return None
-        first, *others = (cell for _, cell in sorted(self.rows[last].items()))
-        has_only_numbers = all(readings_of_number(cell.text.strip()) for cell in others)
-        return last if _FOOTER.fullmatch(first.text.strip()) and has_only_numbers else None
 
     def place(self, row: int, number: int | None = None) -> Place:
         return Place(self.name, row, number, self.headings.get(number or 0, ""))
