@@ -120,6 +120,8 @@ def test_a_changed_value_keeps_its_language_and_datatype_and_an_empty_cell_remov
         ("123456789012", "1.23457E+11", "123456789013"),
         ("3.141592653589793238", "3.141592654", "3.14"),
         ("SEPT2", "2-Sep", "SEPT3"),
+        ("1/2", "2-Jan", "1/3"),
+        ("true", "TRUE", "false"),
         ("2026-01-31", "1/31/2026", "1/30/2026"),
     ],
 )
@@ -156,6 +158,24 @@ def test_a_blank_node_is_changed_in_place(desk):
         ["High St"],
         ["Low St"],
     ]
+
+
+@slow
+@pytest.mark.parametrize("edited", ["ex:home 1: ex:street", "ex:work 1: ex:street"])
+def test_a_node_that_two_columns_show_takes_the_change_of_either(desk, edited):
+    uri = desk.create('<> a ex:Device ; rdfs:label "Axio" ; ex:home _:a ; ex:work _:a . _:a ex:street "High St" .')
+    row = {"uri": uri, "ex:home 1: ex:street": "High St", "ex:work 1: ex:street": "High St"}
+    ok(desk.send_back([{**row, edited: "Low St"}]))
+    assert desk.values("Axio", "ex:street") == ["Low St"]
+
+
+@slow
+def test_a_value_beside_those_that_are_not_shown_is_added(desk):
+    essay = "long" * 8000
+    desk.create(f'<> a ex:Device ; rdfs:label "Axio" ; ex:code "{essay}" .')
+    (row,) = desk.downloaded_rows()
+    ok(desk.send_back([{**row, "Code": f"{row['Code']} | new"}]))
+    assert desk.values("Axio", "ex:code") == [essay, "new"]
 
 
 @slow

@@ -72,7 +72,7 @@ class _Application:
             cells = values_in(self._cells, numbers)
             # An empty cell leaves the types alone, and those of a new resource are settled.
             is_settled = column.path == RDF.type and not (cells and (way or self._row.stored))
-            if (cells or node in self._before.nodes) and _NOT_SHOWN not in cells and not is_settled:
+            if (cells or node in self._before.nodes) and not is_settled:
                 try:
                     self._set(node, column, cells, form.field(column.path), tree)
                 except BadValue as fault:
@@ -81,6 +81,7 @@ class _Application:
             self._fill_part(node, part, form, columns, (*way, part))
 
     def _set(self, node: Node, column: Column, cells: Sequence[Cell], field: Field, tree: ColumnTree) -> None:
+        """Values beside `(not shown)` are added to those that it stands for."""
         present = self._values[node].get(column.path, [])
         # A new part starts with its usual type, which its cell replaces.
         before = self._before.values(node, column.path) if column.path != RDF.type else present
@@ -92,8 +93,13 @@ class _Application:
             language = self._usual_language(field, stored.keys())
             if language and column._replace(language=language) not in tree.own:
                 shown = stored.get(language, [])
-        values = self._setting.readers[column].values(cells, field, language, shown)
+        given = [cell for cell in cells if cell != _NOT_SHOWN]
+        values = self._setting.readers[column].values(given, field, language, shown)
+        if len(given) < len(cells):
+            values = [*shown, *values]
         replaced = set(shown)
+        if replaced == set(values):  # Other columns may show the same node, and have changed it.
+            return
         kept = [value for value in present if value not in replaced]
         self._values[node][column.path] = list(dict.fromkeys([*kept, *values]))
 
