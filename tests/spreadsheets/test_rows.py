@@ -169,6 +169,26 @@ def test_rows_that_share_a_name_are_known_by_their_cells_or_by_a_key(desk):
 
 
 @slow
+def test_a_new_row_needs_a_name_as_in_the_form(desk):
+    rows = [["Name", "Held by"], ["Axio", "Crest Lab"], ["", "Crest Lab"]]
+    refused(desk.send(rows), 422, "row 3, column A (Name): A new resource needs a name.")
+    refused(desk.send([["Code"], ["A-1"]]), 422, "row 2", "Add a column “Name”")
+
+
+@slow
+def test_a_row_whose_type_has_changed_is_warned_of_as_a_twin(desk):
+    name = f"Axio {desk.workspace}"
+    desk.take([["Name", "type"], [name, ""]])
+    assert "is called" in messages(desk.take([["Name", "type"], [name, "Microscope"]], dry_run="true"))
+    assert desk.take([["Name"], [name]], "ex:Lab", dry_run="true")["warnings"] == []
+
+
+@slow
+def test_a_name_that_is_like_none_is_told_what_the_field_takes(desk):
+    refused(desk.send([["Name", "Held by"], ["a", "Zeiss"]]), 422, "Add it first, with the type “Laboratory”")
+
+
+@slow
 def test_a_uri_names_the_resource_and_takes_one_row(desk):
     uri = f"https://example.org/{desk.workspace}"
     desk.take([["URI", "Name"], [uri, "Axio"]])

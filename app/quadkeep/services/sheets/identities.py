@@ -15,13 +15,16 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed
 from quadkeep.model.ontology.naming import Role
+from quadkeep.model.ontology.ontology import TECHNICAL_TYPES, Ontology
 from quadkeep.model.site import Site
+from quadkeep.rdf.vocabulary import OWL
 from quadkeep.services.finding.namebook import name_key
 from quadkeep.services.finding.terms import Scope, TermKind
 from quadkeep.services.sheets.columns import TYPE, URI, VERSION, Column
-from quadkeep.services.sheets.faults import quoted
+from quadkeep.services.sheets.faults import BadValue, quoted
 from quadkeep.services.sheets.headings import heading_key
 from quadkeep.services.sheets.links import Links
+from quadkeep.services.sheets.node_forms import RowForms
 from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.services.sheets.rows import Row
 from quadkeep.services.sheets.tables import Table, Warn
@@ -59,6 +62,16 @@ def give_names(rows: Sequence[Row], site: Site) -> None:
         row.name = next((cell.shown or cell.text for cell in cells), "")
 
 
+def refuse_nameless(new: Sequence[Row], forms: RowForms) -> None:
+    """As the form does. Such a row is mostly what is left of a cell that was filled down too far."""
+    for row in new:
+        names = [field for field in forms.of(row.types).foreseen if field.role is Role.NAME and field.required]
+        if names and not (row.name or row.faults or names[0].is_hidden):
+            column = Column(names[0].path)
+            advice = "Fill this in" if row.table.numbers_of(column) else f"Add a column {quoted(names[0].name)}"
+            row.refuse_in(column, BadValue(f"A new resource needs a name. {advice}, or remove the row."))
+
+
 def key_columns(tables: Sequence[Table], options: SheetOptions, site: Site) -> set[Column]:
     keys = set()
     for name in options.keys:
@@ -72,18 +85,22 @@ def key_columns(tables: Sequence[Table], options: SheetOptions, site: Site) -> s
     return keys
 
 
-def warn_of_namesakes(new: Sequence[Row], links: Links, warn: Warn) -> None:
-    by_types: dict[tuple[NamedNode, ...], list[Row]] = {}
-    for row in new:
-        if row.name and row.types:
-            by_types.setdefault(tuple(row.types), []).append(row)
-    for types, rows in by_types.items():
-        namebook = links.namebook(Scope(under=types, kinds=(TermKind.RESOURCE, TermKind.CONCEPT), held_only=True))
-        called = namebook.called([row.name for row in rows])
-        for row in rows:
-            if namesakes := called[name_key(row.name)]:
-                advice = f"To change that one, put {namesakes[0].iri.value} in a column “uri”."
+def warn_of_namesakes(new: Sequence[Row], links: Links, ontology: Ontology, warn: Warn) -> None:
+    """Also of those with a wider or a narrower type, since a change to the cell in `type` makes a new resource."""
+
+    def with_ancestors(types: Collection[NamedNode]) -> set[NamedNode]:
+        return {class_ for type_ in types for class_ in (type_, *ontology.hierarchy.ancestors(type_))}
+
+    named = [row for row in new if row.name and row.types]
+    namebook = links.namebook(Scope(kinds=(TermKind.RESOURCE, TermKind.CONCEPT), held_only=True))
+    called = namebook.called([row.name for row in named]) if named else {}
+    for row in named:
+        wider = with_ancestors(row.types) - TECHNICAL_TYPES - {OWL.Thing}
+        for old in called[name_key(row.name)]:
+            if not (wider.isdisjoint(old.types) and with_ancestors(old.types).isdisjoint(row.types)):
+                advice = f"To change that one, put {old.iri.value} in a column “uri”."
                 warn(f"{row.place} makes a new resource, though one is called {quoted(row.name)} already. {advice}")
+                break
 
 
 def _cells(row: Row, columns: Iterable[Column]) -> list[list[str]]:

@@ -127,5 +127,11 @@ class Links:
     def _nothing_called(self, text: str, field: Field) -> str:
         self._guesses += 1
         nearest = self.namebook(scope_of(field)).nearest(text, 5) if self._guesses <= _MAX_GUESSES else []
-        advice = f"The nearest are {all_quoted(nearest)}." if nearest else "Give another name, or an address."
+        if nearest:
+            advice = f"The nearest are {all_quoted(nearest)}."
+        elif field.classes and not field.taxonomies and field.path != RDF.type:
+            classes = " or ".join(map(quoted, self.spellings(field.classes[:_MAX_CANDIDATES]).values()))
+            advice = f"Add it first, with the type {classes}, or give another name or an address."
+        else:
+            advice = "Give another name, or an address."
         return f"Nothing that fits here is called {quoted(text)}. {advice}"

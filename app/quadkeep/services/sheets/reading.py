@@ -16,7 +16,7 @@ from quadkeep.services.forms.starting import Starting
 from quadkeep.services.sheets.applying import Setting, statements_of
 from quadkeep.services.sheets.cell_reading import CellReader
 from quadkeep.services.sheets.faults import BadValue
-from quadkeep.services.sheets.identities import give_names, identify, key_columns, warn_of_namesakes
+from quadkeep.services.sheets.identities import give_names, identify, key_columns, refuse_nameless, warn_of_namesakes
 from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.literals import LiteralReader
 from quadkeep.services.sheets.node_forms import RowForms
@@ -66,7 +66,9 @@ class SheetReading(SheetService):
         self._load(access, without_uri)
         for row in rows:
             links.add_row(row.iri, row.name, row.types, row.place)
-        warn_of_namesakes([row for row in without_uri if not row.stored], links, warn)
+        new = [row for row in without_uri if not row.stored]
+        refuse_nameless(new, forms)
+        warn_of_namesakes(new, links, access.site.ontology, warn)
         settings = {table: self._setting(table, forms, links, options) for table in tables}
         described = (DescribedRow(row, statements_of(row, settings[row.table])) for row in rows)
         return SheetInput(rows, described, forms.label_of)
