@@ -50,6 +50,10 @@ def with_entities():
     return zipped({**parts_of(xlsx_with("")), SHEET: text})
 
 
+def full_of_colons():
+    return [[f"{row} {column}{'a:' * 490}" for column in range(300)] for row in range(30)]
+
+
 OVER_A_LIMIT = {
     "bomb.xlsx": (lambda: bomb(SHEET, xlsx_with("")), 413, "100 MB"),
     "bomb.ods": (lambda: bomb("content.xml", ods_with(""), megabytes=200), 413, "100 MB"),
@@ -60,6 +64,8 @@ OVER_A_LIMIT = {
     "deep.xlsx": (lambda: xlsx_with("<a>" * 100_000), 413, "nested"),
     "wide.xlsx": (lambda: xlsx_with('<row r="9"><c r="XFD9"><v>1</v></c></row>'), 413, "500 columns"),
     "long.xlsx": (lambda: xlsx_with("<row><c><v>1</v></c></row>" * 60_000), 413, "50,000 rows"),
+    "empty-cells.xlsx": (lambda: xlsx_with(f"<row>{'<c/>' * 24_000_000}</row>"), 413, "5,000,000 XML elements"),
+    "colons.csv": (lambda: sheet_of(full_of_colons(), "csv"), 400, "names no field"),
     "rows.ods": (lambda: repeated(rows=HUGE), 413, "50,000 rows"),
     "columns.ods": (lambda: repeated(columns=HUGE), 413, "500 columns"),
     "cells.ods": (lambda: repeated(rows=40_000, columns=500), 413, "1,000,000 values"),

@@ -10,7 +10,7 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from quadkeep.errors import Malformed, OverLimit
-from quadkeep.rdf.reading.decoding import decoded
+from quadkeep.rdf.reading.decoding import Text, decoded
 from quadkeep.rdf.reading.leniency import STRICT
 from quadkeep.rdf.reading.xml_events import Attributes, Name, XmlEvents
 from quadkeep.sheets.limits import MAX_UNPACKED_BYTES, Allowance
@@ -70,7 +70,14 @@ class Archive:
         self._allowance.spend_bytes(part.file_size)  # Python unpacks no more than the directory declares.
         try:
             with self._zip.open(part) as stream, decoded(stream, MAX_UNPACKED_BYTES, None, None, STRICT) as text:
+                self._allowance.spend_elements(_elements_in(text))
                 for _ in XmlEvents(2 * part.file_size).feed(text, reader):
                     pass
         except (*_DAMAGE, Malformed) as error:
             raise damaged(f"{name}: {error}") from None
+
+
+def _elements_in(text: Text) -> int:
+    """Counted before parsing, which takes a thousand times as long."""
+    chunks = (text[start : start + 2**20] for start in range(0, len(text), 2**20))
+    return sum(chunk.count(b"<") - chunk.count(b"</") for chunk in chunks)

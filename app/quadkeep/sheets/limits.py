@@ -8,20 +8,30 @@ MAX_WORKSHEETS = 200
 MAX_ROWS = 50_000
 MAX_COLUMNS = 500
 MAX_VALUES = 1_000_000
+MAX_ELEMENTS = 5_000_000
+"""In the XML of workbooks. Reading one takes time even if it is empty, and a value takes up to four."""
 MAX_CELL_CHARACTERS = 32_767
 """This is Excel's limit too."""
 
 
 class Allowance:
-    """Counts what is read, and refuses at the first thing that is over a limit. Empty cells and rows are free."""
+    """Counts what is read, and refuses at the first thing that is over a limit."""
 
     def __init__(self) -> None:
-        self._bytes = self._worksheets = self._rows = self._values = self._characters = 0
+        self._bytes = self._elements = self._worksheets = self._rows = self._values = self._characters = 0
 
     def spend_bytes(self, size: int) -> None:
         self._bytes += size
         if self._bytes > MAX_UNPACKED_BYTES:
             raise _too_large()
+
+    def spend_elements(self, count: int) -> None:
+        self._elements += count
+        if self._elements > MAX_ELEMENTS:
+            raise OverLimit(
+                f"There are more than {MAX_ELEMENTS:,} XML elements. Empty cells that are formatted count too, "
+                "so copy the table into a new workbook."
+            )
 
     def spend_worksheet(self) -> None:
         self._worksheets += 1

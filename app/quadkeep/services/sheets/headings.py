@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 
 from pyoxigraph import Literal, NamedNode
 
@@ -26,6 +26,8 @@ from quadkeep.sheets.outgoing import as_in_a_cell
 _LONGEST = 1000
 _LONGEST_LABEL = 100
 _NEAREST = 3
+_MAX_COLONS = 12
+"""So many are tried as the end of a part's name. Each try reads all that is before it."""
 _LANGUAGE = re.compile(r"@([A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*)\Z")
 _NUMBER = re.compile(r"[1-9][0-9]{0,2}\Z")
 _WITH_ADDRESS = re.compile(r"[^:<>]*(<[^<>\s]+>)")
@@ -88,7 +90,7 @@ class Headings:
         return None
 
     def _column_of_part(self, text: str) -> Column | None:
-        for colon in re.finditer(":", text) if self._depth < MAX_PART_DEPTH else ():
+        for colon in islice(re.finditer(":", text), _MAX_COLONS) if self._depth < MAX_PART_DEPTH else ():
             if part := self._part(text[: colon.start()].strip()):
                 column = self._of_part(part.path)._column(text[colon.end() :].strip())
                 return column and column._replace(parts=(part, *column.parts))
