@@ -47,6 +47,22 @@ def test_the_empty_sheet_has_the_forms_columns(site, format):
 
 
 @slow
+def test_an_empty_workbook_remembers_its_type(desk):
+    answer = ok(desk.client.get("/forms", params={"type": "ex:Device", "format": "xlsx"}))
+    workbook = openpyxl.load_workbook(io.BytesIO(answer.content))
+    workbook["Device"].append(["Axio"])
+    desk.take(saved(workbook), None, "lab.xlsx")
+    assert desk.values("Axio", "rdf:type") == [term("ex:Device")]
+    workbook.copy_worksheet(workbook["Device"]).title = "Others"
+    refused(desk.send(saved(workbook), None, "lab.xlsx", sheet="Others"), 422, "Pass type=CLASS")
+
+    document = odfdo.Document(io.BytesIO(empty_sheet(desk.client, "ex:Plasmid", "ods").content))
+    document.body.get_table(0).set_value("A2", "pOne")
+    desk.take(saved(document), None, "lab.ods")
+    assert desk.values("pOne", "rdf:type") == [term("ex:Plasmid")]
+
+
+@slow
 def test_the_empty_workbook_has_help_and_the_choices_that_the_caller_may_read_and_can_be_filled_in(site, desk):
     desk.create('<> a ex:Lab ; rdfs:label "Unlisted Lab" .')
     answer = empty_sheet(site.anonymous, "ex:Device", XLSX)

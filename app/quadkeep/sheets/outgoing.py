@@ -11,6 +11,9 @@ from quadkeep.sheets.limits import MAX_CELL_CHARACTERS
 HELP, CHOICES = "Help", "Choices"
 """The names of the worksheets that come with the one that is to be filled in."""
 
+ROW_TYPE = "Type of the rows"
+"""Starts the row of the help that has the class for which an empty sheet was made."""
+
 HELP_WIDTHS = (32, 10, 45, 90)
 
 _MAX_NAME = 31
@@ -52,6 +55,7 @@ class OutgoingSheet:
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
     """How to fill it in."""
+    row_type: str = ""
 
     @property
     def name(self) -> str:
@@ -69,7 +73,8 @@ class OutgoingSheet:
         for column in self.columns:
             meaning = as_in_a_cell(column.help)[:MAX_CELL_CHARACTERS]
             rows.append((column.heading, "yes" if column.is_required else "", as_in_a_cell(column.takes), meaning))
-        return [*rows, (), *([note] for note in self.notes)]
+        of_type = [(), (ROW_TYPE, "", self.row_type)] if self.row_type else []
+        return [*rows, *of_type, (), *([note] for note in self.notes)]
 
     @property
     def choice_rows(self) -> list[Sequence[str]]:

@@ -13,7 +13,7 @@ from quadkeep.model.resources.description import Description
 from quadkeep.rdf.vocabulary import RDF
 from quadkeep.services.finding.searching import Searching, SearchRequest
 from quadkeep.services.reading.presenting import readable_among
-from quadkeep.services.sheets.addresses import spell_iri
+from quadkeep.services.sheets.addresses import prefixed_iri, spell_iri
 from quadkeep.services.sheets.cell_values import NOT_SHOWN, Value
 from quadkeep.services.sheets.columns import TYPE, URI, VERSION, Column
 from quadkeep.services.sheets.flattening import cell_text, flattened
@@ -40,7 +40,9 @@ class _Result:
 class SheetDownloads(SheetService):
     def empty(self, caller: Caller, type_: NamedNode, workspace: str | None, model: NamedNode | None) -> OutgoingSheet:
         """With the columns of the form for a new resource."""
-        terms, forms = self._terms(caller), self._forms(caller, type_, workspace, model)
+        terms = self._terms(caller)
+        type_ = prefixed_iri(type_.value, terms.prefixes) or type_  # By its syntax, a prefixed name is an IRI too.
+        forms = self._forms(caller, type_, workspace, model)
         headings, links = headings_for(forms, [], terms), Links(self._catalogue(caller, None), terms.prefixes)
         fields = forms.main.mapped or forms.main.foreseen
         columns = list(headings.columns(fields))
@@ -52,7 +54,8 @@ class SheetDownloads(SheetService):
         for column in columns[:MAX_COLUMNS]:
             field = own.get(column) or headings.field_of(column)
             guided.append(guided_column(column, headings.spell(column, field.name), field, links))
-        return OutgoingSheet(terms.ontology.label_of(type_, terms.languages), guided, notes=NOTES)
+        title = terms.ontology.label_of(type_, terms.languages)
+        return OutgoingSheet(title, guided, notes=NOTES, row_type=spell_iri(type_))
 
     def of_search(self, caller: Caller, request: SearchRequest, offset: int, limit: int | None) -> OutgoingSheet:
         """A row for each result, with what the caller may read of it."""

@@ -1,6 +1,6 @@
 """Finds the tables in the files of an import, and refuses those that cannot be read as a whole."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from quadkeep.errors import Malformed
@@ -12,21 +12,36 @@ from quadkeep.services.sheets.headings import Headings, heading_key
 from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.services.sheets.stray_rows import refuse_second_table
 from quadkeep.services.sheets.tables import Table, Warn
+from quadkeep.sheets.grid import Worksheet
 from quadkeep.sheets.limits import Allowance
-from quadkeep.sheets.outgoing import CHOICES, HELP
+from quadkeep.sheets.outgoing import CHOICES, HELP, ROW_TYPE
 from quadkeep.sheets.reading import read_worksheets
 
 
-def tables_in(sources: Sequence[Source], headings: Headings, options: SheetOptions, warn: Warn) -> list[Table]:
-    """Of their columns, only those that `headings` knows are bound as yet."""
-    told = set(map(heading_key, (*options.mapped, *options.ignored)))
-    is_heading: Callable[[str], bool] = cache(lambda text: heading_key(text) in told or headings.is_known(text))
-    allowance, tables = Allowance(), []
+File = tuple[str | None, list[Worksheet]]
+"""Its name, and what it holds."""
+
+
+def files_in(sources: Sequence[Source], headings: Headings, options: SheetOptions, warn: Warn) -> list[File]:
+    is_heading, allowance, files = _heading_test(headings, options), Allowance(), []
     for source in sources:
         leniency = Leniency(warn).naming(source.name) if source.name else Leniency(warn)
-        worksheets = read_worksheets(source, options.separator, is_heading, allowance, leniency)
-        found = [Table(source.name, worksheet, is_heading) for worksheet in worksheets]
-        tables += _chosen_tables(found, source.name or "The workbook", options.worksheets, warn)
+        files.append((source.name, read_worksheets(source, options.separator, is_heading, allowance, leniency)))
+    return files
+
+
+def declared_type(files: Sequence[File]) -> str | None:
+    """The class for which each of the files was handed out as an empty workbook, if it is the same."""
+    types = {next(_declared_types(worksheets), None) for _, worksheets in files}
+    return types.pop() if len(types) == 1 else None
+
+
+def tables_in(files: Sequence[File], headings: Headings, options: SheetOptions, warn: Warn) -> list[Table]:
+    """Of their columns, only those that `headings` knows are bound as yet."""
+    is_heading, tables = _heading_test(headings, options), []
+    for name, worksheets in files:
+        found = [Table(name, worksheet, is_heading) for worksheet in worksheets]
+        tables += _chosen_tables(found, name or "The workbook", options.worksheets, warn)
     for table in tables:
         table.bind(headings, options)
         if not table.rows:
@@ -57,6 +72,21 @@ def bind_columns(tables: Sequence[Table], headings: Headings, options: SheetOpti
                 warn(f"{table.place(table.heading_row, number)}: This empty column names no field.")
     if unknown:
         raise UnknownHeadings(unknown, headings.all())
+
+
+def _heading_test(headings: Headings, options: SheetOptions) -> Callable[[str], bool]:
+    told = set(map(heading_key, (*options.mapped, *options.ignored)))
+    return cache(lambda text: heading_key(text) in told or headings.is_known(text))
+
+
+def _declared_types(worksheets: Sequence[Worksheet]) -> Iterator[str]:
+    """A sheet that was added to the workbook may hold other things."""
+    helps = [worksheet for worksheet in worksheets if worksheet.name == HELP]
+    if helps and len([worksheet for worksheet in worksheets if worksheet.name not in (HELP, CHOICES)]) == 1:
+        for cells in helps[0].rows.values():
+            first, *others = (cell.text for cell in cells.values())
+            if first == ROW_TYPE and len(others) == 1:
+                yield others[0]
 
 
 def _chosen_tables(tables: Sequence[Table], file: str, wanted: Sequence[str], warn: Warn) -> list[Table]:

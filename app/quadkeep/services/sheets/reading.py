@@ -1,7 +1,7 @@
 """Reads the sheets of an import as resources. It writes nothing: the import checks and writes them as it does RDF."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from pyoxigraph import NamedNode
@@ -20,7 +20,7 @@ from quadkeep.services.sheets.identities import give_names, identify, key_column
 from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.literals import LiteralReader
 from quadkeep.services.sheets.node_forms import RowForms
-from quadkeep.services.sheets.opening import bind_columns, tables_in
+from quadkeep.services.sheets.opening import bind_columns, declared_type, files_in, tables_in
 from quadkeep.services.sheets.options import SheetOptions
 from quadkeep.services.sheets.own_columns import OwnColumns
 from quadkeep.services.sheets.rows import DescribedRow, Row
@@ -46,7 +46,11 @@ class SheetReading(SheetService):
         links = Links(self._catalogue(caller, None), terms.prefixes)
         type_ = _type_named(options.type, links)
         forms = self._forms(caller, type_, workspace, options.model)
-        tables = tables_in(sources, headings_for(forms, [], terms), options, warn)
+        files = files_in(sources, headings_for(forms, [], terms), options, warn)
+        if type_ is None and (declared := declared_type(files)):
+            options, type_ = replace(options, type=declared), _type_named(declared, links)
+            forms = self._forms(caller, type_, workspace, options.model)
+        tables = tables_in(files, headings_for(forms, [], terms), options, warn)
 
         # The rows' types settle which fields there are, so the columns that give those are read first.
         own_columns = OwnColumns(links, type_, Starting(self._store).is_usable, access.site.iris)
