@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from harness import Server, ok, refused
 from spreadsheets.desk import Desk
-from spreadsheets.files import ods_cell, ods_row, ods_with, parts_of, sheet_of, xlsx_with, zipped
+from spreadsheets.files import ods_cell, ods_row, ods_with, parts_of, saved, sheet_of, workbook_of, xlsx_with, zipped
 
 pytestmark = pytest.mark.slow
 
@@ -171,6 +171,22 @@ def test_generated_headings_and_cells_are_refused_or_taken_but_never_fail(desk, 
     def send(heading, cells):
         rows = [["Description", heading], *(["a", cell] for cell in cells)]
         assert desk.send(rows, dry_run="true", invalid="skip").status_code < 500
+
+    send()
+
+
+def test_generated_number_formats_are_refused_or_taken_but_never_fail(desk, long):
+    codes = st.sampled_from([*'0#?.,;"\\[]$-_*@%eE /<d', "General", '"a"', "[$€-407]", "000"])
+
+    @settings(max_examples=1000 if long else 40)
+    @given(
+        st.lists(st.tuples(st.lists(codes, min_size=1, max_size=8), st.floats() | st.integers(0, 10**9)), max_size=20)
+    )
+    def send(cells):
+        workbook = workbook_of([["Name", "Code"], *([f"row {row}", number] for row, (_, number) in enumerate(cells))])
+        for row, (number_format, _) in enumerate(cells, 2):
+            workbook.active.cell(row, 2).number_format = "".join(number_format)
+        assert desk.send(saved(workbook), name="lab.xlsx", dry_run="true", invalid="skip").status_code < 500
 
     send()
 

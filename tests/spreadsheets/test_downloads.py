@@ -11,7 +11,7 @@ import pytest
 from harness import content, ok, refused, term, turtle
 from harness.pages import Page
 from spreadsheets.desk import Desk
-from spreadsheets.files import FORMATS, parts_of, rows_of, saved
+from spreadsheets.files import FORMATS, ods_cell, ods_row, parts_of, rows_of, saved, zipped
 
 slow = pytest.mark.slow
 
@@ -56,9 +56,9 @@ def test_an_empty_workbook_remembers_its_type(desk):
     workbook.copy_worksheet(workbook["Device"]).title = "Others"
     refused(desk.send(saved(workbook), None, "lab.xlsx", sheet="Others"), 422, "Pass type=CLASS")
 
-    document = odfdo.Document(io.BytesIO(empty_sheet(desk.client, "ex:Plasmid", "ods").content))
-    document.body.get_table(0).set_value("A2", "pOne")
-    desk.take(saved(document), None, "lab.ods")
+    parts = parts_of(empty_sheet(desk.client, "ex:Plasmid", "ods").content)
+    filled = parts["content.xml"].decode().replace("</table:table>", f"{ods_row(ods_cell('pOne'))}</table:table>", 1)
+    desk.take(zipped({**parts, "content.xml": filled}), None, "lab.ods")
     assert desk.values("pOne", "rdf:type") == [term("ex:Plasmid")]
 
 

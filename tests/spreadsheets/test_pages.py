@@ -51,3 +51,13 @@ def test_the_page_leads_to_the_empty_sheet_of_a_type(desk):
     sheet = desk.client.get("/ui/import", params={"sheet_for": "plasmid", "format": "csv"}, follow_redirects=True)
     assert "Insert 1: Label" in rows_of(ok(sheet).content, "csv")[0]
     assert "Choose a type." in words(ok(desk.client.get("/ui/import", params={"format": "csv"}), 400))
+
+
+def test_the_mended_file_is_offered_the_choices_of_the_refused_one(desk):
+    chosen = {"status": "released", "duplicate": "replace", "key_column": "Code", "dates": "dmy"}
+    page = report(desk.client, upload(desk, "lab.csv", b"Name,Code,Lasers\nUnheard-of,1,many", **chosen))
+    assert "/i/" not in words(page)
+    (again,) = html.fromstring(page.text).xpath("//a[. = 'Choose other files']/@href")
+    (form,) = html.fromstring(ok(desk.client.get(again)).text).xpath("//form[@enctype]")
+    expected = {**chosen, "workspace": desk.workspace, "row_type": "Device"}
+    assert {name: form.fields[name] for name in expected} == expected

@@ -57,7 +57,6 @@ def test_an_editor_fills_in_a_sheet_mends_it_and_changes_one_cell_of_a_download(
     def upload():
         workbook.save(path)
         field(page, "Files").set_input_files(path)
-        pick(page, "Type of the rows", "instrument", "Instrument")
         press(page, "Import")
         expect(page.get_by_role("alert")).to_contain_text("1 column has no field.", **PATIENT)
         assert barriers(page) == {}

@@ -78,6 +78,8 @@ class Omission:
     node: Node
     ground: Ground
     findings: Sequence[Finding]
+    has_address: bool = True
+    """A new row of a sheet has none that its owner would know."""
 
 
 @dataclass
@@ -112,10 +114,12 @@ class ImportReport:
 
     def skip(self, node: Node, reason: str, ground: Ground = Ground.NO_FAULT, findings: Sequence[Finding] = ()) -> None:
         self.omission_counts[ground] += 1
+        row = self.places.row_of(node)
         if self.omission_counts[ground] <= MAX_LISTED_FAULTS:
-            self.omissions.append(Omission(node, ground, findings or [Finding(node, reason)]))
+            has_address = row is None or row.has_uri or row.stored is not None
+            self.omissions.append(Omission(node, ground, findings or [Finding(node, reason)], has_address))
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
-        if row := self.places.row_of(node):
+        if row:
             places = [finding.place for finding in findings if isinstance(finding, PlacedFinding) and finding.place]
             self.skipped[-1]["cells"] = [place.as_json() for place in places or [row.place]]
 

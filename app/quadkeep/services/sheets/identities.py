@@ -65,7 +65,8 @@ def give_names(rows: Sequence[Row], site: Site) -> None:
 def refuse_nameless(new: Sequence[Row], forms: RowForms) -> None:
     """As the form does. Such a row is mostly what is left of a cell that was filled down too far."""
     for row in new:
-        names = [field for field in forms.of(row.types).foreseen if field.role is Role.NAME and field.required]
+        form = forms.of(row.types)
+        names = [field for field in form.mapped or form.foreseen if field.role is Role.NAME and field.required]
         if names and not (row.name or row.faults or names[0].is_hidden):
             column = Column(names[0].path)
             advice = "Fill this in" if row.table.numbers_of(column) else f"Add a column {quoted(names[0].name)}"

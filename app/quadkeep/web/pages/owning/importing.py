@@ -27,6 +27,8 @@ routes = Blueprint("import_pages", __name__)
 _MAX_FILES = 200  # A job may keep them open for a day.
 _CLASSES = Scope(kinds=[TermKind.CLASS])
 _IGNORE = "-"
+_CARRIED_OVER = ("workspace", "status", "duplicate", "key_column", "dates", "decimal")
+"""From a refused import to that of the mended file, which would otherwise land in another workspace."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def form() -> Response:
         if wanted.iri:
             return see_other(url("/forms", type=wanted.iri.value, format=given.text("format"), lang=chosen_language()))
         wanted.problem = wanted.problem or "Choose a type."
-    return make_response(_page(wanted, typed={}), 400 if wanted else 200)
+    return make_response(_page(wanted, typed={name: given.text(name) for name in _CARRIED_OVER}), 400 if wanted else 200)
 
 
 @routes.post("/ui/import")
