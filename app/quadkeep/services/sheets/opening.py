@@ -17,7 +17,6 @@ from quadkeep.sheets.limits import Allowance
 from quadkeep.sheets.outgoing import CHOICES, HELP, ROW_TYPE
 from quadkeep.sheets.reading import read_worksheets
 
-
 File = tuple[str | None, list[Worksheet]]
 """Its name, and what it holds."""
 

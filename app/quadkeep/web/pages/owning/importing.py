@@ -46,7 +46,8 @@ def form() -> Response:
         if wanted.iri:
             return see_other(url("/forms", type=wanted.iri.value, format=given.text("format"), lang=chosen_language()))
         wanted.problem = wanted.problem or "Choose a type."
-    return make_response(_page(wanted, typed={name: given.text(name) for name in _CARRIED_OVER}), 400 if wanted else 200)
+    typed = {name: text for name in _CARRIED_OVER if (text := given.text(name))}
+    return make_response(_page(wanted, typed=typed), 400 if wanted else 200)
 
 
 @routes.post("/ui/import")
