@@ -202,3 +202,7 @@ def test_generated_text_comes_back_from_each_format_as_no_change(site, long):
             assert desk.counts(desk.download(format), None, f"lab.{format}") == (0, 0, 1)
 
     round_trip()
+
+
+def test_an_empty_file_is_refused_by_its_name(server):
+    refused(Desk(server).send(b""), 400, "lab.csv is empty")

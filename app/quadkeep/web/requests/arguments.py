@@ -183,7 +183,8 @@ class Arguments:
         """The RDF of a request that is all about its documents: the body, or the files of a form."""
         parts = [part for part in self.parts if part.filename or part.name in (None, "content", "insert", "file")]
         if not parts:
-            raise Malformed("Send the RDF as the body of the request.")
+            empty = next((part.filename for part in self.sent if part.filename), None)
+            raise Malformed(f"{empty} is empty." if empty else "The body is empty. Send the document as the body.")
         return [self.source(part) for part in parts]
 
     def uploads(self) -> list[Source]:
