@@ -9,7 +9,7 @@ from urllib.parse import parse_qs
 import httpx
 import pytest
 
-from harness import Helper, column, ok, pdf, quadkeep, refused, values
+from harness import TURTLE, Helper, column, ok, pdf, quadkeep, refused, values
 
 pytestmark = pytest.mark.embedded
 
@@ -128,6 +128,21 @@ def test_one_node_writes_and_others_read_with_files_on_s3(start, engine, tmp_pat
     assert values(reader.read(uri), "ex:phone") == []
     refused(node.admin.deposit("<> a ex:Thing ."), 403, "read-only")
     assert writer.problems() == []
+
+
+@pytest.mark.slow
+def test_a_read_only_node_refuses_updates_and_writes_to_the_graph_store(start, engine):
+    writer = start("--store", engine.url)
+    uri = writer.admin.create("<> a ex:Thing ; ex:n 1 .")
+    admin, before = start("--store", engine.url, "--read-only").admin, writer.admin.harvest()[0]
+    for update in (f"INSERT DATA {{ <{uri}> ex:n 2 }}", "DELETE WHERE { ?s ex:n ?n }", f"DROP GRAPH <{uri}>"):
+        refused(admin.sparql_update(update), 403, "read-only")
+    for path in (f"/store?graph={uri}", f"/resource?uri={uri}", uri[uri.index("/i/") :]):
+        ok(admin.get(path))
+        for method in ("PUT", "POST", "DELETE"):
+            refused(admin.request(method, path, content="<> a <x:Other> .", headers=TURTLE), 403, "read-only")
+    refused(admin.post("/store", content="<> a <x:Other> .", headers=TURTLE), 403, "read-only")
+    assert writer.admin.harvest()[0] == before
 
 
 @pytest.mark.slow
