@@ -11,6 +11,7 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.services.service import Service
 from quadkeep.services.write_path.guards import Guard
 from quadkeep.services.write_path.writer import Outcome, Writer
+from quadkeep.services.writing.inheriting import require_inherited_kept
 from quadkeep.services.writing.receipts import Receipt
 
 
@@ -42,7 +43,9 @@ class GraphStore(Service):
                 return Receipt.of(_create(writer, iri, added, guard), writer, warnings), True
             resource = writer.open_for_change(iri, guard, whole=True)
             own, ignored = writer.without_inherited(iri, added, resource)
-            outcome = writer.replace(resource, [*resource.current.description.statements, *own])
+            merged = [*resource.current.description.statements, *own]
+            require_inherited_kept(writer, resource, merged)
+            outcome = writer.replace(resource, merged)
             return Receipt.of(outcome, writer, [*warnings, *ignored]), False
 
 

@@ -20,6 +20,7 @@ from quadkeep.services.write_path.guards import Guard
 from quadkeep.services.write_path.writer import Outcome, Writer
 from quadkeep.services.writing import cascades
 from quadkeep.services.writing.batches import dependencies_first, in_turn
+from quadkeep.services.writing.inheriting import require_inherited_kept
 from quadkeep.services.writing.receipts import Receipt
 from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.dividing import Rewrite
@@ -94,6 +95,7 @@ def apply(
 def _rewritten(writer: Writer, resource: Resource, rewrite: Rewrite, incoming: Incoming) -> tuple[Effect, Outcome]:
     if not rewrite.statements:
         return Effect.DELETED, writer.delete(resource)
+    require_inherited_kept(writer, resource, rewrite.statements)
     outcome = writer.replace(resource, rewrite.statements, incoming=incoming)
     return Effect.CHANGED if outcome.changed else Effect.UNCHANGED, outcome
 

@@ -25,6 +25,7 @@ from quadkeep.rdf.updates.scanner import place_of, unreadable
 from quadkeep.services.reading.querying import CURRENT_VIEW, Scope, dataset_for
 from quadkeep.services.writing.updates.budget import MAX_STATEMENT_CHARACTERS, MAX_STATEMENTS, Budget
 from quadkeep.services.writing.updates.working_copy import WorkingCopy
+from quadkeep.storage.graphs import ONTOLOGY
 from quadkeep.storage.querying.job import Dataset, QueryJob, TimedOut
 from quadkeep.storage.store import Store
 
@@ -82,6 +83,8 @@ class Matcher:
 
     def _graph_now(self, graph: NamedNode) -> set[str]:
         copy = self._copy
+        if graph == ONTOLOGY:  # No update changes it.
+            return self._fetch([Pattern()], self._dataset(GraphChoice((graph,))))
         if copy.site.iris.is_reserved(graph):
             raise Malformed(f"WHERE reads {graph}, which shows no change until the request has ended. {_SEND_APART}")
         copy.load([str(graph)])

@@ -11,7 +11,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, Invalid
 from quadkeep.model.resources.content_models import Kind
-from quadkeep.model.resources.iris import surrogate_behind
+from quadkeep.model.resources.iris import INHERITED_MARK, surrogate_behind
 from quadkeep.model.resources.parts import PROVENANCE
 from quadkeep.model.views import View
 from quadkeep.rdf.normal_forms import as_stored, normal_line, with_named_blank_nodes
@@ -67,7 +67,9 @@ class WorkingCopy:
         self._context, self._budget = context, budget
         self._statements: dict[str, Spellings] = defaultdict(dict)
         self._stored_nodes: dict[str, list[str]] = {}
-        self._inherited: dict[str, str] = {}
+        self._inherited: Spellings = {}
+        self._heirs: dict[str, str] = {}
+        """The surrogate that shows each subject of those."""
         self._looked_up: set[str] = set()
         self._embedded_classes = frozenset(map(str, self.site.ontology.embedded_classes))
         self._concerned: set[str] = set()
@@ -93,6 +95,10 @@ class WorkingCopy:
 
     def about(self, subject: str) -> Spellings:
         return self._statements.get(subject, {})
+
+    def spellings_of(self, subject: str, normal: str) -> frozenset[str]:
+        """Of a statement that a resource has or inherits."""
+        return self.about(subject).get(normal) or self._inherited.get(normal, frozenset())
 
     def objects_of(self, subject: str) -> Iterator[str]:
         """The nodes that it links to."""
@@ -131,6 +137,8 @@ class WorkingCopy:
         self.inserted.discard(normal)
 
     def insert(self, subject: str, line: str) -> None:
+        if subject in self._heirs and subject not in self.holders:
+            raise Invalid([Finding(node_of(subject), self._only_in_origin(subject))])
         normal = _add(line, self._to_change(subject))
         self.inserted.add(normal)
         self.deleted.discard(normal)
@@ -156,8 +164,9 @@ class WorkingCopy:
         self.views[resource], self._stored_nodes[resource] = view, list(dict.fromkeys(nodes))
         self.holders |= dict.fromkeys(nodes, resource)
         if view.description is not view.own:
-            inherited = set(with_named_blank_nodes(view.description.text, namespace)).difference(own)
-            self._inherited |= dict.fromkeys(map(normal_line, inherited), resource)
+            for line in set(with_named_blank_nodes(view.description.text, namespace)).difference(own):
+                _add(line, self._inherited)
+                self._heirs[subject_in(line)] = resource
 
     def _refuse_if_held_elsewhere(self, subject: str, line: str) -> None:
         """A query shows some statements that no resource holds. To pass over them would not be SPARQL's result."""
@@ -165,21 +174,30 @@ class WorkingCopy:
         if is_blank(subject) or line in self.deleted:
             return
         node = node_of(subject)
-        if surrogate := self._inherited.get(line):
-            message = (
-                f"{surrogate} inherits this statement, so it can be deleted only from the origin. "
-                "To leave surrogates out of WHERE, add FILTER NOT EXISTS { ?s qk:origin [] }."
-            )
+        if line in self._inherited:
+            message = self._only_in_origin(subject)
         elif predicate == _MEMBER and subject in self.views and self._is_container(node):
             message = "Members are removed with DELETE /members."
         elif self._is_in_ontology(node, line):
             message = (
-                "An ontology says this, and an update changes only resources. "
-                "To leave the ontologies out of WHERE, add ?s qk:workspace []."
+                f"An ontology says this of {subject}, and an update changes only resources. To leave the ontologies "
+                "out of WHERE, add FILTER NOT EXISTS { GRAPH qk:NG_Ontology { ?s ?any [] } }."
             )
         else:
             return
         raise Invalid([Finding(node, message, node_of(predicate))])
+
+    def _only_in_origin(self, subject: str) -> str:
+        surrogate = self._heirs[subject]
+        if subject == surrogate:
+            return (
+                f"{surrogate} inherits this statement, so it can be deleted only from the origin. "
+                "To leave surrogates out of WHERE, add FILTER NOT EXISTS { ?s qk:origin [] }."
+            )
+        return (
+            f"{surrogate} inherits this part, so it can be changed only in the origin. "
+            f'To leave such parts out of WHERE, add FILTER (!CONTAINS(STR(?s), "{INHERITED_MARK}")).'
+        )
 
     def _is_container(self, iri: NamedNode) -> bool:
         resource = self._context.change.load(iri)
