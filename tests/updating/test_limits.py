@@ -42,6 +42,7 @@ CASES = {
     "WHERE": (f"INSERT {{}} WHERE {{ {'<x:a> <x:b> <x:c> . ' * 100_000} }}", "1,000,000 characters"),
     "groups": (f"INSERT {{}} WHERE {'{' * 100_000}", "nested"),
     "blank nodes": (f"INSERT DATA {{ <x:a> {'<x:b> [ ' * 100_000} }}", "nested"),
+    "brackets before AS": (f"INSERT {{}} WHERE {{ BIND ({'(' * 100_000}1{')' * 100_000} AS ?n) }}", "nested"),
     "brackets": (f"INSERT {{}} WHERE {{ FILTER {'(' * 100_000}1{')' * 100_000} }}", "nested"),
 }
 

@@ -35,6 +35,21 @@ class Origin(NamedTuple):
     predicate: str
 
 
+class Table(NamedTuple):
+    """Terms as a clause writes them: the rows of VALUES, or a constant before AS. None is UNDEF."""
+
+    variables: tuple[str, ...]
+    rows: Sequence[tuple[str | None, ...]]
+
+
+class Assignments(NamedTuple):
+    aliases: Mapping[str, Sequence[str]]
+    """For a variable after AS, those whose value it may get as it is."""
+    tables: Sequence[Table]
+    datatypes: Mapping[str, str]
+    """For a variable that only STRDT sets."""
+
+
 @dataclass(frozen=True)
 class Where:
     query: str
@@ -48,6 +63,7 @@ class Where:
     origins: Mapping[str, Sequence[Origin]]
     subjects: tuple[str, ...]
     """The IRIs that it has as subjects."""
+    assignments: Assignments
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """Steps through the tokens of an update, and keeps the prefixes and the base that are in force."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 import pyoxigraph
-from pyoxigraph import NamedNode, RdfFormat
+from pyoxigraph import Literal, NamedNode, RdfFormat
 
 from quadkeep.errors import Malformed, OverLimit
 from quadkeep.rdf.patterns import possessive
@@ -21,6 +22,7 @@ _TERM = rf"{IRI_OR_STRING}|{_NUMBER}|{_NAME}|@[\w-]++|\^\^"
 _TOKEN = possessive(rf"(?:{_GAP})*+({_TERM}|[?$][{_LETTER}]++|[{_LETTER}]++|.|\Z)", re.DOTALL)
 _TERMS_AND_PUNCTUATION = possessive(rf"(?:{_GAP}|{_TERM}|[.,;()\[\]]|a\b)*+", re.DOTALL)
 _LONGEST_KEYWORD = 12
+_MOST_TOKENS_OF_A_TERM = 3
 
 
 def place_of(text: str, offset: int) -> dict[str, int]:
@@ -30,6 +32,11 @@ def place_of(text: str, offset: int) -> dict[str, int]:
 def unreadable(reason: str, line: int, column: int | None = None) -> Malformed:
     place = {"line": line} if column is None else {"line": line, "column": column}
     return Malformed(f"The update cannot be read at line {line}. {reason}", **place)
+
+
+def variable_in(token: str) -> str | None:
+    """The token as `?name`, if it is a variable."""
+    return f"?{token[1:]}" if len(token) > 1 and token[0] in "?$" else None
 
 
 class Scanner:
@@ -55,6 +62,10 @@ class Scanner:
         self.go_to(self.end)
         return token
 
+    def tokens_between(self, start: int, end: int) -> Iterator[str]:
+        """Those of a stretch that it has passed. It stays where it is."""
+        return filter(None, (found[1] for found in _TOKEN.finditer(self.text, start, end)))
+
     def skip_terms(self) -> None:
         """Goes on to the next brace, variable or keyword. Data is mostly terms, which Oxigraph will read."""
         run = _TERMS_AND_PUNCTUATION.match(self.text, self.start)
@@ -67,8 +78,7 @@ class Scanner:
 
     @property
     def variable(self) -> str | None:
-        """The token as `?name`, if it is a variable."""
-        return f"?{self.token[1:]}" if len(self.token) > 1 and self.token[0] in "?$" else None
+        return variable_in(self.token)
 
     @property
     def is_iri(self) -> bool:
@@ -92,18 +102,35 @@ class Scanner:
         prefix = "" if self.token.startswith("<") else self.token.partition(":")[0] + ":"
         if prefix and prefix not in self._namespaces:
             raise self.error(f"The prefix {prefix} is not declared.")
-        declaration = f"PREFIX {prefix} {self._namespaces[prefix]}" if prefix else f"BASE {self._base}"
+        iri = self._term([self.token])
+        if not isinstance(iri, NamedNode):
+            raise self.error(f"{self.token[:200]} is not a valid IRI.")
+        self.advance()
+        return iri
+
+    def spelt(self, tokens: Sequence[str]) -> str | None:
+        """As N-Triples, if the tokens are one IRI or one literal."""
+        term = self._term(tokens) if len(tokens) <= _MOST_TOKENS_OF_A_TERM else None
+        return str(term) if term is not None else None
+
+    def _term(self, tokens: Sequence[str]) -> NamedNode | Literal | None:
+        prefix = tokens[-1].partition(":")[0] + ":"
+        namespace = self._namespaces.get(prefix)
+        declaration = f"PREFIX {prefix} {namespace}" if namespace else ""
+        if tokens[-1].startswith("<"):
+            declaration = f"BASE {self._base}"
         try:
-            (quad,) = pyoxigraph.parse(f"{declaration} <a:s> <a:p> {self.token} .", RdfFormat.TURTLE)
+            (quad,) = pyoxigraph.parse(f"{declaration} <a:s> <a:p> {' '.join(tokens)} .", RdfFormat.TURTLE)
         except (SyntaxError, ValueError, MemoryError):
-            raise self.error(f"{self.token[:200]} is not a valid IRI.") from None
-        assert isinstance(quad.object, NamedNode)
+            return None
+        term = quad.object
+        if not isinstance(term, NamedNode | Literal):
+            return None
         # A long prefix that is used often makes much of little text.
-        self._iri_characters += len(quad.object.value)
+        self._iri_characters += len((term.datatype if isinstance(term, Literal) else term).value)
         if self._iri_characters > MAX_IRI_CHARACTERS:
             raise OverLimit(f"Written out, an update's IRIs can have {MAX_IRI_CHARACTERS:,} characters in all.")
-        self.advance()
-        return quad.object
+        return term
 
     def read_declarations(self) -> None:
         if self.word not in ("BASE", "PREFIX"):

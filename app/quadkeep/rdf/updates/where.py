@@ -11,6 +11,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed, OverLimit
 from quadkeep.rdf.query_text import RDFLIB_DEFAULT_GRAPH
+from quadkeep.rdf.updates.assignments import read_assignments
 from quadkeep.rdf.updates.operations import Origin, Pattern, Where
 from quadkeep.rdf.updates.scanner import Scanner
 from quadkeep.rdf.vocabulary import RDF
@@ -39,7 +40,13 @@ def read_where(scanner: Scanner) -> tuple[Where, set[str]]:
             clause[index] = clause[index] if clause[index] == "\n" else " "
     query = f"{scanner.prologue}SELECT * WHERE\n{''.join(clause)}"
     where = Where(
-        query, walk.start, frozenset(walk.patterns), tuple(walk.graphs), dict(walk.origins), tuple(walk.named)
+        query,
+        walk.start,
+        frozenset(walk.patterns),
+        tuple(walk.graphs),
+        dict(walk.origins),
+        tuple(walk.named),
+        read_assignments(scanner, walk.start, walk.end),
     )
     return where, walk.graph_variables
 

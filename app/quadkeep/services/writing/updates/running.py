@@ -13,7 +13,7 @@ from quadkeep.rdf.query_text import GraphChoice
 from quadkeep.rdf.updates.operations import Clear, Create, Modify, Operation, Template
 from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.matching import Matcher, Solution
-from quadkeep.services.writing.updates.spelling import StoredSpellings
+from quadkeep.services.writing.updates.spelling import ValueSpellings
 from quadkeep.services.writing.updates.working_copy import WorkingCopy, is_blank, node_of, subject_in
 
 
@@ -63,9 +63,9 @@ class Run:
             if (graph := template.graph or default) and graph.startswith("<"):
                 self._require_resource(graph)
         copy, solutions = self._copy, self._solutions(operation)
-        spellings = StoredSpellings(copy, operation.where)
+        spellings = operation.where and ValueSpellings(copy, operation.where, operation.delete, self._budget)
         deletes = list(self._filled(operation.delete, solutions, default, None))
-        if operation.where:
+        if spellings:
             spellings.prepare(solutions, {template.object for template in operation.insert})
         inserts = list(self._filled(operation.insert, solutions, default, spellings))
         graphs = {statement.graph for statement in chain(deletes, inserts) if statement.graph}
@@ -98,7 +98,7 @@ class Run:
         templates: Sequence[Template],
         solutions: Sequence[Solution],
         default: str | None,
-        spellings: StoredSpellings | None,
+        spellings: ValueSpellings | None,
     ) -> Iterator[Template]:
         """As SPARQL has it, a statement with an unbound variable or a term in the wrong place is left out."""
         for number, solution in enumerate(solutions):
@@ -110,7 +110,7 @@ class Run:
                 if template.graph and not graph.startswith("<"):
                     continue
                 is_matched = template.object[0] == "?" and value[0] == '"'
-                for spelt in spellings.of(template.object, solution) if spellings and is_matched else [value]:
+                for spelt in spellings.of(template.object, solution, subject) if spellings and is_matched else [value]:
                     self._budget.spend_on_statement(len(subject) + len(predicate) + len(spelt))
                     yield Template(subject, predicate, spelt, graph or default)
 

@@ -1,22 +1,30 @@
-"""Gives a value that WHERE has matched the spelling that it is stored in.
+"""Gives a value from WHERE the spelling that it is stored in, or that the clause has written it in.
 
 A query shows `"05"^^xsd:int` as `5`. Without this, to rename a property would alter its values and their datatypes.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 
 from quadkeep.rdf.normal_forms import may_have_other_spellings, normal_line
-from quadkeep.rdf.updates.operations import Origin, Where
+from quadkeep.rdf.updates.operations import Origin, Table, Template, Where
+from quadkeep.rdf.walks import breadth_first
+from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.matching import Solution
 from quadkeep.services.writing.updates.working_copy import WorkingCopy
 
+_Row = tuple[str | None, ...]
 
-class StoredSpellings:
+
+class ValueSpellings:
     """It must be asked before the operation deletes anything."""
 
-    def __init__(self, copy: WorkingCopy, where: Where | None) -> None:
-        self._copy = copy
-        self._origins, self._named = (where.origins, where.subjects) if where else ({}, ())
+    def __init__(self, copy: WorkingCopy, where: Where, deletes: Iterable[Template], budget: Budget) -> None:
+        self._copy, self._where, self._budget = copy, where, budget
+        self._deleted = {Origin(template.subject, template.predicate) for template in deletes}
+        aliases = where.assignments.aliases
+        self._sources = cache(lambda variable: list(breadth_first([variable], lambda one: aliases.get(one, ()))))
+        self._written = cache(self._written_for)
 
     def prepare(self, solutions: Iterable[Solution], variables: Collection[str]) -> None:
         """Loads at once the resources that `of` will look into."""
@@ -28,25 +36,57 @@ class StoredSpellings:
             for node in self._starts(origin, solution)
         )
 
-    def of(self, variable: str, solution: Solution) -> Collection[str]:
-        """A value that was worked out, or that an ontology has, stays as the query gave it."""
+    def of(self, variable: str, solution: Solution, about: str) -> Collection[str]:
+        """For a statement `about` that subject. A value that was worked out, or that an ontology has, stays normal."""
         value = solution[variable]
-        for origin in self._origins_of(variable, solution):
+        if not may_have_other_spellings(value):
+            return [value]
+        if stored := self._stored(variable, solution, about):
+            return stored
+        for source in self._sources_of(variable, solution):
+            for column in self._written(source):
+                if written := column.spellings(value, solution):
+                    return written
+            if datatype := self._where.assignments.datatypes.get(source):
+                typed = f"{value.rpartition('^^')[0]}^^{datatype}"
+                if _normal(typed) == value:
+                    return [typed]
+        return [value]
+
+    def _stored(self, variable: str, solution: Solution, about: str) -> list[str]:
+        def distance(origin: Origin) -> tuple[bool, bool]:
+            """Several statements can have matched one value. The one that is moved keeps its spelling."""
+            return _bound(origin.subject, solution) != about, origin not in self._deleted
+
+        for origin in sorted(self._origins_of(variable, solution), key=distance):
             predicate = solution.get(origin.predicate, origin.predicate)
             for subject in self._subjects(origin, solution):
                 start = f"{subject} {predicate} "
-                if spellings := self._copy.about(subject).get(normal_line(start + value)):
+                if spellings := self._copy.spellings_of(subject, normal_line(start + solution[variable])):
                     return [line.removeprefix(start) for line in spellings]
-        return [value]
+        return []
 
-    def _origins_of(self, variable: str, solution: Solution) -> Sequence[Origin]:
-        return self._origins.get(variable, ()) if may_have_other_spellings(solution.get(variable, "")) else ()
+    def _sources_of(self, variable: str, solution: Solution) -> list[str]:
+        """The variable, and those that may have passed this value on to it. A subquery can hide what they hold."""
+        self._budget.check_time()
+        value = solution[variable]
+        return [source for source in self._sources(variable) if solution.get(source, value) == value]
+
+    def _origins_of(self, variable: str, solution: Solution) -> list[Origin]:
+        if not may_have_other_spellings(solution.get(variable, "")):
+            return []
+        origins = self._where.origins
+        return [origin for source in self._sources_of(variable, solution) for origin in origins.get(source, ())]
+
+    def _written_for(self, variable: str) -> list["_Column"]:
+        self._budget.check_time()
+        return [_Column(table, variable) for table in self._where.assignments.tables if variable in table.variables]
 
     def _starts(self, origin: Origin, solution: Solution) -> list[str]:
         """The subject, or else the nodes from which a path or a blank node may have led to it."""
         if subject := _bound(origin.subject, solution):
             return [subject]
-        return [*self._named, *(term for term in solution.values() if not term.startswith('"'))]
+        return [*self._where.subjects, *(term for term in solution.values() if not term.startswith('"'))]
 
     def _subjects(self, origin: Origin, solution: Solution) -> Iterator[str]:
         copy, starts = self._copy, self._starts(origin, solution)
@@ -54,6 +94,29 @@ class StoredSpellings:
         if not _bound(origin.subject, solution):
             for start in starts:
                 yield from copy.nodes_of(copy.holders.get(start, start))
+
+
+class _Column:
+    """How a table writes the values of one variable."""
+
+    def __init__(self, table: Table, variable: str) -> None:
+        self._variables, place = table.variables, table.variables.index(variable)
+        self._by_row: dict[_Row, set[str]] = {}
+        self._by_value: dict[str, str] = {}
+        for row in table.rows:
+            if (written := row[place]) and may_have_other_spellings(written):
+                self._by_row.setdefault(tuple(term and _normal(term) for term in row), set()).add(written)
+                self._by_value.setdefault(_normal(written), written)
+
+    def spellings(self, value: str, solution: Solution) -> Collection[str]:
+        """Two rows may spell one value in two ways, so the solution's own row comes first."""
+        if value not in self._by_value:
+            return ()
+        return self._by_row.get(tuple(map(solution.get, self._variables))) or [self._by_value[value]]
+
+
+def _normal(term: str) -> str:
+    return normal_line(f"s p {term}").removeprefix("s p ")
 
 
 def _bound(term: str | None, solution: Solution) -> str | None:

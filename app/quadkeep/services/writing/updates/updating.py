@@ -54,7 +54,8 @@ class Updating(Service):
         if len(text) > MAX_CHARACTERS:
             raise OverLimit(f"The update is longer than the limit of {MAX_CHARACTERS:,} characters. Send it in parts.")
         deadline = monotonic() + self._settings.update_seconds
-        text = text.replace("\r\n", "\n")
+        if text.count("\n") == text.count("\r\n"):  # Where lines end in a bare LF, a CR is content, as in Turtle.
+            text = text.replace("\r\n", "\n")
 
         def new_budget() -> Budget:
             return Budget(self._settings, options.query_seconds, deadline)

@@ -1,0 +1,81 @@
+"""A literal that passes through WHERE keeps its spelling and its datatype."""
+
+from random import Random
+
+import pytest
+
+from harness import PREFIXES, canonical, content, ok, turtle, values
+
+STORED = '<> a ex:Thing ; ex:size "05"^^xsd:int ; ex:weight 1.50 ; ex:price 1.500 ; ex:code "7"'
+CLAUSES = {
+    'VALUES ?v { 2.50 "007"^^xsd:int "a"@en UNDEF }': '2.50, "007"^^xsd:int, "a"@en',
+    'values (?l $v) { ("a"@en +2.0E0) (UNDEF "1"^^xsd:boolean) }': '+2.0E0, "1"^^xsd:boolean',
+    "VALUES (?l ?v) { (1 2.50) (2 2.500) } FILTER (?l = 2)": "2.500",
+    'BIND ("7"^^xsd:nonNegativeInteger AS ?v)': '"7"^^xsd:nonNegativeInteger',
+    "<R> ex:size ?a BIND (?a AS ?b) BIND ((?b) AS ?v)": '"05"^^xsd:int',
+    "<R> ex:size ?a OPTIONAL { <R> ex:none ?b } BIND (COALESCE(?b, ?a, 0) AS ?v)": '"05"^^xsd:int',
+    "OPTIONAL { <R> ex:none ?b } BIND (coalesce(?b, 0.00) as ?v)": "0.00",
+    "<R> ex:size ?a BIND (IF(?a > 9, 9.0, ?a) AS ?v)": '"05"^^xsd:int',
+    "SELECT (MAX(DISTINCT ?a) AS ?v) { <R> ex:size ?a }": '"05"^^xsd:int',
+    "<R> ex:code ?a BIND (STRDT(?a, xsd:int) AS ?v)": '"7"^^xsd:int',
+    "<R> ex:size ?v VALUES ?v { 5 }": '"05"^^xsd:int',
+    "<R> ex:size ?a BIND (xsd:integer(?a) AS ?v)": "5",
+    "<R> ex:size ?a BIND (?a + 0 AS ?v)": "5",
+    "<R> ex:size ?a BIND (IF(?a, 2 + 3, 0) AS ?v)": "5",
+}
+
+
+def says(client, uri, text):
+    return canonical(content(client.read(uri))) == canonical(turtle(text, base=uri))
+
+
+@pytest.mark.parametrize("clause", CLAUSES)
+def test_only_a_value_that_is_worked_out_gets_its_normal_form(server, clause):
+    uri = server.editor.create(f"{STORED} .")
+    ok(server.editor.sparql_update(f"INSERT {{ <R> ex:new ?v }} WHERE {{ {clause} }}".replace("<R>", f"<{uri}>")))
+    assert says(server.editor, uri, f"{STORED} ; ex:new {CLAUSES[clause]} .")
+
+
+def test_to_replace_one_value_leaves_the_others_as_they_are(server):
+    uri = server.editor.create(f"{STORED} .")
+    update = f"""DELETE {{ <{uri}> ?p ?o }} INSERT {{ <{uri}> ?p ?new }}
+                 WHERE {{ <{uri}> ?p ?o BIND (IF(sameTerm(?o, ex:Thing), ex:Tool, ?o) AS ?new) }}"""
+    ok(server.editor.sparql_update(update))
+    assert says(server.editor, uri, f"{STORED} .".replace("ex:Thing", "ex:Tool"))
+
+
+def test_of_two_statements_with_one_value_the_one_that_is_moved_gives_the_spelling(server):
+    other, uri = server.editor.create("<> a ex:Thing ; ex:price 01.5 ."), server.editor.create(f"{STORED} .")
+    update = f"""DELETE {{ <{uri}> ex:price ?o }} INSERT {{ <{uri}> ex:cost ?o }}
+                 WHERE {{ <{other}> ex:price ?o . <{uri}> ex:weight ?o ; ex:price ?o }}"""
+    ok(server.editor.sparql_update(update))
+    assert says(server.editor, uri, f"{STORED} .".replace("ex:price", "ex:cost"))
+
+
+def test_a_value_that_a_surrogate_inherits_is_copied_as_it_is_spelt(server):
+    surrogate = server.admin.create(f"<> a ex:Thing ; qk:origin <{server.admin.publish(f'{STORED} .')}> .")
+    uri = server.admin.create("<> a ex:Thing .")
+    ok(server.admin.sparql_update(f"INSERT {{ <{uri}> ex:size ?o }} WHERE {{ <{surrogate}> ex:size ?o }}"))
+    assert says(server.admin, uri, '<> a ex:Thing ; ex:size "05"^^xsd:int .')
+
+
+@pytest.mark.parametrize(("line_end", "kept"), [("\n", "a\r\nb"), ("\r\n", "a\nb")])
+def test_a_carriage_return_is_content_unless_all_lines_end_in_one(server, line_end, kept):
+    uri = server.editor.create()
+    update = f"{PREFIXES}\n".replace("\n", line_end) + f'INSERT DATA {{ <{uri}> ex:note """a\r\nb""" }}'
+    ok(server.editor.post("/sparql", data={"update": update}))
+    assert values(server.editor.read(uri), "ex:note") == [kept]
+
+
+@pytest.mark.slow
+def test_a_damaged_clause_is_run_or_refused(server):
+    uri, random = server.editor.create(f"{STORED} ."), Random(1)
+    clauses = [clause.replace("(", " ( ").replace(")", " ) ").replace(",", " , ").split() for clause in CLAUSES]
+    words = [*sorted({word for clause in clauses for word in clause}), "^^", "@", "<", '"', "no:prefix", "[", "_:b"]
+    for _ in range(600):
+        clause = list(random.choice(clauses))
+        for _ in range(random.randint(1, 2)):
+            place = random.randrange(len(clause))
+            clause[place : place + random.randint(0, 1)] = random.sample(words, random.randint(0, 1))
+        update = f"INSERT {{ <R> ex:new ?v }} WHERE {{ {' '.join(clause)} }}".replace("<R>", f"<{uri}>")
+        assert server.editor.sparql_update(update, dry_run="true").status_code in (200, 400, 422), update
