@@ -4,7 +4,8 @@ The clause has not been checked yet. Whatever is not understood is passed over, 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import cache
 from itertools import takewhile
 from typing import TypeAlias
 
@@ -31,7 +32,7 @@ class _Reader:
         self.tables: list[Table] = []
         self.datatypes: dict[str, str] = {}
         self.count: Counter[str] = Counter()
-        self._scanner = scanner
+        self._spelt = cache(scanner.spelt)
 
     def read(self, tokens: Iterator[str]) -> None:
         open_brackets: list[_Expression] = [[]]
@@ -57,7 +58,7 @@ class _Reader:
                 cells[-1].append(token)
             elif token not in ("(", ")"):
                 cells.append([token])
-        terms = (self._scanner.spelt(cell) for cell in cells)
+        terms = (self._spelt(tuple(cell)) for cell in cells)
         self.tables.append(Table(variables, list(zip(*[terms] * len(variables), strict=False))))
         self.count.update(variables)
 
@@ -65,16 +66,16 @@ class _Reader:
         self.count[variable] += 1
         match expression:
             case [str(function), [*_, ",", str(name)]] if function.upper() == "STRDT":
-                if (datatype := self._scanner.spelt([name])) and datatype.startswith("<"):
+                if (datatype := self._spelt((name,))) and datatype.startswith("<"):
                     self.datatypes[variable] = datatype
         for tokens in _passed_on(expression):
             if len(tokens) == 1 and (source := variable_in(tokens[0])):
                 self.aliases[variable].append(source)
-            elif term := self._scanner.spelt(tokens):
+            elif term := self._spelt(tokens):
                 self.tables.append(Table((variable,), [(term,)]))
 
 
-def _passed_on(expression: _Expression) -> Iterator[Sequence[str]]:
+def _passed_on(expression: _Expression) -> Iterator[tuple[str, ...]]:
     """The parts without brackets of which one may become the result as it is, from left to right."""
     waiting = [expression]
     while waiting:
@@ -86,7 +87,7 @@ def _passed_on(expression: _Expression) -> Iterator[Sequence[str]]:
             case [str(function), list(inner)] if function.upper() in _FIRST_PASSED_ARGUMENT:
                 waiting += reversed(_arguments(inner)[_FIRST_PASSED_ARGUMENT[function.upper()] :])
             case part if part and all(isinstance(token, str) for token in part):
-                yield list(map(str, part))
+                yield tuple(map(str, part))
 
 
 def _arguments(inner: _Expression) -> list[_Expression]:

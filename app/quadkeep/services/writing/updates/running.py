@@ -63,7 +63,7 @@ class Run:
             if (graph := template.graph or default) and graph.startswith("<"):
                 self._require_resource(graph)
         copy, solutions = self._copy, self._solutions(operation)
-        spellings = operation.where and ValueSpellings(copy, operation.where, operation.delete, self._budget)
+        spellings = ValueSpellings(copy, operation.where, operation.delete, self._budget) if operation.where else None
         deletes = list(self._filled(operation.delete, solutions, default, None))
         if spellings:
             spellings.prepare(solutions, {template.object for template in operation.insert})
