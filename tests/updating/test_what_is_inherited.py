@@ -51,6 +51,17 @@ def test_the_advice_on_an_inherited_part_works(server, change):
     assert [each["uri"] for each in answer["resources"]] == [origin]
 
 
+@pytest.mark.parametrize("change", ["DELETE { ?s ex:n ?o }", "INSERT { ?s ex:copy ?o }"])
+def test_an_inherited_blank_node_is_not_passed_over(server, change):
+    own = f"ex:p{uuid4().hex}"
+    origin = server.admin.publish(f"<> a ex:Thing ; {own} [ ex:n 1 ] .")
+    server.admin.create(f"<> a ex:Thing ; qk:origin <{origin}> .")
+    update = f"{change} WHERE {{ ?r {own} ?s . ?s ex:n ?o %s }}"
+    problem = refused(server.admin.sparql_update(update % ""), 422, "inherits")
+    answer = ok(server.admin.sparql_update(update % hint_in(problem))).json()
+    assert [each["uri"] for each in answer["resources"]] == [origin]
+
+
 def test_the_advice_on_ontologies_leaves_no_part_out(server):
     own = f"ex:p{uuid4().hex}"
     ok(server.admin.put_rdf("/ontologies/labelled", f"ex:Labelled a owl:Class ; {own} 0 ."))

@@ -72,6 +72,8 @@ class Run:
         for graph in graphs:
             self._require_resource(graph)
         copy.load_to_change(chain(graphs, (statement.subject for statement in chain(deletes, inserts))))
+        if operation.where:
+            copy.require_blank_nodes_held(statement.subject for statement in chain(deletes, inserts))
         nodes_in = cache(lambda graph: set(copy.graph_of(graph)))
         held = [
             statement for statement in deletes if not statement.graph or statement.subject in nodes_in(statement.graph)

@@ -93,6 +93,19 @@ class WorkingCopy:
             self._concerned.update(self.holders[subject] for subject in batch if subject in self.holders)
             self._budget.check_resources(len(self._concerned))
 
+    def require_blank_nodes_held(self, subjects: Iterable[str]) -> None:
+        """For loaded subjects that WHERE has found. The name of an inherited blank node does not tell its surrogate."""
+        iris = self.site.iris
+        for subject in dict.fromkeys(subjects):
+            if not subject.startswith(f"<{iris.blank_nodes}") or subject in self.holders:
+                continue
+            if not self.site.ontology.statements.about(iris.node_named(node_of(subject))):
+                message = (
+                    "No resource holds this blank node. If a surrogate inherits it, change it in the origin: "
+                    "in WHERE, reach it from a resource ?r, and add FILTER NOT EXISTS { ?r qk:origin [] }."
+                )
+                raise Invalid([Finding(node_of(subject), message)])
+
     def about(self, subject: str) -> Spellings:
         return self._statements.get(subject, {})
 
