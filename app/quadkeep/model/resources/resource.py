@@ -155,7 +155,7 @@ class Resource:
 
     def require_unclaimed_by_others(self, user: NamedNode) -> None:
         if self.claimant not in (None, user):
-            raise Conflict(f"{self.iri} is claimed by {self.claimant}, who or an administrator can give the claim up.")
+            raise Conflict(f"{self.iri} is claimed by {self.claimant}. They or an administrator can give the claim up.")
 
     def changed_to(self, description: Description, stamp: Stamp) -> Self:
         """With a new version, unless this same commit made the current one."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
-from pyoxigraph import NamedNode, Quad
+from pyoxigraph import NamedNode
 
 from quadkeep.errors import Finding, Invalid, Malformed
 from quadkeep.rdf.reading.parsing import Source
-from quadkeep.rdf.terms import subject_of
 from quadkeep.services.importing.input_resource import Basis, InputResource
 from quadkeep.services.importing.report import ImportOptions, ImportReport
 from quadkeep.services.jobs import Progress
@@ -67,9 +67,8 @@ class SheetLoader:
             self._staging.add_refused(row.iri)
         else:
             # A part that has a row of its own stays a root, so that the write path refuses that row.
-            parts = {subject for subject in map(subject_of, statements) if subject not in self._bases}
-            self._staging.add((Quad(*statement) for statement in statements), parts)
-            self._staging.keep_gathered(row.iri, statements)
+            subjects = set(map(attrgetter("subject"), statements))
+            self._staging.add_gathered(row.iri, statements, [node for node in subjects if node not in self._bases])
 
 
 def _basis_of(row: Row) -> Basis:

@@ -1,5 +1,6 @@
 """Divides the staged statements among the resources that they describe."""
 
+from itertools import chain
 from operator import attrgetter
 
 from pyoxigraph import BlankNode, NamedNode
@@ -25,8 +26,8 @@ class Splitter:
 
     def split(self) -> None:
         """Finds each root's parts, and sets aside what belongs to no one resource."""
-        for roots in self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME):
-            for root in roots:
+        if not self._staging.knows_parts:
+            for root in chain.from_iterable(self._staging.roots(Verdict.UNCHECKED, RESOURCES_AT_A_TIME)):
                 self._assign_parts(root)
         self._skip_flawed()
         for part, is_embedded, holders in self._staging.shared_parts():

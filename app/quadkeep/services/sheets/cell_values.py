@@ -24,7 +24,8 @@ _BAR = re.compile(r"(?<!\\)\|")
 def split(cell: Cell) -> list[Cell]:
     """A cell for each of its values."""
     if "|" not in cell.text:
-        return [cell._replace(text=cell.text.strip())]
+        text = cell.text.strip()
+        return [cell if text == cell.text else cell._replace(text=text)]
     texts = (text.replace("\\|", "|").strip() for text in _BAR.split(cell.text))
     return [Cell(text, cell.kind) for text in texts if text]
 

@@ -86,6 +86,8 @@ class Staging:
         self.certificates = StagedCertificates(self._database)
         self.values = StagedValues(self._database)
         self.has_export = False
+        self.knows_parts = False
+        """Whether each root came with its parts."""
         self.has_exported_instances = False
         """Whether a resource of an export has a class that is embedded here."""
 
@@ -107,6 +109,19 @@ class Staging:
         self._database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
         self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", graphs.items())
         self._database.executemany("UPDATE node SET embedded = 1 WHERE name = ?", ((str(node),) for node in embedded))
+
+    def add_gathered(self, root: NamedNode, statements: Sequence[Triple], parts: Collection[Node]) -> None:
+        """Adds a root whose parts are known, and so need not be sought."""
+        database, text, name = self._database, n_triples(statements), str(root)
+        self.knows_parts = True
+        rows = [(line[: line.index(" ")], f"{line}\n") for line in text.split("\n")[:-1]]
+        database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
+        database.execute("INSERT OR IGNORE INTO node (name) VALUES (?)", (name,))
+        database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (name, text))
+        if parts:
+            embedding = "INSERT INTO node (name, embedded) VALUES (?, 1) ON CONFLICT DO UPDATE SET embedded = 1"
+            database.executemany(embedding, [(str(part),) for part in parts])
+            self.note_parts(root, parts)
 
     def add_refused(self, root: NamedNode) -> None:
         """Adds a root that is skipped from the start, and so needs no statements."""
