@@ -382,6 +382,7 @@ ROUTES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "path", "request_", "statuses"), ROUTES, ids=[f"{each[0]} {each[1]}" for each in ROUTES]
 )

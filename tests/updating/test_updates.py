@@ -329,3 +329,15 @@ def test_eight_clients_that_each_add_one_a_hundred_times_leave_800(server):
         versions = pool.map(count, [server.user(default="editor") for _ in range(8)])
     assert sorted(number for each in versions for number in each) == list(range(2, 802))
     assert values(server.editor.read(uri), "ex:n") == ["800"]
+
+
+def test_a_withdrawn_resource_refuses_an_update_unless_it_is_left_out(server, own):
+    kept, withdrawn = (
+        server.editor.create(f"<> a ex:Thing ; {own} 1 ."),
+        server.admin.publish(f"<> a ex:Thing ; {own} 1 ."),
+    )
+    server.admin.withdraw(withdrawn)
+    update = f"DELETE {{ ?s {own} ?n }} WHERE {{ ?s {own} ?n %s }}"
+    assert refused(server.editor.sparql_update(update % ""), 409)["uri"] == withdrawn
+    leaving_out = "FILTER NOT EXISTS { ?s ?any <http://eagle-i.org/ont/repo/1.0/WFS_Withdrawn> }"
+    assert list(outcomes(server.editor.sparql_update(update % leaving_out))) == [kept]

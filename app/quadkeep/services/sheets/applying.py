@@ -85,7 +85,7 @@ class _Application:
         present = self._values[node].get(column.path, [])
         if not (present or self._row.stored or _NOT_SHOWN in cells):
             language = column.language or self._usual_language(field, frozenset())
-            self._values[node][column.path] = self._setting.readers[column].first_values(cells, field, language)
+            self._values[node][column.path] = [*self._setting.readers[column].first_values(cells, field, language)]
             return
         # A new part starts with its usual type, which its cell replaces.
         before = self._before.values(node, column.path) if column.path != RDF.type else present

@@ -27,14 +27,14 @@ class CellReader:
         self._literals, self._links = literals, links
         self._read: dict[tuple[int, str, tuple[Cell, ...]], tuple[Field, list[Value]]] = {}
 
-    def first_values(self, cells: Sequence[Cell], field: Field, language: str) -> list[Value]:
+    def first_values(self, cells: Sequence[Cell], field: Field, language: str) -> Sequence[Value]:
         """Like `values`, where none is stored. A column often repeats a few cells, so each is read once."""
         key = id(field), language, tuple(cells)  # A field is slow to hash. It is kept, so that its id stays its own.
         if key not in self._read:
             if len(self._read) == _MOST_REMEMBERED:
                 self._read.clear()
             self._read[key] = field, self.values(cells, field, language, ())
-        return list(self._read[key][1])
+        return self._read[key][1]
 
     def values(self, cells: Sequence[Cell], field: Field, language: str, stored: Sequence[Value]) -> list[Value]:
         """Each cell is one value. A stored value that a cell still spells is kept, exactly as it is."""

@@ -119,7 +119,7 @@ class Staging:
         database.execute("INSERT OR IGNORE INTO node (name) VALUES (?)", (name,))
         database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (name, text))
         if parts:
-            embedding = "INSERT INTO node (name, embedded) VALUES (?, 1) ON CONFLICT DO UPDATE SET embedded = 1"
+            embedding = "INSERT INTO node (name, embedded) VALUES (?, 1) ON CONFLICT (name) DO UPDATE SET embedded = 1"
             database.executemany(embedding, [(str(part),) for part in parts])
             self.note_parts(root, parts)
 
