@@ -382,17 +382,6 @@ ROUTES = [
 ]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("method", "path", "request_", "statuses"), ROUTES, ids=[f"{each[0]} {each[1]}" for each in ROUTES]
-)
-def test_each_role_gets_its_status(server, world, method, path, request_, statuses):
-    for role, status in zip(ROLES, statuses.split(), strict=True):
-        response = getattr(server, role).request(method, path, **(request_(server) if callable(request_) else request_))
-        assert (role, response.status_code) == (role, int(status)), response.text
-        assert_no_leak(role, response, f"'{PRIVATE}'")
-
-
 def test_the_table_has_every_route(url_map):
     adapter = url_map.bind("localhost")
     covered = {
@@ -492,3 +481,15 @@ def test_counts_hold_just_what_the_caller_may_read(server, world, role, members,
         return int(getattr(server, role).select(query)[0]["n"])
 
     assert (count("public "), count(MEMBERS), count(f"{PRIVATE} value")) == (1, 6 * members, int(private))
+
+
+# It comes last, since its hundreds of resources would take the queries above past an outside engine's time limit.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "path", "request_", "statuses"), ROUTES, ids=[f"{each[0]} {each[1]}" for each in ROUTES]
+)
+def test_each_role_gets_its_status(server, world, method, path, request_, statuses):
+    for role, status in zip(ROLES, statuses.split(), strict=True):
+        response = getattr(server, role).request(method, path, **(request_(server) if callable(request_) else request_))
+        assert (role, response.status_code) == (role, int(status)), response.text
+        assert_no_leak(role, response, f"'{PRIVATE}'")

@@ -260,3 +260,18 @@ def test_pages_of_listings_are_whole_on_an_engine_that_keeps_no_order(start, rel
     for path, name, expected in (("/workflow/resources", "subject", things), ("/relations", "relation", tags)):
         pages = (column(admin.get(path, params={"limit": 1, "offset": offset}), name) for offset in range(6))
         assert sorted(iri for page in pages for iri in page) == sorted(expected)
+
+
+@pytest.mark.slow
+def test_an_answer_that_the_engine_breaks_off_is_not_blamed_on_the_query(start, relay):
+    admin = start("--store", relay.url).admin
+    uri = admin.create()
+
+    def broken_off(form, forward):
+        answer = forward(form)
+        is_the_callers = "?asked" in form.get("query", [""])[0]
+        return httpx.Response(200, content=answer.content[:-9] + b"\nCancelled") if is_the_callers else answer
+
+    relay.rule = broken_off
+    for query in (f"SELECT ?asked {{ <{uri}> a ?asked }}", f"CONSTRUCT WHERE {{ <{uri}> a ?asked }}"):
+        refused(admin.sparql(query), 503, "broke its answer off")

@@ -30,7 +30,7 @@ from pyoxigraph import (
     serialize,
 )
 
-from quadkeep.errors import Malformed, NotAcceptable, Refusal
+from quadkeep.errors import Malformed, NotAcceptable, OverLimit, Refusal, Unavailable
 from quadkeep.rdf import json_ld_forms
 from quadkeep.rdf.formats import Syntax, TableFormat
 from quadkeep.rdf.tables import Table, write_table
@@ -40,6 +40,8 @@ from quadkeep.storage.isolation import forbid_connections
 from quadkeep.storage.querying.checks import NO_SERVICE, for_outside_engine, refuse_service
 from quadkeep.storage.querying.clone import Clone
 from quadkeep.storage.querying.job import SMALL_ANSWER, CatchUp, Fetched, OnClone, Outgoing, QueryJob, Reply, too_large
+
+_BROKEN_OFF = "The SPARQL engine broke its answer off, as it does at its own time limit. Narrow the query."
 
 
 def main(descriptor: int, memory_mb: int, result_mb: int) -> None:
@@ -128,12 +130,12 @@ def _reply(
     except Refusal as refusal:
         return refusal
     except SyntaxError as error:
-        position = re.search(r"at (\d+):(\d+)", str(error))
-        where = {"line": int(position[1]), "column": int(position[2])} if position else {}
-        return Malformed(f"The query cannot be read: {str(error)[:300]}", **where)
+        return Unavailable(_BROKEN_OFF) if isinstance(source, Fetched) else _unreadable(error)
     except RuntimeError as error:
         return Malformed(f"The query cannot be run: {error}.")
-    except MemoryError:
+    except MemoryError as error:
+        if "buffer maximal size" in str(error):
+            return OverLimit("A value is too long: the limit is 16 MB.")
         os.abort()  # As Oxigraph does, so that the server reports both alike.
     except OSError as error:
         if error.errno == errno.EFBIG or os.strerror(errno.EFBIG) in str(error):
@@ -141,6 +143,12 @@ def _reply(
         if isinstance(error, PermissionError) and "service" in job.text.lower():
             return Malformed(NO_SERVICE)
         raise
+
+
+def _unreadable(error: SyntaxError) -> Malformed:
+    position = re.search(r"at (\d+):(\d+)", str(error))
+    where = {"line": int(position[1]), "column": int(position[2])} if position else {}
+    return Malformed(f"The query cannot be read: {str(error)[:300]}", **where)
 
 
 def _results(job: QueryJob, source: Clone | str | Fetched) -> Any:
