@@ -55,6 +55,9 @@ class Hierarchy:
             self._ancestors[term] = named(self._order.above([term])) - _EVERYTHING
         return self._ancestors[term]
 
+    def ancestors_of_any(self, terms: Iterable[NamedNode]) -> frozenset[NamedNode]:
+        return frozenset().union(*map(self.ancestors, terms))
+
     def descendants(self, terms: Iterable[NamedNode]) -> frozenset[NamedNode]:
         """The terms and all that lie under them."""
         given = list(terms)

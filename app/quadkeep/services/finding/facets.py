@@ -55,7 +55,7 @@ def class_counts(by_types: Mapping[str, int], catalogue: Catalogue) -> Counter[N
     hierarchy = catalogue.ontology.hierarchy
     counts: Counter[NamedNode] = Counter()
     for types, count in by_types.items():
-        for class_ in frozenset().union(*(hierarchy.ancestors(NamedNode(type_)) for type_ in types.split())):
+        for class_ in hierarchy.ancestors_of_any(map(NamedNode, types.split())):
             counts[class_] += count
     for type_ in TECHNICAL_TYPES:
         del counts[type_]

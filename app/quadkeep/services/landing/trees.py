@@ -68,7 +68,7 @@ def tree_around(description: Description, offset: int, indexed: Indexed, surroun
 
 def _may_be_in_a_tree(description: Description, ontology: Ontology) -> bool:
     statements = description.nodes[description.iri]
-    classes = {class_ for type_ in types_in(statements) for class_ in ontology.hierarchy.ancestors(type_)}
+    classes = ontology.hierarchy.ancestors_of_any(types_in(statements))
     has_tree_links = any(statement.predicate in (*TO_BROADER, *TO_NARROWER) for statement in statements)
     return has_tree_links or not classes.isdisjoint((SKOS.Concept, SKOS.ConceptScheme))
 

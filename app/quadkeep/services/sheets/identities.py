@@ -89,8 +89,8 @@ def key_columns(tables: Sequence[Table], options: SheetOptions, site: Site) -> s
 def warn_of_namesakes(new: Sequence[Row], links: Links, ontology: Ontology, warn: Warn) -> None:
     """Also of those with a wider or a narrower type, since a change to the cell in `type` makes a new resource."""
 
-    def with_ancestors(types: Collection[NamedNode]) -> set[NamedNode]:
-        return {class_ for type_ in types for class_ in (type_, *ontology.hierarchy.ancestors(type_))}
+    def with_ancestors(types: Collection[NamedNode]) -> frozenset[NamedNode]:
+        return ontology.hierarchy.ancestors_of_any(types).union(types)
 
     named = [row for row in new if row.name and row.types]
     namebook = links.namebook(Scope(kinds=(TermKind.RESOURCE, TermKind.CONCEPT), held_only=True))

@@ -121,7 +121,7 @@ class Links:
     def _fits(self, row: _Row, field: Field) -> bool:
         if field.path == RDF.type:
             return False
-        classes = {class_ for type_ in row.types for class_ in (type_, *self._ontology.hierarchy.ancestors(type_))}
+        classes = self._ontology.hierarchy.ancestors_of_any(row.types).union(row.types)
         return not (field.classes or field.taxonomies) or not classes.isdisjoint(field.classes)
 
     def _nothing_called(self, text: str, field: Field) -> str:

@@ -17,7 +17,7 @@ from quadkeep.services.writing.cascades import reports_as_json
 from quadkeep.services.writing.receipts import Receipt
 from quadkeep.web.answers.whole import WholeResponse
 from quadkeep.web.requests.arguments import arguments
-from quadkeep.web.requests.context import link
+from quadkeep.web.requests.context import link, link_to
 from quadkeep.web.requests.negotiation import is_browser, negotiate, takes_gzip
 
 _CHUNK = 2**18
@@ -89,13 +89,15 @@ def receipt_json(receipt: Receipt, *, dry_run: bool = False) -> dict[str, object
     return body
 
 
-def receipt_response(receipt: Receipt, *, dry_run: bool = False) -> Response:
+def receipt_response(receipt: Receipt, *, dry_run: bool = False, is_new: bool = False) -> Response:
     body = receipt_json(receipt, dry_run=dry_run)
     # Python's own encoder is slow when it indents, but it alone can spell any text that a warning may quote.
     is_plain = not receipt.warnings and not receipt.members and receipt.iri.value.isascii()
     response = WholeResponse(to_json(body, indent=2) + b"\n", "application/json") if is_plain else jsonify(body)
     if receipt.tag and not dry_run:
         response.set_etag(receipt.tag)
+    if is_new and not dry_run:
+        response.status_code, response.location = 201, link_to(receipt.iri)
     return response
 
 

@@ -8,7 +8,7 @@ from quadkeep.model.accounts import DEFAULT_WORKSPACE
 from quadkeep.rdf.reading.parsing import Source
 from quadkeep.web.answers.responses import receipt_response, table_response
 from quadkeep.web.requests.arguments import Arguments, RouteOptions, arguments
-from quadkeep.web.requests.context import caller, link_to, repository
+from quadkeep.web.requests.context import caller, repository
 from quadkeep.web.requests.local_iris import known_spelling, spellings
 from quadkeep.web.requests.preconditions import guard_from_headers
 from quadkeep.web.requests.updates import is_sparql_update
@@ -59,10 +59,7 @@ def update(identifier: str | None = None) -> Response:
     else:
         workspace = given.text("workspace") or DEFAULT_WORKSPACE
         with editing.creating(caller(), iri, insert, workspace, guard_from_headers(), dry_run=dry_run) as receipt:
-            response = receipt_response(receipt, dry_run=dry_run)
-            if not dry_run:
-                response.status_code, response.location = 201, link_to(receipt.iri)
-        return response
+            return receipt_response(receipt, dry_run=dry_run, is_new=True)
     return receipt_response(receipt, dry_run=dry_run)
 
 

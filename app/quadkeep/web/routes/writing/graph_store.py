@@ -4,10 +4,9 @@ from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
 
 from quadkeep.model.accounts import DEFAULT_WORKSPACE
-from quadkeep.services.writing.receipts import Receipt
 from quadkeep.web.answers.responses import receipt_response
 from quadkeep.web.requests.arguments import RouteOptions, arguments
-from quadkeep.web.requests.context import caller, link_to, repository
+from quadkeep.web.requests.context import caller, repository
 from quadkeep.web.requests.graphs import graph_argument, names_default_graph
 from quadkeep.web.requests.local_iris import known_spelling
 
@@ -25,7 +24,7 @@ def graph() -> Response:
     workspace, dry_run = given.text("workspace") or DEFAULT_WORKSPACE, given.flag("dry_run")
     guard = given.guard(required=False)
     with repository().editing.creating(caller(), None, given.document(), workspace, guard, dry_run=dry_run) as receipt:
-        return _answer(receipt, is_new=True)
+        return receipt_response(receipt, dry_run=dry_run, is_new=True)
 
 
 @routes.route("/i/<identifier:identifier>", methods=_METHODS)
@@ -44,18 +43,10 @@ def _write(iri: NamedNode) -> Response:
     given = arguments()
     guard, dry_run = given.guard(required=False), given.flag("dry_run")
     if request.method == "DELETE":
-        return _answer(repository().editing.delete(caller(), iri, guard, dry_run=dry_run), is_new=False)
+        return receipt_response(repository().editing.delete(caller(), iri, guard, dry_run=dry_run), dry_run=dry_run)
     store = repository().graph_store
     if request.method == "PUT":
         receipt, is_new = store.put(caller(), iri, given.document(), guard, dry_run=dry_run)
     else:
         receipt, is_new = store.merge(caller(), iri, given.documents(), guard, dry_run=dry_run)
-    return _answer(receipt, is_new=is_new)
-
-
-def _answer(receipt: Receipt, *, is_new: bool) -> Response:
-    dry_run = arguments().flag("dry_run")
-    response = receipt_response(receipt, dry_run=dry_run)
-    if is_new and not dry_run:
-        response.status_code, response.location = 201, link_to(receipt.iri)
-    return response
+    return receipt_response(receipt, dry_run=dry_run, is_new=is_new)
