@@ -15,6 +15,8 @@ from quadkeep.storage.graphs import PRIVATE, GraphName, Graphs, Lines
 Parameter = NamedNode | DefaultGraph | Literal | Variable | int | Iterable[NamedNode | Literal]
 _Item = TypeVar("_Item")
 
+_MANY = 200
+
 
 def fixed_query(name: str, private: GraphName = PRIVATE, /, **parameters: Parameter) -> str:
     """A query from `queries/` with its `$parameters` filled in. Those named `*_list` are joined by commas.
@@ -53,6 +55,7 @@ class Update:
         self._inserts: Graphs = defaultdict(set)
         self._deleted_subjects: dict[NamedNode, list[NamedNode]] = defaultdict(list)
         self._dropped: list[NamedNode] = []
+        self._text: str | None = None
         self.changes_site = False
 
     def insert(self, graph: GraphName, statements: Iterable[str]) -> None:
@@ -88,7 +91,13 @@ class Update:
     def __bool__(self) -> bool:
         return bool(self._deleted_subjects) or any(self._deletes.values()) or any(self._inserts.values())
 
+    def spell(self) -> None:
+        """Works out its text ahead of need. Nothing may be added after this."""
+        self._text = self.text()
+
     def text(self) -> str:
+        if self._text is not None:
+            return self._text
         operations = [
             f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"
             for graph, subjects in self._deleted_subjects.items()
@@ -126,8 +135,16 @@ def _subjects_of(statements: Iterable[str]) -> set[str]:
 
 
 def _n_triples(statements: Lines) -> str:
-    """Sorted, since RocksDB inserts a key faster next to the one before."""
-    return " .\n".join(sorted(statements)) + " .\n" if statements else ""
+    """Sorted, since RocksDB inserts a key faster near the one before.
+
+    Four of Oxigraph's six indexes go by property or value first, so that order serves the statements of many resources.
+    """
+    order = _without_subject if len(statements) > _MANY else None
+    return " .\n".join(sorted(statements, key=order)) + " .\n" if statements else ""
+
+
+def _without_subject(statement: str) -> str:
+    return statement[statement.index(" ") :]
 
 
 def _blocks(graphs: Graphs) -> str:

@@ -211,13 +211,13 @@ class Store:
             commit = Commit(change)
             update, after = commit.prepare_slice(taken) if taken else commit.prepare()
             if pipeline:
-                pipeline.require_applied()
+                pipeline.await_turn(update)
             self._ahead = None
             if not update:
                 return
             apply, is_handed_over = partial(self._apply, update, commit.states, after, now), True
             if pipeline and self.engine.is_in_process and after.site is state.site:
-                pipeline.start(apply, update, after)
+                pipeline.start(apply, after)
                 self._ahead = pipeline
             else:
                 apply()

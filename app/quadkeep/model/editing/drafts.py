@@ -48,6 +48,8 @@ class Draft:
     warnings: Sequence[Finding]
     members: Sequence[Term]
     """Those that the writer listed. They are stored apart from the description."""
+    sent: str
+    """The description's text before its blank nodes got their names."""
 
 
 def draft(
@@ -71,7 +73,7 @@ def draft(
             content.append(statement)
     held = previous.parts - extracted if previous else frozenset()
     description = Description.of(iri, content)
-    nodes = description.nodes
+    nodes, as_sent = description.nodes, description.text
     findings = [*_root_faults(description, before, site), *_node_faults(description, held, site)]
     if held or any(mark in description.text for mark in _MARKS_OF_OWN_TERMS):
         findings += _term_faults(nodes, held, iri)
@@ -85,8 +87,8 @@ def draft(
     )
     members = [statement.object for statement in maintained if statement.predicate == QK.member]
     if previous and says_the_same(before, description, minted):
-        return Draft(before, is_change=False, warnings=warnings, members=members)
-    return Draft(description, is_change=True, warnings=warnings, members=members)
+        return Draft(before, is_change=False, warnings=warnings, members=members, sent=as_sent)
+    return Draft(description, is_change=True, warnings=warnings, members=members, sent=as_sent)
 
 
 def own_statements(

@@ -26,7 +26,6 @@ Index = dict[Term, dict[Term, list[Term]]]
 _TYPE = RDF.type
 _SPELT_TYPE = f"{RDF.type} "
 _object_of = attrgetter("object")
-_PREDICATES = re.compile(r"\n[^ ]+ ([^ ]+)")
 
 
 class Description:
@@ -42,12 +41,17 @@ class Description:
     @classmethod
     def of(cls, iri: NamedNode, statements: Iterable[Triple]) -> Self:
         """Puts statements in order. Those that `iri` does not reach come last."""
-        spelt = {str(statement): statement for statement in statements}
-        nodes = by_subject(map(spelt.__getitem__, sorted(sorted(spelt), key=_states_no_type)))
+        given = list(statements)
+        spelt = dict(zip(n_triples(given).split("\n"), given, strict=False))
+        lines: dict[Node, list[str]] = defaultdict(list)
+        for line in sorted(sorted(spelt), key=_states_no_type):
+            lines[spelt[line].subject].append(line)  # type: ignore[index]
+        nodes = {node: list(map(spelt.__getitem__, own)) for node, own in lines.items()}
         order = dict.fromkeys([*reached_from(iri, nodes), *nodes]) if len(nodes) > 1 else nodes
         ordered = {node: nodes[node] for node in order if node in nodes}
-        description = cls._in_order(iri, list(chain.from_iterable(ordered.values())))
-        description.__dict__["nodes"] = ordered
+        description = cls(iri, "\n".join([*chain.from_iterable(map(lines.__getitem__, ordered)), ""]))
+        # These fill the cached properties, to save parsing.
+        description.__dict__.update(nodes=ordered, statements=list(chain.from_iterable(ordered.values())))
         return description
 
     @classmethod
@@ -73,7 +77,7 @@ class Description:
     @cheaply_cached
     def spelt_properties(self) -> frozenset[str]:
         """Those that it uses, in angle brackets. They are found without parsing."""
-        return frozenset(_PREDICATES.findall("\n" + self.text))
+        return frozenset([line.split(" ", 2)[1] for line in self.lines])
 
     @property
     def spelt_types(self) -> list[str]:

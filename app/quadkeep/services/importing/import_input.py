@@ -12,6 +12,7 @@ from quadkeep.storage.staging.database import Staging
 
 class ImportInput:
     def __init__(self, staging: Staging, site: Site, workspace: str, report: ImportReport, max_statements: int) -> None:
+        self.workspace = workspace
         self.staging, self.report = staging, report
         self.resources = StagedResources(staging, site, workspace, report.options)
         self.workspaces = WorkspaceMapping(staging, report, workspace)

@@ -37,9 +37,8 @@ class FromInput(Incoming):
 
     def stating(self, predicate: NamedNode | None, value: Term | None) -> Iterator[NamedNode]:
         original = self._resources.original
-        return filter(
-            None, map(self._unless_skipped, self._staging.values.roots_stating(original(predicate), original(value)))
-        )
+        roots = self._staging.statements.roots_stating(original(predicate), original(value))
+        return filter(None, map(self._unless_skipped, roots))
 
     def _unless_skipped(self, root: NamedNode) -> NamedNode | None:
         verdict = self._staging.verdict(root)

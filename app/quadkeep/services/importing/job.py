@@ -1,11 +1,11 @@
 """The course of an import."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import chain
+from itertools import chain, islice, repeat, takewhile
 from time import monotonic
 
 from pyoxigraph import NamedNode
@@ -55,8 +55,9 @@ from quadkeep.storage.staging.database import Staging, Verdict
 from quadkeep.storage.transactions.pipeline import Pipeline
 
 _BULK = 100
-# Nothing else runs while the first batch is made and the last is applied, so smaller ones keep both cores busier.
 _WRITTEN_AT_A_TIME = 100
+_FIRST_WRITTEN = (20, 30, 50)
+"""The sizes of the first batches. The other core has nothing to apply until one has been made."""
 _MUST_EXIST_FIRST = {QK.contentModel, QK.origin, *ENDS}
 _REFUSALS_OF_ONE_RESOURCE = (Invalid, Conflict, Forbidden, OverLimit)
 _LOSSES_OF_RIGHTS = (Forbidden, NotFound, Unauthenticated)
@@ -199,7 +200,7 @@ class _Import:
             return
         try:
             with open_pipeline() as pipeline:
-                for due in map(deque, self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME)):
+                for due in self._batches_to_write():
                     while due:
                         with self._writing(pipeline=pipeline) as writer:
                             deposited = self._deposit_batch(writer, due, Verdict.DONE)
@@ -214,6 +215,11 @@ class _Import:
         yield Progress("Writing resources", min(done, total), total)
         if self._staging.count(Verdict.UNCHECKED):
             raise Conflict(f"Other writers changed what the import relied on, after {done:,} resources. Run it again.")
+
+    def _batches_to_write(self) -> Iterator[deque[NamedNode]]:
+        roots = chain.from_iterable(self._staging.roots(Verdict.WRITE, _WRITTEN_AT_A_TIME))
+        sizes = chain(_FIRST_WRITTEN, repeat(_WRITTEN_AT_A_TIME))
+        return takewhile(bool, (deque(islice(roots, size)) for size in sizes))
 
     def _check_and_write_at_once(self, total: int) -> Iterator[Progress]:
         """What fits one transaction is kept as it was tried out. If it is refused or slow, this was only its check."""
@@ -243,11 +249,11 @@ class _Import:
         The walk is depth-first. A root is on the stack twice: bare, to find its prerequisites, and then with its
         resource, to be deposited after them.
         """
+        deadline = monotonic() + CHECK_SECONDS
         writer.change.prefetch(map(self._resources.new_iri, due))
-        reinstater = Reinstater(writer)
+        reinstater, expected = Reinstater(writer), self._expected(writer, due, verdict)
         seen: set[NamedNode] = set()
         stack: list[tuple[NamedNode, InputResource | None]] = []
-        deadline = monotonic() + CHECK_SECONDS
         while stack or (due and (monotonic() < deadline or not seen)):
             root, resource = stack.pop() if stack else (due.popleft(), None)
             incoming = self._incoming(root)
@@ -256,7 +262,7 @@ class _Import:
                     self._deposit(writer, reinstater, root, resource, verdict, incoming)
                 elif root not in seen and self._staging.verdict(root) in (Verdict.UNCHECKED, Verdict.WRITE):
                     seen.add(root)
-                    resource = self._input_resource(writer, root)
+                    resource = expected.pop(root, None) or self._input_resource(writer, root)
                     needed = self._prerequisites(writer, root, resource)
                     stack.append((root, resource))
                     stack += [(other, None) for other in reversed(needed)]
@@ -266,6 +272,18 @@ class _Import:
             for warning in knock_on_warnings(writer.context, writer.imported_over, self._incoming(None)):
                 self._report.tell_once(warning)
         return len(seen)
+
+    def _expected(self, writer: Writer, roots: Iterable[NamedNode], verdict: Verdict) -> dict[NamedNode, InputResource]:
+        """The new resources among them, for which the writer gets ready. Those to be written have their certificates.
+
+        With migrate or transform, a resource's statements depend on what has become of those before it.
+        """
+        if self._options.migrate or self._options.transform:
+            return {}
+        new = {root: self._resources.get(root) for root in roots if writer.change.load(root) is None}
+        statements = {root: resource.statements for root, resource in new.items()}
+        writer.expect(statements, self._input.workspace, with_shapes=verdict is Verdict.WRITE)
+        return new
 
     def _input_resource(self, writer: Writer, root: NamedNode) -> InputResource:
         if not self._options.migrate:
@@ -317,6 +335,9 @@ class _Import:
             resource = References(self._input, writer, reinstater, root).resolved(resource)
             if not self._options.migrate:
                 cautions = self._input.exports.check_for_plain_import(root, writer)
+        standing = self._staging.standing(root)
+        # They lapse when a resource that the check relied on is skipped.
+        certificates = standing.certificates if standing.verdict is Verdict.WRITE else []
         deposit = Deposit(
             writer,
             reinstater,
@@ -324,12 +345,10 @@ class _Import:
             self._options,
             resource,
             incoming=incoming,
-            certificates=self._certificates(root),
+            certificates=list(map(Certificate, certificates)),
         )
         outcome = deposit.make()
-        if verdict is Verdict.WRITE:
-            self._staging.certificates.keep(root, [certificate.digest for certificate in deposit.earned])
-        if not self._staging.was_checked(root):
+        if not standing.was_checked:
             for warning in map(self._resources.as_written, deposit.warnings):
                 if warning.component == NEAR_MISS:
                     self._report.tell_once(replace(warning, node=None))
@@ -340,7 +359,8 @@ class _Import:
         # A resource that is checked again may lose more, such as a member that was skipped meanwhile.
         for loss in (*resource.losses, *deposit.losses):
             self._report.lose(root, self._resources.as_written(loss))
-        self._staging.decide(root, Verdict.DONE if outcome == UNCHANGED else verdict, outcome)
+        earned = [certificate.digest for certificate in deposit.earned]
+        self._staging.decide(root, Verdict.DONE if outcome == UNCHANGED else verdict, outcome, earned)
 
     def _tell_of_write(self, resource: InputResource, cautions: Sequence[Finding]) -> None:
         self._report.actions += resource.actions
@@ -360,12 +380,6 @@ class _Import:
         self._staging.skip(root)
         if self._options.transform:  # A link to a skipped resource keeps its IRI.
             self._stated.cache_clear()
-
-    def _certificates(self, root: NamedNode) -> list[Certificate]:
-        """Those from the root's check. They lapse when a resource that it relied on is skipped."""
-        if self._staging.verdict(root) is not Verdict.WRITE:
-            return []
-        return [Certificate(digest) for digest in self._staging.certificates.of(root)]
 
     def _incoming(self, root: NamedNode | None) -> FromInput:
         return FromInput(self._staging, self._resources, self._stated, root)

@@ -22,6 +22,7 @@ from quadkeep.model.resources.memberships import Membership, places_at_an_end
 from quadkeep.model.resources.resource import Event, Origin, Resource, Version
 from quadkeep.model.transfer.export_notes import NotedWithdrawal
 from quadkeep.rdf.vocabulary import QK
+from quadkeep.rdf.writing import n_triples
 from quadkeep.services.importing.input_resource import ExportedResource, ExportedVersion
 from quadkeep.services.rules import kinds, names, ownership, relations
 from quadkeep.services.rules.conformance import refuse_violations
@@ -70,7 +71,7 @@ class Reinstater:
         if exported.withdrawal:
             resource = self._withdrawn(resource, exported.withdrawal)
         refuse_violations(self._faults(resource, exported))
-        validation = Validation(writer.context, exported.versions[-1].statements, certificates, incoming)
+        validation = Validation(writer.context, n_triples(exported.versions[-1].statements), certificates, incoming)
         warnings = _violations_as_warnings(validation.content_findings(resource))
         change.save(resource, *self._events(resource, exported))
         for membership in _memberships(resource, exported.versions, versions):

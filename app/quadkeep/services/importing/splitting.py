@@ -1,9 +1,8 @@
 """Divides the staged statements among the resources that they describe."""
 
 from itertools import chain
-from operator import attrgetter
 
-from pyoxigraph import BlankNode, NamedNode
+from pyoxigraph import NamedNode
 
 from quadkeep.errors import WARNING, Finding
 from quadkeep.model.resources.description import types_in
@@ -36,7 +35,7 @@ class Splitter:
             else:
                 self._warn_of_shared_blank_node(part, holders)
         for part, _ in self._staging.orphans():
-            if types_in(self._staging.about(part)) == {OWL.Ontology}:
+            if self._is_header(part):
                 self._assign_parts(part)
         if self._options.migrate:
             self._drop_orphaned_instances()
@@ -68,19 +67,17 @@ class Splitter:
                     self._report.warn_of_input(reason)
 
     def _assign_parts(self, root: Node) -> None:
-        statements = self._resources.gather(root)
-        subjects: set[Node] = set(map(attrgetter("subject"), statements))
-        # A blank node that nothing describes can be shared too.
-        objects = set(map(attrgetter("object"), statements))
-        nodes = subjects | {value for value in objects if isinstance(value, BlankNode)}
-        self._staging.note_parts(root, nodes - {root} if isinstance(root, NamedNode) else nodes)
+        text = self._resources.find_parts(root)
         if self._options.transform:
-            for subject in subjects:
+            for subject in set(map(subject_of, self._resources.gather(root))):
                 if isinstance(subject, NamedNode):
                     self._staging.note_alias(self._resources.new_iri(subject), subject)
-        if OWL.Ontology in objects and types_in(each for each in statements if each.subject == root) == {OWL.Ontology}:
+        if OWL.Ontology.value in text and self._is_header(root):
             self._report.skip(root, _HEADER)
             self._staging.skip(root)
+
+    def _is_header(self, node: Node) -> bool:
+        return types_in(self._staging.about(node)) == {OWL.Ontology}
 
     def _warn_of_shared_blank_node(self, part: Node, holders: list[Node]) -> None:
         imported = [root for root in holders if self._staging.verdict(root) is not Verdict.SKIP]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 from uuid import NAMESPACE_URL, uuid5
 
@@ -10,6 +9,7 @@ from pyoxigraph import NamedNode, Triple
 
 from quadkeep.errors import Finding
 from quadkeep.model.site import Site
+from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node, Term
 from quadkeep.rdf.vocabulary import QK
 from quadkeep.services.importing.input_resource import InputResource
@@ -27,22 +27,18 @@ class StagedResources:
         self._site = site
         self._workspace = workspace
         self._options = options
-        self._relation_classes = site.ontology.with_subclasses(QK.Relation)
-        self._recently_gathered = lru_cache(RESOURCES_AT_A_TIME)(self._gather)
+        self._relation_classes = frozenset(map(str, site.ontology.with_subclasses(QK.Relation)))
+
+    def find_parts(self, root: Node) -> str:
+        """Returns the N-Triples of the root and its parts."""
+        return self._staging.find_parts(root, self._relation_classes)
 
     def get(self, root: NamedNode) -> InputResource:
         return self.transformed(root, self.gather(root))
 
     def gather(self, root: Node) -> list[Triple]:
         """The statements of the root and its parts, as the input has them."""
-        return list(self._recently_gathered(root))
-
-    def _gather(self, root: Node) -> list[Triple]:
-        statements = self._staging.gathered(root)
-        if statements is None:
-            statements = self._staging.gather(root, self._relation_classes)
-            self._staging.keep_gathered(root, statements)
-        return statements
+        return read_stored(self._staging.gathered(root))
 
     def transformed(self, root: NamedNode, statements: Sequence[Triple]) -> InputResource:
         """The resource that the statements describe, with new IRIs if the import mints them."""

@@ -1,19 +1,19 @@
 """Runs the shapes on a write, and certifies what passes, so that a write that was tried out is not validated twice."""
 
 import secrets
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from hashlib import blake2b
+from hashlib import blake2b, sha256
 
-from pyoxigraph import NamedNode, Triple
+from pyoxigraph import NamedNode
 
+from quadkeep.caching import cheaply_cached
 from quadkeep.errors import VIOLATION, Finding
 from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.resource import Resource
-from quadkeep.rdf.writing import n_triples
 from quadkeep.services.rules.conformance import content_findings
 from quadkeep.services.rules.context import ValidationContext
+from quadkeep.services.rules.spelling import near_misses
 from quadkeep.services.rules.surroundings import NOTHING_INCOMING, Incoming, Readable
 from quadkeep.services.write_path.groundwork import Groundwork
 from quadkeep.shacl.validation import check_structure
@@ -30,21 +30,23 @@ class Certificate:
     backwards, as for a unique value, earns none.
     """
 
-    digest: bytes
+    digest: str
 
 
 class Validation:
     """The checks of one write against the shapes. A check is skipped only if one of `certificates` is for it.
 
-    `sent` are the statements from which the description was drafted. A certificate covers those, and not the
-    description, because each draft gives blank nodes new names.
+    Without `certificates`, the write is not one that is made twice, and earns none.
+
+    `sent` is the N-Triples from which the description was drafted. A certificate covers that, and not the description,
+    because each draft gives blank nodes new names.
     """
 
     def __init__(
         self,
         context: ValidationContext,
-        sent: Sequence[Triple],
-        certificates: Collection[Certificate] = (),
+        sent: str,
+        certificates: Collection[Certificate] | None = None,
         incoming: Incoming = NOTHING_INCOMING,
         groundwork: Groundwork | None = None,
     ) -> None:
@@ -60,45 +62,57 @@ class Validation:
 
     def structure_findings(self, description: Description) -> list[Finding]:
         """The results of the built-in shapes."""
-        if self._groundwork and self._groundwork.draft.description is description:
-            return list(self._groundwork.structure_findings)
-        certificate = self._certificate("structure", description.iri)
-        return self._run(certificate, lambda: check_structure(description, self._site.schema))
+
+        def check() -> list[Finding]:
+            laid = self._groundwork
+            if laid and laid.draft.description is description and laid.structure_findings is not None:
+                return list(laid.structure_findings)
+            return check_structure(description, self._site.schema)
+
+        return self._run(self._certificate("structure", description.iri), check)
 
     def content_findings(self, resource: Resource) -> list[Finding]:
         """The results of the site's shapes and the content model. The status says whether minimum counts apply."""
         around = Readable(self._context, resource, self.incoming)
-        if self._groundwork and (findings := self._groundwork.content_findings_of(resource, around)) is not None:
-            return findings
-        certificate = self._certificate("content", resource.iri, str(resource.status), *self._model_digests(resource))
-        findings = self._run(certificate, lambda: content_findings(resource, self._context.access, self._site, around))
+
+        def check() -> list[Finding]:
+            if self._groundwork and (laid := self._groundwork.content_findings_of(resource, around)) is not None:
+                return laid
+            return content_findings(resource, self._context.access, self._site, around)
+
+        certificate = self._certificate("content", resource.iri, self._conditions_of(resource))
+        findings = self._run(certificate, check)
         self.has_looked_back = around.has_looked_back
-        if around.has_looked_back and certificate in self.earned:
+        if around.has_looked_back and certificate and certificate in self.earned:
             self.earned.remove(certificate)  # A twin may be written before this resource is.
         return findings
 
-    def _run(self, certificate: Certificate, check: Callable[[], list[Finding]]) -> list[Finding]:
-        findings = [] if certificate in self._presented else check()
-        if not any(finding.severity == VIOLATION for finding in findings):
+    def near_misses(self, description: Description) -> Iterable[Finding]:
+        if self._groundwork and self._groundwork.draft.description is description:
+            return self._groundwork.near_misses
+        return near_misses(description, self._context.change.site.schema)
+
+    def _run(self, certificate: Certificate | None, check: Callable[[], list[Finding]]) -> list[Finding]:
+        findings = [] if self._presented and certificate in self._presented else check()
+        if certificate and not any(finding.severity == VIOLATION for finding in findings):
             self.earned.append(certificate)
         return findings
 
-    def _certificate(self, check: str, iri: NamedNode, *conditions: str) -> Certificate:
+    def _certificate(self, check: str, iri: NamedNode, conditions: Iterable[str] = ()) -> Certificate | None:
+        if self._presented is None:
+            return None
         lines = [check, str(iri), str(self._context.access.user), self._sent_digest, *conditions]
-        return Certificate(_sign([*lines, self._site.schema.digest]))
+        signature = blake2b("\n".join([*lines, self._site.schema.digest]).encode(), key=_KEY, digest_size=32)
+        return Certificate(signature.hexdigest())
 
-    @cached_property
+    @cheaply_cached
     def _sent_digest(self) -> str:
-        return _sign([n_triples(self._sent)]).hex()
+        return sha256(self._sent.encode()).hexdigest()
 
-    def _model_digests(self, resource: Resource) -> list[str]:
-        """Those of its own model and, for a surrogate, of its origin's, which says what is inherited."""
-        descriptions = [resource.current.description]
-        if resource.origin:
-            descriptions.append(resource.origin.version.description)
-        models = [self._site.schema.model_of(description) for description in descriptions]
-        return [model.description.digest if model else "no model" for model in models]
-
-
-def _sign(lines: Iterable[str]) -> bytes:
-    return blake2b("\n".join(lines).encode(), key=_KEY, digest_size=32).digest()
+    def _conditions_of(self, resource: Resource) -> Iterator[str]:
+        """Its status, its own model and, for a surrogate, its origin's, which says what is inherited."""
+        yield str(resource.status)
+        origin = resource.origin
+        for version in (resource.current, origin.version) if origin else (resource.current,):
+            model = self._site.schema.model_of(version.description)
+            yield model.description.digest if model else "no model"

@@ -4,14 +4,14 @@ Members, claims, tokens and identifiers are no part of the statements. Their ser
 `Writer`, which authorises that, and save them in its transaction.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from quadkeep.errors import WARNING, Conflict, Finding, Invalid, OverLimit
 from quadkeep.model.access import Access
-from quadkeep.model.accounts import Caller
+from quadkeep.model.accounts import Caller, Role
 from quadkeep.model.editing.drafts import Draft, declared_kind, draft, own_statements
 from quadkeep.model.existence import readers_of_release
 from quadkeep.model.forms.resource_maps import DRAFTING_SCOPE, with_scope
@@ -26,9 +26,8 @@ from quadkeep.services.rules import containers, kinds, models, names, ownership,
 from quadkeep.services.rules.conformance import content_findings, minimum_findings, refuse_violations
 from quadkeep.services.rules.context import ValidationContext
 from quadkeep.services.rules.knock_on import knock_on_warnings, warnings_on_withdrawing
-from quadkeep.services.rules.spelling import near_misses
 from quadkeep.services.rules.surroundings import NOTHING_INCOMING, Incoming, Readable
-from quadkeep.services.write_path.groundwork import Groundwork
+from quadkeep.services.write_path.groundwork import Groundwork, lay_groundwork
 from quadkeep.services.write_path.guards import UNGUARDED, Guard
 from quadkeep.services.write_path.validation import Certificate, Validation
 from quadkeep.storage.store import Store
@@ -58,6 +57,7 @@ class Writer:
         """What each imported resource said before. An import asks once for what they have all broken."""
         self._store = store
         self._validated: dict[NamedNode, tuple[Description, Validation]] = {}
+        self._groundwork: dict[NamedNode, Groundwork] = {}
 
     def open(self, iri: NamedNode) -> Resource:
         """The resource that a write is aimed at."""
@@ -80,6 +80,14 @@ class Writer:
         guard.check(resource, self.change.site)
         return resource
 
+    def expect(self, new: Mapping[NamedNode, Sequence[Triple]], workspace: str, *, with_shapes: bool = True) -> None:
+        """Makes it quicker to `create` many resources from these very statements. It refuses and saves nothing."""
+        if self.access.role_in(workspace) >= Role.EDITOR:
+            limit = self._store.settings.max_statements
+            allowed = {iri: statements for iri, statements in new.items() if len(statements) <= limit}
+            self._groundwork = lay_groundwork(allowed, self.change.site, with_shapes=with_shapes)
+            self.change.look_ahead([laid.draft.description for laid in self._groundwork.values()])
+
     def create(
         self,
         iri: NamedNode,
@@ -87,11 +95,11 @@ class Writer:
         workspace: str,
         uploads: Collection[File] = (),
         *,
-        certificates: Collection[Certificate] = (),
+        certificates: Collection[Certificate] | None = None,
         incoming: Incoming = NOTHING_INCOMING,
         groundwork: Groundwork | None = None,
     ) -> Outcome:
-        site = self.change.site
+        site, groundwork = self.change.site, groundwork or self._groundwork.pop(iri, None)
         if groundwork and not groundwork.is_for(iri, statements, site):
             groundwork = None
         kind = groundwork.kind if groundwork else declared_kind(iri, statements, site)
@@ -99,7 +107,7 @@ class Writer:
         if not site.iris.is_reserved(iri) and names.is_taken(self.change, iri, kind):
             raise Conflict(f"{iri} is or was in use, so it cannot be created. /new gives unused IRIs.")
         drafted = groundwork.draft if groundwork else self.draft(iri, statements, None)
-        validation = Validation(self.context, statements, certificates, incoming, groundwork)
+        validation = Validation(self.context, drafted.sent, certificates, incoming, groundwork)
         outcome = self._save(Resource.new(drafted.description, name, self.stamp), drafted, None, validation, uploads)
         attributes = {"collection": name, "type": main_type(drafted.description).value}
         self.change.set_attributes(iri, {DRAFTING_SCOPE: {key: value for key, value in attributes.items() if value}})
@@ -111,14 +119,14 @@ class Writer:
         statements: Sequence[Triple],
         uploads: Collection[File] = (),
         *,
-        certificates: Collection[Certificate] = (),
+        certificates: Collection[Certificate] | None = None,
         incoming: Incoming = NOTHING_INCOMING,
     ) -> Outcome:
         drafted = self.draft(resource.iri, statements, resource)
         if not drafted.is_change:
             refuse_violations(containers.listing_faults(self.context, resource, drafted.members))
             return Outcome(resource, changed=False, warnings=drafted.warnings)
-        validation = Validation(self.context, statements, certificates, incoming)
+        validation = Validation(self.context, drafted.sent, certificates, incoming)
         return self._save(resource.changed_to(drafted.description, self.stamp), drafted, resource, validation, uploads)
 
     def restore(self, resource: Resource, earlier: Version) -> Outcome:
@@ -128,7 +136,7 @@ class Writer:
         if not drafted.is_change:
             return Outcome(resource, changed=False)
         changed = resource.changed_to(drafted.description, self.stamp)
-        validation = Validation(self.context, statements)
+        validation = Validation(self.context, drafted.sent)
         return self._save(changed, drafted, resource, validation, files_from=earlier.description)
 
     def delete(self, resource: Resource) -> Outcome:
@@ -205,7 +213,7 @@ class Writer:
             raise OverLimit(f"{iri} has {len(statements):,} statements, and the limit is {limit:,}.")
         own, warnings = self.without_inherited(iri, statements, previous)
         drafted = draft(iri, own, previous, self.change.site)
-        return Draft(drafted.description, drafted.is_change, [*warnings, *drafted.warnings], drafted.members)
+        return replace(drafted, warnings=[*warnings, *drafted.warnings]) if warnings else drafted
 
     def without_inherited(
         self, iri: NamedNode, statements: Sequence[Triple], previous: Resource | None
@@ -244,7 +252,7 @@ class Writer:
         warnings += refuse_violations(findings)
         self.change.save(resource)
         self._validated[resource.iri] = description, validation
-        warnings += near_misses(description, self.change.site.schema)
+        warnings += validation.near_misses(description)
         old = previous.current.description if previous else Description(resource.iri)
         if validation.incoming is NOTHING_INCOMING:
             warnings += knock_on_warnings(self.context, {resource.iri: old})

@@ -66,7 +66,7 @@ class Editing(Service):
         iri, statements, warnings = self._read(caller, iri, insert)
         access, groundwork = self._access(caller), None
         if access.role_in(workspace) >= Role.EDITOR and len(statements) <= self._settings.max_statements:
-            groundwork = lay_groundwork(iri, statements, access.site)
+            groundwork = lay_groundwork({iri: statements}, access.site).get(iri)
 
         def write(writer: Writer) -> Callable[[], Receipt]:
             outcome = writer.create(iri, statements, workspace, groundwork=groundwork)

@@ -70,9 +70,8 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
         return
     if resource.kind in (Kind.MODEL, Kind.RELATION):
         yield By.KIND.key(resource.kind)
-    for description in resource.live_descriptions:
-        for link in holding_links(description, resource.kind):
-            yield _remembered_link_key(link) if len(link.value) < _LONGEST_REMEMBERED else By.LINK.key(link)
+    for link in links_of(resource):
+        yield _remembered_link_key(link) if len(link.value) < _LONGEST_REMEMBERED else By.LINK.key(link)
     for description in _shown_descriptions(resource):
         for by, predicate in ((By.MODEL, QK.contentModel), (By.CONTENTS_OF, QK.contentsOf)):
             if target := description.link(predicate):
@@ -85,6 +84,14 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
         yield By.PREDICATE.key(relation.predicate)
         yield By.OBJECT.key(relation.object.target)
         yield By.CREATOR.key(resource.created.by)
+
+
+def links_of(resource: Resource) -> frozenset[NamedNode]:
+    """Those under which `By.LINK` lists it."""
+    links = holding_links(resource.current.description, resource.kind)
+    if resource.release and resource.has_pending_edit:
+        return links | holding_links(resource.release.description, resource.kind)
+    return links
 
 
 def keys_of_names(resource: Resource, public: View, site: Site) -> set[NamedNode]:

@@ -18,6 +18,7 @@ from quadkeep.storage import graphs
 from quadkeep.storage.engines.engine import ALL_ROWS, Reads
 from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
+from quadkeep.storage.records.keys import By
 from quadkeep.storage.records.memberships import Memberships
 from quadkeep.storage.records.queues import CLAIMED, UNCLAIMED, Claim, queue_key, sent_back_key
 from quadkeep.storage.records.state_cache import StateCache
@@ -168,10 +169,10 @@ class Records:
         """The resources that hold embedded instances."""
         return [iri for (iri,) in self._engine.select("holders")]
 
-    def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, ...]]:
+    def types_of(self, iris: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each resource with each type that its current version gives it."""
         types = {iri: state.types for iri, state in self.states(iris).items()}
-        noted: list[tuple[NamedNode, ...]] = [(iri, type_) for iri in types for type_ in types[iri]]
+        noted = [(iri, type_) for iri in types for type_ in types[iri]]
         unnoted = [iri for iri in types if not types[iri]]
         return noted + self._engine.values(unnoted, RDF.type, None) if unnoted else noted
 
@@ -183,6 +184,11 @@ class Records:
     def keyed_pairs(self, keys: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each key with each resource under it."""
         return self._engine.values(keys, QK.lists, graphs.PRIVATE)
+
+    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+        """Each node with each resource whose current version or release links to it."""
+        linked = {By.LINK.key(node): node for node in nodes}
+        return [(linked[key], iri) for key, iri in self.keyed_pairs(linked)]
 
     def in_workspace(self, workspace: str, statuses: Sequence[Status] = LIVE_STATUSES) -> list[NamedNode]:
         return self.queued([workspace], statuses, [CLAIMED, UNCLAIMED], types=None, offset=0, limit=ALL_ROWS)

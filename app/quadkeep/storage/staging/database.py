@@ -4,33 +4,28 @@ import json
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from enum import StrEnum
-from functools import cache
-from itertools import chain
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
-from quadkeep.model.resources.description import types_in
 from quadkeep.rdf.stored import read_stored
 from quadkeep.rdf.terms import Node
-from quadkeep.rdf.vocabulary import RDF
-from quadkeep.rdf.walks import breadth_first
 from quadkeep.rdf.writing import n_triples
-from quadkeep.storage.staging.certificates import StagedCertificates
 from quadkeep.storage.staging.notes import StagedNotes
-from quadkeep.storage.staging.values import StagedValues
+from quadkeep.storage.staging.statements import StagedStatements
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 -- It is never committed, so a small import does not touch the disk.
 BEGIN;
-CREATE TABLE statement (subject TEXT, line TEXT);
 CREATE TABLE metadata (subject TEXT, line TEXT);
-CREATE TABLE node (name TEXT PRIMARY KEY, graph TEXT, embedded INTEGER DEFAULT 0, verdict TEXT, outcome TEXT);
+CREATE TABLE node (
+    name TEXT PRIMARY KEY, graph TEXT, embedded INTEGER DEFAULT 0, verdict TEXT, outcome TEXT, certificates TEXT
+);
 CREATE TABLE holding (part TEXT, root TEXT, UNIQUE (part, root));
 CREATE TABLE reliance (linked TEXT, root TEXT, PRIMARY KEY (linked, root)) WITHOUT ROWID;
 CREATE TABLE alias (name TEXT PRIMARY KEY, original TEXT) WITHOUT ROWID;
@@ -42,14 +37,20 @@ CREATE TABLE flaw (subject TEXT, reason TEXT, UNIQUE (subject, reason));
 """
 
 
-_NODES = (NamedNode, BlankNode)
-
-
 class Verdict(StrEnum):
     UNCHECKED = "unchecked"
     WRITE = "write"
     DONE = "done"
     SKIP = "skip"
+
+
+class Standing(NamedTuple):
+    """What has been decided about a root."""
+
+    verdict: Verdict
+    was_checked: bool
+    certificates: list[str]
+    """Those that it earned in its last check."""
 
 
 def _node(name: str) -> Node:
@@ -58,18 +59,6 @@ def _node(name: str) -> Node:
 
 def _iri(name: str) -> NamedNode:
     return NamedNode(name[1:-1])
-
-
-def _link_targets(statements: list[Triple], relation_classes: Collection[NamedNode]) -> list[Node]:
-    """What one subject's statements link to. The ends of a relation are left out."""
-    if not types_in(statements).isdisjoint(relation_classes):
-        statements = [statement for statement in statements if statement.predicate not in (RDF.subject, RDF.object)]
-    return [value for value in map(attrgetter("object"), statements) if isinstance(value, _NODES)]
-
-
-def _distinct_lines(rows: Iterable[tuple[str]]) -> str:
-    """The lines as one text, in order and without repeats."""
-    return "".join(dict.fromkeys(chain.from_iterable(rows)))
 
 
 class Staging:
@@ -83,8 +72,7 @@ class Staging:
         self._database = sqlite3.connect(self._path, check_same_thread=False)
         self._database.executescript(_SCHEMA)
         self.notes = StagedNotes(self._database)
-        self.certificates = StagedCertificates(self._database)
-        self.values = StagedValues(self._database)
+        self.statements = StagedStatements(self._database)
         self.has_export = False
         self.knows_parts = False
         """Whether each root came with its parts."""
@@ -97,25 +85,19 @@ class Staging:
 
     # Filling
 
-    def add(self, quads: Iterable[Quad], embedded: Iterable[Node]) -> None:
+    def add(self, quads: Sequence[Quad], embedded: Iterable[Node]) -> None:
         """Adds statements, of whose subjects `embedded` are embedded instances."""
-        rows, graphs = [], {}
-        for quad in quads:
-            subject = str(quad.subject)
-            rows.append((subject, f"{quad.triple} .\n"))
-            if subject not in graphs:
-                graph = quad.graph_name
-                graphs[subject] = graph.value if isinstance(graph, NamedNode) else None
-        self._database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
-        self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", graphs.items())
+        first_lines = self.statements.add(n_triples(list(map(attrgetter("triple"), quads))))
+        graphs = ((subject, quads[number].graph_name) for subject, number in first_lines.items())
+        rows = [(subject, graph.value if isinstance(graph, NamedNode) else None) for subject, graph in graphs]
+        self._database.executemany("INSERT OR IGNORE INTO node (name, graph) VALUES (?, ?)", rows)
         self._database.executemany("UPDATE node SET embedded = 1 WHERE name = ?", ((str(node),) for node in embedded))
 
     def add_gathered(self, root: NamedNode, statements: Sequence[Triple], parts: Collection[Node]) -> None:
         """Adds a root whose parts are known, and so need not be sought."""
         database, text, name = self._database, n_triples(statements), str(root)
         self.knows_parts = True
-        rows = [(line[: line.index(" ")], f"{line}\n") for line in text.split("\n")[:-1]]
-        database.executemany("INSERT INTO statement VALUES (?, ?)", rows)
+        self.statements.add(text)
         database.execute("INSERT OR IGNORE INTO node (name) VALUES (?)", (name,))
         database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (name, text))
         if parts:
@@ -140,7 +122,7 @@ class Staging:
     def seal(self, *, by_graph: bool) -> int:
         """Ends the adding, and counts the roots. With `by_graph`, all in an exported resource's graph is part of it."""
         database = self._database
-        database.execute("CREATE INDEX statements_by_subject ON statement (subject)")
+        self.statements.seal()
         database.execute("CREATE INDEX metadata_by_subject ON metadata (subject)")
         if by_graph:
             database.execute("CREATE INDEX places_by_subject ON place (subject)")
@@ -215,39 +197,22 @@ class Staging:
     # Statements
 
     def about(self, node: Node) -> list[Triple]:
-        return read_stored(self._lines("statement", node))
+        return read_stored(self.statements.about(str(node)))
 
     def metadata(self, node: Node) -> list[Triple]:
-        return read_stored(self._lines("metadata", node))
+        query = "SELECT line FROM metadata WHERE subject = ? GROUP BY line ORDER BY min(rowid)"
+        return read_stored("".join(line for (line,) in self._database.execute(query, (str(node),))))
 
-    def gather(self, start: Node, relation_classes: Collection[NamedNode] = ()) -> list[Triple]:
-        """The node's statements, with those of the blank nodes and embedded instances that it reaches.
+    def gather(self, start: Node) -> list[Triple]:
+        """The node's statements, with those of the blank nodes and embedded instances that it reaches."""
+        return read_stored(self.statements.gather(str(start), ()).text)
 
-        A relation does not hold the instances at its ends.
-        """
-        statements_of: dict[Node, list[Triple]] = {}
-        is_part = cache(self.is_part)  # Each answer costs a query.
-
-        def parts_of(node: Node) -> list[Node]:
-            targets = _link_targets(statements_of[node], relation_classes)
-            return [target for target in targets if is_part(target)]
-
-        # The walk yields a node before it asks for its parts.
-        for node in breadth_first([start], parts_of):
-            statements_of[node] = self.about(node)
-        return list(chain.from_iterable(statements_of.values()))
-
-    def keep_gathered(self, root: Node, statements: Sequence[Triple]) -> None:
-        self._database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (str(root), n_triples(statements)))
-
-    def gathered(self, root: Node) -> list[Triple] | None:
-        text = self._one("SELECT text FROM gathered WHERE root = ?", root)
-        return None if text is None else read_stored(text)
+    def gathered(self, root: Node) -> str:
+        """The N-Triples of a root whose parts have been found."""
+        return self._one("SELECT text FROM gathered WHERE root = ?", root) or ""
 
     def in_graph(self, graph: NamedNode) -> list[Triple]:
-        """All about the subjects that the graph is the first to describe."""
-        query = "SELECT line FROM node JOIN statement ON subject = name WHERE graph = ? ORDER BY statement.rowid"
-        return read_stored(_distinct_lines(self._database.execute(query, (graph.value,))))
+        return read_stored(self.statements.in_graph(graph.value))
 
     def is_subject(self, node: Node) -> bool:
         return bool(self._one("SELECT 1 FROM node WHERE name = ?", node))
@@ -262,10 +227,17 @@ class Staging:
 
     # Parts
 
-    def note_parts(self, root: Node, parts: Iterable[Node]) -> None:
-        self._database.executemany(
-            "INSERT OR IGNORE INTO holding VALUES (?, ?)", ((str(part), str(root)) for part in parts)
-        )
+    def find_parts(self, root: Node, relation_classes: Collection[str]) -> str:
+        """Notes what the root holds, and returns its N-Triples. A blank node that nothing describes is a part too."""
+        name = str(root)
+        text, nodes = self.statements.gather(name, relation_classes)
+        self._database.execute("INSERT OR REPLACE INTO gathered VALUES (?, ?)", (name, text))
+        self.note_parts(root, (node for node in nodes if node != name or isinstance(root, BlankNode)))
+        return text
+
+    def note_parts(self, root: Node, parts: Iterable[Node | str]) -> None:
+        rows = [(str(part), str(root)) for part in parts]
+        self._database.executemany("INSERT OR IGNORE INTO holding VALUES (?, ?)", rows)
 
     def first_holder(self, part: Node) -> Node | None:
         name = self._one("SELECT root FROM holding WHERE part = ? ORDER BY rowid", part)
@@ -319,11 +291,14 @@ class Staging:
         name = self._one("SELECT verdict FROM node WHERE name = ?", node)
         return Verdict(name) if name else None
 
-    def was_checked(self, root: NamedNode) -> bool:
-        return bool(self._one("SELECT outcome FROM node WHERE name = ?", root))
+    def standing(self, root: NamedNode) -> Standing:
+        query = "SELECT verdict, outcome, certificates FROM node WHERE name = ?"
+        verdict, outcome, certificates = self._database.execute(query, (str(root),)).fetchone()
+        return Standing(Verdict(verdict), bool(outcome), (certificates or "").split())
 
-    def decide(self, root: NamedNode, verdict: Verdict, outcome: str) -> None:
-        self._database.execute("UPDATE node SET verdict = ?, outcome = ? WHERE name = ?", (verdict, outcome, str(root)))
+    def decide(self, root: NamedNode, verdict: Verdict, outcome: str, certificates: Iterable[str]) -> None:
+        deciding = "UPDATE node SET verdict = ?, outcome = ?, certificates = ? WHERE name = ?"
+        self._database.execute(deciding, (verdict.value, outcome, " ".join(certificates), str(root)))
 
     def note_all_written(self) -> None:
         self._database.execute("UPDATE node SET verdict = ? WHERE verdict = ?", (Verdict.DONE, Verdict.WRITE))
@@ -340,10 +315,6 @@ class Staging:
 
     def note_reliance(self, root: NamedNode, linked: NamedNode) -> None:
         self._database.execute("INSERT OR IGNORE INTO reliance VALUES (?, ?)", (str(linked), str(root)))
-
-    def _lines(self, table: str, node: Node) -> str:
-        rows = self._database.execute(f"SELECT line FROM {table} WHERE subject = ? ORDER BY rowid", (str(node),))
-        return _distinct_lines(rows)
 
     def _one(self, query: str, value: object) -> Any:
         row = self._database.execute(query, (str(value),)).fetchone()

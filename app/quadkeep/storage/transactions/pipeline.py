@@ -27,9 +27,16 @@ class Pipeline:
         self._applying: Future[None] | None = None
         self._subjects: set[str] = set()
 
-    def start(self, apply: Callable[[], None], update: Update, state: State) -> None:
-        self._applying = self._thread.submit(apply)
-        self._subjects, self.state = update.subjects(), state
+    def await_turn(self, update: Update) -> None:
+        """Like `require_applied`, but first does what work on the next update can be done meanwhile."""
+        update.spell()
+        subjects = update.subjects()
+        self.require_applied()
+        self._subjects = subjects
+
+    def start(self, apply: Callable[[], None], state: State) -> None:
+        """Applies the update whose turn it is."""
+        self._applying, self.state = self._thread.submit(apply), state
 
     def wait(self) -> None:
         """Returns once no commit is under way. A failure is left for the job to learn of."""

@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode
 
 from quadkeep.model.forms.resource_maps import Attributes
 from quadkeep.model.resources.content_models import ContentModel, Kind
+from quadkeep.model.resources.description import Description
 from quadkeep.model.resources.memberships import Membership
 from quadkeep.model.resources.relations import Relation
 from quadkeep.model.resources.resource import Event, Resource
@@ -19,10 +20,11 @@ from quadkeep.model.site import Site
 from quadkeep.rdf.terms import Term
 from quadkeep.storage.graphs import Graphs
 from quadkeep.storage.records.changelog import Feed, Head
-from quadkeep.storage.records.keys import By, keys_of, keys_of_relations_at
+from quadkeep.storage.records.keys import keys_of, keys_of_relations_at, links_of
 from quadkeep.storage.records.memberships import Pair
 from quadkeep.storage.records.resources import Records, Use
 from quadkeep.storage.sparql import batches
+from quadkeep.storage.transactions.lookups import Lookup
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
@@ -59,11 +61,14 @@ class Transaction:
         """The literal of each resource that was loaded, by which the commit deletes it."""
         self._stored: dict[NamedNode, Resource | None] = {}
         self._uses: dict[NamedNode, Use | None] = {}
+        self._stored_types, self._stored_linkers = Lookup(records.types_of), Lookup(records.linking_to)
         self._keys: dict[NamedNode, frozenset[NamedNode]] = {}
         self._unindexed: set[NamedNode] = set()
-        # Each saved resource under its keys, its parts and its statements. Hits are checked, so an undo leaves these.
+        # Each saved resource under its keys, parts, links and statements. Hits are checked, so an undo leaves these.
         self._keyed: dict[NamedNode, set[NamedNode]] = defaultdict(set)
         self._holders: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._linkers: dict[NamedNode, set[NamedNode]] = defaultdict(set)
+        self._unlinked: list[Resource] = []
         self._stating: dict[tuple[NamedNode, Term], set[NamedNode]] = defaultdict(set)
         self._unread: list[Resource] = []
         self._pairs: dict[NamedNode, set[Pair]] = defaultdict(set)
@@ -85,12 +90,21 @@ class Transaction:
                 self._stored |= dict.fromkeys(batch) | self.records.of(states)
                 self.stored_states.update((iri, state.text) for iri, state in states.items())
 
+    def look_ahead(self, new: Collection[Description]) -> None:
+        """Asks the store at once what the rules will ask for each of these new resources."""
+        instances = [instance for description in new for instance in description.instances]
+        links = {link for description in new for link in description.links}
+        self._uses_of({*(description.iri for description in new), *instances, *links})
+        self.stored_types(links)
+        self._stored_linkers.pairs(instances)
+
     def save(self, resource: Resource, *events: Event) -> None:
         iri = resource.iri
         self._set(self.saved, iri, resource)
         if events:
             self._set(self.events, iri, (*self.events.get(iri, ()), *events))
         self._unindexed.add(iri)
+        self._unlinked.append(resource)
         self._unread.append(resource)
         self._undo.append(partial(self._unindexed.add, iri))
         for part in resource.parts:
@@ -121,9 +135,9 @@ class Transaction:
         """Each part with each resource that had removed it before this transaction."""
         return [(part, owner) for part, use in self._uses_of(parts).items() for owner in use.former_owners]
 
-    def stored_types(self, iris: Collection[NamedNode]) -> list[tuple[NamedNode, ...]]:
+    def stored_types(self, iris: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each resource among the IRIs with each type that it had before this transaction."""
-        return self.records.types_of([iri for iri, use in self._uses_of(iris).items() if use.is_resource])
+        return self._stored_types.pairs([iri for iri, use in self._uses_of(iris).items() if use.is_resource])
 
     def holder_of(self, part: NamedNode) -> Resource | None:
         owner = self.owners([part]).get(part)
@@ -135,10 +149,15 @@ class Transaction:
         saved_resources = {iri: True for iri in iris if iri in self.saved}
         return {iri: use.is_resource for iri, use in self._uses_of(iris).items()} | saved_parts | saved_resources
 
-    def linking_to(self, nodes: Iterable[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
+    def linking_to(self, nodes: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
         """Each node with each resource whose current version or release links to it."""
-        linked = {By.LINK.key(node): node for node in nodes}
-        return [(linked[key], iri) for key, iri in self._keyed_pairs(linked)]
+        while self._unlinked:
+            resource = self._unlinked.pop()
+            for link in links_of(resource):
+                self._linkers[link].add(resource.iri)
+        stored = [(node, iri) for node, iri in self._stored_linkers.pairs(nodes) if iri not in self.saved]
+        saved = [(node, iri) for node in nodes for iri in self._linkers.get(node, ()) if iri in self.saved]
+        return stored + [(node, iri) for node, iri in saved if node in links_of(self.saved[iri])]
 
     def stored_holders(self, nodes: Collection[NamedNode]) -> Iterator[NamedNode]:
         """The resources that were these nodes before this transaction, or had them as parts."""
@@ -167,7 +186,8 @@ class Transaction:
             yield from (iri for iri in self.records.keyed(key) if iri not in passed)
 
     def keyed_any(self, keys: Collection[NamedNode]) -> set[NamedNode]:
-        return {iri for _, iri in self._keyed_pairs(keys)}
+        stored = {iri for _, iri in self.records.keyed_pairs(keys) if iri not in self.saved}
+        return stored.union(*map(self._saved_under, keys))
 
     def relations_at(self, end: NamedNode) -> list[Resource]:
         """The relations that have it as their subject or object, in the order of their IRIs."""
@@ -246,10 +266,6 @@ class Transaction:
                 if owner and self.site.iris.node_named(part) in owner.parts:
                     owners[part] = owner.iri
         return owners
-
-    def _keyed_pairs(self, keys: Collection[NamedNode]) -> list[tuple[NamedNode, NamedNode]]:
-        stored = [(key, iri) for key, iri in self.records.keyed_pairs(keys) if iri not in self.saved]
-        return stored + [(key, iri) for key in keys for iri in self._saved_under(key)]
 
     def _saved_under(self, key: NamedNode) -> list[NamedNode]:
         while self._unindexed:  # A resource is often saved several times before anyone asks.

@@ -25,8 +25,10 @@ from quadkeep.services.writing.receipts import Receipt
 from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.dividing import Rewrite
 from quadkeep.shacl.data_graph import Stated, index_of
+from quadkeep.storage.sparql import batches
 
 _MOST_REFUSALS = 100
+_EXPECTED_AT_A_TIME = 100
 
 
 class Effect(StrEnum):
@@ -72,8 +74,12 @@ def apply(
         iri for iri in ordered[::-1] if not by_iri[iri].statements
     ]
 
+    upcoming = {batch[0]: batch for batch in batches((iri for iri in turns if iri in kinds), _EXPECTED_AT_A_TIME)}
+
     def write(iri: NamedNode) -> Change:
         rewrite = by_iri[iri]
+        if iri in upcoming:
+            writer.expect({new: by_iri[new].statements for new in upcoming[iri]}, workspace)
         if rewrite.is_new:
             if guard.tags is not None:
                 raise Stale("If-Match asks for resources that exist, and this one would be created.")

@@ -28,10 +28,10 @@ def divide(copy: WorkingCopy, placed: Collection[tuple[str, str]], budget: Budge
     division = _Division(copy, budget)
     division.take(copy.holders.get(subject, subject) for subject in changed if not copy.is_new_part(subject))
     division.take(graph for subject, graph in placed if copy.is_new_part(subject) and graph in copy.views)
-    linked = {value for subject in changed for value in copy.objects_of(subject) if value != subject}
-    left = [subject for subject in changed if subject not in division.holders and subject not in linked]
-    # An embedded instance without a parent is taken too, so that the write path says why it cannot be a resource.
-    division.take(subject for subject in left if copy.types_of(subject))
+    if left := [subject for subject in changed if subject not in division.holders]:
+        linked = {value for subject in changed for value in copy.objects_of(subject) if value != subject}
+        # An embedded instance without a parent is taken too, so that the write path says why it cannot be a resource.
+        division.take(subject for subject in left if subject not in linked and copy.types_of(subject))
     for subject in changed:
         division.check(subject)
     for subject, graph in placed:

@@ -106,6 +106,11 @@ class Run:
         for number, solution in enumerate(solutions):
             self._budget.check_time()
             for template in templates:
+                subject, predicate, value, graph = template
+                if subject[0] == predicate[0] == "<" and value[0] in '<"' and not (graph and graph[0] == "?"):
+                    self._budget.spend_on_statement(len(subject) + len(predicate) + len(value))
+                    yield template if graph or not default else template._replace(graph=default)
+                    continue
                 subject, predicate, value, graph = (self._term(term, solution, number) for term in template)
                 if not (subject and predicate and value) or subject[0] == '"' or predicate[0] != "<":
                     continue

@@ -5,7 +5,7 @@ N-Triples without its dot, in which a stored blank node has the IRI that SPARQL 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from pyoxigraph import NamedNode
 
@@ -113,10 +113,9 @@ class WorkingCopy:
         """Of a statement that a resource has or inherits."""
         return self.about(subject).get(normal) or self._inherited.get(normal, frozenset())
 
-    def objects_of(self, subject: str) -> Iterator[str]:
+    def objects_of(self, subject: str) -> list[str]:
         """The nodes that it links to."""
-        values = (line.split(" ", 2)[2] for line in self.about(subject))
-        return (value for value in values if not value.startswith('"'))
+        return [line.rpartition(" ")[2] for line in self.about(subject) if '"' not in line]
 
     def types_of(self, subject: str) -> list[str]:
         start = f"{subject} {_TYPE} "
