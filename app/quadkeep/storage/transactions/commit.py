@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from pyoxigraph import NamedNode
 
@@ -34,6 +35,17 @@ from quadkeep.storage.transactions.slices import Slice
 from quadkeep.storage.transactions.transaction import State, Transaction
 
 _READER_DEPENDENT = (Kind.CONTAINER, Kind.SURROGATE, Kind.RELATION)
+_WRITTEN_AT_A_TIME = 50
+
+
+class _Step(NamedTuple):
+    """One resource before the commit and after it."""
+
+    old: Resource | None
+    new: Resource
+    has_changed: bool
+    """Whether in a way that some view shows."""
+    is_derived_anew: bool
 
 
 class Commit:
@@ -99,14 +111,22 @@ class Commit:
         for before, after in memberships:
             self._write_membership(before, after)
         unsaved_containers = [iri for iri in self._changed_containers if iri not in change.saved]
-        for iri in [*change.saved, *unsaved_containers]:
-            new = change.load(iri)
-            assert new is not None
-            old = change.stored(iri)
-            if old and old.status is Status.DELETED and new.status is not Status.DELETED:
-                new = replace(new, predecessor=self._archive_tombstone(old))
-                old = None
-            self._write_resource(old, new)
+        for batch in batches([*change.saved, *unsaved_containers], _WRITTEN_AT_A_TIME):
+            self._write_batch(list(map(self._step_of, batch)))
+
+    def _step_of(self, iri: NamedNode) -> _Step:
+        change = self._change
+        old, new = change.stored(iri), change.load(iri)
+        assert new is not None
+        if old and old.status is Status.DELETED and new.status is not Status.DELETED:
+            old, new = None, replace(new, predecessor=self._archive_tombstone(old))
+        has_changed = (
+            old is None
+            or _visible_state(old, self._old_site) != _visible_state(new, self._site)
+            or iri in change.events
+            or iri in self._changed_containers
+        )
+        return _Step(old, new, has_changed, is_derived_anew=has_changed or self._site is not self._old_site)
 
     def _finish(self) -> tuple[Update, State]:
         change, heads = self._change, self._change.before.heads
@@ -155,29 +175,33 @@ class Commit:
         self._update.delete_subject(graphs.HISTORY, iri)  # Format version 1 kept the events of what was deleted.
         return node
 
-    def _write_resource(self, old: Resource | None, new: Resource) -> None:
-        now, iris = self._change.now, self._site.iris
-        has_changed = (
-            old is None
-            or _visible_state(old, self._old_site) != _visible_state(new, self._site)
-            or new.iri in self._change.events
-            or new.iri in self._changed_containers
-        )
-        changed, published = new.changed, new.published
-        if has_changed or self._site is not self._old_site:
-            self._update.change(project(old, self._old_site), project(new, self._site))
+    def _write_batch(self, steps: Sequence[_Step]) -> None:
+        """Each kind of quad is made for all before the next, which keeps its code in the processor's caches."""
+        update, iris = self._update, self._site.iris
+        derived_anew = [(step.old, step.new) for step in steps if step.is_derived_anew]
+        for old, new in derived_anew:
+            update.change(project(old, self._old_site), project(new, self._site))
+        for old, new in derived_anew:
             self._write_history(old, new)
-            if self._changes_for_public(old, new):
-                has_changed = True
-                published = now
-                entry = self._entry(new, is_public=True, is_there=is_public(new, self._site))
-                self._log(new.iri, entry, old.datestamp if old else None)
-        if has_changed:
+        for old, new, *_ in steps:
+            if old is not new:
+                update.change(resource_record(old, iris), resource_record(new, iris))
+        for step in steps:
+            self._write_state(step)
+
+    def _write_state(self, step: _Step) -> None:
+        """With the entries of the change log, whose times it holds."""
+        old, new, now = step.old, step.new, self._change.now
+        changed, published = new.changed, new.published
+        is_republished = step.is_derived_anew and self._changes_for_public(old, new)
+        if is_republished:
+            published = now
+            entry = self._entry(new, is_public=True, is_there=is_public(new, self._site))
+            self._log(new.iri, entry, old.datestamp if old else None)
+        if step.has_changed or is_republished:
             changed = now
             entry = self._entry(new, is_public=False, is_there=new.status is not Status.DELETED)
             self._log(new.iri, entry, old.changed if old else None)
-        if old is not new:
-            self._update.change(resource_record(old, iris), resource_record(new, iris))
         self.states[new.iri] = spell_state(new.but(changed=changed, published=published))
 
     def _changes_for_public(self, old: Resource | None, new: Resource) -> bool:
