@@ -239,7 +239,7 @@ def main(port: str, ontologies: str) -> None:
     app = _routes(Floor(Path("data"), Path(ontologies)))
     server = WaitressServer(app, socket.create_server(("127.0.0.1", int(port))), 16, limits)
     gc.freeze()
-    gc.set_threshold(20_000, 20, 20)
+    gc.set_threshold(20_000, 200, 2)
     while True:
         server.poll(1)
 

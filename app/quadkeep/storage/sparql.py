@@ -16,6 +16,8 @@ Parameter = NamedNode | DefaultGraph | Literal | Variable | int | Iterable[Named
 _Item = TypeVar("_Item")
 
 _MANY = 200
+_SORTED_BY = 200
+"""The characters of a statement that decide its place. A version's document would otherwise be copied whole."""
 
 
 def fixed_query(name: str, private: GraphName = PRIVATE, /, **parameters: Parameter) -> str:
@@ -99,16 +101,17 @@ class Update:
         if self._text is not None:
             return self._text
         operations = [
-            f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"
+            [f"DELETE WHERE {{ GRAPH {graph} {{ {subject} ?p ?o }} }}"]
             for graph, subjects in self._deleted_subjects.items()
             for subject in subjects
         ]
         if deletes := _blocks(self._deletes):
-            operations.append(f"DELETE DATA {{\n{deletes}}}")
-        operations += [f"DROP SILENT GRAPH {graph}" for graph in self._dropped]
+            operations.append(["DELETE DATA {\n", *deletes, "}"])
+        operations += [[f"DROP SILENT GRAPH {graph}"] for graph in self._dropped]
         if inserts := _blocks(self._inserts):
-            operations.append(f"INSERT DATA {{\n{inserts}}}")
-        return " ;\n".join(operations)
+            operations.append(["INSERT DATA {\n", *inserts, "}"])
+        # It is joined once, since each copy of a large text needs fresh memory.
+        return "".join([piece for pieces in operations for piece in (" ;\n", *pieces)][1:])
 
     def guarded_text(self, graph: NamedNode, expected: str, replacement: str, default: NamedNode) -> str:
         """The update as a compare-and-swap: it does nothing unless `graph` has `expected`, and replaces that.
@@ -140,19 +143,20 @@ def _n_triples(statements: Lines) -> str:
     Four of Oxigraph's six indexes go by property or value first, so that order serves the statements of many resources.
     """
     order = _without_subject if len(statements) > _MANY else None
-    return " .\n".join(sorted(statements, key=order)) + " .\n" if statements else ""
+    return " .\n".join([*sorted(statements, key=order), ""])
 
 
 def _without_subject(statement: str) -> str:
-    return statement[statement.index(" ") :]
+    start = statement.index(" ")
+    return statement[start : start + _SORTED_BY]
 
 
-def _blocks(graphs: Graphs) -> str:
-    blocks = []
+def _blocks(graphs: Graphs) -> list[str]:
+    pieces: list[str] = []
     for graph, statements in graphs.items():
         if text := _n_triples(statements):
-            blocks.append(text if isinstance(graph, DefaultGraph) else f"GRAPH {graph} {{\n{text}}}\n")
-    return "".join(blocks)
+            pieces += [text] if isinstance(graph, DefaultGraph) else [f"GRAPH {graph!s} {{\n", text, "}\n"]
+    return pieces
 
 
 def _rows(graphs: Graphs, default: NamedNode) -> Iterator[str]:

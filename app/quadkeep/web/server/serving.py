@@ -72,7 +72,7 @@ class Server:
         # By default the collector walks the ontologies and the libraries again after every few thousand objects.
         gc.collect()
         gc.freeze()
-        gc.set_threshold(20_000, 20, 20)
+        gc.set_threshold(20_000, 200, 2)
         # A short request gives up the interpreter several times, and by default waits 5 ms for it each time.
         sys.setswitchinterval(0.0005)
         while not self._is_stopping:
