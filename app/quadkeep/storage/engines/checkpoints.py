@@ -33,7 +33,7 @@ class Checkpoints:
         self._tail_size = 0
         self._readers: Counter[Path] = Counter()
         self._was_read = False
-        """Whether a query has come since the latest checkpoint was made."""
+        """Whether a query has come since writing went on from the latest checkpoint."""
 
     @property
     def is_following(self) -> bool:
@@ -50,7 +50,7 @@ class Checkpoints:
     def borrow_for_query(self) -> Snapshot:
         while not (snapshot := self.borrow()):
             self._renew(unless_there=True)
-        self._was_read = True
+        self._was_read = bool(self._tail)
         return snapshot
 
     def borrow(self) -> Snapshot | None:
