@@ -38,6 +38,7 @@ from quadkeep.rdf.reading.parsing import Source, read_triples
 from quadkeep.rdf.vocabulary import QK, REPO, XSD
 from quadkeep.rdf.writing import n_triples
 from quadkeep.shacl.validation import check_content, check_structure
+from quadkeep.storage.memory import restart_with_thread_caches
 from quadkeep.storage.rocksdb import Logs, compact_in_spare_time
 from quadkeep.storage.sparql import batches
 from quadkeep.web.server.waitress_adapter import WaitressServer
@@ -234,6 +235,7 @@ def _routes(floor: Floor) -> Flask:
 
 
 def main(port: str, ontologies: str) -> None:
+    restart_with_thread_caches()
     Path("data").mkdir(exist_ok=True)
     limits: Any = _NoLimits()
     app = _routes(Floor(Path("data"), Path(ontologies)))

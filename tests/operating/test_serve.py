@@ -1,8 +1,10 @@
 """`quadkeep serve`: first start, restarts, durability and the demo."""
 
+import platform
 import re
 import textwrap
 import time
+from pathlib import Path
 
 import pytest
 
@@ -118,3 +120,17 @@ def test_what_was_stored_before_a_start_still_holds_its_iris(start):
         refused(server.admin.deposit(f"<> a ex:Thing ; ex:p <{part}> ."), 422, "second parent")
         refused(server.admin.deposit(f"<> a ex:Thing ; ex:p <{linked}> . <{linked}> a ex:Part ."), 422, "second parent")
         time.sleep(0.15)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="Only glibc has these tunables.")
+@pytest.mark.parametrize(
+    ("given", "is_tuned"), [("glibc.malloc.perturb=0", True), ("glibc.malloc.tcache_count=9", False)]
+)
+def test_the_server_tunes_its_allocator_unless_the_operator_has(start, monkeypatch, given, is_tuned):
+    monkeypatch.setenv("GLIBC_TUNABLES", given)
+    process = Path(f"/proc/{start().process.pid}")
+    environment = (process / "environ").read_bytes()
+    assert given.encode() in environment
+    assert (b"glibc.malloc.tcache_count=1000" in environment) == is_tuned
+    assert (process / "comm").read_text() == "quadkeep\n"

@@ -119,7 +119,8 @@ class Commit:
         old, new = change.stored(iri), change.load(iri)
         assert new is not None
         if old and old.status is Status.DELETED and new.status is not Status.DELETED:
-            old, new = None, replace(new, predecessor=self._archive_tombstone(old))
+            new = replace(new, predecessor=self._archive_tombstone(old))
+            old = None
         has_changed = (
             old is None
             or _visible_state(old, self._old_site) != _visible_state(new, self._site)
