@@ -41,7 +41,6 @@ def local_name(term: Term) -> str:
 
 
 @lru_cache(maxsize=256)  # One commit spells its time many times over.
-@lru_cache(maxsize=16)  # A commit spells its own time many times.
 def format_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 

@@ -89,7 +89,10 @@ class _Division:
             elif all(map(is_provenance, lines)):
                 yield Rewrite(node_of(root), [], is_new=False)
             else:
-                message = f"Its own statements would go, and its parts' would stay. DROP GRAPH {root} deletes all."
+                message = (
+                    "Its own statements would go, and its parts' would stay. A part cannot outlive its parent, or "
+                    f"move to another. DROP GRAPH {root} deletes all, and a copy of a part needs a new IRI."
+                )
                 raise Invalid([_about(root, message, copy)])
 
 
