@@ -4,10 +4,11 @@ from collections import Counter
 
 import pyoxigraph
 import pytest
-from pyoxigraph import NamedNode, RdfFormat, Store
+from pyoxigraph import Literal, NamedNode, RdfFormat, Store
 
-from harness import NAMESPACES, PREFIXES
+from harness import NAMESPACES, PREFIXES, ok, refused
 from quadkeep.shacl.data_graph import DataGraph
+from quadkeep.shacl.limits import NotChecked
 from quadkeep.shacl.sparql.joining import Query
 from quadkeep.shacl.sparql.parsing import algebra_of
 from quadkeep.shacl.terms import NO_ONTOLOGY
@@ -71,3 +72,86 @@ def test_the_rows_are_oxigraphs(query):
     data = DataGraph([quad.triple for quad in pyoxigraph.parse(DATA, RdfFormat.TURTLE)], NO_ONTOLOGY)
     rows = Query(algebra_of(PREFIXES + query, frozenset({"this"}))).rows(data, {"this": THIS})
     assert Counter(tuple(map(row.get, names)) for row in rows) == expected
+
+
+def rows_on(data, query):
+    graph = DataGraph([quad.triple for quad in pyoxigraph.parse(PREFIXES + data, RdfFormat.TURTLE)], NO_ONTOLOGY)
+    return list(Query(algebra_of(PREFIXES + query, frozenset({"this"}))).rows(graph, {"this": THIS}))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "total"),
+    [
+        ("$this ex:p/ex:w ?w", 100),
+        ("?w ^ex:w/^ex:p $this", 100),
+        ("$this ex:p/ex:w 50 BIND (1 AS ?w)", 2),
+        ("$this ex:a|ex:b ?w", 2),
+        ("$this (ex:p/ex:w)|ex:a ?w", 101),
+        ("$this ex:p*/ex:w ?w", 100),
+        ("$this (ex:p/ex:w)+ ?w", 50),
+    ],
+)
+def test_a_path_has_a_row_for_each_way_unless_it_repeats(pattern, total):
+    """By section 18.4 of SPARQL. Oxigraph merges the rows of a choice."""
+    data = "ex:this ex:p [ ex:w 50 ], [ ex:w 50 ] ; ex:a 1 ; ex:b 1 ."
+    (row,) = rows_on(data, f"SELECT $this (SUM(?w) AS ?sum) {{ {pattern} }} GROUP BY $this")
+    assert row["sum"] == Literal(total)
+
+
+@pytest.mark.parametrize(
+    ("expression", "text", "datatype"),
+    [
+        ("0 / 2.5", "0", "decimal"),
+        ("0 * -1.5", "0", "decimal"),
+        ("10 / 4 * 1.5", "3.75", "decimal"),
+        ("ROUND(10 / 3 * 1.5)", "5", "decimal"),
+        ("1 / 3", "0." + "3" * 34, "decimal"),
+        ("0.0000000001 * 0.0000000001", "0.00000000000000000001", "decimal"),
+        ("5000000000 * 5000000000", "25000000000000000000", "integer"),
+        ("9223372036854775807 + '1'^^xsd:byte", "9223372036854775808", "integer"),
+        ("-(0 - 9223372036854775809)", "9223372036854775809", "integer"),
+        ("ABS(0 - 91.1234567890123456789)", "91.1234567890123456789", "decimal"),
+        ("ROUND(-2.5)", "-2", "decimal"),
+        ("CEIL(-0.5)", "0", "decimal"),
+        ("FLOOR(1.9999999999999999999)", "1", "decimal"),
+        ("xsd:integer(-1.9999999999999999999)", "-1", "integer"),
+        ("xsd:decimal(' 0.1234567890123456789 ')", "0.1234567890123456789", "decimal"),
+        ("xsd:double(0.5000000000000000000001)", "0.5", "double"),
+        ("0.5000000000000000000001 * 2e0", "1", "double"),
+        *((undefined, None, None) for undefined in ("1 / 0", "0.0 / 0", "xsd:integer('1.5')", "'1' + 1", "ABS(ex:a)")),
+    ],
+)
+def test_integers_and_decimals_go_past_oxigraphs_range(expression, text, datatype):
+    (row,) = rows_on("", f"SELECT $this ?v {{ BIND ({expression} AS ?v) }}")
+    assert row.get("v") == (text and Literal(text, datatype=NamedNode(NAMESPACES["xsd"] + datatype)))
+
+
+def test_a_number_that_grows_without_end_is_not_let_through():
+    squares = " ".join(f"BIND (?v{step} * ?v{step} AS ?v{step + 1})" for step in range(12))
+    with pytest.raises(NotChecked, match="1,000 digits"):
+        rows_on("", f"SELECT $this {{ BIND (10 AS ?v0) {squares} }}")
+
+
+@pytest.mark.parametrize(
+    ("statement", "query"),
+    [
+        ("<x:one/a> 1", "PREFIX p: <x:one/> PREFIX q: <x:one/> SELECT $this { $this p:a ?a ; q:a ?a }"),
+        ("<http://x/a> '1'^^<http://x/t>", "BASE <http://x/> PREFIX : <> SELECT $this { $this <a> '1'^^:t }"),
+        ("<x:a/b> 1", r"PREFIX : <x:> SELECT $this { $this :a\/b 1 }"),
+        (r"ex:v 'a\tb'", "SELECT $this {\t$this ex:v ?v FILTER (CONTAINS(?v, '\t') && !CONTAINS(?v, ' ')) }"),
+        ("ex:v 'éface'", r"SELECT $this { $this ex:v '\u00e9face' }"),
+        (r"ex:v '\\u0041'", r"SELECT $this { $this ex:v '\\u0041' }"),
+    ],
+)
+def test_a_query_is_read_as_it_is_written(statement, query):
+    assert rows_on(f"ex:this {statement} .", query) == [{"this": THIS}]
+
+
+def test_another_documents_prefixes_and_a_mention_of_path_leave_a_rule_in_force(start):
+    admin, declaring = start().admin, 'a owl:Ontology ; sh:declare [ sh:prefix "{}" ; sh:namespace "x:"^^xsd:anyURI ] .'
+    query = "SELECT $this { $this one:v '$PATH' } # Not $PATH."
+    rule = f'ex:S sh:targetClass ex:Thing ; sh:sparql [ sh:prefixes ex:one ; sh:select "{query}" ] .'
+    ok(admin.put_rdf("/shapes/one", f"ex:one {declaring.format('one')} {rule}", strict="true"))
+    ok(admin.put_rdf("/shapes/two", f"ex:two {declaring.format('two')}", strict="true"))
+    refused(admin.deposit("<> a ex:Thing ; <x:v> '$PATH' ."), 422)
+    ok(admin.deposit("<> a ex:Thing ; <x:v> 'other' ."))

@@ -60,6 +60,11 @@ def _expanded(escape: re.Match[str]) -> str:
     return _SHORT_ESCAPES.get(character, character)
 
 
+def with_variable_as(text: str, name: str, replacement: str) -> str:
+    """Strings, IRIs and comments stay as they are."""
+    return _TOKEN.sub(lambda match: replacement if match[0] in (f"?{name}", f"${name}") else match[0], text)
+
+
 def may_use_service(text: str) -> bool:
     """Whether an engine that splits the text into the standard's tokens could find the keyword in it."""
     tokens = ["", *_tokens(text), ""]  # Padded, so that each token has one before it and one after.

@@ -6,6 +6,7 @@ from itertools import product
 
 from pyoxigraph import Literal, NamedNode
 
+from quadkeep.rdf.query_text import with_variable_as
 from quadkeep.rdf.terms import Term, text_of
 from quadkeep.rdf.vocabulary import OWL, RDF, RDFS, SH
 from quadkeep.rdf.walks import breadth_first
@@ -22,7 +23,6 @@ _Fault = tuple[Path | None, Term | None, Mapping[str, Term]]
 """The path and the value of a result, and what its message may quote."""
 
 _RESERVED = {"this", "shapesGraph", "currentShape", "path", "PATH", "value"}
-_PATH_VARIABLE = re.compile(r"[?$]PATH\b")
 
 
 class SparqlConstraint:
@@ -96,10 +96,11 @@ def _query_text(source: Term, shapes: DataGraph, form: NamedNode, path: Path | N
     query = shapes.only_value(source, form)
     if not isinstance(query, Literal):
         raise ValueError(f"A SPARQL constraint needs one text as its sh:{form.value.removeprefix(str(SH))}.")
-    if path is None and _PATH_VARIABLE.search(query.value):
+    text = with_variable_as(query.value, "PATH", f"({path})")
+    if path is None and text != query.value:
         raise ValueError("Only a property shape's query can use $PATH.")
     prologue = "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in _prefixes(source, shapes).items())
-    return prologue + _PATH_VARIABLE.sub(lambda _: f"({path})", query.value)
+    return prologue + text
 
 
 def _prefixes(source: Term, shapes: DataGraph) -> dict[str, str]:

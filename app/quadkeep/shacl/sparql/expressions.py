@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cmp_to_key, partial, reduce
+from functools import cmp_to_key, partial
 from typing import Any
 
 import rdflib
@@ -12,9 +12,9 @@ from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import XSD
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import check_time
+from quadkeep.shacl.sparql.arithmetic import ARITHMETIC
 from quadkeep.shacl.sparql.operators import (
     Undefined,
-    by_oxigraph,
     function_named,
     is_equal,
     is_true,
@@ -37,7 +37,6 @@ _CASTS = {
     )
     for name in names.split()
 }
-_SIGNS = {"UnaryPlus": "+({})", "UnaryMinus": "-({})"}
 
 
 def value_of(expression: Expression, data: DataGraph, row: Row) -> Term | None:
@@ -118,17 +117,26 @@ class Expressions:
 
     def _function(self, node: Any) -> tuple[Callable[..., Term], list[Expression]]:
         if node.name in ("AdditiveExpression", "MultiplicativeExpression"):
-            template = reduce(lambda left, sign: f"({left}) {sign} {{}}", node.op, "{}")
-            return partial(by_oxigraph, template), self._all_of([node.expr, *node.other])
-        if node.name in _SIGNS:
-            return partial(by_oxigraph, _SIGNS[node.name]), [self.of(node.expr)]
+            return partial(_left_to_right, node.op), self._all_of([node.expr, *node.other])
+        if node.name in ARITHMETIC:
+            return ARITHMETIC[node.name], [self.of(node.expr)]
         if node.name == "Function" and str(node.iri) in _CASTS and len(operands := self._all_of(node.expr)) == 1:
-            return function_named(f"<{node.iri}>"), operands
+            return _function_called(f"<{node.iri}>"), operands
         if not node.name.startswith("Builtin_"):
             raise ValueError(f"Its query uses {node.iri or node.name}, which is no function of SPARQL's.")
         given = [value for key, value in dict(node).items() if not key.startswith("_")]
         operands = self._all_of(node.arg if node.name == "Builtin_CONCAT" else given)
-        return function_named(node.name.removeprefix("Builtin_").upper()), operands
+        return _function_called(node.name.removeprefix("Builtin_").upper()), operands
+
+
+def _function_called(name: str) -> Callable[..., Term]:
+    return ARITHMETIC.get(name) or function_named(name)
+
+
+def _left_to_right(signs: Sequence[str], result: Term, *others: Term) -> Term:
+    for sign, other in zip(signs, others, strict=True):
+        result = ARITHMETIC[sign](result, other)
+    return result
 
 
 def _bound_to(name: str, _: DataGraph, row: Row) -> Term:
@@ -175,8 +183,8 @@ def _aggregated(name: str, values: list[Term], separator: str) -> Term:
         total: Term = Literal(0)
         for value in values:
             check_time()
-            total = by_oxigraph("{} + {}", total, value)
-        return by_oxigraph("{} / {}", total, Literal(len(values))) if name == "Avg" and values else total
+            total = ARITHMETIC["+"](total, value)
+        return ARITHMETIC["/"](total, Literal(len(values))) if name == "Avg" and values else total
     if not values:
         raise Undefined
     return values[0] if name == "Sample" else (min if name == "Min" else max)(values, key=cmp_to_key(sort_order))

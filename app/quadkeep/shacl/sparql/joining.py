@@ -4,9 +4,9 @@ Each part is given what is known of its variables as hints. A hint only spares i
 binds a variable that the part itself leaves unbound. So a query reads what it touches, and keeps SPARQL's scopes.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cmp_to_key, partial
+from functools import cmp_to_key, partial, reduce
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -158,13 +158,29 @@ def _matches(data: DataGraph, subject: Any, path: Any, value: Any) -> Iterable[t
     if not isinstance(path, Path):
         return data.matches(subject, path, value)
     if subject is None and value is not None:
-        return [(start, path, value) for start in inverted(path).follow(data, {value})]
+        return ((start, path, value) for start in _ends(inverted(path), data, value).elements())
     starts = (
         {subject} if subject is not None else {end for match in data.matches(None, None, None) for end in match[::2]}
     )
-    return (
-        (start, path, end) for start in starts for end in path.follow(data, {start}) if value is None or end == value
-    )
+    return ((start, path, end) for start in starts for end in _ends(path, data, start, value).elements())
+
+
+def _ends(path: Path, data: DataGraph, start: Term, wanted: Term | None = None) -> Counter[Term]:
+    ends = _ways(path, data, Counter([start]))
+    return ends if wanted is None else Counter({wanted: ends[wanted]})
+
+
+def _ways(path: Path, data: DataGraph, starts: Counter[Term]) -> Counter[Term]:
+    """In how many ways each node is reached. Unlike SHACL, SPARQL counts each way through a sequence or a choice."""
+    if isinstance(path, Chain):
+        return reduce(lambda reached, part: _ways(part, data, reached), path.parts, starts)
+    if isinstance(path, Choice):
+        return sum((_ways(part, data, starts) for part in path.parts), Counter())
+    ways: Counter[Term] = Counter()
+    for start, count in starts.items():
+        check_time()
+        ways.update(dict.fromkeys(path.follow(data, {start}), count))
+    return ways
 
 
 def _merged(left: Row, others: Iterable[Row]) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Turns a constraint's query into rdflib's algebra, and refuses what SHACL does not allow."""
 
+import re
 import threading
 from collections.abc import Set
 from functools import lru_cache
@@ -8,12 +9,16 @@ from typing import Any
 
 import rdflib
 from rdflib.plugins.sparql.algebra import translateQuery, traverse
-from rdflib.plugins.sparql.parser import parseQuery
+from rdflib.plugins.sparql.parser import Query as Grammar
 from rdflib.plugins.sparql.parserutils import CompValue
+
+from quadkeep.rdf.query_text import unambiguous
 
 AS_IT_IS = "AsItIs"
 """Names an expression that only holds another."""
 
+_GRAMMAR = Grammar.copy().parse_with_tabs()
+"""`parseQuery` would turn a tab into spaces even in a string, and misread some `\\u` escapes."""
 _PARSING = threading.Lock()
 _FORBIDDEN = {
     "ServiceGraphPattern": "SERVICE",
@@ -30,7 +35,8 @@ def algebra_of(text: str, prebound: frozenset[str]) -> Any:
     with _PARSING:  # The parser keeps state, and the switch below is the whole process's.
         was_normalising, rdflib.NORMALIZE_LITERALS = rdflib.NORMALIZE_LITERALS, False
         try:
-            tree = parseQuery(text)
+            tree = _GRAMMAR.parse_string(unambiguous(text), parse_all=True)
+            _expand_names(tree)
             nodes: list[Any] = []
             traverse(tree, nodes.append)
             _require_allowed(nodes, prebound)
@@ -42,6 +48,26 @@ def algebra_of(text: str, prebound: frozenset[str]) -> Any:
             raise ValueError(f"Its query cannot be read: {error}") from None
         finally:
             rdflib.NORMALIZE_LITERALS = was_normalising
+
+
+def _expand_names(tree: Any) -> None:
+    """rdflib would keep only one prefix for each namespace, and leave a name's backslashes in."""
+    base, namespaces = None, {}
+    for declaration in tree[0]:
+        iri = declaration.iri if ":" in declaration.iri else rdflib.URIRef(declaration.iri, base=base)
+        if declaration.name == "Base":
+            base = iri
+        else:
+            namespaces[declaration.prefix] = str(iri)
+
+    def expanded(node: Any) -> rdflib.URIRef | None:
+        if not (isinstance(node, CompValue) and node.name == "pname"):
+            return None
+        node["localname"] = name = re.sub(r"\\(.)", r"\1", node.localname or "")
+        return rdflib.URIRef(namespaces[node.prefix] + name) if node.prefix in namespaces else None
+
+    # A prefix that is not declared is left to rdflib, which knows the commonest.
+    tree[0], tree[1] = [CompValue("Base", iri=base)] if base else [], traverse(tree[1], visitPost=expanded)
 
 
 def _named(nodes: list[Any], *names: str) -> list[Any]:
