@@ -1,22 +1,3 @@
-"""Where the `quadkeep` command starts."""
+from quadkeep.starting import run
 
-import sys
-from contextlib import suppress
-from pathlib import Path
-
-from quadkeep.storage import memory
-
-
-def run() -> None:
-    if sys.argv[1:2] == ["serve"]:
-        memory.restart_with_thread_caches()
-        with suppress(OSError):  # After that restart, `top` and `pkill` would know it as Python.
-            Path("/proc/self/comm").write_text("quadkeep")
-    # Imported only now, so that a restart does not pay for it twice.
-    from quadkeep.cli import main
-
-    main()
-
-
-if __name__ == "__main__":
-    run()
+run()

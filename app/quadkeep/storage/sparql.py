@@ -142,13 +142,13 @@ def _n_triples(statements: Lines) -> str:
 
     Four of Oxigraph's six indexes go by property or value first, so that order serves the statements of many resources.
     """
-    order = _without_subject if len(statements) > _MANY else None
+    order = _subject_last if len(statements) > _MANY else None
     return " .\n".join([*sorted(statements, key=order), ""])
 
 
-def _without_subject(statement: str) -> str:
+def _subject_last(statement: str) -> str:
     start = statement.index(" ")
-    return statement[start : start + _SORTED_BY]
+    return statement[start : start + _SORTED_BY] + statement[:start]
 
 
 def _blocks(graphs: Graphs) -> list[str]:
