@@ -3,6 +3,7 @@
 An import pauses at each report of progress, so these tests call the services, and act during such a pause.
 """
 
+import gc
 import io
 from contextlib import ExitStack, closing
 
@@ -17,7 +18,9 @@ from quadkeep.rdf.reading.parsing import Source
 from quadkeep.services.importing.report import ImportOptions, OnDuplicate
 from quadkeep.services.repository import Repository
 from quadkeep.services.write_path.guards import UNGUARDED
+from quadkeep.services.writing.updates.updating import UpdateOptions
 from quadkeep.settings import Settings
+from quadkeep.storage.transactions.transaction import Transaction
 
 PADDING = 200
 NEEDS_NAME = "sh:property [ sh:path ex:name ; sh:minCount 1 ]"
@@ -103,3 +106,19 @@ def test_the_shapes_do_not_run_again_while_the_rules_are_the_same(repository):
     with pytest.raises(Invalid):
         repository.editing.create(OPERATOR, None, source(f"<> {statements}"), "default")
     assert list(job)[-1].counts == {"created": 1 + PADDING}
+
+
+def test_a_large_write_leaves_no_transaction_to_the_garbage_collector(repository):
+    def transactions():
+        return sum(type(each) is Transaction for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = transactions()
+        release(repository, "".join(f"<{fresh_iri()}> a ex:Padding ; ex:old 1 ." for _ in range(PADDING + 1)))
+        renaming = "DELETE { ?s ex:old ?n } INSERT { ?s ex:new ?n } WHERE { ?s ex:old ?n }"
+        assert len(repository.updating.update(OPERATOR, PREFIXES + renaming, UpdateOptions()).changes) == PADDING + 1
+        assert transactions() == before
+    finally:
+        gc.enable()

@@ -23,7 +23,11 @@ class PublicState:
         self._load = load
         self._site = site
         self._views: dict[NamedNode, View | None] = {}
-        self.dublin_core = DublinCore(site, self)
+
+    @property
+    def dublin_core(self) -> DublinCore:
+        """It is not kept, since that cycle would leave the whole transaction to the garbage collector."""
+        return DublinCore(self._site, self)
 
     def prefetch(self, iris: Iterable[NamedNode]) -> None:
         self._change.prefetch(iris)

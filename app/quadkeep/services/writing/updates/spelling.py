@@ -4,7 +4,7 @@ A query shows `"05"^^xsd:int` as `5`. Without this, to rename a property would a
 """
 
 from collections.abc import Collection, Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 
 from quadkeep.rdf.normal_forms import may_have_other_spellings, normal_line
 from quadkeep.rdf.updates.operations import Origin, Table, Template, Where
@@ -24,7 +24,7 @@ class ValueSpellings:
         self._deleted = {Origin(template.subject, template.predicate) for template in deletes}
         aliases = where.assignments.aliases
         self._sources = cache(lambda variable: list(breadth_first([variable], lambda one: aliases.get(one, ()))))
-        self._written = cache(self._written_for)
+        self._written = cache(partial(_columns_of, where, budget))
 
     def prepare(self, solutions: Iterable[Solution], variables: Collection[str]) -> None:
         """Loads at once the resources that `of` will look into."""
@@ -78,10 +78,6 @@ class ValueSpellings:
         origins = self._where.origins
         return [origin for source in self._sources_of(variable, solution) for origin in origins.get(source, ())]
 
-    def _written_for(self, variable: str) -> list["_Column"]:
-        self._budget.check_time()
-        return [_Column(table, variable) for table in self._where.assignments.tables if variable in table.variables]
-
     def _starts(self, origin: Origin, solution: Solution) -> list[str]:
         """The subject, or else the nodes from which a path or a blank node may have led to it."""
         if subject := _bound(origin.subject, solution):
@@ -113,6 +109,11 @@ class _Column:
         if value not in self._by_value:
             return ()
         return self._by_row.get(tuple(map(solution.get, self._variables))) or [self._by_value[value]]
+
+
+def _columns_of(where: Where, budget: Budget, variable: str) -> list[_Column]:
+    budget.check_time()
+    return [_Column(table, variable) for table in where.assignments.tables if variable in table.variables]
 
 
 def _normal(term: str) -> str:
