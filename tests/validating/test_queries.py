@@ -139,6 +139,7 @@ def test_a_number_that_grows_without_end_is_not_let_through():
         ("<http://x/a> '1'^^<http://x/t>", "BASE <http://x/> PREFIX : <> SELECT $this { $this <a> '1'^^:t }"),
         ("<x:a/b> 1", r"PREFIX : <x:> SELECT $this { $this :a\/b 1 }"),
         (r"ex:v 'a\tb'", "SELECT $this {\t$this ex:v ?v FILTER (CONTAINS(?v, '\t') && !CONTAINS(?v, ' ')) }"),
+        ("ex:v 1", r"\u0053ELECT $this { $this ex:v ?\u00e9 FILTER (?é = 1) }"),
         ("ex:v 'éface'", r"SELECT $this { $this ex:v '\u00e9face' }"),
         (r"ex:v '\\u0041'", r"SELECT $this { $this ex:v '\\u0041' }"),
     ],

@@ -50,6 +50,11 @@ def unambiguous(text: str) -> str:
     return _TOKEN.sub(lambda match: _ESCAPE.sub(_expanded, match[1] or ""), text)
 
 
+def without_escapes(text: str) -> str:
+    """Like `unambiguous`, for a parser of our own process. It also expands escapes in keywords and variables."""
+    return _ESCAPE.sub(_expanded, unambiguous(text))
+
+
 def _expanded(escape: re.Match[str]) -> str:
     digits = escape[1] or escape[2]
     if not digits:

@@ -12,7 +12,7 @@ from rdflib.plugins.sparql.algebra import translateQuery, traverse
 from rdflib.plugins.sparql.parser import Query as Grammar
 from rdflib.plugins.sparql.parserutils import CompValue
 
-from quadkeep.rdf.query_text import unambiguous
+from quadkeep.rdf.query_text import without_escapes
 
 AS_IT_IS = "AsItIs"
 """Names an expression that only holds another."""
@@ -35,7 +35,7 @@ def algebra_of(text: str, prebound: frozenset[str]) -> Any:
     with _PARSING:  # The parser keeps state, and the switch below is the whole process's.
         was_normalising, rdflib.NORMALIZE_LITERALS = rdflib.NORMALIZE_LITERALS, False
         try:
-            tree = _GRAMMAR.parse_string(unambiguous(text), parse_all=True)
+            tree = _GRAMMAR.parse_string(without_escapes(text), parse_all=True)
             _expand_names(tree)
             nodes: list[Any] = []
             traverse(tree, nodes.append)
