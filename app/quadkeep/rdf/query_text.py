@@ -24,6 +24,8 @@ _TOKEN = possessive(
     re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})|\\U(000[0-9a-fA-F]{5}|0010[0-9a-fA-F]{4})|\\.", re.DOTALL)
+_LAX_ESCAPE = re.compile(r"\\U(000[0-9a-fA-F]{5}|0010[0-9a-fA-F]{4})|\\[uU]([0-9a-fA-F]{4})|\\.", re.DOTALL)
+"""It also takes a capital U with four digits, as rdflib does."""
 _SHORT_ESCAPES = {'"': r"\"", "'": r"\'", "\\": r"\\", "\n": r"\n", "\r": r"\r"}
 _SERVICE = re.compile("service", re.IGNORECASE)
 _PROLOGUE_LENGTHS = {"BASE": 2, "PREFIX": 3, "VERSION": 2}
@@ -52,7 +54,7 @@ def unambiguous(text: str) -> str:
 
 def without_escapes(text: str) -> str:
     """Like `unambiguous`, for a parser of our own process. It also expands escapes in keywords and variables."""
-    return _ESCAPE.sub(_expanded, unambiguous(text))
+    return _LAX_ESCAPE.sub(_expanded, unambiguous(text))
 
 
 def _expanded(escape: re.Match[str]) -> str:
