@@ -62,6 +62,11 @@ QUERIES = [
 ]
 
 
+def rows_on(data, query):
+    graph = DataGraph([quad.triple for quad in pyoxigraph.parse(PREFIXES + data, RdfFormat.TURTLE)], NO_ONTOLOGY)
+    return list(Query(algebra_of(PREFIXES + query, frozenset({"this"}))).rows(graph, {"this": THIS}))
+
+
 @pytest.mark.parametrize("query", QUERIES)
 def test_the_rows_are_oxigraphs(query):
     store = Store()
@@ -69,14 +74,8 @@ def test_the_rows_are_oxigraphs(query):
     solutions = store.query(PREFIXES + query.replace("$this", "?this"))
     names = [variable.value for variable in solutions.variables]
     expected = Counter(tuple(row) for row in solutions if row["this"] in (THIS, None))
-    data = DataGraph([quad.triple for quad in pyoxigraph.parse(DATA, RdfFormat.TURTLE)], NO_ONTOLOGY)
-    rows = Query(algebra_of(PREFIXES + query, frozenset({"this"}))).rows(data, {"this": THIS})
+    rows = rows_on(DATA, query)
     assert Counter(tuple(map(row.get, names)) for row in rows) == expected
-
-
-def rows_on(data, query):
-    graph = DataGraph([quad.triple for quad in pyoxigraph.parse(PREFIXES + data, RdfFormat.TURTLE)], NO_ONTOLOGY)
-    return list(Query(algebra_of(PREFIXES + query, frozenset({"this"}))).rows(graph, {"this": THIS}))
 
 
 @pytest.mark.parametrize(

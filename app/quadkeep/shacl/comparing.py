@@ -12,8 +12,8 @@ from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import RDF, XSD
 from quadkeep.shacl.datatypes import INTEGERS, is_well_formed
 
-_EXACT_NUMBERS = INTEGERS | {XSD.decimal}
-NUMBERS = _EXACT_NUMBERS | {XSD.float, XSD.double}
+EXACT_NUMBERS = INTEGERS | {XSD.decimal}
+NUMBERS = EXACT_NUMBERS | {XSD.float, XSD.double}
 _TIMES = frozenset(
     XSD[name]
     for names in ("dateTime dateTimeStamp date time", "gYear gYearMonth gMonth gMonthDay gDay")
@@ -34,7 +34,7 @@ def compare(left: Term, right: Term) -> int | None:
         return None
     datatypes = {left.datatype, right.datatype}
     # Oxigraph's integers have 64 bits and its decimals 18 places, so numbers are compared here.
-    if datatypes <= _EXACT_NUMBERS:
+    if datatypes <= EXACT_NUMBERS:
         return _order(Decimal(left.value), Decimal(right.value))
     if datatypes <= NUMBERS:
         is_single = XSD.double not in datatypes

@@ -210,7 +210,7 @@ class Store:
             yield change
             commit = Commit(change)
             update, after = commit.prepare_slice(taken) if taken else commit.prepare()
-            if pipeline:
+            if pipeline and self.engine.is_in_process:
                 pipeline.await_turn(update)
             self._ahead = None
             if not update:

@@ -12,6 +12,7 @@ from pyoxigraph import Literal, NamedNode
 
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import XSD
+from quadkeep.shacl.comparing import EXACT_NUMBERS
 from quadkeep.shacl.datatypes import INTEGERS, is_well_formed
 from quadkeep.shacl.limits import NotChecked
 from quadkeep.shacl.sparql.operators import Undefined, by_oxigraph
@@ -49,9 +50,7 @@ def _calculated(operation: _Operation, *operands: Term) -> Term:
 
 
 def _is_exact(term: Term) -> TypeGuard[Literal]:
-    if not isinstance(term, Literal):
-        return False
-    return (term.datatype == XSD.decimal or term.datatype in INTEGERS) and is_well_formed(term)
+    return isinstance(term, Literal) and term.datatype in EXACT_NUMBERS and is_well_formed(term)
 
 
 def _promoted(operands: tuple[Term, ...]) -> tuple[Term, ...]:

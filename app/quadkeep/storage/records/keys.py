@@ -88,10 +88,7 @@ def keys_of(resource: Resource) -> Iterator[NamedNode]:
 
 def links_of(resource: Resource) -> frozenset[NamedNode]:
     """Those under which `By.LINK` lists it."""
-    links = holding_links(resource.current.description, resource.kind)
-    if resource.release and resource.has_pending_edit:
-        return links | holding_links(resource.release.description, resource.kind)
-    return links
+    return frozenset().union(*[holding_links(description, resource.kind) for description in resource.live_descriptions])
 
 
 def keys_of_names(resource: Resource, public: View, site: Site) -> set[NamedNode]:
