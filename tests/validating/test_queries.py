@@ -7,6 +7,7 @@ import pytest
 from pyoxigraph import Literal, NamedNode, RdfFormat, Store
 
 from harness import NAMESPACES, PREFIXES, ok, refused
+from quadkeep.shacl import limits
 from quadkeep.shacl.data_graph import DataGraph
 from quadkeep.shacl.limits import NotChecked
 from quadkeep.shacl.sparql.joining import Query
@@ -95,6 +96,15 @@ def test_a_path_has_a_row_for_each_way_unless_it_repeats(pattern, total):
     data = "ex:this ex:p [ ex:w 50 ], [ ex:w 50 ] ; ex:a 1 ; ex:b 1 ."
     (row,) = rows_on(data, f"SELECT $this (SUM(?w) AS ?sum) {{ {pattern} }} GROUP BY $this")
     assert row["sum"] == Literal(total)
+
+
+@pytest.mark.parametrize("ends", [("$this", "?end"), ("?loop", "?loop")])
+def test_a_path_with_countless_ways_meets_the_time_limit(monkeypatch, ends):
+    data = "ex:this ex:p ex:a, ex:b . ex:a ex:p ex:a, ex:b . ex:b ex:p ex:a, ex:b ."
+    pattern = f" {'/'.join(['ex:p'] * 70)} ".join(ends)
+    monkeypatch.setattr(limits, "CHECK_SECONDS", 0.5)
+    with pytest.raises(NotChecked, match="longer than the limit"), limits.time_limit():
+        rows_on(data, f"SELECT $this {{ {pattern} FILTER (false) }}")
 
 
 @pytest.mark.parametrize(

@@ -158,16 +158,20 @@ def _matches(data: DataGraph, subject: Any, path: Any, value: Any) -> Iterable[t
     if not isinstance(path, Path):
         return data.matches(subject, path, value)
     if subject is None and value is not None:
-        return ((start, path, value) for start in _ends(inverted(path), data, value).elements())
+        return ((start, path, value) for start in _ends(inverted(path), data, value))
     starts = (
         {subject} if subject is not None else {end for match in data.matches(None, None, None) for end in match[::2]}
     )
-    return ((start, path, end) for start in starts for end in _ends(path, data, start, value).elements())
+    return ((start, path, end) for start in starts for end in _ends(path, data, start, value))
 
 
-def _ends(path: Path, data: DataGraph, start: Term, wanted: Term | None = None) -> Counter[Term]:
+def _ends(path: Path, data: DataGraph, start: Term, wanted: Term | None = None) -> Iterator[Term]:
+    """Each comes once for each way to it, of which a few statements can make more than would ever be counted out."""
     ends = _ways(path, data, Counter([start]))
-    return ends if wanted is None else Counter({wanted: ends[wanted]})
+    for end in ends if wanted is None else [wanted]:
+        for _ in range(ends[end]):
+            check_time()
+            yield end
 
 
 def _ways(path: Path, data: DataGraph, starts: Counter[Term]) -> Counter[Term]:
