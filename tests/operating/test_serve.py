@@ -134,3 +134,17 @@ def test_the_server_tunes_its_allocator_unless_the_operator_has(start, monkeypat
     assert given.encode() in environment
     assert (b"glibc.malloc.tcache_count=1000" in environment) == is_tuned
     assert (process / "comm").read_text() == "quadkeep\n"
+
+
+def test_requests_in_turn_do_not_go_round_all_threads(start):
+    names_its_thread = """
+        import threading, flask
+        finish = flask.Flask.process_response
+        def with_thread(app, response):
+            response.headers["Thread"] = threading.current_thread().name
+            return finish(app, response)
+        flask.Flask.process_response = with_thread
+    """
+    server = start(program=patched(names_its_thread))
+    threads = {server.client().get("/health", headers={"Connection": "close"}).headers["Thread"] for _ in range(40)}
+    assert len(threads) < 20

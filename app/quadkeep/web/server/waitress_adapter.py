@@ -11,6 +11,7 @@ Check each of these when upgrading waitress:
 - `HTTPChannel` and `channel_class`: the only way to install the parser and the task.
 - A channel's `service`, `received`, `readable` and `writable`, and what it calls of its `server`: one thread serves a
   client's requests in a row. The dispatcher's `queue` shows whether others are waiting for a thread.
+- `_dispatcher`, and its `queue_cv` and `lock`: the only way to choose which idle thread gets a request.
 - `map` and `wasyncore.poll2`: waitress's own `run` has no way to stop gracefully, so the caller drives the loop.
 - `pull_trigger`: wakes that loop from a signal handler or another thread.
 - `del_channel` and `socket`: stop accepting connections while the open ones are still served.
@@ -34,7 +35,7 @@ from waitress import wasyncore
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
-from waitress.task import WSGITask
+from waitress.task import ThreadedTaskDispatcher, WSGITask
 from waitress.utilities import Error, build_http_date
 
 from quadkeep.errors import OverLimit, Refusal
@@ -42,6 +43,7 @@ from quadkeep.settings import MEGABYTE
 from quadkeep.web.answers import streams
 from quadkeep.web.answers.problems import problem_of
 from quadkeep.web.server.body_limits import BodyLimits
+from quadkeep.web.server.idle_threads import IdleThreads
 
 # A little over the limit is let through, since a client that is cut off while it sends reads no answer.
 _MARGIN_MB = 16
@@ -56,11 +58,14 @@ class WaitressServer:
     def __init__(self, application: WSGIApplication, listener: socket.socket, threads: int, limits: BodyLimits) -> None:
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self._socket_map: dict[int, Any] = {}
+        dispatcher: Any = ThreadedTaskDispatcher()
+        dispatcher.queue_cv = IdleThreads(dispatcher.lock)
+        dispatcher.set_thread_count(threads)
         server: Any = create_server(
             application,
+            _dispatcher=dispatcher,
             map=self._socket_map,
             sockets=[listener],
-            threads=threads,
             connection_limit=500,
             max_request_header_size=MEGABYTE,
             recv_bytes=2**18,
