@@ -37,7 +37,7 @@ _THIS = _NO_BASE + "this"
 _XML_START = possessive(XML_START.encode())
 _JSON_START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:\{|\]\s*\Z))')
 _NODE = rb"(?:<[^<>\n]*+>|_:[^\s<]++)[ \t]*+"
-_LITERAL = rb'"(?:[^"\\\n]|\\.)*+"\S*+[ \t]++'
+_LITERAL = rb'"(?:[^"\\\n]++|\\.)*+"\S*+[ \t]++'
 _QUAD_LINE = possessive(rb"\n[ \t]*+%s%s(?:%s|%s)%s\." % (_NODE, _NODE, _NODE, _LITERAL, _NODE))
 _ONLY_TURTLE = re.compile(rb"^[ \t]*+(?:@?prefix\b|@?base\b)|\"\"\"|'''", re.MULTILINE | re.IGNORECASE)
 

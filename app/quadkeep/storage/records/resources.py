@@ -14,7 +14,7 @@ from quadkeep.model.resources.lifecycle import LIVE_STATUSES, Status
 from quadkeep.model.resources.resource import Origin, Resource
 from quadkeep.rdf.terms import Term
 from quadkeep.rdf.vocabulary import QK, RDF
-from quadkeep.storage import graphs
+from quadkeep.storage import graphs, memory
 from quadkeep.storage.engines.engine import ALL_ROWS, Reads
 from quadkeep.storage.records.attributes import read_attributes
 from quadkeep.storage.records.history import History
@@ -27,6 +27,8 @@ from quadkeep.storage.records.tombstones import iri_of
 from quadkeep.storage.sparql import batches
 
 _OF_PARTS = (QK.partOf, QK.wasPartOf)
+_BATCHES_BETWEEN_TRIMS = 100
+"""A long read passes through gaps all over the heap, and each page that it has touched would stay resident."""
 
 
 class LostVersion(Exception):
@@ -78,10 +80,12 @@ class Records:
 
         with ThreadPoolExecutor(1, thread_name_prefix="fetcher") as thread:
             waiting: deque[tuple[list[StoredState], Future[Documents]]] = deque()
-            for batch in batches(states, size):
+            for count, batch in enumerate(batches(states, size), 1):
                 waiting.append((batch, thread.submit(self._documents_of, batch)))
                 if len(waiting) > 1:
                     yield resources_of(*waiting.popleft())
+                if count % _BATCHES_BETWEEN_TRIMS == 0:
+                    memory.give_back()
             yield from starmap(resources_of, waiting)
 
     def _documents_of(self, states: Iterable[StoredState]) -> Documents:
