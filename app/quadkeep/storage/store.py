@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, nullcontext
+from contextvars import copy_context
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -35,6 +36,7 @@ from quadkeep.storage.records.state_cache import StateCache
 from quadkeep.storage.search.index import SearchIndex
 from quadkeep.storage.search.indexing import Sources
 from quadkeep.storage.sparql import Update
+from quadkeep.storage.transactions.ahead import Ahead
 from quadkeep.storage.transactions.clock import CommitClock
 from quadkeep.storage.transactions.commit import Commit
 from quadkeep.storage.transactions.meanwhile import ReadersRecords, WaitingRoom
@@ -164,19 +166,26 @@ class Store:
         finally:
             self.engine.sync()
 
-    @contextmanager
-    def shared_transaction(self, work: Callable[[Transaction], _Result]) -> Iterator[_Result]:
+    def shared_transaction(self, work: Callable[[Transaction], Callable[[], _Result]]) -> _Result:
         """For a small write that leaves the site alone. Another thread may run it, in one commit with others.
 
-        The block gets the result while the commit is still being synced, so it may prepare an answer but not send one.
+        `work` returns what makes its answer. That is run in this thread's context while the commit is still being
+        applied or synced, so it may prepare an answer but not send one.
         """
+        context = copy_context()
+
+        def write(change: Transaction) -> Ahead[_Result]:
+            answer = Ahead(partial(context.run, work(change)))
+            self.engine.meanwhile(answer.attempt)
+            return answer
+
         try:
             if self._state.site.republishing:  # Each that waits for the end of that needs a place of its own.
                 with self.transaction() as change:
-                    result = work(change)
+                    answer = write(change)
             else:
-                result = self._shared_commits.run(work)
-            yield result
+                answer = self._shared_commits.run(write)
+            return answer.result()
         finally:
             self._sync()
 

@@ -1,10 +1,9 @@
 """Creating, changing and deleting one resource."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from secrets import token_hex
+from typing import TypeVar
 
 from pyoxigraph import Literal, NamedNode, Triple
 
@@ -24,6 +23,8 @@ from quadkeep.services.write_path.writer import Writer
 from quadkeep.services.writing.receipts import Receipt
 
 MAX_NEW_IRIS = 10_000
+
+_Answer = TypeVar("_Answer")
 
 
 class Editing(Service):
@@ -48,11 +49,9 @@ class Editing(Service):
         return Table(["token", "created", "creator", "new", "creatorLabel"], [row])
 
     def create(self, caller: Caller, iri: NamedNode | None, insert: Source, workspace: str) -> Receipt:
-        with self.creating(caller, iri, insert, workspace) as receipt:
-            return receipt
+        return self.create_and_tell(caller, iri, insert, workspace, tell=lambda receipt: receipt)
 
-    @contextmanager
-    def creating(
+    def create_and_tell(
         self,
         caller: Caller,
         iri: NamedNode | None,
@@ -61,26 +60,25 @@ class Editing(Service):
         guard: Guard = UNGUARDED,
         *,
         dry_run: bool = False,
-    ) -> Iterator[Receipt]:
-        """The resource is sure to be on disk only once the block has ended. An answer can be prepared meanwhile."""
+        tell: Callable[[Receipt], _Answer],
+    ) -> _Answer:
+        """`tell` only prepares the answer: another thread may call it before the resource is sure to be on disk."""
         iri, statements, warnings = self._read(caller, iri, insert)
         access, groundwork = self._access(caller), None
         if access.role_in(workspace) >= Role.EDITOR and len(statements) <= self._settings.max_statements:
             groundwork = lay_groundwork({iri: statements}, access.site).get(iri)
 
-        def write(writer: Writer) -> Callable[[], Receipt]:
+        def write(writer: Writer) -> Callable[[], _Answer]:
             outcome = writer.create(iri, statements, workspace, groundwork=groundwork)
             if guard.tags is not None:
                 raise Stale("If-Match asks for a resource that exists, and this would create one. Nothing was created.")
-            return partial(Receipt.of, outcome, writer, warnings)
+            return lambda: tell(Receipt.of(outcome, writer, warnings))
 
         if groundwork and groundwork.is_light and not dry_run:
-            with self._store.shared_transaction(lambda change: write(Writer(caller, change, self._store))) as receipt:
-                yield receipt()
-        else:
-            with self._writing(caller, dry_run=dry_run) as writer:
-                receipt = write(writer)
-            yield receipt()
+            return self._store.shared_transaction(lambda change: write(Writer(caller, change, self._store)))
+        with self._writing(caller, dry_run=dry_run) as writer:
+            answer = write(writer)
+        return answer()
 
     def replace(
         self, caller: Caller, iri: NamedNode | None, insert: Source, guard: Guard, *, dry_run: bool = False

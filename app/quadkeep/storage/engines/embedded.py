@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -57,8 +57,8 @@ class EmbeddedEngine(Engine):
         self._pool, self._breaker = pool, folder.breaker
         self._logs = Logs(self._folder)
         self._durability = Durability(self._logs.sync, lambda: self._log_watcher.mark(), folder.breaker)
-        # RocksDB writes its log first and its buffers next, which takes longer than a sync.
-        self._log_watcher = self._logs.watch(self._durability.sync_early)
+        self._offered_work: Callable[[], None] | None = None
+        self._log_watcher = self._logs.watch(self._after_write_to_log)
         self._updating = threading.Lock()
         self._private_subjects = SubjectFilter()
         self._checkpoints = Checkpoints(folder.scratch, self._folder, self._make_checkpoint, self._updating)
@@ -169,7 +169,17 @@ class EmbeddedEngine(Engine):
             with self._durability.deferred():
                 yield
         finally:
+            self._offered_work = None
             self._interpreter_is_free.set()
+
+    def meanwhile(self, work: Callable[[], None]) -> None:
+        self._offered_work = work
+
+    def _after_write_to_log(self) -> None:
+        """RocksDB writes its log first and its buffers next, which takes longer than a sync."""
+        self._durability.sync_early()
+        if work := self._offered_work:
+            work()
 
     def answer(self, job: QueryJob) -> Answer:
         return self._pool.run(job, self._snapshot)

@@ -1,7 +1,7 @@
 """What the store needs of a SPARQL engine. `embedded` and `remote` both pass the same tests."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
@@ -85,6 +85,9 @@ class Engine(Reads):
     def writing(self) -> AbstractContextManager[None]:
         """The block in which the one writer works. It must `sync` before telling anyone what it read or wrote."""
         return nullcontext()
+
+    def meanwhile(self, work: Callable[[], None]) -> None:
+        """Offers work for an idle thread to do while the writer's next update is applied. It may be left undone."""
 
     @abstractmethod
     def answer(self, job: QueryJob) -> Answer:

@@ -1,5 +1,7 @@
 """/new and /update."""
 
+from functools import partial
+
 from flask import Blueprint, Response
 from pyoxigraph import NamedNode
 
@@ -58,8 +60,8 @@ def update(identifier: str | None = None) -> Response:
         receipt = editing.replace(caller(), iri, insert, given.guard(), dry_run=dry_run)
     else:
         workspace = given.text("workspace") or DEFAULT_WORKSPACE
-        with editing.creating(caller(), iri, insert, workspace, guard_from_headers(), dry_run=dry_run) as receipt:
-            return receipt_response(receipt, dry_run=dry_run, is_new=True)
+        tell, guard = partial(receipt_response, dry_run=dry_run, is_new=True), guard_from_headers()
+        return editing.create_and_tell(caller(), iri, insert, workspace, guard, dry_run=dry_run, tell=tell)
     return receipt_response(receipt, dry_run=dry_run)
 
 

@@ -1,5 +1,7 @@
 """The writes of the SPARQL 1.1 Graph Store Protocol, at /store and at a resource's own address."""
 
+from functools import partial
+
 from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
 
@@ -23,8 +25,8 @@ def graph() -> Response:
         return _write(graph_argument())
     workspace, dry_run = given.text("workspace") or DEFAULT_WORKSPACE, given.flag("dry_run")
     guard = given.guard(required=False)
-    with repository().editing.creating(caller(), None, given.document(), workspace, guard, dry_run=dry_run) as receipt:
-        return receipt_response(receipt, dry_run=dry_run, is_new=True)
+    editing, tell = repository().editing, partial(receipt_response, dry_run=dry_run, is_new=True)
+    return editing.create_and_tell(caller(), None, given.document(), workspace, guard, dry_run=dry_run, tell=tell)
 
 
 @routes.route("/i/<identifier:identifier>", methods=_METHODS)
