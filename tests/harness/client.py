@@ -1,5 +1,6 @@
 """An HTTP client with a method for each thing that a user does."""
 
+import threading
 from collections import defaultdict
 
 import httpx
@@ -8,6 +9,20 @@ from pyoxigraph import RdfFormat
 
 from harness.answers import column, ok, rows
 from harness.rdf import PREFIXES, TURTLE, triples, values
+
+
+class ConnectionsByThread(httpx.BaseTransport):
+    """Lets threads share a client. In httpx's own pool, one thread can close a connection that another has taken up."""
+
+    def __init__(self):
+        self._pools = defaultdict(lambda: httpx.HTTPTransport(verify=False))
+
+    def handle_request(self, request):
+        return self._pools[threading.get_ident()].handle_request(request)
+
+    def close(self):
+        for pool in list(self._pools.values()):
+            pool.close()
 
 
 class Client(httpx.Client):

@@ -10,7 +10,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from harness.answers import ok
-from harness.client import Client
+from harness.client import Client, ConnectionsByThread
 from harness.forking import Forked
 from harness.samples import ONTOLOGY
 
@@ -127,9 +127,8 @@ class Server:
 
     def client(self, name=None, password=None, **options):
         login = name and (name, password or f"{name}-secret")
-        self._clients.append(
-            Client(base_url=self.url, auth=login, timeout=120, trust_env=False, verify=False, **options)
-        )
+        options |= {"timeout": 120, "trust_env": False, "transport": ConnectionsByThread()}
+        self._clients.append(Client(base_url=self.url, auth=login, **options))
         return self._clients[-1]
 
     def user(self, name=None, **roles):

@@ -3,6 +3,7 @@
 import base64
 import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs
 
@@ -174,6 +175,29 @@ def test_an_engine_that_is_down_gives_503_until_it_is_back(start, engine):
         assert engine.url not in str(refused(response, 503))
     engine.start()
     assert server.admin.create() != uri == next(iter(public.harvest()[0]))
+
+
+# Holds each thread up where a busy machine might: before it takes a connection up, checks an idle one, or reads.
+ON_A_BUSY_MACHINE = """
+import time, httpcore, httpcore._backends.sync as sockets
+def delay(owner, name, seconds):
+    step = getattr(owner, name)
+    setattr(owner, name, lambda *given, **named: time.sleep(seconds) or step(*given, **named))
+delay(httpcore.HTTPConnection, "handle_request", 0.001)
+delay(sockets, "is_socket_readable", 0.004)
+delay(sockets.SyncStream, "read", 0.004)
+from quadkeep.cli import main
+main()
+"""
+
+
+@pytest.mark.slow
+def test_requests_at_the_same_time_do_not_close_each_others_connections_to_the_engine(start, engine):
+    server = start("--store", engine.url, program=("-c", ON_A_BUSY_MACHINE))
+    uri = server.admin.publish()
+    with ThreadPoolExecutor(8) as pool:
+        statuses = set(pool.map(lambda _: server.anonymous.fetch(uri).status_code, range(200)))
+    assert statuses == {200}
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ import httpx
 from quadkeep.errors import CannotStart, Unavailable
 from quadkeep.rdf.results import read_rows
 from quadkeep.settings import Settings
+from quadkeep.storage.engines.clients import Clients
 from quadkeep.storage.querying.job import Dataset
 
 RESULTS = "application/sparql-results+json"
@@ -57,7 +58,7 @@ def address_of(settings: Settings) -> Address:
 class Endpoint:
     def __init__(self, address: Address, seconds: float) -> None:
         self.address = address
-        self._client = httpx.Client(auth=address.login, timeout=httpx.Timeout(seconds, connect=_CONNECT_SECONDS))
+        self._clients = Clients(address.login, httpx.Timeout(seconds, connect=_CONNECT_SECONDS))
 
     def select(self, query: str, dataset: Dataset | None = None) -> list[tuple[object, ...]]:
         with self._posting(self.address.query, {"Accept": RESULTS}, data=_form(query, dataset)) as response:
@@ -90,12 +91,12 @@ class Endpoint:
             response.read()
 
     def close(self) -> None:
-        self._client.close()
+        self._clients.close()
 
     @contextmanager
     def _posting(self, url: str, headers: dict[str, str], **request: Any) -> Iterator[httpx.Response]:
         try:
-            with self._client.stream("POST", url, headers=headers, **request) as response:
+            with self._clients.lent() as client, client.stream("POST", url, headers=headers, **request) as response:
                 if not response.is_success:
                     raise Rejected(response)
                 yield response
