@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -81,6 +81,13 @@ class Server:
     def client(self, user: str | None = None) -> Client:
         return Client(self.port, user)
 
+    def wait_until_it_answers(self, path: str, seconds: float = 120) -> None:
+        deadline = time.monotonic() + seconds
+        while not _answers(self.port, path):
+            if self.process.status() == psutil.STATUS_ZOMBIE or time.monotonic() > deadline:
+                raise RuntimeError(f"{self.name} did not start: {(self.folder / 'output').read_text()[-2000:]}")
+            time.sleep(0.1)
+
     def megabytes(self) -> float:
         """Resident memory, with that of its workers."""
         total = 0
@@ -110,10 +117,18 @@ class Server:
 
 @contextmanager
 def quadkeep(folder: Path, **settings: str) -> Iterator[Server]:
-    port = _free_port()
-    command = [BIN / "quadkeep", "serve", "--data", "data", "--port", port, "--base-url", BASE]
-    with _running("Quadkeep", command, folder, port, "/health", settings) as server:
+    with starting_quadkeep(folder, settings=settings) as server:
+        server.wait_until_it_answers("/health")
         yield server
+
+
+def starting_quadkeep(
+    folder: Path, program: Path = BIN / "quadkeep", settings: Mapping[str, str] | None = None
+) -> AbstractContextManager[Server]:
+    """It may not answer yet."""
+    port = _free_port()
+    command = [program, "serve", "--data", "data", "--port", port, "--base-url", BASE]
+    return _started("Quadkeep", command, folder, port, settings)
 
 
 @contextmanager
@@ -165,17 +180,21 @@ def _running(
     ready: str,
     variables: Mapping[str, str] | None = None,
 ) -> Iterator[Server]:
+    with _started(name, command, folder, port, variables) as server:
+        server.wait_until_it_answers(ready)
+        yield server
+
+
+@contextmanager
+def _started(
+    name: str, command: Sequence[object], folder: Path, port: int, variables: Mapping[str, str] | None
+) -> Iterator[Server]:
     folder.mkdir(exist_ok=True)
     settings = {name: value for name, value in os.environ.items() if not name.startswith("QUADKEEP_")}
     settings |= {"QUADKEEP_ADMIN_PASSWORD": PASSWORD, **(variables or {})}
     with (folder / "output").open("ab") as output:
         process = subprocess.Popen(list(map(str, command)), cwd=folder, env=settings, stdout=output, stderr=output)
     try:
-        deadline = time.monotonic() + 120
-        while not _answers(port, ready):
-            if process.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"{name} did not start: {(folder / 'output').read_text()[-2000:]}")
-            time.sleep(0.1)
         yield Server(name, port, folder, psutil.Process(process.pid))
     finally:
         process.terminate()
