@@ -5,7 +5,7 @@ from uuid import uuid4
 
 import pytest
 
-from harness import PREFIXES, canonical, content, fresh_iri, ok, refused, turtle, values
+from harness import PREFIXES, canonical, content, fresh_iri, ok, refused, term, turtle, values
 
 
 def outcomes(response):
@@ -103,6 +103,20 @@ def test_a_written_value_is_kept_as_written_and_a_computed_one_takes_no_others_s
     ok(server.editor.sparql_update(update))
     expected = "<> a ex:Thing ; ex:n 4 ; ex:p [ ex:q 2.50 ] ; ex:next 5 ; ex:written 1.50, true ; ex:copied 2.50 ."
     assert says(server.editor, uri, expected)
+
+
+def test_an_update_warns_when_a_hidden_value_would_come_to_show(server, own):
+    hide = "app:inPropertyGroup app:PropertyGroup_AdminData"
+    ok(server.admin.put_rdf(f"/ontologies/{own[3:]}", f"{own} {hide} . {own}-too {hide} ."))
+    uri = server.curator.publish(f'<> a ex:Thing ; ex:n 1 ; {own} "Freezer 2", [ ex:box 14 ] .')
+
+    def warned(template):
+        update = f"DELETE {{ ?s {own} ?o }} INSERT {{ ?s {template} }} WHERE {{ ?s {own} ?o }}"
+        (resource,) = ok(server.curator.sparql_update(update, dry_run="true")).json()["resources"]
+        return [(each["node"], each["path"]) for each in resource["warnings"] if "was hidden" in each["message"]]
+
+    assert warned("ex:storedIn ?o") == [(uri, term("ex:storedIn"))]
+    assert warned(f"{own}-too ?o ; ex:n 2") == []
 
 
 def test_where_reads_the_pending_version_and_the_public_keeps_the_release(server, own):

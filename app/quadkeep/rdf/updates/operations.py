@@ -21,7 +21,7 @@ class Template(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    """The statements that have these IRIs. None matches any term."""
+    """The statements that have these terms. None matches any term."""
 
     subject: str | None = None
     predicate: str | None = None
@@ -29,10 +29,17 @@ class Pattern(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """Where a variable stands as an object. Each term is an IRI or a variable, and None is a node without a name."""
+    """Where a variable stands as an object. Each term is an IRI, a variable, or the name of a blank node."""
 
-    subject: str | None
+    subject: str
     predicate: str
+
+
+class Reach(NamedTuple):
+    """A node, and all that it leads to by these properties. A path that repeats or branches stays among those."""
+
+    start: str
+    properties: frozenset[str]
 
 
 class Table(NamedTuple):
@@ -61,8 +68,11 @@ class Where:
     graphs: tuple[NamedNode, ...]
     """Those that it names with GRAPH."""
     origins: Mapping[str, Sequence[Origin]]
-    subjects: tuple[str, ...]
-    """The IRIs that it has as subjects."""
+    """For each variable and blank node. Each step of a path is one, with a blank node between them."""
+    reaches: Mapping[str, Reach]
+    """For the blank node before the last step of a path that cannot be taken step by step."""
+    unreported: frozenset[str]
+    """The terms that can match and yet be in no solution: blank nodes, and the variables of subqueries."""
     assignments: Assignments
 
 

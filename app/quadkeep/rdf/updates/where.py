@@ -4,15 +4,15 @@ Nothing here is trusted to enforce access. A mistake could only hide one operati
 whatever is not understood is taken to read everything.
 """
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from collections import Counter
 
 from pyoxigraph import NamedNode
 
 from quadkeep.errors import Malformed, OverLimit
 from quadkeep.rdf.query_text import RDFLIB_DEFAULT_GRAPH
 from quadkeep.rdf.updates.assignments import read_assignments
-from quadkeep.rdf.updates.operations import Origin, Pattern, Where
+from quadkeep.rdf.updates.operations import Pattern, Where
+from quadkeep.rdf.updates.origins import Origins, Path
 from quadkeep.rdf.updates.scanner import Scanner
 from quadkeep.rdf.vocabulary import RDF
 
@@ -44,21 +44,12 @@ def read_where(scanner: Scanner) -> tuple[Where, set[str]]:
         walk.start,
         frozenset(walk.patterns),
         tuple(walk.graphs),
-        dict(walk.origins),
-        tuple(walk.named),
+        dict(walk.origins.by_value),
+        walk.origins.reaches,
+        frozenset(walk.origins.unreported),
         read_assignments(scanner, walk.start, walk.end),
     )
     return where, walk.graph_variables
-
-
-@dataclass
-class _Path:
-    """A predicate, or a property path."""
-
-    steps: list[str] = field(default_factory=list)
-    is_simple: bool = True
-    is_negated: bool = False
-    may_be_empty: bool = False
 
 
 class _Walk:
@@ -66,17 +57,16 @@ class _Walk:
         self.start = self.end = scanner.start
         self.patterns: set[Pattern] = set()
         self.graphs: dict[NamedNode, None] = {}
-        self.named: dict[str, None] = {}
-        self.origins: dict[str, list[Origin]] = defaultdict(list)
+        self.origins = Origins()
         self.graph_variables: set[str] = set()
         self.needless: list[tuple[int, int]] = []
         """The places of `GRAPH` with its name, where that stands for the default graph."""
         self.uses: Counter[str] = Counter()
         self._scanner = scanner
-        self._depth = 0
+        self._depth = self._open_subqueries = 0
         self._in_named_graph = False
         self._subjects: list[str | None] = []
-        """That of each pattern so far. None also stands for a path, or a group within a group."""
+        """That of each pattern so far. None also stands for a blank node, a path, or a group within a group."""
 
     def group(self) -> None:
         scanner = self._scanner
@@ -140,6 +130,7 @@ class _Walk:
 
     def _pass_subquery(self) -> None:
         scanner = self._scanner
+        self._open_subqueries += 1
         while scanner.token != "}":
             if scanner.token == "{":
                 self._inner_group()
@@ -147,6 +138,7 @@ class _Walk:
                 self._pass_values()
             else:
                 self._advance()
+        self._open_subqueries -= 1
 
     def _pass_expression(self) -> None:
         """Up to the end of its first brackets, or of the group of an EXISTS that has none around it."""
@@ -182,7 +174,7 @@ class _Walk:
                 return
 
     def _node(self) -> str | None:
-        """An IRI or a variable. None for any other term."""
+        """An IRI, a variable, or a name for a blank node. None for a literal."""
         scanner = self._scanner
         self._check_length()
         if scanner.is_iri:
@@ -191,59 +183,66 @@ class _Walk:
             raise scanner.wrong_sign()
         variable, token = scanner.variable, self._advance()
         if token in ("[", "("):
-            self._descend()
-            self._nested(token)
-            self._depth -= 1
-        elif scanner.token.startswith("@"):
+            return self._nested(token)
+        if token.startswith("_:"):
+            self.origins.unreported.add(token)
+            return token
+        if scanner.token.startswith("@"):
             self._advance()
         elif scanner.token == "^^":
             self._advance()
             scanner.iri()
         return variable
 
-    def _nested(self, bracket: str) -> None:
-        scanner = self._scanner
+    def _nested(self, bracket: str) -> str:
+        scanner, node = self._scanner, self.origins.unnamed()
+        self._descend()
         if bracket == "[":
-            self._properties(None)
+            self._properties(node)
             scanner.expect("]")
-            return
+        else:
+            self._members(node)
+        self._depth -= 1
+        return node
+
+    def _members(self, cell: str) -> None:
         self._reads(Pattern(None, str(RDF.rest)))
-        while scanner.token != ")":
-            self._note(None, _Path([str(RDF.first)]), self._node())
+        while self._scanner.token != ")":
+            self._note(cell, Path([str(RDF.first)]), self._node())
+            self.origins.note(cell, Path([str(RDF.rest)]), rest := self.origins.unnamed())
+            cell = rest
         self._advance()
 
-    def _path(self) -> _Path:
+    def _path(self) -> Path:
         scanner = self._scanner
         if variable := scanner.variable:
             self._advance()
-            return _Path([variable])
-        path, open_brackets = _Path(), 0
+            return Path([variable])
+        path, open_brackets = Path(), 0
         has_choice = has_sure_step = False
         while True:
             while scanner.token in ("^", "!", "("):
-                path.is_simple, path.is_negated = False, path.is_negated or scanner.token == "!"
+                path.signs.add(scanner.token)
                 open_brackets += self._advance() == "("
             path.steps.append(str(RDF.type) if scanner.token == "a" and self._advance() else str(scanner.iri()))
             is_sure = open_brackets == 0
             while scanner.token in ("*", "?", "+") or (scanner.token == ")" and open_brackets):
                 sign = self._advance()
-                path.is_simple, open_brackets = False, open_brackets - (sign == ")")
+                path.signs.add(sign)
+                open_brackets -= sign == ")"
                 if sign in ("*", "?"):
                     path.may_be_empty, is_sure = True, False
             has_sure_step |= is_sure
             if scanner.token not in ("/", "|"):
                 path.may_be_empty &= has_choice or not has_sure_step
                 return path
+            path.signs.add(scanner.token)
             has_choice |= self._advance() == "|" and open_brackets == 0
-            path.is_simple = False
 
-    def _note(self, subject: str | None, path: _Path, value: str | None) -> None:
+    def _note(self, subject: str | None, path: Path, value: str | None) -> None:
         start, end = _constant(subject), _constant(value)
-        self._subjects.append(subject if path.is_simple else None)
-        if start:
-            self.named[start] = None
-        if value and not end:
-            self.origins[value] += [Origin(subject if path.is_simple else None, step) for step in path.steps]
+        self._subjects.append(subject if path.is_simple and subject and subject[0] in "<?" else None)
+        self.origins.note(subject, path, value)
         if path.is_simple:
             self._reads(Pattern(start, _constant(path.steps[0]), end))
             return
@@ -262,6 +261,8 @@ class _Walk:
             raise scanner.expected("“}”")
         if variable := scanner.variable:
             self.uses[variable] += 1
+            if self._open_subqueries:
+                self.origins.unreported.add(variable)
         self._check_length()
         return scanner.advance()
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -24,6 +24,7 @@ from quadkeep.services.writing.inheriting import require_inherited_kept
 from quadkeep.services.writing.receipts import Receipt
 from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.dividing import Rewrite
+from quadkeep.services.writing.updates.unhiding import unhidden_values
 from quadkeep.shacl.data_graph import Stated, index_of
 from quadkeep.storage.sparql import batches
 
@@ -103,7 +104,10 @@ def _rewritten(writer: Writer, resource: Resource, rewrite: Rewrite, incoming: I
         return Effect.DELETED, writer.delete(resource)
     require_inherited_kept(writer, resource, rewrite.statements)
     outcome = writer.replace(resource, rewrite.statements, incoming=incoming)
-    return Effect.CHANGED if outcome.changed else Effect.UNCHANGED, outcome
+    if not outcome.changed:
+        return Effect.UNCHANGED, outcome
+    unhidden = unhidden_values(resource.current.description, outcome.resource.current.description, writer.change.site)
+    return Effect.CHANGED, replace(outcome, warnings=[*unhidden, *outcome.warnings]) if unhidden else outcome
 
 
 def _released(writer: Writer, iri: NamedNode) -> Resource:

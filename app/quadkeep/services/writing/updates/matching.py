@@ -57,6 +57,11 @@ class Matcher:
             raise OverLimit(f"WHERE has more than {MAX_STATEMENTS:,} solutions. Narrow it.")
         return found
 
+    def statements_like(self, pattern: Pattern, most: int) -> set[str]:
+        """Up to `most` of the caller's current view, and those that earlier operations have inserted."""
+        stored = self._lines([pattern], self._dataset(GraphChoice()), most)
+        return {*stored, *_matching(self._copy.inserted, [pattern])}
+
     def _dataset(self, choice: GraphChoice) -> Dataset:
         return dataset_for(self._store, self._access, _CURRENT, choice)
 
@@ -97,15 +102,18 @@ class Matcher:
     def _fetch(self, patterns: Collection[Pattern], dataset: Dataset) -> set[str]:
         if not patterns or not dataset.default:
             return set()
-        groups = " UNION ".join(map(_group_for, [Pattern()] if Pattern() in patterns else patterns))
-        rows = self._select(f"SELECT ?s ?p ?o {{ {groups} }} LIMIT {MAX_COPIED + 1}", dataset, None)
-        lines = [normal_line(f"{row['?s']} {row['?p']} {row['?o']}") for row in rows]
+        lines = self._lines(patterns, dataset, MAX_COPIED + 1)
         if len(lines) > MAX_COPIED:
             raise OverLimit(
                 f"A WHERE clause depends on an earlier operation, and can match over {MAX_COPIED:,} statements. "
                 f"{_SEND_APART}"
             )
         return set(lines)
+
+    def _lines(self, patterns: Collection[Pattern], dataset: Dataset, most: int) -> list[str]:
+        groups = " UNION ".join(map(_group_for, [Pattern()] if Pattern() in patterns else patterns))
+        rows = self._select(f"SELECT ?s ?p ?o {{ {groups} }} LIMIT {most}", dataset, None)
+        return [normal_line(f"{row['?s']} {row['?p']} {row['?o']}") for row in rows]
 
     def _select(self, query: str, dataset: Dataset, data: str | None) -> Iterator[Solution]:
         store, budget, began = self._store, self._budget, monotonic()

@@ -63,9 +63,9 @@ class Run:
             if (graph := template.graph or default) and graph.startswith("<"):
                 self._require_resource(graph)
         copy, solutions = self._copy, self._solutions(operation)
-        spellings = ValueSpellings(copy, operation.where, operation.delete, self._budget) if operation.where else None
-        deletes = list(self._filled(operation.delete, solutions, default, None))
-        if spellings:
+        deletes, spellings = list(self._filled(operation.delete, solutions, default, None)), None
+        if operation.where:
+            spellings = ValueSpellings(copy, operation.where, operation.delete, self._matcher, self._budget)
             spellings.prepare(solutions, {template.object for template in operation.insert})
         inserts = list(self._filled(operation.insert, solutions, default, spellings))
         graphs = {statement.graph for statement in chain(deletes, inserts) if statement.graph}

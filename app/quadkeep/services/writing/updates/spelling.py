@@ -3,14 +3,16 @@
 A query shows `"05"^^xsd:int` as `5`. Without this, to rename a property would alter its values and their datatypes.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, partial
 
 from quadkeep.rdf.normal_forms import may_have_other_spellings, normal_line
 from quadkeep.rdf.updates.operations import Origin, Table, Template, Where
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.writing.updates.budget import Budget
-from quadkeep.services.writing.updates.matching import Solution
+from quadkeep.services.writing.updates.matching import Matcher, Solution
+from quadkeep.services.writing.updates.tracing import Tracing, bound
 from quadkeep.services.writing.updates.working_copy import WorkingCopy
 
 _Row = tuple[str | None, ...]
@@ -19,31 +21,62 @@ _Row = tuple[str | None, ...]
 class ValueSpellings:
     """It must be asked before the operation deletes anything."""
 
-    def __init__(self, copy: WorkingCopy, where: Where, deletes: Iterable[Template], budget: Budget) -> None:
+    def __init__(
+        self, copy: WorkingCopy, where: Where, deletes: Sequence[Template], matcher: Matcher, budget: Budget
+    ) -> None:
         self._copy, self._where, self._budget = copy, where, budget
+        self._tracing = Tracing(copy, where, matcher.statements_like, budget)
         self._deleted = {Origin(template.subject, template.predicate) for template in deletes}
+        self._deleted_with: dict[str, list[Origin]] = defaultdict(list)
+        for template in deletes:
+            self._deleted_with[template.object].append(Origin(template.subject, template.predicate))
         aliases = where.assignments.aliases
         self._sources = cache(lambda variable: list(breadth_first([variable], lambda one: aliases.get(one, ()))))
         self._written = cache(partial(_columns_of, where, budget))
 
     def prepare(self, solutions: Iterable[Solution], variables: Collection[str]) -> None:
-        """Loads at once the resources that `of` will look into."""
+        """Loads at once the resources that `of` will look into first."""
         self._copy.load(
-            node
+            subject
             for solution in solutions
             for variable in variables
             for origin in self._origins_of(variable, solution)
-            for node in self._starts(origin, solution)
+            if (subject := bound(origin.subject, solution))
         )
 
     def of(self, variable: str, solution: Solution, about: str) -> Collection[str]:
         """For a statement `about` that subject. A value that was worked out, or that an ontology has, stays normal."""
-        value = solution[variable]
+        value, tracing = solution[variable], self._tracing
         if not may_have_other_spellings(value):
             return [value]
-        if stored := self._stored(variable, solution, about):
-            return stored
-        for source in self._sources_of(variable, solution):
+        sources, origins = self._sources_of(variable, solution), self._origins_of(variable, solution)
+        unclear = [origin for origin in origins if tracing.needs_tracing(origin, solution)]
+        if unclear:
+            origins += [origin for source in sources for origin in self._deleted_with.get(source, ())]
+        return (
+            self._stored(value, origins, solution, about)
+            or tracing.along_the_clause(value, unclear, solution)
+            or self._as_written(value, sources, solution)
+            or tracing.anywhere(value, unclear, solution)
+            or [value]
+        )
+
+    def _stored(self, value: str, origins: Iterable[Origin], solution: Solution, about: str) -> list[str]:
+        def distance(origin: Origin) -> tuple[bool, bool]:
+            """Several statements can have matched one value. The one that is moved keeps its spelling."""
+            return bound(origin.subject, solution) != about, origin not in self._deleted
+
+        for origin in sorted(origins, key=distance):
+            subject, predicate = bound(origin.subject, solution), bound(origin.predicate, solution)
+            if subject and predicate:
+                start = f"{subject} {predicate} "
+                self._copy.load([subject])
+                if spellings := self._copy.spellings_of(subject, normal_line(start + value)):
+                    return [line.removeprefix(start) for line in spellings]
+        return []
+
+    def _as_written(self, value: str, sources: Iterable[str], solution: Solution) -> Collection[str]:
+        for source in sources:
             for column in self._written(source):
                 if written := column.spellings(value, solution):
                     return written
@@ -51,20 +84,7 @@ class ValueSpellings:
                 typed = f"{value.rpartition('^^')[0]}^^{datatype}"
                 if _normal(typed) == value:
                     return [typed]
-        return [value]
-
-    def _stored(self, variable: str, solution: Solution, about: str) -> list[str]:
-        def distance(origin: Origin) -> tuple[bool, bool]:
-            """Several statements can have matched one value. The one that is moved keeps its spelling."""
-            return _bound(origin.subject, solution) != about, origin not in self._deleted
-
-        for origin in sorted(self._origins_of(variable, solution), key=distance):
-            predicate = solution.get(origin.predicate, origin.predicate)
-            for subject in self._subjects(origin, solution):
-                start = f"{subject} {predicate} "
-                if spellings := self._copy.spellings_of(subject, normal_line(start + solution[variable])):
-                    return [line.removeprefix(start) for line in spellings]
-        return []
+        return ()
 
     def _sources_of(self, variable: str, solution: Solution) -> list[str]:
         """The variable, and those that may have passed this value on to it. A subquery can hide what they hold."""
@@ -77,19 +97,6 @@ class ValueSpellings:
             return []
         origins = self._where.origins
         return [origin for source in self._sources_of(variable, solution) for origin in origins.get(source, ())]
-
-    def _starts(self, origin: Origin, solution: Solution) -> list[str]:
-        """The subject, or else the nodes from which a path or a blank node may have led to it."""
-        if subject := _bound(origin.subject, solution):
-            return [subject]
-        return [*self._where.subjects, *(term for term in solution.values() if not term.startswith('"'))]
-
-    def _subjects(self, origin: Origin, solution: Solution) -> Iterator[str]:
-        copy, starts = self._copy, self._starts(origin, solution)
-        yield from starts
-        if not _bound(origin.subject, solution):
-            for start in starts:
-                yield from copy.nodes_of(copy.holders.get(start, start))
 
 
 class _Column:
@@ -118,7 +125,3 @@ def _columns_of(where: Where, budget: Budget, variable: str) -> list[_Column]:
 
 def _normal(term: str) -> str:
     return normal_line(f"s p {term}").removeprefix("s p ")
-
-
-def _bound(term: str | None, solution: Solution) -> str | None:
-    return solution.get(term) if term and term.startswith("?") else term
