@@ -131,7 +131,24 @@ def test_a_cell_that_does_not_fit_is_refused_with_its_place(desk, heading, text,
     refused(desk.send([["Name", heading], [], ["a", text]]), 422, f"lab.csv, row 3, column B ({heading})", cause)
 
 
+@pytest.mark.parametrize(
+    ("heading", "text", "doubt"),
+    [
+        ("Name", "On P(A|B)", "read as “On P(A”, “B)”"),
+        ("Description", "|x|", "read as “x”"),
+        ("Lasers", "405 488", "one number. Part several with a bar, as in 405 | 488"),
+    ],
+)
+def test_a_cell_that_may_be_meant_otherwise_is_warned_of_once(desk, heading, text, doubt):
+    cells = {"Name": desk.workspace, "Description": "a \\| b", "Lasers": "1 | 2", "Hourly rate": "1 000", heading: text}
+    (warning,) = desk.take([list(cells), list(cells.values())])["warnings"]
+    assert f"({heading}): " in warning["message"]
+    assert doubt in warning["message"]
+    assert desk.take(desk.download(), None)["warnings"] == []
+
+
 def test_a_broken_row_is_named(desk):
+    refused(desk.send(b'Name,Code\na,"\nb,"\nc,d\n'), 422, "row 2, column B", "lone quotation mark")
     refused(desk.send(b'Name,Code\na,b\n"c,d\ne,f\n'), 400, "lab.csv: Row 3", "quotation mark")
     refused(desk.send(b"Name,Code\nSmith, J.,b\n"), 400, "column C", "no heading")
     refused(desk.send(b"Name,Lasers\na,1\nb,2\nTotal,3\n"), 422, "row 4", "end of the table")

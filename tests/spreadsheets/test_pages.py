@@ -37,6 +37,18 @@ def test_the_page_asks_for_the_sheet_then_the_columns_then_the_dates(desk):
     assert desk.values("Axio", "ex:since") == ["2024-02-01"]
 
 
+def test_the_page_says_which_row_and_columns_differ_before_it_offers_to_replace(desk):
+    desk.take([["Name", "Code", "Lasers"], ["Centrifuge", "M1", 2]])
+    page = words(report(desk.client, upload(desk, "lab.csv", b"Name,Code,Lasers\nCentrifuge,T9,2")))
+    for said in (
+        "1 resource is here already",
+        "lab.csv, row 2",
+        "It differs in “Code”.",
+        "If this row is another thing",
+    ):
+        assert said in page
+
+
 def test_a_type_that_is_missing_or_unclear_is_asked_for(desk):
     unclear = upload(desk, "lab.csv", b"Name\nAxio", row_type="micro")
     assert unclear.status_code == 400

@@ -169,6 +169,17 @@ def test_rows_that_share_a_name_are_known_by_their_cells_or_by_a_key(desk):
 
 
 @slow
+def test_a_row_that_gains_or_loses_a_namesake_gets_no_twin(site, desk):
+    headings, first, second = ["Name", "Code", "Held by"], ["Pump", "1", "Crest Lab"], ["Pump", "2", "Crest Lab"]
+    assert desk.counts([headings, first]) == (1, 0, 0)
+    assert desk.counts([headings, second, first]) == (1, 0, 1)
+    assert desk.counts([headings, second, first]) == (0, 0, 2)
+    assert desk.counts([headings, ["Valve", *first[1:]], ["Valve", *second[1:]]]) == (2, 0, 0)
+    assert desk.counts([headings, ["Valve", *second[1:]]]) == (0, 0, 1)
+    assert (len(desk.uris("Pump")), len(desk.uris("Valve"))) == (2, 2)
+
+
+@slow
 def test_a_new_row_needs_a_name_as_in_the_form(desk):
     rows = [["Name", "Held by"], ["Axio", "Crest Lab"], ["", "Crest Lab"]]
     refused(desk.send(rows), 422, "row 3, column A (Name): A new resource needs a name.")

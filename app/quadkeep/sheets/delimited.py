@@ -12,7 +12,7 @@ from itertools import islice
 from quadkeep.errors import Malformed, OverLimit
 from quadkeep.rdf.reading.decoding import Text
 from quadkeep.sheets.formulas import guarded, unguarded
-from quadkeep.sheets.grid import Cell, Worksheet
+from quadkeep.sheets.grid import Cell, Kind, Worksheet
 from quadkeep.sheets.limits import MAX_CELL_CHARACTERS, Allowance
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
@@ -42,7 +42,7 @@ def read_delimited(
         for row, fields in enumerate(_rows(_lines(text, start), separator), 1):
             for column, field in enumerate(fields, 1):
                 if field:
-                    worksheet.put(row, column, Cell(unguarded(field)))
+                    worksheet.put(row, column, _cell(field, separator))
             if row in worksheet.rows:
                 worksheet.widths[row] = len(fields)
     except csv.Error:
@@ -58,6 +58,15 @@ def write_delimited(rows: Iterable[Sequence[str]], separator: str) -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([guarded(cell) for cell in row] for row in rows)
     return codecs.BOM_UTF8 + text.getvalue().encode()
+
+
+def _cell(field: str, separator: str) -> Cell:
+    """Two ditto marks that nothing has quoted make one cell of all that is between them."""
+    if "\n" in field and {field[0], field[-1]} in ({separator}, {separator, "\n"}):
+        return Cell(
+            "A lone quotation mark has joined this row and the next. Write out what it stands for.", Kind.BROKEN
+        )
+    return Cell(unguarded(field))
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

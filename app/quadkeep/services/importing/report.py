@@ -80,6 +80,7 @@ class Omission:
     findings: Sequence[Finding]
     has_address: bool = True
     """A new row of a sheet has none that its owner would know."""
+    is_row: bool = False
 
 
 @dataclass
@@ -117,7 +118,8 @@ class ImportReport:
         row = self.places.row_of(node)
         if self.omission_counts[ground] <= MAX_LISTED_FAULTS:
             has_address = row is None or row.has_uri or row.stored is not None
-            self.omissions.append(Omission(node, ground, findings or [Finding(node, reason)], has_address))
+            causes = findings or [Finding(node, reason)]
+            self.omissions.append(Omission(node, ground, causes, has_address, is_row=row is not None))
         self.skipped.append({"uri": without_stand_ins(text_of(node)), "reason": without_stand_ins(reason)})
         if row:
             places = [finding.place for finding in findings if isinstance(finding, PlacedFinding) and finding.place]

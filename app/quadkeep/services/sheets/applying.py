@@ -14,11 +14,12 @@ from quadkeep.rdf.vocabulary import QK, RDF, XSD
 from quadkeep.services.sheets.cell_reading import CellReader
 from quadkeep.services.sheets.cell_values import NOT_SHOWN, Value, language_of, showable
 from quadkeep.services.sheets.columns import Column, ColumnTree, Part
+from quadkeep.services.sheets.doubts import doubt_about
 from quadkeep.services.sheets.faults import BadValue
 from quadkeep.services.sheets.node_forms import NodeForm, RowForms
 from quadkeep.services.sheets.part_numbers import numbered_parts, part_iri
 from quadkeep.services.sheets.rows import Row
-from quadkeep.services.sheets.tables import values_in
+from quadkeep.services.sheets.tables import Warn, values_in
 from quadkeep.sheets.grid import Cell
 
 _NOT_SHOWN = Cell(NOT_SHOWN)
@@ -33,6 +34,7 @@ class Setting:
     readers: Mapping[Column, CellReader]
     site_language: str
     model: NamedNode | None
+    warn: Warn
 
 
 def statements_of(row: Row, setting: Setting) -> list[Triple]:
@@ -74,19 +76,29 @@ class _Application:
             is_settled = column.path == RDF.type and not (cells and (way or self._row.stored))
             if (cells or node in self._before.nodes) and not is_settled:
                 try:
-                    self._set(node, column, cells, form.field(column.path), tree)
+                    field = form.field(column.path)
+                    if self._set(node, column, cells, field, tree):
+                        self._note_change(numbers, field)
                 except BadValue as fault:
                     self._row.refuse(fault, next((number for number in numbers if number in self._cells), numbers[0]))
         for part, columns in tree.parts.items():
             self._fill_part(node, part, form, columns, (*way, part))
 
-    def _set(self, node: Node, column: Column, cells: Sequence[Cell], field: Field, tree: ColumnTree) -> None:
-        """Values beside `(not shown)` are added to those that it stands for."""
+    def _note_change(self, numbers: Sequence[int], field: Field) -> None:
+        row = self._row
+        if row.stored:
+            row.changed.append(numbers[0])
+        for number in numbers:
+            if number in self._cells and (doubt := doubt_about(self._cells[number], field)):
+                self._setting.warn(f"{row.table.place(row.number, number)}: {doubt}")
+
+    def _set(self, node: Node, column: Column, cells: Sequence[Cell], field: Field, tree: ColumnTree) -> bool:
+        """Whether it changes anything. Values beside `(not shown)` are added to those that it stands for."""
         present = self._values[node].get(column.path, [])
         if not (present or self._row.stored or _NOT_SHOWN in cells):
             language = column.language or self._usual_language(field, frozenset())
             self._values[node][column.path] = [*self._setting.readers[column].first_values(cells, field, language)]
-            return
+            return True
         # A new part starts with its usual type, which its cell replaces.
         before = self._before.values(node, column.path) if column.path != RDF.type else present
         stored: dict[str, list[Value]] = {}
@@ -103,9 +115,10 @@ class _Application:
             values = [*shown, *values]
         replaced = set(shown)
         if replaced == set(values):  # Other columns may show the same node, and have changed it.
-            return
+            return False
         kept = [value for value in present if value not in replaced]
         self._values[node][column.path] = list(dict.fromkeys([*kept, *values]))
+        return True
 
     def _usual_language(self, field: Field, in_use: Set[str]) -> str:
         """That of a text under a heading that names no language."""

@@ -30,6 +30,10 @@ def split(cell: Cell) -> list[Cell]:
     return [Cell(text, cell.kind) for text in texts if text]
 
 
+def parts_values(cell: Cell) -> bool:
+    return "|" in cell.text and _BAR.search(cell.text) is not None
+
+
 def joined(texts: Iterable[str]) -> str:
     return " | ".join(dict.fromkeys(as_in_a_cell(text).replace("|", "\\|") for text in texts))
 

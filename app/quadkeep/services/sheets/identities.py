@@ -7,7 +7,7 @@ share all that are known by all their cells. No hidden value goes into an IRI, f
 import json
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from uuid import NAMESPACE_URL, uuid5
 
@@ -31,19 +31,23 @@ from quadkeep.services.sheets.tables import Table, Warn
 
 
 def identify(rows: Sequence[Row], keys: Collection[Column], site: Site, workspace: str, warn: Warn) -> None:
-    by_key = [_spelt(row, _cells(row, keys) if keys else _plain(row.name)) for row in rows]
+    by_key = [_by_key(row, keys) for row in rows]
     namesakes = Counter(by_key)
     alike: dict[str, list[Row]] = {}
     for row, identity in zip(rows, by_key, strict=True):
         if namesakes[identity] > 1 or not (_cells(row, keys) if keys else row.name):
-            public = [column for column in row.table.columns.values() if not column.is_hidden_by(site.ontology)]
-            identity = _spelt(row, _cells(row, set(public) - {URI, VERSION, TYPE}))
+            identity = _by_all_cells(row, site)
         earlier = alike.setdefault(identity, [])
         if earlier and earlier[0].cells == row.cells:
             warn(f"{row.place} is the same as row {earlier[0].number}. Each is a resource of its own.")
-        name = f"{site.iris.workspace(workspace)} row {len(earlier)} {identity}"
-        row.iri = site.iris.mint(uuid5(NAMESPACE_URL, name))
+        row.iri = _iri_for(identity, len(earlier), site, workspace)
         earlier.append(row)
+
+
+def other_iri(row: Row, keys: Collection[Column], site: Site, workspace: str) -> NamedNode:
+    """The one that it had while it was alone with its name, if it has namesakes now, and the other way round."""
+    by_key = _iri_for(_by_key(row, keys), 0, site, workspace)
+    return by_key if by_key != row.iri else _iri_for(_by_all_cells(row, site), 0, site, workspace)
 
 
 def give_names(rows: Sequence[Row], site: Site) -> None:
@@ -86,8 +90,8 @@ def key_columns(tables: Sequence[Table], options: SheetOptions, site: Site) -> s
     return keys
 
 
-def warn_of_namesakes(new: Sequence[Row], links: Links, ontology: Ontology, warn: Warn) -> None:
-    """Also of those with a wider or a narrower type, since a change to the cell in `type` makes a new resource."""
+def stored_namesakes(new: Sequence[Row], links: Links, ontology: Ontology) -> dict[Row, NamedNode]:
+    """Also those with a wider or a narrower type, since a change to the cell in `type` makes a new resource."""
 
     def with_ancestors(types: Collection[NamedNode]) -> frozenset[NamedNode]:
         return ontology.hierarchy.ancestors_of_any(types).union(types)
@@ -95,13 +99,34 @@ def warn_of_namesakes(new: Sequence[Row], links: Links, ontology: Ontology, warn
     named = [row for row in new if row.name and row.types]
     namebook = links.namebook(Scope(kinds=(TermKind.RESOURCE, TermKind.CONCEPT), held_only=True))
     called = namebook.called([row.name for row in named]) if named else {}
+    namesakes = {}
     for row in named:
         wider = with_ancestors(row.types) - TECHNICAL_TYPES - {OWL.Thing}
         for old in called[name_key(row.name)]:
             if not (wider.isdisjoint(old.types) and with_ancestors(old.types).isdisjoint(row.types)):
-                advice = f"To change that one, put {old.iri.value} in a column “uri”."
-                warn(f"{row.place} makes a new resource, though one is called {quoted(row.name)} already. {advice}")
+                namesakes[row] = old.iri
                 break
+    return namesakes
+
+
+def warn_of_namesakes(namesakes: Mapping[Row, NamedNode], warn: Warn) -> None:
+    for row, old in namesakes.items():
+        if not row.stored:
+            advice = f"To change that one, put {old.value} in a column “uri”."
+            warn(f"{row.place} makes a new resource, though one is called {quoted(row.name)} already. {advice}")
+
+
+def _by_key(row: Row, keys: Collection[Column]) -> str:
+    return _spelt(row, _cells(row, keys) if keys else _plain(row.name))
+
+
+def _by_all_cells(row: Row, site: Site) -> str:
+    public = [column for column in row.table.columns.values() if not column.is_hidden_by(site.ontology)]
+    return _spelt(row, _cells(row, set(public) - {URI, VERSION, TYPE}))
+
+
+def _iri_for(identity: str, repeats: int, site: Site, workspace: str) -> NamedNode:
+    return site.iris.mint(uuid5(NAMESPACE_URL, f"{site.iris.workspace(workspace)} row {repeats} {identity}"))
 
 
 def _cells(row: Row, columns: Iterable[Column]) -> list[list[str]]:

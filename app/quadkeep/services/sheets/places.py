@@ -9,7 +9,7 @@ from quadkeep.model.ontology.naming import words_in
 from quadkeep.rdf.terms import Node
 from quadkeep.services.forms.wording import first_property, in_plain_words
 from quadkeep.services.sheets.columns import URI, VERSION, Column
-from quadkeep.services.sheets.faults import Place, PlacedFinding
+from quadkeep.services.sheets.faults import Place, PlacedFinding, all_quoted
 from quadkeep.services.sheets.rows import Row
 
 
@@ -47,6 +47,8 @@ class Places:
         row = self.row_of(root)
         if row is None:
             return reason
+        if replaceable and row.changed:
+            reason += f" It differs in {all_quoted(map(row.table.name_of, sorted(set(row.changed))))}."
         if replaceable and not row.has_uri:
             reason += " An earlier row made it. If this row is another thing, give it a name or a key of its own."
         is_stale = row.stored is not None and row.version not in (None, row.stored.number)

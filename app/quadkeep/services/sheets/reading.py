@@ -1,6 +1,6 @@
 """Reads the sheets of an import as resources. It writes nothing: the import checks and writes them as it does RDF."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,7 +16,15 @@ from quadkeep.services.forms.starting import Starting
 from quadkeep.services.sheets.applying import Setting, statements_of
 from quadkeep.services.sheets.cell_reading import CellReader
 from quadkeep.services.sheets.faults import BadValue
-from quadkeep.services.sheets.identities import give_names, identify, key_columns, refuse_nameless, warn_of_namesakes
+from quadkeep.services.sheets.identities import (
+    give_names,
+    identify,
+    key_columns,
+    other_iri,
+    refuse_nameless,
+    stored_namesakes,
+    warn_of_namesakes,
+)
 from quadkeep.services.sheets.links import Links
 from quadkeep.services.sheets.literals import LiteralReader
 from quadkeep.services.sheets.node_forms import RowForms
@@ -66,16 +74,36 @@ class SheetReading(SheetService):
 
         give_names(rows, access.site)
         without_uri = [row for row in rows if not row.has_uri]
-        identify(without_uri, key_columns(tables, options, access.site), access.site, workspace, warn)
+        keys = key_columns(tables, options, access.site)
+        identify(without_uri, keys, access.site, workspace, warn)
         self._load(access, without_uri)
-        for row in rows:
-            links.add_row(row.iri, row.name, row.types, row.place)
         new = [row for row in without_uri if not row.stored]
         refuse_nameless(new, forms)
-        warn_of_namesakes(new, links, access.site.ontology, warn)
-        settings = {table: self._setting(table, forms, links, options) for table in tables}
+        if namesakes := stored_namesakes(new, links, access.site.ontology):
+            # Links remember what a name has led to, and the rows have no sure IRIs yet.
+            apart = Links(self._catalogue(caller, None), terms.prefixes)
+            quiet = {table: self._setting(table, forms, apart, options, lambda _: None) for table in tables}
+            others = {row: other_iri(row, keys, access.site, workspace) for row in namesakes}
+            self._find_again(access, others, {row.iri for row in rows}, quiet)
+            warn_of_namesakes(namesakes, warn)
+        for row in rows:
+            links.add_row(row.iri, row.name, row.types, row.place)
+        settings = {table: self._setting(table, forms, links, options, warn) for table in tables}
         described = (DescribedRow(row, statements_of(row, settings[row.table])) for row in rows)
         return SheetInput(rows, described, forms.label_of)
+
+    def _find_again(
+        self, access: Access, others: Mapping[Row, NamedNode], taken: set[NamedNode], settings: Mapping[Table, Setting]
+    ) -> None:
+        """Gives a row its other IRI if it says just what is stored there. It has only gained or lost a namesake."""
+        trials = {row: replace(row, iri=iri, parts={}, faults=[], changed=[]) for row, iri in others.items()}
+        self._load(access, list(trials.values()))
+        for row, trial in trials.items():
+            if trial.stored and trial.iri not in taken:
+                statements = set(statements_of(trial, settings[row.table]))
+                if statements == set(trial.stored.description.statements) and not trial.faults:
+                    row.iri, row.stored = trial.iri, trial.stored
+                    taken.add(row.iri)
 
     def _load(self, access: Access, rows: Sequence[Row]) -> None:
         for batch in batches(rows):
@@ -84,12 +112,12 @@ class SheetReading(SheetService):
                 if row.iri in held and (seen := access.as_seen(held[row.iri])):
                     row.stored = seen.current
 
-    def _setting(self, table: Table, forms: RowForms, links: Links, options: SheetOptions) -> Setting:
+    def _setting(self, table: Table, forms: RowForms, links: Links, options: SheetOptions, warn: Warn) -> Setting:
         readers = {}
         for column in table.columns.values():
             cells = partial(table.cells_in, table.numbers_of(column))
             readers[column] = CellReader(LiteralReader(cells, options, table.worksheet.separator), links)
-        return Setting(self._store.site, forms, readers, self._settings.language, options.model)
+        return Setting(self._store.site, forms, readers, self._settings.language, options.model, warn)
 
 
 def _type_named(text: str | None, links: Links) -> NamedNode | None:

@@ -27,6 +27,8 @@ class Row:
     """What the caller reads of the resource, if it exists."""
     parts: dict[Node, tuple[Part, ...]] = field(default_factory=dict)
     faults: list[PlacedFinding] = field(default_factory=list)
+    changed: list[int] = field(default_factory=list)
+    """The numbers of the columns in which it differs from what is stored."""
 
     @property
     def cells(self) -> Cells:
