@@ -256,6 +256,24 @@ def test_an_upgrade_that_is_killed_after_each_commit_shows_progress_and_loses_no
             assert site.problems() == []
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("stopped", ["embedded", "outside"])
+def test_a_backup_of_a_stopped_site_leaves_the_way_back_open(stopped, tmp_path, monkeypatch):
+    def files_of(backup):
+        manifest = json.loads((backup / "manifest.json").read_text())
+        return manifest["format_version"], manifest["files"]
+
+    with stored_as(stopped, tmp_path) as (data, flags):
+        if flags:
+            monkeypatch.setenv("QUADKEEP_STORE", flags[1])
+        for name in ("first", "second"):
+            quadkeep("backup", tmp_path / name, "--data", data, check=True)
+            assert files_of(tmp_path / name) == files_of(FOLDER / "backup")
+    monkeypatch.delenv("QUADKEEP_STORE", raising=False)
+    quadkeep("restore", tmp_path / "second", "--data", tmp_path / "restored", check=True)
+    quadkeep("verify", "--data", tmp_path / "restored", check=True)
+
+
 @pytest.mark.usefixtures("first_answers")
 def test_its_pending_edits_show_alone_in_the_current_view(old_site, recording):
     query = "SELECT ?s { ?s qk:version ?one, ?other FILTER (?one < ?other) }"

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
@@ -17,7 +17,7 @@ import httpx
 from quadkeep.cli.connection import connected
 from quadkeep.cli.jobs import progress_bars, raise_for_problem
 from quadkeep.cli.options import data_option, engine_options, json_option, settings_from, target_options
-from quadkeep.errors import CannotStart, Refusal
+from quadkeep.errors import CannotStart, FolderInUse, Refusal
 
 _FORMATS = {"trig": "application/trig", "nquads": "application/n-quads"}
 
@@ -72,9 +72,10 @@ def backup(destination: Path, as_json: bool, **options: Any) -> None:
     destination.parent.mkdir(parents=True, exist_ok=True)
     partial = Path(mkdtemp(prefix=f"{destination.name}.partial-", dir=destination.parent))
     try:
-        with connected(**options) as client, client.stream("GET", "/admin/backup") as response:
-            raise_for_problem(response)
-            _unpack(_download_with_progress(response, "Copying bytes"), partial)
+        if not _copy_older_store(options, partial):
+            with connected(**options) as client, client.stream("GET", "/admin/backup") as response:
+                raise_for_problem(response)
+                _unpack(_download_with_progress(response, "Copying bytes"), partial)
     except BaseException:
         shutil.rmtree(partial)
         raise
@@ -106,14 +107,38 @@ def restore(source: Path, as_json: bool, **options: Any) -> None:
     _done(as_json, f"Restored into {settings.data}.", data=str(settings.data))
 
 
+def _copy_older_store(options: Mapping[str, Any], target: Path) -> bool:
+    """Whether it was one. The server that a command starts would upgrade it, and the backup is the only way back."""
+    from quadkeep.services.administration.backups import backup_before_upgrade
+
+    if options["url"]:
+        return False
+    settings = settings_from(data=options["data"], base_url=options["base_url"])
+    if not settings.has_store:
+        return False
+    try:
+        with backup_before_upgrade(settings) as pieces:
+            if pieces:
+                _unpack(_with_progress(pieces, "Copying bytes"), target)
+            return pieces is not None
+    except FolderInUse:
+        return False
+    except (CannotStart, Refusal, OSError) as error:
+        raise click.ClickException(str(error)) from None
+
+
 def _done(as_json: bool, message: str, **report: object) -> None:
     click.echo(json.dumps(report, indent=2) if as_json else message)
 
 
 def _download_with_progress(response: httpx.Response, stage: str) -> Iterator[bytes]:
+    return _with_progress(response.iter_bytes(2**20), stage)
+
+
+def _with_progress(chunks: Iterator[bytes], stage: str) -> Iterator[bytes]:
     done = 0
     with progress_bars() as show:
-        for chunk in response.iter_bytes(2**20):
+        for chunk in chunks:
             done += len(chunk)
             show(stage, done, None)
             yield chunk

@@ -1,6 +1,7 @@
 """Backing a repository up while it serves, and restoring it."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from quadkeep.model.accounts import Caller
@@ -15,6 +16,11 @@ class Backups(Service):
         """A tar archive of the backup's folder."""
         self._access(caller).require_administrator("take a backup")
         return archive.as_tar(self._store)
+
+
+def backup_before_upgrade(settings: Settings) -> AbstractContextManager[Iterator[bytes] | None]:
+    """Like `Backups.take`, for a store that no server has open. None if it has today's format."""
+    return archive.of_older_store(settings)
 
 
 def is_part_of_backup(name: str) -> bool:

@@ -7,6 +7,7 @@ import os
 import re
 import tarfile
 from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
@@ -16,7 +17,14 @@ from typing import IO, Self
 from quadkeep import __version__
 from quadkeep.errors import CannotStart
 from quadkeep.rdf.terms import format_time
-from quadkeep.storage.records.store_header import FORMAT_VERSION
+from quadkeep.settings import Settings
+from quadkeep.storage.data_folder import DataFolder
+from quadkeep.storage.engines.engine import Engine
+from quadkeep.storage.engines.opening import open_engine
+from quadkeep.storage.files.blobs import Blobs
+from quadkeep.storage.files.file_store import FileStore
+from quadkeep.storage.querying.pool import QueryPool
+from quadkeep.storage.records.store_header import FORMAT_VERSION, format_version, read_header
 from quadkeep.storage.store import Store, wall_clock
 
 MANIFEST, QUADS = "manifest.json", "store.nq.gz"
@@ -26,28 +34,46 @@ _CHUNK = 2**20
 
 
 def as_tar(store: Store) -> Iterator[bytes]:
-    """A backup of one consistent state, piece by piece.
+    """A backup of one consistent state, piece by piece."""
+    with store.blobs.held():
+        is_shared = bool(store.blobs.tenancy.why_shared())
+        yield from _tar(store.engine, store.blobs, store.scratch, store.iris.base, is_shared=is_shared)
 
-    Bytes are stored before the commit that names them, so a listing made after the dump has them all.
-    """
-    with store.blobs.held(), TemporaryFile(dir=store.scratch) as dump:
+
+@contextmanager
+def of_older_store(settings: Settings) -> Iterator[Iterator[bytes] | None]:
+    """A backup in the store's own format, if that is an earlier one. To open it as a `Store` would upgrade it."""
+    with ExitStack() as opened:
+        folder = opened.enter_context(closing(DataFolder(settings.data)))
+        pool = opened.enter_context(closing(QueryPool(settings, folder.scratch)))
+        engine = opened.enter_context(closing(open_engine(settings, folder, pool)))
+        header = read_header(engine)
+        if header is None or format_version(engine) == FORMAT_VERSION:
+            yield None
+        else:
+            yield _tar(engine, FileStore.of(settings), folder.scratch, header[0].base, is_shared=False)
+
+
+def _tar(engine: Engine, files: Blobs | FileStore, scratch: Path, base_url: str, *, is_shared: bool) -> Iterator[bytes]:
+    """Bytes are stored before the commit that names them, so a listing made after the dump has them all."""
+    with TemporaryFile(dir=scratch) as dump:
         with gzip.GzipFile(fileobj=dump, mode="wb", compresslevel=1) as zipped:
-            store.engine.dump(zipped)
-        digests = sorted(store.blobs.digests())
-        if store.blobs.tenancy.why_shared():
+            engine.dump(zipped)
+        digests = sorted(files.digests())
+        if is_shared:
             digests = _named_in(dump, digests)
         dump.seek(0)
         manifest = {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(engine),
             "made_by": f"Quadkeep {__version__}",
             "made_at": format_time(wall_clock()),
-            "base_url": store.iris.base,
+            "base_url": base_url,
             "sha256": hashlib.file_digest(dump, "sha256").hexdigest(),
             "files": digests,
         }
         yield from _member(QUADS, dump)
         for digest in digests:
-            with store.blobs.open(digest) as content:
+            with files.open(digest) as content:
                 yield from _member(_file_name(digest), content)
         # The manifest comes last, so a backup that broke off has none.
         yield from _member(MANIFEST, BytesIO(json.dumps(manifest, indent=2).encode()))

@@ -18,7 +18,7 @@ def open_engine(settings: Settings, folder: DataFolder, pool: QueryPool) -> Engi
     if settings.store is None:
         if remote_marker.exists():
             raise CannotStart(
-                f"{settings.data} belongs to an outside engine. Name that with --store or QUADKEEP_STORE."
+                f"{settings.data} belongs to an outside engine. Name that in QUADKEEP_STORE, or with `serve --store`."
             )
         if settings.read_only:
             raise CannotStart("--read-only is for further nodes on an outside engine, and needs --store.")

@@ -41,7 +41,10 @@ log = logging.getLogger("quadkeep")
 
 def repack(engine: Engine, iris: Iris) -> None:
     engine.update(store_header.upgrading(is_under_way=True))
-    log.warning("Upgrading the store to format version %d. It is safe to stop this.", store_header.FORMAT_VERSION)
+    log.warning(
+        "Upgrading the store to format version %d. If it is stopped, the next start goes on.",
+        store_header.FORMAT_VERSION,
+    )
     progress = ProgressLog("Upgrading, step 1 of 4, indexes moved", len(_INDEXES))
     for predicate in _INDEXES:
         _move_to_private_graph(engine, predicate)

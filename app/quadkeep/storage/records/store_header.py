@@ -30,6 +30,10 @@ def restoring(*, is_under_way: bool) -> Update:
     return update
 
 
+def format_version(engine: Engine) -> int:
+    return engine.nodes(graphs.METADATA, [_STORE])[_STORE].number(QK.formatVersion)
+
+
 def needs_upgrade(engine: Engine) -> bool:
     node = engine.nodes(graphs.METADATA, [_STORE])[_STORE]
     return node.number(QK.formatVersion) < FORMAT_VERSION or QK.upgrading in node
