@@ -80,6 +80,21 @@ def test_two_top_nodes_are_never_made_one(server):
     refused(send(server.editor, "/update", [dataset(**{"@id": ""}), dataset()]), 422, "Nothing in")
 
 
+@pytest.mark.parametrize(
+    ("entries", "status", "advice"),
+    [
+        ({"@id": "_:b0"}, 400, "leave out the top node's @id"),
+        ({"@reverse": {"hasPart": {"@type": "DataCatalog"}}}, 400, "@reverse"),
+        ({"@id": "#dataset"}, 400, "<#dataset> is relative"),
+        ({"@id": "./"}, 400, "<./> is relative"),
+        ({"creator": {"@id": "https://orcid.org/0000-0002-1825-0097", "@type": "Person"}}, 422, "import the document"),
+    ],
+)
+def test_a_refusal_speaks_of_what_the_document_says(server, entries, status, advice):
+    document = {"@context": "https://schema.org", "@type": "Dataset", **entries}
+    refused(server.editor.post("/update", content=json.dumps(document)), status, advice)
+
+
 def test_an_import_names_each_top_node_and_a_second_import_copies_nothing(server):
     title, uri = fresh_word(), fresh_iri()
     node = dataset(name=title, creator={"name": "A blank node"})

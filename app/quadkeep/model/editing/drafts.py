@@ -137,7 +137,10 @@ def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
     if len(roots) == 1:
         return roots[0]
     if not named:
-        raise Malformed("The RDF has no subject with an IRI. Write <> as the subject to have one minted.")
+        raise Malformed(
+            "The RDF has no subject with an IRI. To have one minted, write <> as the subject. "
+            "In JSON-LD, leave out the top node's @id, and let nothing link to it, not by @reverse either."
+        )
     listed = ", ".join(str(node) for node in (roots or candidates)[:5])
     raise Malformed(f"The RDF has no single root subject: {listed}. Name it with `uri`, or send several to /import.")
 
@@ -171,10 +174,14 @@ def _node_faults(description: Description, held: frozenset[Node], site: Site) ->
             )
             yield Finding(node, message, RDF.type)
         elif isinstance(node, NamedNode):
-            message = f"This is neither {iri} nor an instance of an embedded class. Describe it in a write of its own."
+            message = (
+                f"This is neither {iri} nor an instance of an embedded class. "
+                "Describe it in a write of its own, or import the document."
+            )
             yield Finding(node, message)
         elif node not in reached:
-            yield Finding(node, f"Nothing in {iri} links to this blank node.", statements[0].predicate)
+            message = f"Nothing in {iri} links to this blank node. Link to it, or remove its statements too."
+            yield Finding(node, message, statements[0].predicate)
 
 
 def _term_faults(nodes: BySubject, held: frozenset[Node], iri: NamedNode) -> Iterator[Finding]:

@@ -161,7 +161,7 @@ def _read_quads(source: Source, default_base: str | None, leniency: Leniency, na
 
 def _reword(refusal: Refusal, source: Source) -> None:
     """Makes it name the document, and spell relative IRIs as they were sent."""
-    message = str(refusal).replace(_THIS, "").replace(_NO_BASE, "")
+    message = str(refusal).replace(_THIS, "").replace(f"<{_NO_BASE}>", "<./>").replace(_NO_BASE, "")
     refusal.args = (f"{source.name}: {message}" if source.name else message,)
 
 

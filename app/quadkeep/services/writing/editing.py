@@ -140,6 +140,11 @@ class Editing(Service):
             raise Malformed("The argument `uri` is missing.")
         statements, minted = read_triples_about_new(source, access.site.iris.mint, warnings)
         root = root_of(statements, access.site)
+        if minted and root.value.startswith(f"{minted.value}#"):
+            raise Malformed(
+                f"The root subject <{root.value.removeprefix(minted.value)}> is relative. Write it in full. "
+                "To have an IRI minted, write <>, or in JSON-LD leave out the @id."
+            )
         if minted and root != minted:
             raise Malformed(f"<> and <#...> are relative IRIs, but the root subject is {root}. Write them in full.")
         return root, statements, warnings
