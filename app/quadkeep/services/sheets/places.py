@@ -50,7 +50,7 @@ class Places:
         if replaceable and row.changed:
             reason += f" It differs in {all_quoted(map(row.table.name_of, sorted(set(row.changed))))}."
         if replaceable and not row.has_uri:
-            reason += " An earlier row made it. If this row is another thing, give it a name or a key of its own."
+            reason += " An earlier import made it. If this row is another thing, give it a name or a key of its own."
         is_stale = row.stored is not None and row.version not in (None, row.stored.number)
         numbers = row.table.numbers_of(VERSION if is_stale else URI) if row.has_uri else []
         return f"{row.table.place(row.number, next(iter(numbers), None))}: {reason}"
