@@ -17,6 +17,7 @@ REASONS = (
     "links to this node",
     "DROP GRAPH",
     "parent",
+    "from which statement",
 )
 
 

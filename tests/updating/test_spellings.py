@@ -89,6 +89,10 @@ WITHOUT_THE_SUBJECT = {
     "<R> own:lab+/own:only ?v": "+5",
     "?v ^own:only/^own:lab <R>": "+5",
     "SELECT (MIN(?n) AS ?v) { ?s own:only ?n }": "+5",
+    "<L> own:only ?v FILTER NOT EXISTS { <R> own:n ?v ; own:none [] } MINUS { <R> own:n ?v ; own:none [] }": "+5",
+    "{ SELECT (MAX(?n) AS ?v) { ?s own:tag [] ; own:only ?n } } ?s own:lab ?n": "+5",
+    "<R> own:n ?n VALUES ?t { xsd:long } BIND (STRDT(STR(?n), ?t) AS ?v)": '"5"^^xsd:long',
+    "{ BIND (STRDT('1', xsd:int) AS ?v) } UNION { BIND (STRDT('1', xsd:int) AS ?v) }": '"1"^^xsd:int',
     "{ ?s own:only ?v FILTER (?v > 5) } UNION { BIND (2 + 3 AS ?v) }": "5",
 }
 
@@ -111,6 +115,19 @@ def test_a_value_of_unknown_origin_is_spelt_as_the_statement_that_is_moved_or_el
     assert says(server.editor, linked.target, '<> a ex:Thing ; ex:new "05"^^xsd:int .')
 
 
+@pytest.mark.parametrize(
+    "clause",
+    [
+        "{ <L> own:n ?v } UNION { <L> own:only ?v }",
+        "<L> own:n|own:only ?v",
+        "<L> own:n ?a ; own:only ?b BIND (IF(?a > ?b, ?a, ?b) AS ?v)",
+    ],
+)
+def test_alternatives_that_spell_one_value_in_two_ways_are_refused(linked, clause):
+    update = f"DELETE {{ <L> own:n ?v ; own:only ?v }} INSERT {{ <T> ex:new ?v }} WHERE {{ {clause} }}"
+    refused(linked(update), 422, '"+5"', '"05"', "an operation of its own")
+
+
 def test_a_spelling_that_the_caller_may_not_read_is_neither_taken_nor_named(server, linked):
     own = f"ex:p{uuid4().hex}"
     server.admin.create(f"<> a ex:Thing ; {own} 1.500 .", workspace=server.workspace(public=False))
@@ -124,6 +141,13 @@ def test_a_value_that_a_surrogate_inherits_is_copied_as_it_is_spelt(server):
     uri = server.admin.create("<> a ex:Thing .")
     ok(server.admin.sparql_update(f"INSERT {{ <{uri}> ex:size ?o }} WHERE {{ <{surrogate}> ex:size ?o }}"))
     assert says(server.admin, uri, '<> a ex:Thing ; ex:size "05"^^xsd:int .')
+
+
+def test_a_value_of_an_inherited_blank_node_is_copied_as_it_is_spelt(server):
+    origin = server.admin.publish('<> a ex:Thing ; ex:p [ ex:size "011"^^xsd:int ] .')
+    surrogate, uri = server.admin.create(f"<> a ex:Thing ; qk:origin <{origin}> ."), server.admin.create()
+    ok(server.admin.sparql_update(f"INSERT {{ <{uri}> ex:size ?o }} WHERE {{ <{surrogate}> ex:p ?p . ?p ex:size ?o }}"))
+    assert says(server.admin, uri, '<> a ex:Thing ; ex:size "011"^^xsd:int .')
 
 
 @pytest.mark.parametrize(("line_end", "kept"), [("\n", "a\r\nb"), ("\r\n", "a\nb")])

@@ -108,15 +108,15 @@ def test_a_written_value_is_kept_as_written_and_a_computed_one_takes_no_others_s
 def test_an_update_warns_when_a_hidden_value_would_come_to_show(server, own):
     hide = "app:inPropertyGroup app:PropertyGroup_AdminData"
     ok(server.admin.put_rdf(f"/ontologies/{own[3:]}", f"{own} {hide} . {own}-too {hide} ."))
-    uri = server.curator.publish(f'<> a ex:Thing ; ex:n 1 ; {own} "Freezer 2", [ ex:box 14 ] .')
+    uri = server.curator.publish(f'<> a ex:Thing ; ex:n 1 ; {own} "Freezer 2", 1, [ ex:box 14 ] .')
 
     def warned(template):
         update = f"DELETE {{ ?s {own} ?o }} INSERT {{ ?s {template} }} WHERE {{ ?s {own} ?o }}"
         (resource,) = ok(server.curator.sparql_update(update, dry_run="true")).json()["resources"]
-        return [(each["node"], each["path"]) for each in resource["warnings"] if "was hidden" in each["message"]]
+        return [(each["node"], each["path"]) for each in resource["warnings"] if "kept hidden" in each["message"]]
 
     assert warned("ex:storedIn ?o") == [(uri, term("ex:storedIn"))]
-    assert warned(f"{own}-too ?o ; ex:n 2") == []
+    assert warned(f"{own}-too ?o ; ex:count 14, 1") == []
 
 
 def test_where_reads_the_pending_version_and_the_public_keeps_the_release(server, own):

@@ -22,7 +22,11 @@ _FIRST_PASSED_ARGUMENT = {"COALESCE": 0, "IF": 1, "SAMPLE": 0, "MIN": 0, "MAX": 
 def read_assignments(scanner: Scanner, start: int, end: int) -> Assignments:
     reader = _Reader(scanner)
     reader.read(scanner.tokens_between(start, end))
-    datatypes = {variable: datatype for variable, datatype in reader.datatypes.items() if reader.count[variable] == 1}
+    datatypes = {
+        variable: given[0]
+        for variable, given in reader.datatypes.items()
+        if given == given[:1] * reader.count[variable]
+    }
     return Assignments(dict(reader.aliases), reader.tables, datatypes)
 
 
@@ -30,7 +34,7 @@ class _Reader:
     def __init__(self, scanner: Scanner) -> None:
         self.aliases: dict[str, list[str]] = defaultdict(list)
         self.tables: list[Table] = []
-        self.datatypes: dict[str, str] = {}
+        self.datatypes: dict[str, list[str]] = defaultdict(list)
         self.count: Counter[str] = Counter()
         self._spelt = cache(scanner.spelt)
 
@@ -66,8 +70,8 @@ class _Reader:
         self.count[variable] += 1
         match expression:
             case [str(function), [*_, ",", str(name)]] if function.upper() == "STRDT":
-                if (datatype := self._spelt((name,))) and datatype.startswith("<"):
-                    self.datatypes[variable] = datatype
+                if (datatype := variable_in(name) or self._spelt((name,))) and datatype[0] in "<?":
+                    self.datatypes[variable].append(datatype)
         for tokens in _passed_on(expression):
             if len(tokens) == 1 and (source := variable_in(tokens[0])):
                 self.aliases[variable].append(source)

@@ -54,7 +54,7 @@ class Assignments(NamedTuple):
     """For a variable after AS, those whose value it may get as it is."""
     tables: Sequence[Table]
     datatypes: Mapping[str, str]
-    """For a variable that only STRDT sets."""
+    """For a variable that only STRDT sets: an IRI, or the variable that has one."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Where:
     reaches: Mapping[str, Reach]
     """For the blank node before the last step of a path that cannot be taken step by step."""
     unreported: frozenset[str]
-    """The terms that can match and yet be in no solution: blank nodes, and the variables of subqueries."""
+    """The terms that can match and yet be in no solution: blank nodes, and what a subquery does not select."""
+    has_alternatives: bool
+    """Whether a solution may come of only some of its patterns."""
     assignments: Assignments
 
 

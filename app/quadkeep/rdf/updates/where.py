@@ -5,6 +5,7 @@ whatever is not understood is taken to read everything.
 """
 
 from collections import Counter
+from contextlib import nullcontext
 
 from pyoxigraph import NamedNode
 
@@ -47,6 +48,7 @@ def read_where(scanner: Scanner) -> tuple[Where, set[str]]:
         dict(walk.origins.by_value),
         walk.origins.reaches,
         frozenset(walk.origins.unreported),
+        walk.origins.has_alternatives,
         read_assignments(scanner, walk.start, walk.end),
     )
     return where, walk.graph_variables
@@ -63,7 +65,7 @@ class _Walk:
         """The places of `GRAPH` with its name, where that stands for the default graph."""
         self.uses: Counter[str] = Counter()
         self._scanner = scanner
-        self._depth = self._open_subqueries = 0
+        self._depth = 0
         self._in_named_graph = False
         self._subjects: list[str | None] = []
         """That of each pattern so far. None also stands for a blank node, a path, or a group within a group."""
@@ -73,7 +75,9 @@ class _Walk:
         self._descend()
         scanner.expect("{")
         if scanner.word == "SELECT":
-            self._pass_subquery()
+            selected = self._pass_selection()
+            with self.origins.in_subquery(selected) if "*" not in selected else nullcontext():
+                self._pass_subquery()
         while scanner.token != "}":
             self._element()
         self.end = scanner.end
@@ -84,12 +88,17 @@ class _Walk:
         scanner, word = self._scanner, self._scanner.word
         if word == "{":
             self._inner_group()
-        elif word in _JOINING_WORDS:
+        elif word == "MINUS":
             self._advance()
+            with self.origins.in_test():
+                self._inner_group()
+        elif word in _JOINING_WORDS:
+            self.origins.has_alternatives |= self._advance() != "."
         elif word == "GRAPH":
             self._graph()
         elif word in ("FILTER", "BIND"):
-            self._pass_expression()
+            with self.origins.in_test():
+                self._pass_expression()
         elif word == "VALUES":
             self._pass_values()
         elif word == "SERVICE":
@@ -128,9 +137,18 @@ class _Walk:
         self.group()
         self._in_named_graph = was_in_named_graph
 
+    def _pass_selection(self) -> set[str]:
+        """The variables or the `*` after SELECT, without what is in brackets."""
+        scanner, selected, open_brackets = self._scanner, set(), 0
+        while scanner.token not in ("{", "}"):
+            if not open_brackets:
+                selected.add(scanner.variable or scanner.token)
+            open_brackets += (scanner.token == "(") - (scanner.token == ")")
+            self._advance()
+        return selected
+
     def _pass_subquery(self) -> None:
         scanner = self._scanner
-        self._open_subqueries += 1
         while scanner.token != "}":
             if scanner.token == "{":
                 self._inner_group()
@@ -138,7 +156,6 @@ class _Walk:
                 self._pass_values()
             else:
                 self._advance()
-        self._open_subqueries -= 1
 
     def _pass_expression(self) -> None:
         """Up to the end of its first brackets, or of the group of an EXISTS that has none around it."""
@@ -261,8 +278,6 @@ class _Walk:
             raise scanner.expected("“}”")
         if variable := scanner.variable:
             self.uses[variable] += 1
-            if self._open_subqueries:
-                self.origins.unreported.add(variable)
         self._check_length()
         return scanner.advance()
 

@@ -12,7 +12,7 @@ from quadkeep.rdf.updates.operations import Origin, Table, Template, Where
 from quadkeep.rdf.walks import breadth_first
 from quadkeep.services.writing.updates.budget import Budget
 from quadkeep.services.writing.updates.matching import Matcher, Solution
-from quadkeep.services.writing.updates.tracing import Tracing, bound
+from quadkeep.services.writing.updates.tracing import Tracing, agreed, bound
 from quadkeep.services.writing.updates.working_copy import WorkingCopy
 
 _Row = tuple[str | None, ...]
@@ -30,6 +30,7 @@ class ValueSpellings:
         self._deleted_with: dict[str, list[Origin]] = defaultdict(list)
         for template in deletes:
             self._deleted_with[template.object].append(Origin(template.subject, template.predicate))
+        self._subjects = {origin.subject for origins in where.origins.values() for origin in origins}
         aliases = where.assignments.aliases
         self._sources = cache(lambda variable: list(breadth_first([variable], lambda one: aliases.get(one, ()))))
         self._written = cache(partial(_columns_of, where, budget))
@@ -53,44 +54,52 @@ class ValueSpellings:
         unclear = [origin for origin in origins if tracing.needs_tracing(origin, solution)]
         if unclear:
             origins += [origin for source in sources for origin in self._deleted_with.get(source, ())]
+        is_join = len(sources) <= 2 and not self._where.has_alternatives  # With one more, IF or COALESCE has chosen.
         return (
-            self._stored(value, origins, solution, about)
+            self._stored(value, origins, solution, about, have_all_matched=is_join)
             or tracing.along_the_clause(value, unclear, solution)
             or self._as_written(value, sources, solution)
             or tracing.anywhere(value, unclear, solution)
             or [value]
         )
 
-    def _stored(self, value: str, origins: Iterable[Origin], solution: Solution, about: str) -> list[str]:
-        def distance(origin: Origin) -> tuple[bool, bool]:
-            """Several statements can have matched one value. The one that is moved keeps its spelling."""
-            return bound(origin.subject, solution) != about, origin not in self._deleted
+    def _stored(
+        self, value: str, origins: Iterable[Origin], solution: Solution, about: str, *, have_all_matched: bool
+    ) -> Collection[str]:
+        """Several statements can have one value. One that is moved keeps its spelling, and else the subject's own."""
+        found = {origin: spelt for origin in origins if (spelt := self._spellings_at(origin, value, solution))}
+        best = [origin for origin in found if origin in self._deleted] or list(found)
+        if have_all_matched:
+            best = sorted(best, key=lambda origin: bound(origin.subject, solution) != about)[:1]
+        return agreed(value, {found[origin] for origin in best})
 
-        for origin in sorted(origins, key=distance):
-            subject, predicate = bound(origin.subject, solution), bound(origin.predicate, solution)
-            if subject and predicate:
-                start = f"{subject} {predicate} "
-                self._copy.load([subject])
-                if spellings := self._copy.spellings_of(subject, normal_line(start + value)):
-                    return [line.removeprefix(start) for line in spellings]
-        return []
+    def _spellings_at(self, origin: Origin, value: str, solution: Solution) -> frozenset[str]:
+        copy, subject, predicate = self._copy, bound(origin.subject, solution), bound(origin.predicate, solution)
+        if not (subject and predicate):
+            return frozenset()
+        copy.load([subject])
+        if subject not in copy.holders and subject.startswith(f"<{copy.site.iris.blank_nodes}"):
+            # An inherited blank node is loaded with its surrogate, which its name does not tell.
+            copy.load(filter(None, (bound(start, solution) for start in self._subjects)))
+        start = f"{subject} {predicate} "
+        return frozenset([line.removeprefix(start) for line in copy.spellings_of(subject, normal_line(start + value))])
 
     def _as_written(self, value: str, sources: Iterable[str], solution: Solution) -> Collection[str]:
         for source in sources:
             for column in self._written(source):
                 if written := column.spellings(value, solution):
                     return written
-            if datatype := self._where.assignments.datatypes.get(source):
+            if datatype := bound(self._where.assignments.datatypes.get(source, ""), solution):
                 typed = f"{value.rpartition('^^')[0]}^^{datatype}"
-                if _normal(typed) == value:
+                if datatype.startswith("<") and _normal(typed) == value:
                     return [typed]
         return ()
 
     def _sources_of(self, variable: str, solution: Solution) -> list[str]:
         """The variable, and those that may have passed this value on to it. A subquery can hide what they hold."""
         self._budget.check_time()
-        value = solution[variable]
-        return [source for source in self._sources(variable) if solution.get(source, value) == value]
+        value, unreported = solution[variable], self._where.unreported
+        return [one for one in self._sources(variable) if one in unreported or solution.get(one, value) == value]
 
     def _origins_of(self, variable: str, solution: Solution) -> list[Origin]:
         if not may_have_other_spellings(solution.get(variable, "")):

@@ -17,8 +17,8 @@ from quadkeep.services.writing.updates.working_copy import WorkingCopy, subject_
 _MOST_STEPS_BACK = 20
 _MOST_REACHED = 1000
 _REMEDY = (
-    "Give that statement's subject and property as IRIs or as variables that WHERE selects, or make a new value, "
-    "as with a cast."
+    "Give that statement's subject and property as IRIs or as variables that WHERE selects, and send each alternative "
+    "as an operation of its own. Or make a new value, as with a cast."
 )
 
 
@@ -42,12 +42,12 @@ class Tracing:
     def along_the_clause(self, value: str, origins: Sequence[Origin], solution: Solution) -> Collection[str]:
         """Its spellings in the statements that the clause leads to from the nodes that are known."""
         lines = (line for origin in origins for line in self._matches(origin, solution, frozenset()))
-        return _agreed(value, self._spellings_in(line for line in lines if _object_in(line) == value))
+        return agreed(value, self._spellings_in(line for line in lines if _object_in(line) == value))
 
     def anywhere(self, value: str, origins: Sequence[Origin], solution: Solution) -> Collection[str]:
         """Its spellings in all statements that have the property."""
         patterns = {Pattern(None, bound(origin.predicate, solution), value) for origin in origins}
-        return _agreed(value, set().union(*map(self._spellings_anywhere, patterns)))
+        return agreed(value, set().union(*map(self._spellings_anywhere, patterns)))
 
     def _matches(self, origin: Origin, solution: Solution, passed: frozenset[str]) -> Iterator[str]:
         self._budget.check_time()
@@ -91,7 +91,8 @@ class Tracing:
         return {frozenset(map(_object_in, spellings)) for spellings in held if spellings}
 
 
-def _agreed(value: str, spellings: set[frozenset[str]]) -> Collection[str]:
+def agreed(value: str, spellings: set[frozenset[str]]) -> Collection[str]:
+    """The spellings that all these statements have. If they differ, to choose one might alter a literal."""
     if len(spellings) > 1:
         examples = sorted(frozenset[str]().union(*spellings))[:2]
         raise _untraceable(value, f"it is stored both as {examples[0][:200]} and as {examples[1][:200]}")

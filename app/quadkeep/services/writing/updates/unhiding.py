@@ -4,28 +4,29 @@ from quadkeep.errors import WARNING, Finding
 from quadkeep.model.resources.description import Description
 from quadkeep.model.site import Site
 from quadkeep.model.views import public_part
-from quadkeep.rdf.stored import read_stored
 
 
 def unhidden_values(before: Description, after: Description, site: Site) -> list[Finding]:
-    """One warning for each property that newly shows a value which was hidden in the same resource."""
+    """One warning for each property that shows a value which only a hidden one of the same resource had."""
     shown_before = public_part(before, site)
     if shown_before is before:
         return []
-    former = set(before.lines)
-    hidden = dict(map(_value_and_property, former.difference(shown_before.lines)))
+    shown_now = public_part(after, site)
+    revealed = (_spelt_values(before) - _spelt_values(shown_before)) & _spelt_values(shown_now)
+    if not revealed:
+        return []
+    hidden = site.ontology.hidden_properties
+    hidden_by = {was.object: was.predicate for was in before.statements if was.predicate in hidden}
     warnings = {}
-    for line in public_part(after, site).lines:
-        if line not in former and (was_under := hidden.get(_value_and_property(line)[0])):
-            (statement,) = read_stored(f"{line}\n")
+    for now in shown_now.statements:
+        if now.object in hidden_by and str(now.object) in revealed:
             message = (
-                f"This value was hidden, as one of {was_under}. Here it shows to all who may read the release. "
-                "To keep it hidden, have an ontology hide this property first."
+                f"This has a value that {hidden_by[now.object]} kept hidden, and shows it to all who may read the "
+                "release. To keep it hidden, have an ontology hide this property first."
             )
-            warnings[statement.predicate] = Finding(statement.subject, message, statement.predicate, severity=WARNING)
+            warnings[now.predicate] = Finding(now.subject, message, now.predicate, severity=WARNING)
     return list(warnings.values())
 
 
-def _value_and_property(line: str) -> tuple[str, str]:
-    _, property_, value = line.split(" ", 2)
-    return value, property_
+def _spelt_values(description: Description) -> set[str]:
+    return {line.split(" ", 2)[2] for line in description.text.split(" .\n")[:-1]}
