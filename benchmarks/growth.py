@@ -29,6 +29,7 @@ def measure(folder: Path, ontologies: Path) -> Iterator[Figure]:
         yield from republishing(server, "Closing their workspace", close)
     yield from _inferred_types(folder, ontologies)
     with servers.quadkeep(folder / "import-10000") as server:
+        catalogue.wait_until_quiet(server)  # It builds its search index first, which takes memory too.
         yield _file(server)
         yield _members(server.client("admin"))
         yield _surrogates(server.client("admin"))
