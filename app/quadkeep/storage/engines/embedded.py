@@ -35,6 +35,7 @@ _Found = TypeVar("_Found")
 # as much memory there.
 _FLUSH_IN_BACKGROUND = 12 * MEGABYTE
 _FLUSH_AT_ONCE = 24 * MEGABYTE
+_TOUCH_AHEAD_AFTER = MEGABYTE // 2
 _WORTH_A_QUERY = 50
 _TICK_SECONDS = 0.25
 _QUIET_SECONDS = 1.0
@@ -148,10 +149,17 @@ class EmbeddedEngine(Engine):
                     self._flush()
                 self._interpreter_is_free.set()
                 self._store.update(text)
-            self._buffered += len(text)
+            self._note_buffered(len(text))
             self._last_update = time.monotonic()
             if self._checkpoints.is_following:
                 self._checkpoints.note_commit(Replay(text, *update.changes_to(graphs.PRIVATE, is_mark)))
+
+    def _note_buffered(self, characters: int) -> None:
+        """RocksDB's buffers grow by blocks of a megabyte. Large commits come of jobs that leave no core idle."""
+        steps_before = self._buffered // _TOUCH_AHEAD_AFTER if self._buffered else -1
+        self._buffered += characters
+        if characters < _TOUCH_AHEAD_AFTER and self._buffered // _TOUCH_AHEAD_AFTER > steps_before:
+            memory.touch_ahead(8, MEGABYTE)
 
     def sync(self) -> None:
         self._durability.sync()
