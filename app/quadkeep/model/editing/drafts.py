@@ -138,7 +138,7 @@ def root_of(statements: Sequence[Triple], site: Site) -> NamedNode:
         return roots[0]
     if not named:
         raise Malformed(
-            "The RDF has no subject with an IRI. To have one minted, write <> as the subject. "
+            "The RDF has no subject with an IRI. Write <> as the subject to have one minted. "
             "In JSON-LD, leave out the top node's @id, and let nothing link to it, not by @reverse either."
         )
     listed = ", ".join(str(node) for node in (roots or candidates)[:5])

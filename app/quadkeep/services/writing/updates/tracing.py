@@ -4,7 +4,6 @@ That is so behind a blank node, a path or a subquery. Each search here gives all
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import cache
 from itertools import islice
 
 from quadkeep.errors import Finding, Invalid
@@ -32,7 +31,7 @@ class Tracing:
     ) -> None:
         """`find` gives the readable statements that match a pattern, and stops at about that many."""
         self._copy, self._where, self._find, self._budget = copy, where, find, budget
-        self._spellings_anywhere = cache(self._look_everywhere)
+        self._looked_for: dict[Pattern, set[frozenset[str]]] = {}
 
     def needs_tracing(self, origin: Origin, solution: Solution) -> bool:
         """Any other variable that is unbound belongs to a pattern that has not matched."""
@@ -47,7 +46,9 @@ class Tracing:
     def anywhere(self, value: str, origins: Sequence[Origin], solution: Solution) -> Collection[str]:
         """Its spellings in all statements that have the property."""
         patterns = {Pattern(None, bound(origin.predicate, solution), value) for origin in origins}
-        return agreed(value, set().union(*map(self._spellings_anywhere, patterns)))
+        for pattern in patterns.difference(self._looked_for):
+            self._looked_for[pattern] = self._look_everywhere(pattern)
+        return agreed(value, {spellings for pattern in patterns for spellings in self._looked_for[pattern]})
 
     def _matches(self, origin: Origin, solution: Solution, passed: frozenset[str]) -> Iterator[str]:
         self._budget.check_time()
