@@ -21,8 +21,8 @@ from quadkeep.settings import Settings
 from quadkeep.storage.data_folder import DataFolder
 from quadkeep.storage.engines.engine import Engine
 from quadkeep.storage.engines.opening import open_engine
-from quadkeep.storage.files.blobs import Blobs
 from quadkeep.storage.files.file_store import FileStore
+from quadkeep.storage.files.tenancy import Tenancy
 from quadkeep.storage.querying.pool import QueryPool
 from quadkeep.storage.records.store_header import FORMAT_VERSION, format_version, read_header
 from quadkeep.storage.store import Store, wall_clock
@@ -36,8 +36,7 @@ _CHUNK = 2**20
 def as_tar(store: Store) -> Iterator[bytes]:
     """A backup of one consistent state, piece by piece."""
     with store.blobs.held():
-        is_shared = bool(store.blobs.tenancy.why_shared())
-        yield from _tar(store.engine, store.blobs, store.scratch, store.iris.base, is_shared=is_shared)
+        yield from _tar(store.engine, store.blobs.tenancy.place, store.scratch, store.iris.base, store.blobs.tenancy)
 
 
 @contextmanager
@@ -51,16 +50,19 @@ def of_older_store(settings: Settings) -> Iterator[Iterator[bytes] | None]:
         if header is None or format_version(engine) == FORMAT_VERSION:
             yield None
         else:
-            yield _tar(engine, FileStore.of(settings), folder.scratch, header[0].base, is_shared=False)
+            yield _tar(engine, FileStore.of(settings), folder.scratch, header[0].base, None)
 
 
-def _tar(engine: Engine, files: Blobs | FileStore, scratch: Path, base_url: str, *, is_shared: bool) -> Iterator[bytes]:
-    """Bytes are stored before the commit that names them, so a listing made after the dump has them all."""
+def _tar(engine: Engine, files: FileStore, scratch: Path, base_url: str, tenancy: Tenancy | None) -> Iterator[bytes]:
+    """Bytes are stored before the commit that names them, so a listing made after the dump has them all.
+
+    Format version 1 has no tenancy. Another site leaves its mark before its files, so that is looked for last.
+    """
     with TemporaryFile(dir=scratch) as dump:
         with gzip.GzipFile(fileobj=dump, mode="wb", compresslevel=1) as zipped:
             engine.dump(zipped)
         digests = sorted(files.digests())
-        if is_shared:
+        if tenancy and tenancy.why_shared():
             digests = _named_in(dump, digests)
         dump.seek(0)
         manifest = {
